@@ -1,0 +1,1 @@
+"""What comes in, and the values that the other packages pass round."""

@@ -1,0 +1,115 @@
+"""The map in metres: regions, depots, ground sites and no-fly zones."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from data.arrays import Array
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Between users' coordinates and metres on an equal-area plane round `centre`.
+
+    `centre` is (longitude, latitude) on WGS84, or None for a map that is in metres already.
+    """
+
+    centre: tuple[float, float] | None = None
+
+    @property
+    def geographic(self) -> bool:
+        return self.centre is not None
+
+    @property
+    def columns(self) -> tuple[str, str]:
+        """What the two coordinates are called in files."""
+        return ("lon", "lat") if self.geographic else ("x_m", "y_m")
+
+    def to_metres(self, points: Array) -> Array:
+        """Rows of users' coordinates as rows of (x, y)."""
+        return self._convert(points, inverse=False)
+
+    def from_metres(self, points: Array) -> Array:
+        """Rows of (x, y) as rows of users' coordinates."""
+        return self._convert(points, inverse=True)
+
+    def _convert(self, points: Array, inverse: bool) -> Array:
+        points = np.asarray(points, dtype=float).reshape(-1, 2)
+        if not self.geographic:
+            return points
+        return np.column_stack(self._plane(points[:, 0].tolist(), points[:, 1].tolist(), inverse=inverse))
+
+    @cached_property
+    def _plane(self) -> Any:
+        import pyproj
+
+        assert self.centre is not None
+        return pyproj.Proj(proj="laea", lon_0=self.centre[0], lat_0=self.centre[1], ellps="WGS84")
+
+
+@dataclass(frozen=True)
+class Region:
+    """One of the paper's subregions. `pattern` picks its row of Table I, where that is the traffic."""
+
+    name: str
+    shape: BaseGeometry
+    environment: str = "urban"
+    pattern: str | None = None
+
+
+@dataclass(frozen=True)
+class Depot:
+    """Where drones launch, land and charge."""
+
+    name: str
+    x_m: float
+    y_m: float
+
+
+@dataclass(frozen=True)
+class Site:
+    """A ground cell that counts traffic. `region` is None where no region holds it."""
+
+    name: str
+    x_m: float
+    y_m: float
+    region: str | None
+    mast: str | None = None
+    capacity_users: float | None = None
+
+
+@dataclass(frozen=True)
+class Zone:
+    """A polygon that no drone enters."""
+
+    name: str
+    shape: BaseGeometry
+
+
+@dataclass(frozen=True)
+class Area:
+    """Everything on the map. Regions do not overlap, and no depot lies in a zone."""
+
+    regions: tuple[Region, ...]
+    depots: tuple[Depot, ...]
+    zones: tuple[Zone, ...] = ()
+    sites: tuple[Site, ...] = ()
+    projection: Projection = Projection()
+
+    @property
+    def region_names(self) -> list[str]:
+        return [region.name for region in self.regions]
+
+    @cached_property
+    def no_fly(self) -> BaseGeometry:
+        """All zones as one shape, which may be empty."""
+        return shapely.union_all([zone.shape for zone in self.zones])
+
+    @cached_property
+    def depot_points(self) -> Array:
+        """Each depot as a row of (x, y, 0)."""
+        return np.array([(depot.x_m, depot.y_m, 0.0) for depot in self.depots])

@@ -1,0 +1,56 @@
+"""Forecasts and their held-out record. Tables are shaped like `Traffic.table`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from data.errors import Notice
+from data.traffic import tidy
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """The expected traffic and a high estimate, with 0 ≤ mean ≤ high and no gaps."""
+
+    mean: pd.DataFrame
+    high: pd.DataFrame
+    step: pd.Timedelta
+    models: Mapping[str, str] = field(default_factory=dict)
+    """What forecast each region, in a few words."""
+    notices: tuple[Notice, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        """`timestamp, region, traffic, traffic_high`, sorted by region, then time."""
+        return tidy({"traffic": self.mean, "traffic_high": self.high})
+
+
+@dataclass(frozen=True, eq=False)
+class Holdout:
+    """Forecasts of days that the model had not seen, beside what happened.
+
+    Each day runs from one of `origins` to the next, or to the end. `actual` is NaN where traffic is
+    missing, and also wherever no forecast could be made; `mean` and `high` have no gaps.
+    """
+
+    actual: pd.DataFrame
+    mean: pd.DataFrame
+    high: pd.DataFrame
+    step: pd.Timedelta
+    origins: tuple[pd.Timestamp, ...]
+    quantiles: Mapping[float, pd.DataFrame] = field(default_factory=dict)
+    """What `high` would have been at several values of `forecast.quantile`."""
+    training_loss: Mapping[str, float] = field(default_factory=dict)
+    """Each region's mean of min(1, ((forecast - actual) / actual)²) on the slots it was trained on."""
+    training_samples: Mapping[str, int] = field(default_factory=dict)
+    """How many slots those were."""
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorStudy:
+    """The held-out mean squared error taken apart, in the traffic's own unit squared."""
+
+    regions: pd.DataFrame
+    """By region: `mse`, its 95% interval `mse_low` and `mse_high`, `bias_squared`, `variance`, `coverage`."""
+    learning_curve: pd.DataFrame
+    """Each region's (column's) held-out `mse` when trained on so many days (the index). May be empty."""

@@ -1,0 +1,185 @@
+"""Reads a scenario file, applies overrides, and turns what is wrong with it into one plain message."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, get_args
+
+from charset_normalizer import from_bytes
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from data.errors import InputError, suggestion
+from data.examples import EXAMPLES
+from data.maps import load_area
+from data.scenario import Scenario
+from data.settings import SCENARIO_FORMAT, Settings
+from data.settings.base import Table
+from data.times import check_timezone
+
+FILE_NAME = "scenario.toml"
+
+Overrides = Mapping[str, Any] | Iterable[str]
+
+
+def load_scenario(path: str | Path, overrides: Overrides | None = None) -> Scenario:
+    """Read and check a scenario and its map.
+
+    `path` is a TOML file, a folder that holds `scenario.toml`, or the name of a built-in example.
+    `overrides` maps dotted keys to values, as in `{"drone.cruise_w": 50}`, or lists `KEY=VALUE`
+    texts. None as a value removes the key.
+    """
+    file = find_scenario(path)
+    settings = read_settings(file, overrides)
+    area, notices = load_area(settings, file)
+    return Scenario(settings, area, file, notices)
+
+
+def find_scenario(path: str | Path) -> Path:
+    """The file that a command's SCENARIO stands for."""
+    given = Path(path).expanduser()
+    for file in (given, given / FILE_NAME):
+        if file.is_file():
+            return file.absolute()
+    if str(path) in EXAMPLES:
+        return EXAMPLES[str(path)] / FILE_NAME
+    cause = f"this folder has no {FILE_NAME}" if given.is_dir() else "there is no such file or folder"
+    raise InputError(
+        f"{path}: {cause}. Name a scenario file or an example ({', '.join(EXAMPLES)}), "
+        "or make a scenario with: uavplan init DIR"
+    )
+
+
+def read_settings(file: Path, overrides: Overrides | None = None) -> Settings:
+    """The file's keys, with the overrides applied, checked."""
+    document = _parse(file)
+    changes = parse_overrides(overrides)
+    for dotted, value in changes.items():
+        _assign(document, dotted, value)
+    version = document.get("format")
+    if isinstance(version, int) and version > SCENARIO_FORMAT:
+        raise InputError(f"{file}: format {version} comes from a newer uavplan. Upgrade uavplan to open it.")
+    try:
+        timezone = check_timezone(str(document.get("timezone", "UTC")))
+    except InputError as error:
+        raise InputError(f"{file}, timezone: {error}") from None
+    try:
+        return Settings.model_validate(document, context={"timezone": timezone})
+    except ValidationError as error:
+        # A misspelt key also leaves the right one missing, and the misspelling is the cause.
+        fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+        dotted = ".".join(str(part + 1 if isinstance(part, int) else part) for part in fault["loc"])
+        overridden = any(f"{each}.".startswith(f"{dotted}.") for each in changes)
+        place = ", ".join(filter(None, [str(file), dotted])) + (" (as overridden)" if overridden else "")
+        raise InputError(f"{place}: {_explain(fault)}") from None
+
+
+def parse_overrides(overrides: Overrides | None) -> dict[str, Any]:
+    """Overrides as a mapping. In `KEY=VALUE`, a value that is not TOML is text, and no value removes the key."""
+    if isinstance(overrides, Mapping):
+        return {name: str(value) if isinstance(value, Path) else value for name, value in overrides.items()}
+    changes: dict[str, Any] = {}
+    for text in [overrides] if isinstance(overrides, str) else overrides or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals):
+            raise InputError(f'--set "{text}" is not KEY=VALUE. Write it like --set drone.cruise_w=50.')
+        try:
+            changes[name] = tomllib.loads(f"value = {value}")["value"]
+        except tomllib.TOMLDecodeError:
+            bare_list = re.fullmatch(r"\[([^={}]*)\]", value)  # the shell has eaten the quotes
+            changes[name] = [each.strip() for each in bare_list[1].split(",")] if bare_list else value or None
+    return changes
+
+
+def known_keys(table: type[Table] = Settings, prefix: str = "") -> dict[str, str]:
+    """Every dotted key, with its meaning."""
+    keys = {}
+    for name, field in table.model_fields.items():
+        inner = [each for each in (field.annotation, *get_args(field.annotation)) if _is_table(each)]
+        keys |= known_keys(inner[0], f"{name}.") if inner else {prefix + name: field.description or ""}
+    return keys
+
+
+def _is_table(annotation: Any) -> Any:
+    return isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, Table)
+
+
+def _parse(file: Path) -> dict[str, Any]:
+    try:
+        raw = file.read_bytes()
+    except OSError as error:
+        raise InputError(f"{file}: it cannot be read ({error.strerror}). Check its permissions.") from None
+    try:
+        text = raw.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        text = str(from_bytes(raw, cp_isolation=["utf_16", "cp1252"]).best() or "\0")
+    try:
+        return tomllib.loads(re.sub(r"\r\n?", "\n", text))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{file}: this is not a TOML file: {error}. Write each line as key = value, with text and "
+            'times in "straight quotes", a point in decimals, and / in paths.'
+        ) from None
+
+
+def _assign(document: dict[str, Any], dotted: str, value: Any) -> None:
+    """Set `drone.hover_w`, or `depots.2.lon` for the second depot."""
+    *parents, last = dotted.split(".")
+    table: Any = document
+    for part in parents:
+        if isinstance(table, list) and part.isdigit() and 1 <= int(part) <= len(table):
+            table = table[int(part) - 1]
+        elif isinstance(table, dict):
+            table = table.setdefault(part, {})
+        else:
+            table = None
+    if not isinstance(table, dict):
+        raise InputError(
+            f'"{dotted}" cannot be overridden: there is no such table. Write a key like drone.hover_w, '
+            "or like depots.1.lon for the first of several."
+        )
+    if value is None and (last in table or dotted in known_keys()):
+        table.pop(last, None)
+    else:
+        table[last] = value
+
+
+def _explain(fault: ErrorDetails) -> str:
+    dotted = ".".join(part for part in fault["loc"] if isinstance(part, str))
+    context = fault.get("ctx", {})
+    match fault["type"]:
+        case "extra_forbidden":
+            return f"this key is unknown. {_nearest_key(dotted)}"
+        case "missing":
+            meaning = known_keys().get(dotted)
+            return f"this is missing. Add it: {meaning}" if meaning else "this table is missing. Add it."
+        case "value_error":
+            return str(context["error"])
+        case "literal_error":
+            choices = re.findall(r"[\w-]+", context["expected"].replace(" or ", " "))
+            return f'"{fault["input"]}" is not allowed. {suggestion(str(fault["input"]), choices)}'
+        case "tuple_type" if isinstance(fault["input"], dict):
+            return f"there may be several of these. Start each with [[{dotted}]], in double brackets."
+        case "model_type":
+            return f"{fault['input']!r} is not a table. Write [{dotted}], and its keys on the lines below."
+        case "too_short" | "string_too_short":
+            return "this is empty. Fill it in."
+    wanted = fault["msg"].removeprefix("Input should be ").split(",")[0].replace("boolean", "true or false")
+    return f"{fault['input']!r} is not allowed. It must be {wanted}."
+
+
+def _nearest_key(dotted: str) -> str:
+    keys = list(known_keys())
+    table, _, name = dotted.rpartition(".")
+    elsewhere = [each for each in keys if each.rpartition(".")[2] == name]
+    siblings = [each.removeprefix(f"{table}.") for each in keys if each.startswith(f"{table}.")]
+    if not table:
+        siblings = list(Settings.model_fields)
+    if len(elsewhere) == 1:
+        return f'Did you mean "{elsewhere[0]}"?'
+    nearest = get_close_matches(name.lower(), siblings, n=1, cutoff=0.5)
+    if nearest:
+        return f'Did you mean "{".".join(filter(None, [table, nearest[0]]))}"?'
+    return f"The keys here are {', '.join(siblings)}."

@@ -1,0 +1,44 @@
+"""Every key of a scenario file, with its type, range, default and meaning."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from data.settings.base import Table, key
+from data.settings.demand import Event, Ground, Outage
+from data.settings.hardware import DepotSettings, Drone, Fleet, Radio
+from data.settings.methods import ForecastSettings, PlanSettings
+from data.settings.serving import Compute, Serve
+from data.settings.sources import AreaSettings, TrafficSettings
+from data.times import check_timezone
+
+SCENARIO_FORMAT = 1
+
+
+class Settings(Table):
+    format: Literal[1] = key("The version of this file's format.", SCENARIO_FORMAT)
+    timezone: Annotated[str, AfterValidator(check_timezone)] = key("The local clock, such as Europe/Rome.")
+    traffic: TrafficSettings
+    area: AreaSettings
+    ground: Ground = Field(default_factory=Ground)
+    outages: tuple[Outage, ...] = ()
+    events: tuple[Event, ...] = ()
+    depots: Annotated[tuple[DepotSettings, ...], Field(min_length=1)]
+    radio: Radio
+    drone: Drone
+    fleet: Fleet = Field(default_factory=Fleet)
+    forecast: ForecastSettings = Field(default_factory=ForecastSettings)
+    plan: PlanSettings = Field(default_factory=PlanSettings)
+    compute: Compute = Field(default_factory=Compute)
+    serve: Serve = Field(default_factory=Serve)
+
+    @property
+    def flights(self) -> bool:
+        """Whether plans are turned into sorties."""
+        return self.drone.reserve is not None if self.plan.flights is None else self.plan.flights
+
+    @model_validator(mode="after")
+    def _flights_have_a_reserve(self) -> Self:
+        if self.plan.flights and self.drone.reserve is None:
+            raise ValueError("plan.flights is on, but drone.reserve is missing. Set it, such as to 0.2.")
+        return self

@@ -1,0 +1,48 @@
+"""What every table of a scenario file has in common."""
+
+from datetime import date, datetime
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+
+from data.times import parse_duration, parse_time
+
+
+class Table(BaseModel):
+    """A table of a scenario: frozen, and with no unknown keys."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+def key(meaning: str, default: Any = ...) -> Any:
+    """A key, with the sentence that explains it in the files that `init` writes."""
+    return Field(default, description=meaning)
+
+
+def _not_a_flag(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError(f"{str(value).lower()} is not a number. Give a number.")
+    return value
+
+
+def _duration(text: str) -> str:
+    parse_duration(text)
+    return text
+
+
+def _moment(value: str | date, info: ValidationInfo) -> datetime:
+    return parse_time(value, (info.context or {}).get("timezone", "UTC"))
+
+
+def _folded(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+AnyCase = BeforeValidator(_folded)
+Number = Annotated[float, BeforeValidator(_not_a_flag)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Count = Annotated[int, BeforeValidator(_not_a_flag), Field(ge=0)]
+Name = Annotated[str, Field(min_length=1)]
+Duration = Annotated[str, AfterValidator(_duration)]
+Moment = Annotated[datetime, BeforeValidator(_moment)]

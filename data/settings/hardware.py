@@ -1,0 +1,76 @@
+"""The scenario's `[radio]`, `[drone]`, `[fleet]` and `[[depots]]` tables."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from data.settings.base import Count, Name, NonNegative, Number, Positive, Table, key
+
+# Beyond this many bits a second in each hertz, the power that Shannon's formula asks for is absurd.
+_MOST_BITS_PER_HZ = 30
+
+
+class Radio(Table):
+    carrier_mhz: Positive = key("Carrier frequency.")
+    user_rate_kbps: Positive = key("The rate that one active user gets.")
+    user_bandwidth_khz: Positive = key("The bandwidth that one active user gets.")
+    noise_dbm_hz: Annotated[Number, Field(ge=-220, le=-50)] = key("Noise density at the receiver.")
+
+    @model_validator(mode="after")
+    def _rate_fits(self) -> Self:
+        if self.user_rate_kbps > _MOST_BITS_PER_HZ * self.user_bandwidth_khz:
+            raise ValueError(
+                f"no radio carries {self.user_rate_kbps:g} kbit/s in {self.user_bandwidth_khz:g} kHz. "
+                "Check the units of user_rate_kbps and user_bandwidth_khz."
+            )
+        return self
+
+
+class Drone(Table):
+    battery_wh: Positive = key("Energy of one full battery.")
+    hover_w: Positive = key("Everything drawn on station except the transmitter, rotors included.")
+    cruise_w: NonNegative = key("Power in level flight.")
+    climb_w: NonNegative = key("Power while climbing.")
+    descent_w: NonNegative = key("Power while descending.")
+    cruise_mps: Positive = key("Speed in level flight.")
+    climb_mps: Positive = key("Rate of climb.")
+    descent_mps: Positive = key("Rate of descent.")
+    amplifier_efficiency: Annotated[Positive, Field(le=1)] = key("Power sent over power drawn for it.", 1.0)
+    max_users: Positive | None = key("The most active users that one drone serves.", None)
+    max_transmit_w: Positive | None = key("The most power that one drone sends.", None)
+    min_altitude_m: NonNegative = key("The lowest height above the ground, away from depots.", 0.0)
+    max_altitude_m: Positive | None = key("The ceiling, above the ground.", None)
+    reserve: Annotated[NonNegative, Field(lt=1)] | None = key("The share of a battery left on landing.", None)
+    turnaround_min: NonNegative = key("From a drone's landing to its next launch.", 0.0)
+    charge_min: NonNegative = key("From a battery's landing until it is full again.", 0.0)
+
+    @model_validator(mode="after")
+    def _room_to_fly(self) -> Self:
+        if self.max_altitude_m is not None and self.min_altitude_m > self.max_altitude_m:
+            raise ValueError(
+                f"min_altitude_m ({self.min_altitude_m:g}) is above max_altitude_m "
+                f"({self.max_altitude_m:g}). Lower the first or raise the second."
+            )
+        return self
+
+
+class Fleet(Table):
+    max_stations: Count | None = key("The most stations held at once.", None)
+    drones: Count | None = key("Drones owned.", None)
+    batteries: Count | None = key("Batteries owned.", None)
+    separation_m: NonNegative = key("The least distance between two drones, away from depots.", 0.0)
+
+
+class DepotSettings(Table):
+    name: Name = key("What the crew calls it.")
+    lon: Number | None = key("Longitude in degrees.", None)
+    lat: Number | None = key("Latitude in degrees.", None)
+    x_m: Number | None = key("Metres east, on a local map.", None)
+    y_m: Number | None = key("Metres north, on a local map.", None)
+
+    @model_validator(mode="after")
+    def _one_position(self) -> Self:
+        given = {name for name in ("lon", "lat", "x_m", "y_m") if getattr(self, name) is not None}
+        if given not in ({"lon", "lat"}, {"x_m", "y_m"}):
+            raise ValueError(f'"{self.name}" needs one position. Give lon and lat, or x_m and y_m.')
+        return self

@@ -1,0 +1,48 @@
+"""The scenario's `[traffic]` and `[area]` tables: where the input is, and how to read it."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from data.settings.base import AnyCase, Count, Name, NonNegative, Positive, Table, key
+
+Unit = Literal["users", "kbps", "mbps", "gbps", "kb", "mb", "gb"]
+Environment = Literal["suburban", "urban", "dense-urban", "high-rise"]
+
+
+class TrafficSettings(Table):
+    path: Name | None = key("A file of traffic, or a folder of files.", None)
+    source: Literal["table-i"] | None = key("Rebuild the paper's Table I instead of reading a file.", None)
+    unit: Annotated[Unit, AnyCase] | None = key(
+        "users; a rate (kbps, mbps, gbps); or bytes a slot (kb, mb, gb).", None
+    )
+    scale: Positive = key("A factor that turns the file's numbers into that unit.", 1.0)
+    noise: Annotated[NonNegative, Field(le=2)] = key("Deviation of the noise on Table I; 0 for none.", 0.1)
+    seed: Count = key("Seed of that noise.", 0)
+    weeks: Annotated[Count, Field(ge=1, le=104)] = key("Weeks of Table I traffic.", 4)
+    time_column: Name | None = key("The column of times, where it cannot be told.", None)
+    region_column: Name | None = key("The column of region or site names, where it cannot be told.", None)
+    value_column: Name | None = key("The counter to use, where the file has several.", None)
+    sheet: Name | None = key("The sheet of a workbook.", None)
+    date_order: Name | None = key("How to read a date such as 04/03/2025: dmy, mdy or ymd.", None)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.path is None) == (self.source is None):
+            raise ValueError('set either path or source = "table-i", and leave the other out.')
+        if self.path and self.unit is None:
+            raise ValueError(
+                "traffic.unit is missing, and is never guessed. "
+                "Set it to users, kbps, mbps, gbps, kb, mb or gb."
+            )
+        if self.source and self.unit not in (None, "users"):
+            raise ValueError(f'Table I gives users, not {self.unit}. Set traffic.unit to "users".')
+        return self
+
+
+class AreaSettings(Table):
+    regions: Name = key("Polygons, each with a name.")
+    crs: Name | None = key('"local" for a map in metres; leave it out for longitude and latitude.', None)
+    environment: Annotated[Environment, AnyCase] = key("suburban, urban, dense-urban or high-rise.", "urban")
+    sites: Name | None = key("A table of ground cells, for traffic that is counted by cell.", None)
+    no_fly: Name | None = key("Polygons that no drone enters.", None)

@@ -1,0 +1,52 @@
+"""Traffic over time, as the readers give it to everything else."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from data.errors import Notice
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    """Traffic for each slot and name.
+
+    `table` has one row for every slot from the first to the last, `step` apart in elapsed time and
+    labelled with the slot's start in the local time zone, and one column of floats for each region
+    or site. A missing value is NaN. `high` is the file's `traffic_high` column in the same shape,
+    if it had one.
+    """
+
+    table: pd.DataFrame
+    step: pd.Timedelta
+    high: pd.DataFrame | None = None
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def start(self) -> pd.Timestamp:
+        """The start of the first slot."""
+        return self.table.index[0]
+
+    @property
+    def end(self) -> pd.Timestamp:
+        """The end of the last slot."""
+        return self.table.index[-1] + self.step
+
+    def before(self, moment: pd.Timestamp) -> "Traffic":
+        """The slots that have ended by `moment`. There may be none."""
+        ended = self.table.index + self.step <= moment
+        return replace(self, table=self.table[ended], high=None if self.high is None else self.high[ended])
+
+    def to_frame(self) -> pd.DataFrame:
+        """`timestamp, region, traffic` (and `traffic_high`) by region, then time, without missing slots."""
+        columns = {"traffic": self.table} | ({} if self.high is None else {"traffic_high": self.high})
+        return tidy(columns).dropna(subset="traffic", ignore_index=True)
+
+
+def tidy(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Slot-by-region tables of one shape as one long table, sorted by region, then time."""
+    first = next(iter(tables.values()))
+    names = sorted(first.columns)
+    rows = pd.MultiIndex.from_product([names, first.index], names=["region", "timestamp"])
+    values = {column: table[names].to_numpy().ravel(order="F") for column, table in tables.items()}
+    return pd.DataFrame(values, index=rows).reset_index()[["timestamp", "region", *tables]]

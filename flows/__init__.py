@@ -1,0 +1,1 @@
+"""Wiring: orchestration, jobs, the report and the store. No mathematics."""

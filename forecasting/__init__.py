@@ -1,0 +1,1 @@
+"""Traffic in, forecasts out, in the traffic's own unit."""

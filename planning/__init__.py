@@ -1,0 +1,1 @@
+"""Demand in, plans out. Touches no file."""
