@@ -1,0 +1,105 @@
+"""What flights are made of. Positions are (x, y, altitude) in metres on the area's plane."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from data.arrays import Array
+from data.errors import Notice
+
+Kind = Literal["drone", "battery"]
+
+
+@dataclass(frozen=True, eq=False)
+class Sortie:
+    """One flight on one battery, straight and at constant speed between the corners of its track."""
+
+    id: str
+    drone: str
+    battery: str
+    from_depot: str
+    to_depot: str
+    launch: pd.Timestamp
+    elapsed_s: Array
+    """When each corner is reached, counted from the launch."""
+    track: Array
+    energy_wh: float
+    regions: tuple[str, ...]
+    """The regions whose stations it holds, in order."""
+
+    @property
+    def landing(self) -> pd.Timestamp:
+        return self.launch + pd.Timedelta(milliseconds=round(self.elapsed_s[-1] * 1000))
+
+    @property
+    def times(self) -> pd.DatetimeIndex:
+        """When each corner is reached."""
+        return self.launch + pd.to_timedelta((self.elapsed_s * 1000).round().astype(int), unit="ms")
+
+
+@dataclass(frozen=True)
+class Grounded:
+    """A drone or a battery that earlier flights left at a depot, and when it can fly again."""
+
+    kind: Kind
+    name: str
+    depot: str
+    ready: pd.Timestamp
+
+
+@dataclass(frozen=True, eq=False)
+class Flights:
+    """A plan's sorties in order of launch, and the fleet that flies them."""
+
+    sorties: tuple[Sortie, ...]
+    drones_needed: int
+    """What full service takes. It is more than `drones` where the fleet's limits cut the plan."""
+    batteries_needed: int
+    notices: tuple[Notice, ...] = ()
+    grounded: tuple[Grounded, ...] = ()
+    """Where the plans that this one continues left their drones and batteries, before `sorties`."""
+    landed: tuple[Sortie, ...] = ()
+    """Their last sorties that were down by this plan's start, which an early launch must still avoid."""
+
+    @property
+    def drones(self) -> int:
+        return len({sortie.drone for sortie in self.sorties})
+
+    @property
+    def batteries(self) -> int:
+        return len({sortie.battery for sortie in self.sorties})
+
+    @property
+    def flown_wh(self) -> float:
+        return sum((sortie.energy_wh for sortie in self.sorties), 0.0)
+
+    def depots_frame(self) -> pd.DataFrame:
+        """`depot, drones, batteries`: what must stand at each depot before its first launch."""
+        backwards = self.sorties[::-1]
+        drones = Counter({sortie.drone: sortie.from_depot for sortie in backwards}.values())
+        batteries = Counter({sortie.battery: sortie.from_depot for sortie in backwards}.values())
+        rows = [(depot, drones[depot], batteries[depot]) for depot in sorted(drones | batteries)]
+        return pd.DataFrame(rows, columns=["depot", "drones", "batteries"])
+
+    def sorties_frame(self) -> pd.DataFrame:
+        """The timetable. `depot` is where a sortie launches, and `landing_depot` where it lands."""
+        columns = ["sortie", "drone", "battery", "depot", "launch", "landing_depot", "landing", "energy_wh"]
+        rows = [
+            (each.id, each.drone, each.battery, each.from_depot, each.launch, each.to_depot, each.landing)
+            + (each.energy_wh, "; ".join(each.regions))
+            for each in self.sorties
+        ]
+        return pd.DataFrame(rows, columns=[*columns, "regions"])
+
+
+@dataclass(frozen=True, eq=False)
+class Handover:
+    """The flights of the plan that a new one continues, and the new plan's start.
+
+    Every sortie launched before `start` is fixed. Later ones are dropped.
+    """
+
+    flights: Flights
+    start: pd.Timestamp
