@@ -1,0 +1,127 @@
+"""One region's layout for one count of drones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+from shapely.geometry.base import BaseGeometry
+
+from data.arrays import Array
+from planning.layouts.balance import EVEN, Gauge, Limits, Loaded, balance
+from planning.layouts.ground import ground_points, long_axis
+from planning.layouts.room import apart, confine
+from planning.layouts.spread import random_start, relax, spreads_m2, strip_start
+from planning.radio import Link
+
+# A layout may be this much less even than the best k-means layout found. The promise is 1.15 times
+# any k-means layout, and the difference allows for a better one that was not found.
+SPREAD_ALLOWANCE = 1.10
+_POINTS_PER_STATION = 32
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """All that a region's layouts depend on, with the region's centroid as the origin."""
+
+    shape: BaseGeometry
+    rooms: tuple[BaseGeometry, ...]
+    link: Link
+    limits: Limits
+    min_altitude_m: float
+    max_altitude_m: float
+
+    def radius_m(self, count: Array | int) -> Array:
+        """Of `count` discs that together have the region's area, eq. (1)."""
+        return np.sqrt(self.shape.area / (np.pi * np.asarray(count)))
+
+    def altitude_m(self, count: Array | int) -> Array:
+        """R·x*, within the drone's limits."""
+        return np.clip(self.radius_m(count) * self.link.slope, self.min_altitude_m, self.max_altitude_m)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Rows of (x, y, altitude), and the most users of the region that they serve within the limits."""
+
+    stations: Array
+    capacity_users: float
+
+
+def lay_out(job: tuple[Terrain, int]) -> Layout:
+    """Spread a count of stations evenly, then, where a limit could bind, even out their cells."""
+    terrain, count = job
+    shapely.prepare(terrain.rooms)
+    # Sizes go up in doublings, so that neighbouring counts share their points.
+    ground = ground_points(terrain.shape, max(512, 2 ** int(np.ceil(np.log2(_POINTS_PER_STATION * count)))))
+    limited = terrain.limits != Limits()
+    batch, room, allowance = _even_layouts(terrain, ground, count, keep_all=limited)
+    gap_m = float(terrain.radius_m(count)) / 50
+    if count > 1:
+        crowded = [KDTree(each).query(each, k=2)[0][:, 1].min() < gap_m for each in batch]
+        batch = np.array(
+            [apart(each, room, gap_m) if bad else each for each, bad in zip(batch, crowded, strict=True)]
+        )
+    altitude_m = float(terrain.altitude_m(count))
+    stations, capacity_users = batch[0], np.inf
+    if limited:
+        span_m = 3 * np.hypot(*np.vstack([shapely.get_coordinates(terrain.shape), *batch]).T).max()
+        gauge = Gauge(terrain.shape, altitude_m, terrain.link, terrain.limits, span_m)
+        fullest = _most_capacity(batch, gauge, room, allowance, gap_m)
+        stations, capacity_users = fullest.stations, fullest.capacity_users
+    return Layout(np.column_stack([stations, np.full(count, altitude_m)]), capacity_users)
+
+
+def _even_layouts(
+    terrain: Terrain, ground: Array, count: int, keep_all: bool
+) -> tuple[Array, BaseGeometry, float]:
+    """Layouts in the narrowest room that suits, evenest first; the room; and the spread left to trade."""
+    awkward = terrain.shape.area < 0.9 * terrain.shape.convex_hull.area
+    batch = relax(ground, _starts(terrain.shape, ground, count, awkward), 20 if awkward else 7)
+    batch = batch[np.argsort(spreads_m2(ground, batch), kind="stable")]
+    if not (keep_all or awkward) and _fits(batch[0], terrain.rooms[0]):
+        batch = batch[:1]
+    batch = relax(ground, batch, 10)
+    if _fits(batch, terrain.rooms[0]):
+        return batch[np.argsort(spreads_m2(ground, batch), kind="stable")], terrain.rooms[0], SPREAD_ALLOWANCE
+
+    def within(room: BaseGeometry) -> tuple[Array, float]:
+        pushed = confine(batch, room)
+        confined = np.concatenate([relax(ground, pushed, 12, room), pushed[:1]])
+        spreads = spreads_m2(ground, confined)
+        return confined[np.argsort(spreads, kind="stable")], spreads.min()
+
+    widest, least_m2 = within(terrain.rooms[-1])
+    for room in terrain.rooms[:-1]:
+        confined, spread_m2 = within(room)
+        if spread_m2 <= SPREAD_ALLOWANCE * least_m2:
+            return confined, room, SPREAD_ALLOWANCE * least_m2 / spread_m2
+    return widest, terrain.rooms[-1], SPREAD_ALLOWANCE
+
+
+def _starts(shape: BaseGeometry, ground: Array, count: int, awkward: bool) -> Array:
+    x, y = long_axis(shape)
+    turns = 1 if count == 1 else 6 if count <= 8 else 3
+    angles = np.arctan2(y, x) + np.pi * np.array([0, 1 / 2, 1 / 4, 3 / 4, 1 / 8, 5 / 8])[:turns]
+    starts = [strip_start(ground, count, np.array([np.cos(angle), np.sin(angle)])) for angle in angles]
+    if awkward and count > 1:
+        generator = np.random.default_rng(count)
+        starts += [random_start(ground, count, generator) for _ in range(8 if count <= 40 else 2)]
+    return np.array(starts)
+
+
+def _fits(points: Array, room: BaseGeometry) -> bool:
+    return bool(shapely.intersects_xy(room, points[..., 0], points[..., 1]).all())
+
+
+def _most_capacity(batch: Array, gauge: Gauge, room: BaseGeometry, allowance: float, gap_m: float) -> Loaded:
+    best = gauge.measure(batch[0])
+    most_spread_m2 = allowance * best.spread_m2
+    for index, stations in enumerate(batch):
+        if best.unevenness < EVEN:
+            break
+        start = gauge.measure(stations) if index else best
+        if start.spread_m2 <= most_spread_m2:
+            balanced = balance(start, gauge, room, most_spread_m2, gap_m)
+            best = balanced if balanced.capacity_users >= best.capacity_users else best
+    return best

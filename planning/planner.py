@@ -1,0 +1,98 @@
+"""Demand in, a plan out."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from data.arrays import Array, Integers
+from data.demand import Demand
+from data.errors import InputError, Notice
+from data.scenario import Scenario
+from data.settings.methods import METHODS
+from data.work import IN_TURN, Work
+from planning import publish
+from planning.changes import Changes
+from planning.methods import BUILT_IN
+from planning.methods.custom import Policy, run_policy
+from planning.methods.exact import too_large
+from planning.plan import Placement, Plan
+from planning.problem import Problem
+from planning.sizing import Sizing
+
+Method = str | Policy
+
+
+def method_name(method: Method) -> str:
+    """A policy goes by its function's name, unless that is taken or it has none."""
+    if isinstance(method, str):
+        return method
+    name = getattr(method, "__name__", "")
+    return name if name.isidentifier() and name not in METHODS else "custom"
+
+
+class Planner:
+    """Plans any demand on one scenario's map, and keeps what it learns of layouts and moves."""
+
+    def __init__(self, scenario: Scenario, work: Work = IN_TURN) -> None:
+        self.scenario, self._work = scenario, work
+        self.sizing = Sizing(scenario, work)
+        self._changes = Changes(scenario, self.sizing.catalogue)
+
+    def problem(
+        self, demand: Demand, caps: Integers | None = None, previous: Sequence[Placement] | None = None
+    ) -> Problem:
+        """`caps` limits the stations in each slot. `previous` is what is held just before the first."""
+        most = self.scenario.settings.fleet.max_stations
+        if most is not None:
+            caps = np.minimum(np.full(len(demand.users), most), most if caps is None else caps)
+        inherited = None if previous is None else self._changes.inherit(self._by_region(previous))
+        return Problem(demand, self.sizing, self._changes, caps, inherited)
+
+    def solve(self, problem: Problem, method: Method) -> Integers:
+        """One method's count for each slot and region."""
+        if not isinstance(method, str):
+            return run_policy(method, method_name(method), problem)
+        if method == "exact" and (reason := too_large(problem)):
+            raise InputError(
+                f"{self.scenario.path}, plan.method: {reason} Use best, which has no such limit, "
+                "or shorten plan.horizon, or lengthen plan.slot."
+            )
+        return BUILT_IN[method](problem)
+
+    def plan(self, problem: Problem, method: Method, compare: Sequence[str] = ()) -> Plan:
+        """Publish one method's plan, and cost the others beside it."""
+        name, notices = method_name(method), []
+        others = [each for each in METHODS if each in compare and each != name]
+        if "exact" in others and (reason := too_large(problem)):
+            others.remove("exact")
+            notices.append(Notice("exact-left-out", f"The comparison leaves one method out: {reason}"))
+        solved = {
+            method_name(each): self.solve(problem, each)
+            for each in self._work.track([method, *others], "Planning")
+        }
+        solved = {each: solved[each] for each in (*METHODS, name) if each in solved}
+        counts, users = solved[name], problem.demand.users
+        moves = tuple(publish.moves_of(problem, counts))
+        return Plan(
+            demand=problem.demand,
+            method=name,
+            counts={each: pd.DataFrame(table, users.index, users.columns) for each, table in solved.items()},
+            costs={each: publish.cost_of(problem, table) for each, table in solved.items()},
+            placements=publish.placements_of(problem, counts),
+            moves=moves,
+            floor_uav_rf_per_hour=publish.uav_rf_per_hour(problem, problem.station_j(problem.ideal).sum()),
+            shortfalls=publish.shortfalls_of(problem, counts),
+            limits_bind=publish.limits_bind(problem),
+            notices=tuple(notices),
+        )
+
+    def _by_region(self, placements: Sequence[Placement]) -> dict[int, Array]:
+        """Stations of a region that is no longer on the map go with the nearest one that is."""
+        names, centres = self.scenario.area.region_names, self.sizing.catalogue.centres
+        stations: dict[int, Array] = {}
+        for each in placements:
+            nearest = int(np.hypot(*(centres - each.stations[:, :2].mean(axis=0)).T).argmin())
+            region = names.index(each.region) if each.region in names else nearest
+            stations[region] = np.vstack([stations.get(region, np.empty((0, 3))), each.stations])
+        return stations
