@@ -1,22 +1,29 @@
 """Reads traffic from a file, a folder or a table in memory."""
 
-from pathlib import Path
+import os
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
+from pathlib import Path, PurePath
 from typing import Any
 
-import pandas as pd
-
-from data.errors import InputError
-from data.names import unguard_cell
-from data.times import HOUR
+from data.errors import InputError, Notice, listed
+from data.reading import vocabulary
+from data.reading.assembly import Misfit, assemble
+from data.reading.dates import AmbiguousDates, order_of_run
+from data.reading.layouts import has_times
+from data.reading.options import Options, checked_date_order, checked_decimal, setting
+from data.reading.readings import Readings, read_table
+from data.tables.files import contents, is_table_name
+from data.tables.header import with_header
+from data.tables.opening import open_tables
+from data.tables.table import Table
+from data.tables.typed import frame_table
+from data.times import check_timezone
 from data.traffic import Traffic
 
-
-def traffic_files(path: str | Path) -> list[Path]:
-    """The files that `read_traffic` would read."""
-    path = Path(path)
-    if not path.exists():
-        raise InputError(f"{path}: there is no such file or folder. Check the path.")
-    return sorted(path.glob("[!.~]*.csv")) if path.is_dir() else [path]
+ALL_SHEETS = "*"
 
 
 def read_traffic(
@@ -28,21 +35,184 @@ def read_traffic(
     value_column: str | None = None,
     sheet: str | None = None,
     date_order: str | None = None,
+    decimal: str | None = None,
     skip_unreadable: bool = False,
 ) -> Traffic:
-    """Read traffic."""
-    if isinstance(path, str | Path):
-        rows = pd.concat([pd.read_csv(file, dtype={"region": str}) for file in traffic_files(path)])
-    else:
-        rows = pd.DataFrame(path).astype({"region": str})
-    zoned = pd.Timestamp(rows["timestamp"].iloc[0]).tz is not None
-    times = pd.to_datetime(rows["timestamp"], utc=zoned)
-    rows["timestamp"] = times.dt.tz_convert(timezone) if zoned else times.dt.tz_localize(timezone)
-    rows["region"] = rows["region"].map(unguard_cell)
-    table = rows.pivot(index="timestamp", columns="region", values="traffic").astype(float)
-    step = table.index.diff().min() if len(table) > 1 else HOUR
-    table = table.asfreq(step).rename_axis(index=None, columns=None)
-    high = None
-    if "traffic_high" in rows:
-        high = rows.pivot(index="timestamp", columns="region", values="traffic_high").reindex_like(table)
-    return Traffic(table, step, high)
+    """Read traffic from a file, a folder of files, or a DataFrame or dict of columns.
+
+    Times without an offset are on the clock of `timezone`. The other settings are needed only where
+    the file is ambiguous, and an `InputError` then names the one to give. With `skip_unreadable`, a
+    folder's file that cannot be read, or that conflicts with those before it, is left out with a
+    notice. The result's notices say what was assumed, dropped or mended.
+    """
+    options = Options(
+        check_timezone(timezone), time_column, region_column, value_column,
+        None if sheet is None else str(sheet), checked_date_order(date_order), checked_decimal(decimal),
+    )  # fmt: skip
+    if not isinstance(path, str | os.PathLike):
+        table = with_header(frame_table(path), vocabulary.is_header)
+        if not len(table.lines):
+            raise InputError("The table has no rows. Give columns timestamp, region and traffic.")
+        return _traffic({Path(): [read_table(table, options)]}, {}, options, Path("traffic"), False)
+    source = Path(path).expanduser()
+    files = traffic_files(source)
+    if not files:
+        raise InputError(f"{source}: the folder holds no CSV, Excel or Parquet file. Put the traffic there.")
+    read, faults = _read_files(files, options, skip_unreadable)
+    traffic = _traffic(read, faults, options, source, skip_unreadable)
+    return replace(traffic, notices=(*_passed_over(source, files), *traffic.notices))
+
+
+def traffic_files(path: str | Path) -> list[Path]:
+    """The files that `read_traffic` reads, in order. Subfolders count only where a folder has no tables itself."""
+    path = Path(path).expanduser()
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file or folder. Check the path.")
+    if not path.is_dir():
+        return [path]
+    entries = _entries(path)
+    files = [each for each in entries if each.is_file() and is_table_name(each.name)]
+    return files or [
+        file for each in entries if each.is_dir() and not each.is_symlink() for file in traffic_files(each)
+    ]
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        return sorted(each for each in folder.iterdir() if not each.name.startswith((".", "~", "__")))
+    except OSError as error:
+        raise InputError(f"{folder}: it cannot be read ({error.strerror}). Check its permissions.") from None
+
+
+def _passed_over(source: Path, files: list[Path]) -> list[Notice]:
+    used = {file.relative_to(source).parts[0] for file in files} if source.is_dir() else None
+    others = [] if used is None else [each.name for each in _entries(source) if each.name not in used]
+    return [Notice("other-files", f"{source}: not read as traffic: {listed(others)}.")] if others else []
+
+
+def _read_files(
+    files: list[Path], options: Options, skip: bool
+) -> tuple[dict[Path, list[Readings]], dict[Path, InputError]]:
+    """Each file's readings or its fault. One day's file cannot show its order of dates, but the folder can."""
+    read, faults = {}, {}
+    for file in files:
+        try:
+            read[file] = _read_file(file, options)
+        except InputError as error:
+            if not (skip or isinstance(error, AmbiguousDates)):
+                raise
+            faults[file] = error.with_traceback(None)
+    doubts = {file: error for file, error in faults.items() if isinstance(error, AmbiguousDates)}
+    if doubts and (order := _shared_order(read, doubts.values())):
+        settled, still = _read_files(list(doubts), replace(options, date_order=order), skip)
+        for file, (first, *rest) in settled.items():
+            notice = Notice(
+                "times", f"{file}: dates were read in the order {order}, as the other files show."
+            )
+            read[file] = [replace(first, notices=(*first.notices, notice)), *rest]
+        faults = {file: error for file, error in faults.items() if file not in doubts} | still
+    if faults and not skip:
+        raise next(iter(faults.values()))
+    return dict(sorted(read.items())), faults
+
+
+def _shared_order(read: dict[Path, list[Readings]], doubts: Iterable[AmbiguousDates]) -> str | None:
+    shown = {part.date_order for parts in read.values() for part in parts if part.date_order}
+    if shown:
+        return shown.pop() if len(shown) == 1 else None
+    days: dict[str, set[date]] = defaultdict(set)
+    for doubt in doubts:
+        for order, each in doubt.days.items():
+            days[order] |= each
+    return order_of_run(days)
+
+
+def _read_file(file: Path, options: Options) -> list[Readings]:
+    sheet = None if options.sheet == ALL_SHEETS else options.sheet
+    tables = [
+        table
+        for content in contents(file)
+        for table in _traffic_sheets(
+            open_tables(content, vocabulary.is_header, sheet), content.place, options
+        )
+    ]
+    return [read_table(tables.pop(0), options) for _ in range(len(tables))]
+
+
+def _traffic_sheets(tables: list[Table], place: str, options: Options) -> list[Table]:
+    if len(tables) == 1:
+        return tables
+    timed = [table for table in tables if has_times(table, options)]
+    if len(timed) > 1 and options.sheet != ALL_SHEETS:
+        raise InputError(
+            f"{place}: {len(timed)} sheets could hold the traffic: {listed(each.sheet for each in timed)}. "
+            f'Name one with {setting("sheet")}, or give "{ALL_SHEETS}" to read them all.'
+        )
+    chosen = timed or [max(tables, key=lambda table: len(table.lines))]
+    others = [table.sheet for table in tables if table not in chosen]
+    return (
+        [chosen[0].noting("sheets", f"sheets not read: {listed(others)}."), *chosen[1:]] if others else chosen
+    )
+
+
+def _traffic(
+    read: dict[Path, list[Readings]],
+    faults: dict[Path, InputError],
+    options: Options,
+    source: Path,
+    skip: bool,
+) -> Traffic:
+    while read:
+        owners = [file for file, parts in read.items() for _ in parts]
+        parts = _named([part for each in read.values() for part in each], source)
+        try:
+            traffic = assemble(parts, options.timezone, str(source))
+        except Misfit as misfit:
+            if not skip or misfit.culprit is None:
+                raise
+            file = owners[parts.index(misfit.culprit)]
+            faults = faults | {file: misfit}
+            read = {each: parts for each, parts in read.items() if each != file}
+            continue
+        skipped = [
+            Notice("skipped-file", f"{file.name} was skipped. {error}") for file, error in faults.items()
+        ]
+        return replace(traffic, notices=(*skipped, *_merged(parts), *traffic.notices))
+    raise next(iter(faults.values()))
+
+
+def _named(parts: list[Readings], source: Path) -> list[Readings]:
+    """Series without a name take their file's or sheet's where they run side by side, else the source's."""
+    spans = [(int(part.seconds.min()), int(part.seconds.max())) for part in parts if part.names is None]
+    whole_s = max((last for _, last in spans), default=0) - min((first for first, _ in spans), default=0)
+    side_by_side = sum(last - first for first, last in spans) > 1.5 * whole_s
+
+    def named(part: Readings) -> Readings:
+        file, _, sheet = part.place.partition(', sheet "')
+        name = (sheet[:-1] or _stem(file)) if side_by_side else _stem(str(source.absolute()))
+        notice = Notice(
+            "no-names", f'{part.place}: no column names a region, so the traffic is called "{name}".'
+        )
+        return replace(part, names=[name], notices=(*part.notices, notice))
+
+    return [named(part) if part.names is None else part for part in parts]
+
+
+def _stem(path: str) -> str:
+    name = PurePath(path).name
+    return _stem(PurePath(name).stem) if is_table_name(name) else name
+
+
+def _merged(parts: list[Readings]) -> list[Notice]:
+    """The files' notices, each kind told once."""
+    by_code = defaultdict(list)
+    for part in parts:
+        for notice in part.notices:
+            by_code[notice.code].append((part, notice))
+    merged = []
+    for found in by_code.values():
+        others = len({part for part, _ in found}) - 1
+        own = [notice for part, notice in found if part is found[0][0]]
+        more = f" The like holds for {others} more file(s) or sheet(s)." if others else ""
+        merged += [*own[:-1], replace(own[-1], message=own[-1].message + more)]
+    return merged

@@ -25,6 +25,7 @@ class TrafficSettings(Table):
     value_column: Name | None = key("The counter to use, where the file has several.", None)
     sheet: Name | None = key("The sheet of a workbook.", None)
     date_order: Name | None = key("How to read a date such as 04/03/2025: dmy, mdy or ymd.", None)
+    decimal: Name | None = key("How to read a number such as 1.234: its decimal mark, point or comma.", None)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -42,7 +43,13 @@ class TrafficSettings(Table):
 
 class AreaSettings(Table):
     regions: Name = key("Polygons, each with a name.")
-    crs: Name | None = key('"local" for a map in metres; leave it out for longitude and latitude.', None)
+    name_field: Name | None = key("The field that names the regions, where it cannot be told.", None)
+    layer: Name | None = key("The layer that holds the regions, where their file has several.", None)
+    crs: Name | None = key(
+        '"local" for a map in metres, or such as EPSG:25832 for files that name none.', None
+    )
     environment: Annotated[Environment, AnyCase] = key("suburban, urban, dense-urban or high-rise.", "urban")
     sites: Name | None = key("A table of ground cells, for traffic that is counted by cell.", None)
+    site_column: Name | None = key("The column that names the sites, where it cannot be told.", None)
     no_fly: Name | None = key("Polygons that no drone enters.", None)
+    no_fly_layer: Name | None = key("The layer that holds them, where their file has several.", None)

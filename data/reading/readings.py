@@ -1,0 +1,197 @@
+"""One table's traffic as numbers: a reading for each moment and name."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from data.arrays import Array, Integers, Mask
+from data.errors import InputError, Notice, listed
+from data.reading import vocabulary
+from data.reading.clock_changes import to_utc
+from data.reading.layouts import Cells, lay_out
+from data.reading.moments import Moments, read_moments
+from data.reading.options import Options, setting
+from data.reading.tidying import tidied
+from data.reading.time_columns import says_utc
+from data.tables.cells import Kind, cell_name
+from data.tables.numbers import NumberStyle, parse_numbers
+from data.tables.table import Table
+
+# The years 1900 to 2200, which leaves out the placeholders that databases have for "never".
+_EARLIEST_S, _LATEST_S = -2.21e9, 7.26e9
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """Arrays of one length, in the file's order, with no missing value."""
+
+    place: str
+    row_word: str
+    names: list[str] | None
+    """None where the file is one series without a name."""
+    name_codes: Integers
+    seconds: Integers
+    """Since 1970 in UTC."""
+    values: Array
+    high: Array | None
+    lines: Integers
+    notices: tuple[Notice, ...] = ()
+    date_order: str | None = None
+    ends_slot: bool = False
+    """Whether the times say when each slot ends."""
+
+    def at(self, reading: int) -> str:
+        return f"{self.place}, {self.row_word} {self.lines[reading]}"
+
+
+def read_table(table: Table, options: Options) -> Readings:
+    """Read one table of any layout."""
+    cells = lay_out(*tidied(table, options))
+    moments = read_moments(cells.times.texts, options, table.place)
+    timed = ((moments.seconds > _EARLIEST_S) & (moments.seconds < _LATEST_S))[cells.times.codes]
+    notes = {"times": moments.remark}
+    values, high = _numbers(cells, options, timed, notes)
+    names, name_codes, wanted = _names(cells, timed & ~np.isnan(values), notes)
+    kept = slice(None) if (rows := timed & wanted).all() else rows
+    lines = np.tile(cells.table.lines, len(cells.values))[kept]
+    readings = Readings(
+        table.place, table.row_word, names, name_codes[kept], np.empty(0, np.int64), values[kept],
+        None if high is None else high[kept], lines, date_order=moments.date_order,
+        ends_slot=any(vocabulary.names_end(each.name) for each in cells.time_columns.columns[-1:]),
+    )  # fmt: skip
+    series = readings.name_codes
+    if cells.country:
+        series = series.astype(np.int64) * len(cells.country.coded.texts) + cells.country.coded.codes[kept]
+    seconds, notes["clock-change"] = to_utc(
+        _with_header_clock(moments, cells, notes), cells.times.codes[kept], series, readings.values,
+        options.timezone, readings.at,
+    )  # fmt: skip
+    readings = _present(replace(readings, seconds=seconds), series if cells.country else None)
+    if cells.country:
+        notes["countries"] = "the rows of all country codes were added up."
+    if not len(readings.values):
+        raise InputError(f"{table.place}: every value of the traffic is missing. Export it again.")
+    found = [Notice(code, f"{table.place}: {text}") for code, text in notes.items() if text]
+    return replace(readings, notices=(*cells.table.notices, *found))
+
+
+def _with_header_clock(moments: Moments, cells: Cells, notes: dict[str, str | None]) -> Moments:
+    in_utc = [each.name for each in cells.time_columns.columns if says_utc(each)]
+    if not in_utc or moments.absolute.all():
+        return moments
+    notes["utc"] = f'times were read as UTC, as the header "{in_utc[0]}" says.'
+    return replace(moments, absolute=np.ones_like(moments.absolute))
+
+
+def _numbers(
+    cells: Cells, options: Options, timed: Mask, notes: dict[str, str | None]
+) -> tuple[Array, Array | None]:
+    table, texts = cells.table, cells.texts()
+    if not timed.all():
+        notes["dropped-rows"] = _check_timeless(cells, ~timed, options)
+        texts = pc.if_else(timed, texts, "")
+    others = [
+        each
+        for each in table.columns[:40]
+        if each.kind is Kind.NUMBER and each not in cells.time_columns.columns
+    ]
+    cure = f"Set {setting('decimal')} to point or comma, whichever marks decimals in this file."
+    style = NumberStyle(
+        table.separator, cure, options.decimal, [cell for each in others for cell in each.sample]
+    )
+    numbers = parse_numbers(texts, style, cells.at)
+    notes["numbers"] = numbers.remark
+    values = numbers.values
+    impossible = (values < 0) | np.isinf(values)
+    marks = [*numbers.blanks, *(f"{each:g}" for each in np.unique(values[impossible]))]
+    if impossible.any():
+        values = np.where(impossible, np.nan, values)
+    if missing := int((np.isnan(values) & timed).sum()):
+        how = f"blank or marked {listed(marks)}" if marks else "blank"
+        notes["missing-values"] = f"{missing:,} value(s) are {how}, and count as missing, not as zero."
+    if cells.high is None:
+        return values, None
+    high = parse_numbers(cells.high.cells, style, cells.at).values
+    high = np.where(np.isinf(high), np.nan, high)
+    if (~(high >= values) & ~np.isnan(values)).any():
+        notes["high-raised"] = (
+            "where traffic_high is missing or below the traffic, it was set to the traffic."
+        )
+    return values, np.fmax(high, values)
+
+
+def _check_timeless(cells: Cells, timeless: Mask, options: Options) -> str:
+    """A row without a time may be a total or a remark. If it holds traffic, it is refused."""
+    table = cells.table
+    with_digits = pd.Series(cells.texts(), dtype="str").str.match(r"[-+]?[.,]?[0-9]").to_numpy()
+    excused: set[int] = set()
+    for cell in np.flatnonzero(timeless & with_digits).tolist():
+        row, text = cells.row(cell), cells.times.text(cell)
+        if row in excused:
+            continue
+        labels = [each.cells[row].as_py() for each in table.columns if each not in cells.values]
+        if not (any(map(vocabulary.is_footer, labels)) or (row == len(table.lines) - 1 and not any(labels))):
+            order = options.date_order
+            cause = f'"{text[:60]}" is not a time' if text.strip("? ") else "the time is missing"
+            raise InputError(
+                f"{cells.at(cell)}: {cause}{f' in the order {order}' if order else ''}. Write it like "
+                f"2025-06-14 18:00, or check {setting('time_column')} and {setting('date_order')}."
+            )
+        excused.add(row)
+    rows = np.unique(np.flatnonzero(timeless) % len(table.lines))
+    return (
+        f"{len(rows):,} {table.row_word}(s) of totals or remarks were left out, "
+        f"the first at {table.row_word} {table.lines[rows[0]]}."
+    )
+
+
+def _names(
+    cells: Cells, present: Mask, notes: dict[str, str | None]
+) -> tuple[list[str] | None, Integers, Mask]:
+    """The names, each cell's name, and whether the cell is wanted."""
+    if cells.names is None:
+        return None, np.zeros(len(present), dtype=np.int32), np.ones_like(present)
+    recoded, distinct = pd.factorize(cells.names.texts.map(cell_name))
+    names, codes = list(distinct), recoded.astype(np.int32)[cells.names.codes]
+    counts = np.bincount(codes[present], minlength=len(names))
+    if "" in names and counts[names.index("")]:
+        cell = int(np.argmax(present & (codes == names.index(""))))
+        raise InputError(f"{cells.at(cell)}: the region's name is missing. Fill it in, or delete the row.")
+    totals = np.array([vocabulary.is_total(name) for name in names]) & (counts > 0)
+    if not counts[~totals].any():
+        totals[:] = False
+    if totals.any():
+        notes["totals"] = f"left out as a total of the others: {listed(distinct[totals])}."
+    empty = [name for name, count in zip(names, counts, strict=True) if name and not count]
+    if empty := [name for name in empty if not vocabulary.is_footer(name)]:
+        notes["no-values"] = f"left out for having no values: {listed(empty)}."
+    return names, codes, ~totals[codes]
+
+
+def _present(readings: Readings, series: Integers | None) -> Readings:
+    """Without missing values, and with each name's `series` (its country codes) added up."""
+    rows: Mask | Integers = ~np.isnan(readings.values) & (readings.seconds > _EARLIEST_S)
+    values = readings.values
+    if series is not None:
+        frame = pd.DataFrame(
+            {"name": readings.name_codes, "time": readings.seconds, "series": series, "value": values}
+        )
+        frame = frame[rows].drop_duplicates()
+        if (twice := frame.duplicated(["time", "series"], keep=False)).any():
+            one, other = frame[twice].sort_values(["time", "series"], kind="stable").index[:2]
+            raise InputError(
+                f"{readings.at(one)} and {readings.row_word} {readings.lines[other]}: one cell, time and "
+                "country code has two values. Delete the wrong one."
+            )
+        values = (
+            frame.groupby(["name", "time"])["value"].transform("sum").reindex(range(len(values))).to_numpy()
+        )
+        rows = frame.drop_duplicates(["name", "time"]).index.to_numpy()
+    elif rows.all():
+        return readings
+    return replace(
+        readings, name_codes=readings.name_codes[rows], seconds=readings.seconds[rows], values=values[rows],
+        high=None if readings.high is None else readings.high[rows], lines=readings.lines[rows],
+    )  # fmt: skip
