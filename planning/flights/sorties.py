@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Literal
 
 import pandas as pd
@@ -10,6 +11,7 @@ from data.arrays import Array
 from data.errors import Notice
 
 Kind = Literal["drone", "battery"]
+KINDS: tuple[Kind, Kind] = "drone", "battery"
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,7 @@ class Sortie:
         return self.launch + pd.to_timedelta((self.elapsed_s * 1000).round().astype(int), unit="ms")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Grounded:
     """A drone or a battery that earlier flights left at a depot, and when it can fly again."""
 
@@ -47,6 +49,8 @@ class Grounded:
     name: str
     depot: str
     ready: pd.Timestamp
+    point: Array
+    """Where it landed, as (x, y)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,11 +90,10 @@ class Flights:
     def sorties_frame(self) -> pd.DataFrame:
         """The timetable. `depot` is where a sortie launches, and `landing_depot` where it lands."""
         columns = ["sortie", "drone", "battery", "depot", "launch", "landing_depot", "landing", "energy_wh"]
-        rows = [
-            (each.id, each.drone, each.battery, each.from_depot, each.launch, each.to_depot, each.landing)
-            + (each.energy_wh, "; ".join(each.regions))
-            for each in self.sorties
-        ]
+        fields = attrgetter(
+            "id", "drone", "battery", "from_depot", "launch", "to_depot", "landing", "energy_wh"
+        )
+        rows = [(*fields(each), "; ".join(each.regions)) for each in self.sorties]
         return pd.DataFrame(rows, columns=[*columns, "regions"])
 
 

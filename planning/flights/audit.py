@@ -1,0 +1,95 @@
+"""Checks finished tracks against the rules, so that whatever could not be resolved is said."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+import shapely
+
+from data.arrays import Array
+from data.errors import Notice
+from data.scenario import Scenario
+from planning.flights.duties import Duty, gaps, held_spans
+from planning.flights.rules import ROUNDING_M, Rules
+from planning.flights.sky import Sky, closest, exposed, motion
+from planning.flights.sorties import Sortie
+
+_MOST_NOTICES = 5
+
+
+def clock_s(sortie: Sortie, zero: pd.Timestamp) -> Array:
+    """When each corner is reached, on a clock that starts at `zero`."""
+    return sortie.elapsed_s + (sortie.launch - zero).total_seconds()
+
+
+def tracks_of(sorties: Sequence[Sortie], zero: pd.Timestamp) -> Sky:
+    """The whole of each track, depots' areas included."""
+    tracks = Sky()
+    for sortie in sorties:
+        tracks.book(motion(clock_s(sortie, zero), sortie.track))
+    return tracks
+
+
+def audit(
+    sorties: Sequence[Sortie], duties: Sequence[Duty], scenario: Scenario, rules: Rules, zero: pd.Timestamp
+) -> list[Notice]:
+    """A notice for each broken rule; the first few of each kind, and a count of the rest."""
+    found = {
+        "flights-conflict": _conflicts(sorties, scenario, rules, zero),
+        "flights-gap": _gaps(sorties, duties, rules, zero),
+        "flights-limit": _limits(sorties, scenario, rules),
+    }
+    notices = []
+    for code, faults in found.items():
+        messages = list(faults)
+        notices += [Notice(code, message) for message in messages[:_MOST_NOTICES]]
+        if len(messages) > _MOST_NOTICES:
+            notices.append(
+                Notice(code, f"The flights have {len(messages) - _MOST_NOTICES} more such faults.")
+            )
+    return notices
+
+
+def _conflicts(
+    sorties: Sequence[Sortie], scenario: Scenario, rules: Rules, zero: pd.Timestamp
+) -> Iterator[str]:
+    sky = Sky()
+    for index, sortie in enumerate(sorties if rules.separation_m else ()):
+        times_s = clock_s(sortie, zero)
+        rows = exposed(times_s, sortie.track, scenario.area.depot_points, index)
+        distance_m, other = closest(rows, sky.during(times_s[0], times_s[-1]))
+        sky.book(rows)
+        if distance_m < rules.separation_m:
+            yield (
+                f"The sorties {sorties[other].id} and {sortie.id} come within {distance_m:.1f} m, and no way "
+                f"was found to keep them {rules.separation_m:g} m apart. Do not fly both as they stand. "
+                "Lower fleet.separation_m, widen the drone's range of altitudes, or add a depot."
+            )
+
+
+def _gaps(
+    sorties: Sequence[Sortie], duties: Sequence[Duty], rules: Rules, zero: pd.Timestamp
+) -> Iterator[str]:
+    tracks = tracks_of(sorties, zero)
+    for duty in duties:
+        for start_s, end_s in gaps(duty, held_spans(duty, tracks, rules.on_station_m)):
+            if end_s > duty.due_s:
+                moment = zero + pd.Timedelta(seconds=start_s)
+                yield (
+                    f'A station of "{duty.region}" stands empty for {max(end_s - start_s, 1):.0f} s from '
+                    f"{moment:%Y-%m-%d %H:%M:%S}, because no drone can be there in time. Start the plan "
+                    "later, shorten plan.lead_min, or add a depot near it."
+                )
+
+
+def _limits(sorties: Sequence[Sortie], scenario: Scenario, rules: Rules) -> Iterator[str]:
+    """New sorties keep these. One that is already in the air may not, if the scenario has changed."""
+    zones = scenario.area.no_fly.buffer(-ROUNDING_M / 5)
+    shapely.prepare(zones)
+    for sortie in sorties:
+        faults = {
+            "lands with less than its reserve": sortie.energy_wh * 3600 > rules.usable_j * 1.0005,
+            "flies above the ceiling": sortie.track[:, 2].max() > rules.ceiling_m + 0.01,
+            "enters a no-fly zone": zones.intersects(shapely.linestrings(sortie.track[:, :2])),
+        }
+        for fault in filter(faults.get, faults):
+            yield f"The sortie {sortie.id} {fault}. Do not fly it; if it is in the air, call it back."

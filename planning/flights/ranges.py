@@ -1,0 +1,85 @@
+"""Whether a station is within a drone's range, and how long the farthest takes to reach."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from data.arrays import Array
+from data.errors import InputError
+from data.scenario import Scenario
+from planning.flights.duties import Duty
+from planning.flights.rules import Rules
+from planning.flights.ways import Ways
+from planning.flights.zones import Zones, length_m
+from planning.moves import move_energy_j
+from planning.radio import ENVIRONMENTS, optimal_slope
+from planning.reach import reach_m
+
+_SAMPLES_A_SIDE = 6
+
+
+def check_range(duties: Sequence[Duty], scenario: Scenario, ways: Ways) -> None:
+    """Refuse a station that no drone can reach, hand over at and leave within its reserve."""
+    rules = ways.rules
+    least_j = (2 * rules.swap_s + 0.02 * rules.endurance_s) * rules.drone.hover_w
+    for duty in duties:
+        if ways.spare_j(duty.station) < least_j:
+            raise InputError(f"{scenario.path}: {_out_of_range(duty, least_j, scenario, ways)}")
+
+
+def lead_s(scenario: Scenario) -> float:
+    """A safe time from the first allowed launch until any station of the map can be held."""
+    drone, area = scenario.settings.drone, scenario.area
+    rules, zones = Rules(drone, scenario.settings.fleet.separation_m), Zones(area)
+    longest_s = 0.0
+    for region in area.regions:
+        # One drone alone over a region flies highest.
+        highest_m = optimal_slope(ENVIRONMENTS[region.environment]) * np.sqrt(region.shape.area / np.pi)
+        altitude_m = np.clip(highest_m, drone.min_altitude_m, rules.ceiling_m)
+        points, between_m = _samples(region.shape.convex_hull)
+        routes_m = [_shortest_m(point, area.depot_points, zones) for point in points[zones.outside(points)]]
+        farthest_m = max(filter(np.isfinite, routes_m), default=0) + between_m
+        level_m = min(farthest_m, reach_m(drone, drone.min_altitude_m))
+        longest_s = max(longest_s, level_m / drone.cruise_mps + altitude_m / drone.climb_mps)
+    return float(np.ceil(1.1 * longest_s + 4 * rules.swap_s))
+
+
+def _samples(shape: BaseGeometry) -> tuple[Array, float]:
+    """A grid that covers a shape, and how far a point of the shape can be from it."""
+    west, south, east, north = shape.bounds
+    axes = np.linspace(west, east, _SAMPLES_A_SIDE), np.linspace(south, north, _SAMPLES_A_SIDE)
+    points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+    between_m = float(np.hypot(east - west, north - south)) / (_SAMPLES_A_SIDE - 1) / 2
+    return points[shapely.dwithin(shape, shapely.points(points), between_m)], between_m
+
+
+def _shortest_m(point: Array, depots: Array, zones: Zones) -> float:
+    shortest_m, straight_m = np.inf, np.hypot(*(depots[:, :2] - point[:2]).T)
+    for depot in np.argsort(straight_m):
+        if (
+            straight_m[depot] < shortest_m
+            and (route := zones.route(depots[depot, :2], point[:2])) is not None
+        ):
+            shortest_m = min(shortest_m, length_m(route))
+    return shortest_m
+
+
+def _out_of_range(duty: Duty, least_j: float, scenario: Scenario, ways: Ways) -> str:
+    rules, area, altitude_m = ways.rules, scenario.area, duty.station[2]
+    first, second = area.projection.from_metres(duty.station[:2])[0]
+    place = f"{first:.5f}, {second:.5f}" if area.projection.geographic else f"{first:.0f} m, {second:.0f} m"
+    station = f'the station of "{duty.region}" at ({place}), {altitude_m:.0f} m up,'
+    route_m = _shortest_m(duty.station, area.depot_points, ways.zones)
+    if not np.isfinite(route_m):
+        return (
+            f"{station} lies in a no-fly zone or is walled in by them. Plan again, or add a depot beside it."
+        )
+    vertical_j = move_energy_j(np.zeros(2), np.array([altitude_m, -altitude_m]), rules.drone).sum()
+    level_j = max(rules.usable_j - rules.allowance_j - least_j - vertical_j, 0)
+    range_m = min(level_j / 2 * rules.drone.cruise_mps / (rules.drone.cruise_w or np.inf), route_m)
+    return (
+        f"{station} is {route_m:,.0f} m from the nearest depot, and a drone that keeps its reserve has a "
+        f"range of {range_m:,.0f} m. Add a depot near it, lower drone.reserve, or use a larger battery."
+    )
