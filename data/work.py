@@ -1,4 +1,4 @@
-"""How long loops are run: in turn here, or with progress bars or on a cluster in a subclass."""
+"""How work is run: in turn here, or with progress bars, as tasks or on a cluster in a subclass."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
@@ -8,14 +8,23 @@ Result = TypeVar("Result")
 
 
 class Work:
-    """Runs loops in turn and in silence."""
+    """Runs everything in turn and in silence, or leaves it to `inner`, so that subclasses stack."""
+
+    def __init__(self, inner: "Work | None" = None) -> None:
+        self._inner = inner
+
+    def step(self, label: str, function: Callable[[], Result]) -> Result:
+        """Run one of a job's few main steps."""
+        return self._inner.step(label, function) if self._inner else function()
 
     def track(self, items: Sequence[Item], label: str) -> Iterable[Item]:
         """Step through a loop that must stay in this process."""
-        return items
+        return self._inner.track(items, label) if self._inner else items
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item], label: str) -> list[Result]:
         """Apply a pure function to each item, in order. Both may be sent to another machine."""
+        if self._inner:
+            return self._inner.map(function, items, label)
         return [function(item) for item in self.track(items, label)]
 
 
