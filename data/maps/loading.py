@@ -1,51 +1,118 @@
 """Puts a scenario's map together."""
 
-import json
+from collections.abc import Collection
 from pathlib import Path
 
-import pandas as pd
+import numpy as np
 import shapely
-from shapely.geometry import shape
 
-from data.area import Area, Depot, Projection, Region, Site, Zone
-from data.errors import Notice
-from data.names import unguard_cell
+from data.area import Area, Projection, Region, Site, Zone
+from data.errors import InputError, Notice, listed, suggestion
+from data.maps.coordinates import in_scenario_coordinates, is_local
+from data.maps.layer import Layer, Shapes
+from data.maps.opening import open_polygons
+from data.maps.placement import Surroundings, check_depots_are_free, near_zones, placed_depots
+from data.maps.polygons import only_polygons, sound_polygons
+from data.maps.regions import read_regions
+from data.maps.sites import homes, named_sites, open_sites
+from data.reading import read_traffic
 from data.settings import Settings
 
 
 def load_area(settings: Settings, scenario_file: Path) -> tuple[Area, tuple[Notice, ...]]:
     """The scenario's map in metres, and what was assumed or mended on the way."""
-    folder, keys = scenario_file.parent, settings.area
+    keys = settings.area
 
-    def features(name: str) -> list:
-        found = json.loads((folder / name).read_text("utf-8"))["features"]
-        return [(each.get("properties") or {}, shape(each["geometry"])) for each in found]
+    def resolve(relative: str) -> Path:
+        return scenario_file.parent / Path(relative).expanduser()
 
-    drawn = features(keys.regions)
-    centre = shapely.union_all([each for _, each in drawn]).centroid
-    projection = Projection(None if keys.crs == "local" else (centre.x, centre.y))
+    def traffic_names() -> Collection[str]:
+        if settings.traffic.path is None:
+            return ()
+        path, options = resolve(settings.traffic.path), settings.traffic.reading_options
+        return list(read_traffic(path, settings.timezone, skip_unreadable=True, **options).table)
+
+    venues = [event.region for event in settings.events]
+    drawn = read_regions(resolve(keys.regions), keys, venues, tuple if keys.sites else traffic_names)
+    centre = shapely.union_all(drawn.shapes).centroid
+    projection = Projection(None if is_local(keys.crs) else (centre.x, centre.y))
     regions = tuple(
-        Region(
-            str(fields["name"]),
-            shapely.transform(each, projection.to_metres),
-            fields.get("environment") or keys.environment,
-            fields.get("pattern"),
+        Region(name, shape, environment or keys.environment, pattern or None)
+        for shape, name, environment, pattern in zip(
+            _in_metres(drawn, projection), *drawn.fields.values(), strict=True
         )
-        for fields, each in drawn
     )
-    zones = tuple(
-        Zone(str(fields.get("name")), shapely.transform(each, projection.to_metres))
-        for fields, each in (features(keys.no_fly) if keys.no_fly else [])
+    around, notices = Surroundings(regions, projection, drawn.place), list(drawn.notices)
+    depots = placed_depots(settings.depots, around, str(scenario_file))
+    sites: tuple[Site, ...] = ()
+    if keys.sites:
+        listing = named_sites(open_sites(resolve(keys.sites)), keys.site_column, traffic_names)
+        sites = _sites(in_scenario_coordinates(listing, keys.crs), regions, around, notices)
+    zones: tuple[Zone, ...] = ()
+    if keys.no_fly:
+        marked = open_polygons(resolve(keys.no_fly), keys.no_fly_layer, "area.no_fly_layer")
+        zones = _zones(in_scenario_coordinates(marked, keys.crs), around, notices)
+    check_depots_are_free(depots, zones, str(scenario_file))
+    area = Area(regions, depots, zones, sites, projection)
+    _check_outages(settings, area, scenario_file)
+    return area, tuple(notices)
+
+
+def _in_metres(layer: Layer, projection: Projection) -> Shapes:
+    shapes = shapely.transform(layer.shapes, projection.to_metres)
+    # A hole that touches its outline in degrees may cross it by a hair in metres.
+    broken = ~shapely.is_valid(shapes)
+    shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
+    return shapes
+
+
+def _sites(
+    layer: Layer, regions: tuple[Region, ...], around: Surroundings, notices: list[Notice]
+) -> tuple[Site, ...]:
+    given = shapely.get_coordinates(layer.shapes)
+    points = np.nan_to_num(around.projection.to_metres(given), posinf=1.27e7)
+    held = homes(points, regions)
+    if not any(held):
+        around.check_not_swapped(given, f"{layer.place}: its first site is")
+        raise InputError(
+            f"{layer.place}: no site lies in a region of {around.place}; the nearest is "
+            f"{around.distances_m(given).min() / 1000:,.1f} km away. Check that both cover the same place, "
+            "and that longitude and latitude are not swapped."
+        )
+    if outside := [name for name, home in zip(layer.fields["name"], held, strict=True) if home is None]:
+        text = f"{len(outside)} site(s) lie outside every region, and are left out: {listed(outside, 20)}."
+        layer = layer.noting("sites-outside", text)
+    notices += layer.notices
+    return tuple(
+        Site(name, x_m, y_m, home, mast or None, float(capacity) if capacity else None)
+        for (x_m, y_m), home, name, mast, capacity in zip(
+            points.tolist(), held, *layer.fields.values(), strict=True
+        )
     )
-    depots = tuple(
-        Depot(each.name, *projection.to_metres([getattr(each, c) for c in projection.columns])[0].tolist())
-        for each in settings.depots
-    )
-    sites = []
-    for row in pd.read_csv(folder / keys.sites, dtype=str).to_dict("records") if keys.sites else []:
-        x, y = projection.to_metres([float(row[c]) for c in projection.columns])[0].tolist()
-        home = next((each.name for each in regions if shapely.intersects_xy(each.shape, x, y)), None)
-        mast, capacity = row.get("mast"), row.get("capacity_users")
-        mast, capacity = mast if pd.notna(mast) else None, float(capacity) if pd.notna(capacity) else None
-        sites.append(Site(unguard_cell(row["name"]), x, y, home, mast, capacity))
-    return Area(regions, depots, zones, tuple(sites), projection), ()
+
+
+def _zones(layer: Layer, around: Surroundings, notices: list[Notice]) -> tuple[Zone, ...]:
+    layer = only_polygons(layer, strict=True)
+    near = near_zones(layer, around)
+    if not near.all():
+        text = (
+            f"{(~near).sum()} of {len(near)} zone(s) are too far from the regions to matter, and are left "
+            "out."
+        )
+        layer = layer.where(near).noting("far-zones", text)
+    names = [name or label for name, label in zip(layer.values("name"), layer.labels, strict=True)]
+    layer = sound_polygons(layer, names)
+    notices += layer.notices
+    return tuple(map(Zone, names, _in_metres(layer, around.projection)))
+
+
+def _check_outages(settings: Settings, area: Area, scenario_file: Path) -> None:
+    sites = [name for site in area.sites for name in (site.name, site.mast) if name]
+    known = dict.fromkeys(sites or area.region_names)
+    for number, outage in enumerate(settings.outages, 1):
+        for name in outage.sites:
+            if name not in known:
+                what = "site or mast" if sites else "region (without area.sites, each is one site)"
+                raise InputError(
+                    f'{scenario_file}, outages.{number}: "{name}" is no {what}. {suggestion(name, known)}'
+                )

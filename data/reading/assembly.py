@@ -90,8 +90,8 @@ def _grid(parts: Sequence[Readings], timezone: str, place: str) -> _Grid:
         )
     if len(names) > MOST_NAMES or slots.count > MOST_SLOTS or slots.count * len(names) > MOST_VALUES:
         raise InputError(
-            f"{place}: {len(names):,} names over {slots.count:,} slots of {duration(slots.step_s)} are over the "
-            f"limit of {MOST_NAMES:,} names, {MOST_SLOTS:,} slots or {MOST_VALUES:,} values. Keep fewer "
+            f"{place}: {len(names):,} names over {slots.count:,} slots of {duration(slots.step_s)} are over "
+            f"the limit of {MOST_NAMES:,} names, {MOST_SLOTS:,} slots or {MOST_VALUES:,} values. Keep fewer "
             f"sites or weeks, or check {setting('region_column')}."
         )
     return _Grid(slots, names)
@@ -118,10 +118,14 @@ def _conflict(parts: Sequence[Readings], grid: _Grid, cell: int, timezone: str) 
     if moment.dayofweek == 6 and moment.hour <= 3 and moment.month in (4, 10, 11):
         hint = f"If the clocks went back that night, set {setting('timezone')} to the file's zone."
     else:
-        hint = f"If they are different cells, name the column that tells them apart with {setting('region_column')}."
+        hint = (
+            "If they are different cells, name the column that tells them apart with "
+            f"{setting('region_column')}."
+        )
     return Misfit(
         f'{first.at(one)} and {second}: "{grid.names[cell % len(grid.names)]}" has two values for '
-        f"{readable(moment)}, {first.values[one]:.10g} and {last.values[other]:.10g}. Delete the wrong one. {hint}",
+        f"{readable(moment)}, {first.values[one]:.10g} and {last.values[other]:.10g}. Delete the wrong one. "
+        f"{hint}",
         parts[-1],
     )
 
@@ -134,12 +138,15 @@ def _remarks(table: pd.DataFrame, slots: Slots, parts: Sequence[Readings]) -> li
         notices.append(Notice("repeated-rows", f"{repeats:,} value(s) were given again, and count once."))
     if filled < present.size:
         gappy = np.flatnonzero(~present.all(axis=0))
-        text = f"{present.size - filled:,} of {present.size:,} values are missing, in {listed(table.columns[gappy], 3)}."
+        text = (
+            f"{present.size - filled:,} of {present.size:,} values are missing, in "
+            f"{listed(table.columns[gappy], 3)}."
+        )
         notices.append(Notice("gaps", text))
         if coarse := [table.columns[each] for each in gappy if _has_coarse_run(present[:, each])]:
             text = (
-                f"The slots last {duration(slots.step_s)}, but some rows of {listed(coarse, 3)} come at a longer "
-                "step. A volume over a longer slot is read too high: export all rows with one step."
+                f"The slots last {duration(slots.step_s)}, but some rows of {listed(coarse, 3)} come at a "
+                "longer step. A volume over a longer slot is read too high: export all rows with one step."
             )
             notices.append(Notice("mixed-steps", text))
     return notices

@@ -36,9 +36,9 @@ def to_utc(
         if (counted := skipped & (values > 0)).any():
             first = int(np.argmax(counted))
             raise InputError(
-                f"{at(first)}: {readable(clock[codes[first]])} does not exist in {timezone}, where the clocks "
-                f"went forward, so the file keeps another clock. Set {setting('timezone')} to that one, such "
-                "as UTC, or add offsets to the times."
+                f"{at(first)}: {readable(clock[codes[first]])} does not exist in {timezone}, where the "
+                f"clocks went forward, so the file keeps another clock. Set {setting('timezone')} to that "
+                "one, such as UTC, or add offsets to the times."
             )
         remarks.append("empty rows in the hour that the clocks skipped were left out.")
     if (earlier != later).any() and len(rows := np.flatnonzero((earlier != later)[codes])):

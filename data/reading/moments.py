@@ -1,4 +1,4 @@
-"""Reads texts as moments: a date with a time of day and perhaps an offset, or a number that stands for one."""
+"""Reads texts as moments: a date, a time of day and perhaps an offset, or a number that stands for one."""
 
 import re
 from collections.abc import Callable
@@ -22,7 +22,9 @@ _CLOCK = r"[0-9]{1,2}(?:[:h][0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)?(?: ?[ap]\.?m\b
 _PARTS = rf"^(?P<before>(?:.*?[^0-9])??)(?P<clock>{_CLOCK})(?P<after>.*)$"
 # Rarer spellings of the time of day, and the usual one that each is rewritten to.
 _RESPELLINGS = {
-    r"^([0-9]{8}|[0-9]{4}-[0-9]{2}-[0-9]{2})[t _-]?([0-9]{2})([0-9]{2})([0-9]{2})?(z|[+-][0-9:]+)?$": r"\1 \2:\3:0\4\5",
+    r"^([0-9]{8}|[0-9]{4}-[0-9]{2}-[0-9]{2})[t _-]?([0-9]{2})([0-9]{2})([0-9]{2})?(z|[+-][0-9:]+)?$": (
+        r"\1 \2:\3:0\4\5"
+    ),
     r"^([0-9]{8}|[0-9./-]{8,10})[t _]([0-9]{1,2})h?$": r"\1 \2:00",
     r"^([0-9]{8})([0-9]{2})$": r"\1 \2:00",
     r"^([0-9./-]{8,10})[t _]([0-9]{1,2})[.-]([0-9]{2})(?:[.-]([0-9]{2}))?$": r"\1 \2:\3:0\4",
@@ -124,7 +126,7 @@ def _clock_s(text: str) -> float:
 
 
 def _without_range_end(after: pd.Series, clock_s: Array) -> pd.Series:
-    """In "18:00-19:00" the second time ends the slot. An offset looks alike, but does not move with the clock."""
+    """In "18:00-19:00" the second time ends the slot. An offset looks alike, but stays the same."""
     alike = after.str.fullmatch("-[0-9]{1,2}:[0-9]{2}").to_numpy()
     ends_s = _each(after[alike].str[1:], _clock_s)
     lengths_s = (ends_s - clock_s[alike]) % DAY_S

@@ -69,7 +69,8 @@ def value_columns(table: Table, free: Sequence[Column], wide: bool, options: Opt
     if not numeric:
         raise InputError(
             f"{table.place}: no column holds traffic as numbers; the columns are "
-            f"{listed((each.name for each in table.columns), 8)}. Add one, or name it with {setting('value_column')}."
+            f"{listed((each.name for each in table.columns), 8)}. Add one, or name it with "
+            f"{setting('value_column')}."
         )
     regions = f' If each is a region, set {setting("region_column")} to "{IN_HEADER}".' if wide else ""
     raise several_counters(table, [each.name for each in numeric], "columns", regions)

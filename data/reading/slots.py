@@ -58,7 +58,8 @@ def find_slots(moments: Integers, one_series: Integers, timezone: str) -> Slots:
     if odd.any() and len(moments) > _MOST_TYPED_TIMES:
         raise OddMoment(
             moments[odd][0],
-            f"is off the {duration(step_s)} slots of the other rows. Correct it, or export all rows with one step.",
+            f"is off the {duration(step_s)} slots of the other rows. Correct it, or export all rows with "
+            "one step.",
         )
     if odd.any():
         step_s, misses = int(np.gcd.reduce(np.diff(moments))), np.zeros_like(misses)
@@ -66,7 +67,10 @@ def find_slots(moments: Integers, one_series: Integers, timezone: str) -> Slots:
             Notice("uneven-times", f"The times are uneven, so slots of {duration(step_s)} were used.")
         )
     elif misses.any():
-        text = f"Times up to {duration(abs(misses).max())} off the {duration(step_s)} slots were moved to the nearest."
+        text = (
+            f"Times up to {duration(abs(misses).max())} off the {duration(step_s)} slots were moved to the "
+            "nearest."
+        )
         notices.append(Notice("times-moved", text))
     first_s, last_s = (moments - misses)[[0, -1]].tolist()
     return Slots(first_s, step_s, (last_s - first_s) // step_s + 1, tuple(notices))

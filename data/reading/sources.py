@@ -64,7 +64,7 @@ def read_traffic(
 
 
 def traffic_files(path: str | Path) -> list[Path]:
-    """The files that `read_traffic` reads, in order. Subfolders count only where a folder has no tables itself."""
+    """The files that `read_traffic` reads, in order. Subfolders count only in a folder without tables."""
     path = Path(path).expanduser()
     if not path.exists():
         raise InputError(f"{path}: there is no such file or folder. Check the path.")
@@ -93,7 +93,7 @@ def _passed_over(source: Path, files: list[Path]) -> list[Notice]:
 def _read_files(
     files: list[Path], options: Options, skip: bool
 ) -> tuple[dict[Path, list[Readings]], dict[Path, InputError]]:
-    """Each file's readings or its fault. One day's file cannot show its order of dates, but the folder can."""
+    """Each file's readings or its fault. One day's file cannot show its order of dates, but a folder can."""
     read, faults = {}, {}
     for file in files:
         try:

@@ -58,7 +58,7 @@ def as_days(coded: Coded) -> Coded:
 
 
 def as_clocks(coded: Coded) -> Coded:
-    """Times of day from hours (7, "H07", "7-8"), from 730 or 0730, or from a spreadsheet's fractions of a day."""
+    """Times of day from hours (7, "H07", "7-8"), from 730 or 0730, or from fractions of a day."""
     texts = _whole(coded).texts.str.replace(r"^(1899-12-3[01]|1900-01-00)[T ]", "", regex=True)
     texts = texts.str.replace(
         r"(?i)^(?:h|hr|hour)?[ _]?([0-9]{1,2})(?: ?h| ?[-–] ?[0-9]{1,2})?$", r"\1", regex=True
@@ -154,12 +154,10 @@ def _has_real_date(column: Column) -> bool:
 
 def _choose(columns: list[Column], table: Table, options: Options) -> Column:
     """Of several columns of times: the start, the finest, and one that leaves no doubt."""
-    for preferred in (
-        lambda each: not vocabulary.names_end(each.name),
-        lambda each: len(each.coded.texts) >= 0.9 * max(len(other.coded.texts) for other in columns),
-        lambda each: vocabulary.names_start(each.name),
-    ):
-        columns = list(filter(preferred, columns)) or columns
+    columns = [each for each in columns if not vocabulary.names_end(each.name)] or columns
+    most = max(len(each.coded.texts) for each in columns)
+    columns = [each for each in columns if len(each.coded.texts) >= 0.9 * most]
+    columns = [each for each in columns if vocabulary.names_start(each.name)] or columns
     if len(columns) == 1:
         return columns[0]
     readable = {}

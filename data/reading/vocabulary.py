@@ -39,16 +39,17 @@ _COUNTER = _set("""traffic users user ue ues subscribers value values count coun
 _COUNTER_SIGNS = re.compile(
     "用户|流量|利用率|连接|字节|次数|平均|最大|速率|话务|上行|下行|ユーザ|トラフィック|사용자|트래픽"
 )
-_ASIDE = _set("""index idx # no nr n row rownum id sn seq serial unnamed level weekday dow dayofweek dayname week
-    quarter weekend isweekend holiday isholiday granularity duration period periodmin interval gp rop lat
-    latitude lon lng long longitude xm ym azimuth pci tac lac earfcn band unit units comment comments note
-    notes remark remarks status source vendor technology timezone 序号""")
+_ASIDE = _set("""index idx # no nr n row rownum id sn seq serial unnamed level weekday dow dayofweek dayname
+    week quarter weekend isweekend holiday isholiday granularity duration period periodmin interval gp rop
+    lat latitude lon lng long longitude xm ym azimuth pci tac lac earfcn band unit units comment comments
+    note notes remark remarks status source vendor technology timezone 序号""")
 _TOTAL = re.compile(
     r"(?:grand |sub-? ?)?totals?|sum|all|overall|average|avg|mean|summe|gesamt(?:summe|ergebnis)?|totale?"
-    r"(?: complessivo| general| général)?|totaal|suma|razem|итого|всего|合计|总计|總計|合計|汇总|합계|.+ total"
+    r"(?: complessivo| general| général)?|totaal|suma|razem|итого|всего"
+    r"|合计|总计|總計|合計|汇总|합계|.+ total"
 )
-_FOOTER = _set("""total totals subtotal sum summe gesamt totale average avg mean median min minimum max maximum
-    count rows records""")
+_FOOTER = _set("""total totals subtotal sum summe gesamt totale average avg mean median min minimum max
+    maximum count rows records""")
 
 
 def glued(header: str) -> str:

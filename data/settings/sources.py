@@ -1,13 +1,18 @@
 """The scenario's `[traffic]` and `[area]` tables: where the input is, and how to read it."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from data.settings.base import AnyCase, Count, Name, NonNegative, Positive, Table, key
 
 Unit = Literal["users", "kbps", "mbps", "gbps", "kb", "mb", "gb"]
 Environment = Literal["suburban", "urban", "dense-urban", "high-rise"]
+Names = Annotated[
+    tuple[Name, ...], BeforeValidator(lambda value: [value] if isinstance(value, str | int) else value)
+]
+
+READING_KEYS = ("time_column", "region_column", "value_column", "sheet", "date_order", "decimal")
 
 
 class TrafficSettings(Table):
@@ -26,6 +31,12 @@ class TrafficSettings(Table):
     sheet: Name | None = key("The sheet of a workbook.", None)
     date_order: Name | None = key("How to read a date such as 04/03/2025: dmy, mdy or ymd.", None)
     decimal: Name | None = key("How to read a number such as 1.234: its decimal mark, point or comma.", None)
+    leave_out: Names = key("Sites or regions in the file whose traffic is not to be used.", ())
+
+    @property
+    def reading_options(self) -> dict[str, Any]:
+        """The keys that `read_traffic` takes."""
+        return {name: getattr(self, name) for name in READING_KEYS}
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -41,11 +52,15 @@ class TrafficSettings(Table):
         return self
 
 
+def _crs(text: str) -> str:
+    return "local" if text.strip().lower() == "local" else text
+
+
 class AreaSettings(Table):
     regions: Name = key("Polygons, each with a name.")
     name_field: Name | None = key("The field that names the regions, where it cannot be told.", None)
     layer: Name | None = key("The layer that holds the regions, where their file has several.", None)
-    crs: Name | None = key(
+    crs: Annotated[Name, AfterValidator(_crs)] | None = key(
         '"local" for a map in metres, or such as EPSG:25832 for files that name none.', None
     )
     environment: Annotated[Environment, AnyCase] = key("suburban, urban, dense-urban or high-rise.", "urban")

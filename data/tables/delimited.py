@@ -40,7 +40,8 @@ def split_text(content: Content, encoding: str | None = None) -> Table:
         cells = _cells(data, separator, place)
     except (csv.Error, pa.ArrowInvalid) as error:
         raise InputError(
-            f"{place}: it cannot be split into rows ({str(error)[:80]}). Look for a quote that is never closed."
+            f"{place}: it cannot be split into rows ({str(error)[:80]}). Look for a quote that is never "
+            "closed."
         ) from None
     lines = _line_numbers(cells, separator, place) if b'"' in data else np.arange(1, len(cells[0]) + 1)
     columns = tuple(Column("", trimmed(cells.pop(0))) for _ in range(len(cells)))

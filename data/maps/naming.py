@@ -1,0 +1,80 @@
+"""Decides which field of a map or site list holds the names."""
+
+from collections.abc import Callable, Collection
+
+from data.errors import InputError, listed, suggestion
+from data.maps.layer import Layer
+from data.reading import vocabulary
+from data.tables.cells import loose_name, words
+
+KnownNames = Callable[[], Collection[str]]
+"""The names in the traffic. It is read only where a file leaves doubt."""
+
+_OWN_FIELDS = {"name", "environment", "pattern", "mast", "capacity_users"}
+_NAME_WORDS = {"name", "nom", "nome", "nombre", "naam", "namn", "navn", "nazwa", "label", "title", "名称"}
+
+
+def name_field(layer: Layer, wanted: str | None, setting: str, known: KnownNames) -> tuple[Layer, str]:
+    """The field, and the layer with a notice if it had to be chosen."""
+    # A stored run's files are rewritten with "name", whatever field its scenario first named.
+    if wanted and not ("name" in layer.fields and set(layer.fields) <= _OWN_FIELDS):
+        if found := layer.find(wanted):
+            return layer, found
+        cure = suggestion(wanted, layer.fields) if layer.fields else "Add it."
+        raise InputError(f'{layer.place}: there is no field "{wanted}", which {setting} names. {cure}')
+    if (found := (wanted and layer.find(wanted)) or layer.find("name")) and any(layer.fields[found]):
+        return layer, found
+    fields = [
+        each
+        for each, values in layer.fields.items()
+        if any(values) and each.lower() not in _OWN_FIELDS - {"mast"}
+    ]
+    if not fields:
+        raise InputError(f'{layer.place}: nothing in it has a name. Add a field "name", and fill it in.')
+    chosen = fields[0] if len(fields) == 1 else matching_field(layer, known()) or _likeliest(layer, fields)
+    if chosen is None:
+        examples = listed(
+            (f"{each} ({layer.fields[each][0][:20]})" for each in _distinct(layer, fields) or fields), 12
+        )
+        raise InputError(f'{layer.place}: no field is called "name". Set {setting} to one of {examples}.')
+    text = (
+        f'names come from "{chosen}", such as {listed(layer.fields[chosen], 2)}. {setting} picks another '
+        "field."
+    )
+    return layer.noting("name-field", text), chosen
+
+
+def matching_field(layer: Layer, names: Collection[str]) -> str | None:
+    """The field that has most of these names, if any has one."""
+    wanted = {loose_name(name) for name in names}
+
+    def merit(field: str) -> tuple[int, int, int, bool]:
+        values = set(layer.fields[field]) - {""}
+        return (
+            len(wanted & set(map(loose_name, values))),
+            len(values & set(names)),
+            len(values),
+            _sounds_like_names(field),
+        )
+
+    best = max(layer.fields, key=merit, default=None) if wanted else None
+    return best if best is not None and merit(best)[0] else None
+
+
+def _distinct(layer: Layer, fields: list[str]) -> list[str]:
+    return [each for each in fields if len(set(layer.fields[each]) - {""}) == len(layer.shapes)]
+
+
+def _likeliest(layer: Layer, fields: list[str]) -> str | None:
+    distinct = _distinct(layer, fields)
+    for found in (
+        [each for each in distinct if _sounds_like_names(each)],
+        [each for each in distinct if words(each) and vocabulary.names_place(each)],
+    ):
+        if found:
+            return found[0]
+    return distinct[0] if len(distinct) == 1 else None
+
+
+def _sounds_like_names(field: str) -> bool:
+    return bool(_NAME_WORDS & set(words(field))) or field.lower().endswith("name")

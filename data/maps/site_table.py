@@ -1,0 +1,138 @@
+"""Finds the positions in a table of sites, as portals and planning tools export it."""
+
+import re
+import unicodedata
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from data.arrays import Array
+from data.errors import InputError, listed
+from data.maps.layer import LON_LAT, Layer
+from data.tables.cells import MISSING, cell_name, words
+from data.tables.files import contents
+from data.tables.numbers import NumberStyle, parse_numbers
+from data.tables.opening import open_tables
+from data.tables.table import Column, Table
+
+_LON = r"(?:lon|lng|long|longitude?|longitudine|länge|laenge|längengrad|lengtegraad|долгота|经度|経度|경도)"
+_LAT = r"(?:lat|latitude?|latitudine|breite|breitengrad|breedtegraad|широта|纬度|緯度|위도)"
+_X, _Y = "(?:x|easting|east|rechtswert)", "(?:y|northing|north|hochwert)"
+# A header is tried as the bare word first, so that "lat" wins over "old lat".
+_FORMS = (
+    r"{}",
+    r"(?:.* )?{}(?: .*)?",
+    r"(?:site|cell|gps|geo|pos|coord|基站|小区)?{}(?:coord|deg|wgs|dd)?(?: \d+)?",
+)
+_NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
+_ANGLE = re.compile(
+    rf"([NSEW])? ?({_NUMBER}(?:E[-+]?\d+)?)"
+    rf"(?:[°º:D ] ?(?:({_NUMBER})(?:['’′:M ] ?(?:({_NUMBER}) ?[\"”″′']*)?)?)?)? ?([NSEW])?"
+)
+_PAIR = re.compile(r"(POINT)? ?[(\[]? ?(-?\d+\.\d+)(?: ?[,;] ?| )(-?\d+\.\d+) ?[)\]]?", re.I)
+
+
+def table_layer(path: Path) -> Layer:
+    """A point for each row, and the other columns as its fields."""
+    tables = [table for content in contents(path) for table in open_tables(content, _is_header)]
+    placed = [(table, columns) for table in tables if (columns := _position_columns(table))]
+    if len(placed) > 1:
+        raise InputError(
+            f"{path}: {len(placed)} tables have positions: "
+            f"{listed(each.sheet or each.place for each, _ in placed)}. Save the sites alone in a file."
+        )
+    if not placed:
+        found = listed((each.name for each in tables[0].columns if each.name), 12)
+        cause = f"they are {found}" if found else "there is no header"
+        raise InputError(
+            f"{tables[0].place}: no columns give the sites' positions; {cause}. "
+            'Head them "name", "lon" and "lat", or "x_m" and "y_m" on a map in metres.'
+        )
+    table, columns = placed[0]
+    table = table.rows_where(np.array(columns[0].cells.to_pylist(), dtype=object) != columns[0].name)
+    columns = _position_columns(table) or columns
+    degrees = len(columns) == 1 or _pair(table, _LON, _LAT) is not None
+    points = _one_column(table, columns[0]) if len(columns) == 1 else _two_columns(table, columns, degrees)
+    shapes = np.where(np.isnan(points).any(axis=1), np.array(None), shapely.points(np.nan_to_num(points)))
+    fields = {
+        column.name or f"column {number}": [cell_name(cell) for cell in column.cells.to_pylist()]
+        for number, column in enumerate(table.columns, 1)
+        if column not in columns
+    }
+    labels = [f"{table.row_word} {line}" for line in table.lines.tolist()]
+    layer = Layer(table.place, shapes, fields, labels, notices=table.notices)
+    return replace(layer, crs=LON_LAT) if degrees else layer
+
+
+def _is_header(cell: str) -> bool:
+    return bool(re.search(rf"\b(?:{_LON}|{_LAT}|{_X}|{_Y}|name|id)\b", " ".join(words(cell))))
+
+
+def _position_columns(table: Table) -> tuple[Column, ...] | None:
+    single = (
+        each
+        for each in table.columns
+        if sum(bool(_PAIR.fullmatch(c)) for c in each.sample) > len(each.sample) / 2
+    )
+    return _pair(table, _LON, _LAT) or _pair(table, _X, _Y) or next(((each,) for each in single), None)
+
+
+def _pair(table: Table, east: str, north: str) -> tuple[Column, Column] | None:
+    for form in _FORMS:
+        easts, norths = (
+            [each for each in table.columns if re.fullmatch(form.format(axis), " ".join(words(each.name)))]
+            for axis in (east, north)
+        )
+        both = set(easts) & set(norths)  # such as "lat, lon"
+        easts, norths = ([each for each in found if each not in both] for found in (easts, norths))
+        if easts and norths and len(easts) + len(norths) > 2:
+            raise InputError(
+                f"{table.place}: several columns could be the position: "
+                f'{listed(each.name for each in easts + norths)}. Head the right ones "lon" and "lat", or '
+                '"x_m" and "y_m".'
+            )
+        if easts and norths:
+            return easts[0], norths[0]
+    return None
+
+
+def _two_columns(table: Table, columns: tuple[Column, ...], degrees: bool) -> Array:
+    if degrees:
+        return np.column_stack([_angles(table, column) for column in columns])
+    neighbours = [cell for column in columns for cell in column.sample]
+    style = NumberStyle(table.separator, "Write metres without thousands separators.", neighbours=neighbours)
+    numbers = [parse_numbers(column.cells, style, table.at) for column in columns]
+    return np.column_stack([np.where(np.isinf(each.values), np.nan, each.values) for each in numbers])
+
+
+def _angles(table: Table, column: Column) -> list[float]:
+    """Degrees from 9.19, "9,19", "9.19 E" or 9°11'24"E. No angle has thousands, so a comma is no puzzle."""
+    angles = []
+    for row, cell in enumerate(column.cells.to_pylist()):
+        text = unicodedata.normalize("NFKC", cell.replace("º", "°")).upper().replace("−", "-").lstrip("'")
+        parts = _ANGLE.fullmatch(text)
+        if parts is None and re.search(r"\d", text) and text.lower() not in MISSING:
+            raise InputError(f'{table.at(row)}: "{cell}" is not a {column.name}. Write degrees like 45.4642.')
+        if parts is None:
+            angles.append(np.nan)
+            continue
+        whole, minutes, seconds = (
+            abs(float((each or "0").replace(",", "."))) for each in parts.groups()[1:4]
+        )
+        negative = parts[2].startswith("-") or (parts[1] or parts[5]) in ("S", "W")
+        angles.append((whole + minutes / 60 + seconds / 3600) * (-1 if negative else 1))
+    return angles
+
+
+def _one_column(table: Table, column: Column) -> Array:
+    """Portals write "(latitude, longitude)", and GIS programs "POINT (longitude latitude)"."""
+    lon_first = re.search(rf"\b{_LON}\b.*\b{_LAT}\b", " ".join(words(column.name)))
+    points = np.full((len(table.lines), 2), np.nan)
+    for row, cell in enumerate(column.cells.to_pylist()):
+        if pair := _PAIR.fullmatch(cell):
+            points[row] = (pair[2], pair[3]) if pair[1] or lon_first else (pair[3], pair[2])
+        elif re.search(r"\d", cell):
+            raise InputError(f'{table.at(row)}: "{cell}" is not a position. Write it like 45.4642, 9.1900.')
+    return points
