@@ -1,20 +1,67 @@
-"""Writes and reads a run's flights."""
+"""Writes and reads a run's flights.
 
+The CSV files are for people, who may well save them from a spreadsheet. So the product reads back
+only `flights.json`, which holds the same sorties and the state of the fleet.
+"""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from data.area import Projection
+from data.arrays import Array
+from data.errors import InputError, Notice
 from data.scenario import Scenario
-from planning.flights import Flights
+from flows.store.missions import write_missions
+from flows.store.tables import damaged, position_columns, write_csv
+from planning.flights import Flights, Grounded, Sortie
+
+FLIGHTS_FORMAT = 1
+STATE_FILE = "flights.json"
+
+_PLAIN_FIELDS = ("id", "drone", "battery", "from_depot", "to_depot", "energy_wh")
 
 
 def write_flights(folder: Path, flights: Flights, scenario: Scenario) -> None:
     """Write the timetable, the tracks, what a continuation needs, and the missions."""
-    raise NotImplementedError
+    projection = scenario.area.projection
+    write_csv(flights.sorties_frame().round({"energy_wh": 3}), folder / "sorties.csv")
+    write_csv(tracks_frame(flights, scenario), folder / "tracks.csv")
+    places = _stored([np.append(each.point, 0)[None] for each in flights.grounded], projection)
+    state = {
+        "format": FLIGHTS_FORMAT,
+        "coordinates": projection.columns,
+        "drones_needed": flights.drones_needed,
+        "batteries_needed": flights.batteries_needed,
+        "notices": [asdict(notice) for notice in flights.notices],
+        "grounded": [
+            asdict(each) | {"ready": each.ready.isoformat(), "point": place[0][:2]}
+            for each, place in zip(flights.grounded, places, strict=True)
+        ],
+        "landed": _records(flights.landed, projection),
+        "sorties": _records(flights.sorties, projection),
+    }
+    (folder / STATE_FILE).write_text(json.dumps(state, allow_nan=False) + "\n", "utf-8")
+    if projection.geographic:
+        write_missions(folder / "missions", flights.sorties, scenario)
 
 
 def read_flights(folder: Path, scenario: Scenario) -> Flights | None:
     """A run's flights on this scenario's plane, or None if it has none."""
-    raise NotImplementedError
+    file = folder / STATE_FILE
+    if not file.exists() and not (folder / "tracks.csv").exists():
+        return None
+    try:
+        return _flights(json.loads(file.read_bytes()), file, scenario)
+    except InputError:
+        raise
+    except (OSError, LookupError, TypeError, ValueError, AttributeError) as error:
+        raise damaged(file, error) from None
 
 
 def flights_summary(flights: Flights) -> dict[str, Any]:
@@ -28,3 +75,80 @@ def flights_summary(flights: Flights) -> dict[str, Any]:
         "batteries_needed": flights.batteries_needed,
         "depots": flights.depots_frame().to_dict("records"),
     }
+
+
+def tracks_frame(flights: Flights, scenario: Scenario) -> pd.DataFrame:
+    """`sortie, drone, time` and the position of every corner, in users' coordinates."""
+    sorties = flights.sorties
+    corners = [len(each.track) for each in sorties]
+    launches = pd.to_datetime([each.launch for each in sorties], utc=True).repeat(corners)
+    elapsed_ms = np.concatenate([[], *(each.elapsed_s * 1000 for each in sorties)]).round().astype(int)
+    points = np.vstack([np.empty((0, 3)), *(each.track for each in sorties)])
+    return pd.DataFrame(
+        {
+            "sortie": np.repeat([each.id for each in sorties], corners),
+            "drone": np.repeat([each.drone for each in sorties], corners),
+            "time": (launches + pd.to_timedelta(elapsed_ms, unit="ms")).tz_convert(
+                scenario.settings.timezone
+            ),
+            **position_columns(points, scenario.area.projection),
+        }
+    )
+
+
+def _stored(tracks: Sequence[Array], projection: Projection) -> list[list[list[float]]]:
+    """Tracks rounded as in the CSV files, so that a repeated sortie is the same to the last digit."""
+    rows = pd.DataFrame(position_columns(np.vstack([np.empty((0, 3)), *tracks]), projection)).to_numpy(float)
+    return [
+        part.tolist() for part in np.split(rows, np.cumsum([len(each) for each in tracks], dtype=int))[:-1]
+    ]
+
+
+def _records(sorties: Sequence[Sortie], projection: Projection) -> list[dict[str, Any]]:
+    return [
+        {name: getattr(each, name) for name in _PLAIN_FIELDS}
+        | {"regions": each.regions, "launch": each.launch.isoformat()}
+        | {"elapsed_s": each.elapsed_s.tolist(), "track": track}
+        for each, track in zip(sorties, _stored([each.track for each in sorties], projection), strict=True)
+    ]
+
+
+def _flights(state: dict[str, Any], file: Path, scenario: Scenario) -> Flights:
+    projection, timezone = scenario.area.projection, scenario.settings.timezone
+    if state["format"] > FLIGHTS_FORMAT:
+        raise InputError(f"{file}: format {state['format']} comes from a newer uavplan. Upgrade to open it.")
+    if tuple(state["coordinates"]) != projection.columns:
+        raise InputError(
+            f"{file}: these flights are in {' and '.join(state['coordinates'])}, and {scenario.path} is in "
+            f"{' and '.join(projection.columns)}. Use a run of the same map."
+        )
+
+    def sortie(record: dict[str, Any]) -> Sortie:
+        elapsed_s = np.array(record["elapsed_s"], dtype=float)
+        track = np.array(record["track"], dtype=float).reshape(len(elapsed_s), 3)
+        # The name becomes that of a mission's file.
+        if len(track) < 2 or not record["id"].replace("-", "").isalnum():
+            raise ValueError(f"the sortie {record['id']!r}")
+        return Sortie(
+            **{name: record[name] for name in _PLAIN_FIELDS},
+            launch=pd.Timestamp(record["launch"]).tz_convert(timezone),
+            elapsed_s=elapsed_s,
+            track=np.column_stack([projection.to_metres(track[:, :2]), track[:, 2]]),
+            regions=tuple(record["regions"]),
+        )
+
+    def grounded(record: dict[str, Any]) -> Grounded:
+        ready, point = (
+            pd.Timestamp(record["ready"]).tz_convert(timezone),
+            projection.to_metres(record["point"]),
+        )
+        return Grounded(record["kind"], record["name"], record["depot"], ready, point[0])
+
+    return Flights(
+        sorties=tuple(map(sortie, state["sorties"])),
+        drones_needed=int(state["drones_needed"]),
+        batteries_needed=int(state["batteries_needed"]),
+        notices=tuple(Notice(**each) for each in state["notices"]),
+        grounded=tuple(map(grounded, state["grounded"])),
+        landed=tuple(map(sortie, state["landed"])),
+    )

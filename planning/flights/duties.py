@@ -51,15 +51,16 @@ def plan_duties(placements: Sequence[Placement], zero: pd.Timestamp) -> list[Dut
 
 def held_spans(duty: Duty, tracks: Sky, radius_m: float) -> list[tuple[float, float]]:
     """When some drone is within a distance of the duty's station."""
-    enters, leaves = within(tracks.during(duty.start_s, duty.end_s), duty.station, radius_m)
-    inside = (enters < leaves) & (enters < duty.end_s) & (leaves > duty.start_s)
+    since_s = duty.start_s - _PASSING_S
+    enters, leaves = within(tracks.during(since_s, duty.end_s), duty.station, radius_m)
+    inside = (enters < leaves) & (enters < duty.end_s) & (leaves > since_s)
     spans: list[tuple[float, float]] = []
     for enter, leave in sorted(zip(enters[inside].tolist(), leaves[inside].tolist(), strict=True)):
         if spans and enter <= spans[-1][1] + 1e-6:
             spans[-1] = spans[-1][0], max(spans[-1][1], leave)
         else:
             spans.append((enter, leave))
-    return spans
+    return [span for span in spans if span[1] >= duty.start_s]
 
 
 def gaps(duty: Duty, spans: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
@@ -69,12 +70,26 @@ def gaps(duty: Duty, spans: Sequence[tuple[float, float]]) -> list[tuple[float, 
     return [(start, end) for start, end in zip(starts, ends, strict=True) if end > start + 1e-6]
 
 
+def taken_over(duties: Sequence[Duty], fixed: Sky, ways: Ways) -> list[Duty]:
+    """The duties, with no grace for a station that the earlier plan holds as the new one starts."""
+    return [
+        replace(duty, due_s=duty.start_s)
+        if any(enter <= duty.start_s for enter, _ in _fixed_spans(duty, fixed, ways))
+        else duty
+        for duty in duties
+    ]
+
+
+def _fixed_spans(duty: Duty, fixed: Sky, ways: Ways) -> list[tuple[float, float]]:
+    spans = held_spans(duty, fixed, ways.rules.on_station_m - 3 * ROUNDING_M)
+    return [span for span in spans if span[1] - span[0] >= _PASSING_S]
+
+
 def open_duties(duties: Sequence[Duty], fixed: Sky, ways: Ways) -> list[Duty]:
     """What the fixed tracks leave for new sorties to hold, in whole seconds and in order of start."""
     left = []
     for duty in duties:
-        spans = held_spans(duty, fixed, ways.rules.on_station_m - 3 * ROUNDING_M)
-        spans = [span for span in spans if span[1] - span[0] >= _PASSING_S]
+        spans = _fixed_spans(duty, fixed, ways)
         for start_s, end_s in gaps(duty, spans):
             if spans and start_s == duty.start_s and end_s <= duty.due_s:
                 continue

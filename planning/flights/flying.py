@@ -12,7 +12,7 @@ from data.errors import Notice, listed
 from data.scenario import Scenario
 from planning.flights.audit import audit, clock_s, tracks_of
 from planning.flights.chains import Chain, link_posts
-from planning.flights.duties import Duty, open_duties, plan_duties
+from planning.flights.duties import Duty, open_duties, plan_duties, taken_over
 from planning.flights.ranges import check_range, lead_s
 from planning.flights.roster import Roster, depot_at, grounded_after
 from planning.flights.routing import route
@@ -96,8 +96,9 @@ class Dispatcher:
         area, sky = self.scenario.area, Sky(self.rules.separation_m)
         for sortie in (*self._past.landed, *self._past.sorties):
             sky.book(exposed(clock_s(sortie, self.zero), sortie.track, area.depot_points))
-        duties = plan_duties(placements, self.zero)
-        left = open_duties(duties, tracks_of(self._past.sorties, self.zero), self.ways)
+        fixed = tracks_of([*self._past.landed, *self._past.sorties], self.zero)
+        duties = taken_over(plan_duties(placements, self.zero), fixed, self.ways)
+        left = open_duties(duties, fixed, self.ways)
         check_range(left, self.scenario, self.ways)
         chains = link_posts(take_posts(left, self.ways, sky, self.not_before_s), self.ways, sky)
         stock = [
@@ -114,7 +115,7 @@ class Dispatcher:
         new = Roster(self.scenario.area, self.rules, self.zero, self._stock, past.sorties).sorties(tracks)
         sorties = tuple(sorted([*past.sorties, *new], key=lambda sortie: sortie.launch))
         drones, batteries = (self._needed(kind, sorties) for kind in KINDS)
-        notices = audit(sorties, draft.duties, self.scenario, self.rules, self.zero)
+        notices = audit([*past.landed, *sorties], draft.duties, self.scenario, self.rules, self.zero)
         notices += self._fleet_notices(drones, batteries)
         return Flights(sorties, drones, batteries, tuple(notices), past.grounded, past.landed)
 
