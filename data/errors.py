@@ -1,6 +1,7 @@
 """How the product tells users that something is wrong, or was assumed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -15,6 +16,15 @@ class Notice:
 
     code: str
     message: str
+
+
+@contextmanager
+def placed(place: object) -> Iterator[None]:
+    """Name the place in the errors of code that does not know it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def listed(names: Iterable[object], most: int = 5) -> str:

@@ -1,6 +1,6 @@
 """A checked scenario: its settings and its map."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -24,6 +24,11 @@ class Scenario:
     @property
     def horizon(self) -> pd.Timedelta:
         return parse_duration(self.settings.plan.horizon)
+
+    def with_keys(self, table: str, **values: object) -> "Scenario":
+        """A copy with other values, which are not checked, for some keys of one table."""
+        changed = getattr(self.settings, table).model_copy(update=values)
+        return replace(self, settings=self.settings.model_copy(update={table: changed}))
 
     def resolve(self, relative: str) -> Path:
         """Where a path in the scenario points."""

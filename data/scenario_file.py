@@ -11,7 +11,7 @@ from charset_normalizer import from_bytes
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from data.errors import InputError, suggestion
+from data.errors import InputError, placed, suggestion
 from data.examples import EXAMPLES
 from data.maps import load_area
 from data.scenario import Scenario
@@ -54,17 +54,19 @@ def find_scenario(path: str | Path) -> Path:
 
 def read_settings(file: Path, overrides: Overrides | None = None) -> Settings:
     """The file's keys, with the overrides applied, checked."""
-    document = _parse(file)
+    return checked_settings(_parse(file), file, overrides)
+
+
+def checked_settings(document: dict[str, Any], file: Path, overrides: Overrides | None = None) -> Settings:
+    """The same for keys that have been read already. `file` is the place that errors name."""
     changes = parse_overrides(overrides)
     for dotted, value in changes.items():
         _assign(document, dotted, value)
     version = document.get("format")
     if isinstance(version, int) and version > SCENARIO_FORMAT:
         raise InputError(f"{file}: format {version} comes from a newer uavplan. Upgrade uavplan to open it.")
-    try:
+    with placed(f"{file}, timezone"):
         timezone = check_timezone(str(document.get("timezone", "UTC")))
-    except InputError as error:
-        raise InputError(f"{file}, timezone: {error}") from None
     try:
         return Settings.model_validate(document, context={"timezone": timezone})
     except ValidationError as error:
@@ -77,7 +79,7 @@ def read_settings(file: Path, overrides: Overrides | None = None) -> Settings:
 
 
 def parse_overrides(overrides: Overrides | None) -> dict[str, Any]:
-    """Overrides as a mapping. In `KEY=VALUE`, a value that is not TOML is text, and no value removes the key."""
+    """As a mapping. In `KEY=VALUE`, a value that is not TOML is text, and no value removes the key."""
     if isinstance(overrides, Mapping):
         return {name: str(value) if isinstance(value, Path) else value for name, value in overrides.items()}
     changes: dict[str, Any] = {}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from data.errors import Notice
+from data.times import check_timezone
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,11 @@ class Traffic:
         """The slots that have ended by `moment`. There may be none."""
         ended = self.table.index + self.step <= moment
         return replace(self, table=self.table[ended], high=None if self.high is None else self.high[ended])
+
+    def on_clock(self, timezone: str) -> "Traffic":
+        """The same slots, labelled in another time zone."""
+        table = self.table.tz_convert(check_timezone(timezone))
+        return replace(self, table=table, high=None if self.high is None else self.high.set_axis(table.index))
 
     def to_frame(self) -> pd.DataFrame:
         """`timestamp, region, traffic` (and `traffic_high`) by region, then time, without missing slots."""

@@ -28,7 +28,7 @@ def method_name(method: Method) -> str:
     if isinstance(method, str):
         return method
     name = getattr(method, "__name__", "")
-    return name if name.isidentifier() and name not in METHODS else "custom"
+    return name if name.isidentifier() and name not in (*METHODS, "timestamp", "region") else "custom"
 
 
 class Planner:

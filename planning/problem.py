@@ -91,7 +91,7 @@ class Problem:
         return np.cumsum(counts.sum() * self.sizing.hover_w + sent_w) * self.slot_s
 
     def least_update_j(self, start: int, stop: int) -> Array:
-        """A lower bound on the move from one ideal placement to each later one up to `stop`. The end is free."""
+        """A lower bound on the move from one ideal placement to each up to `stop`. The end is free."""
         bounds = least_move_j(*self.ideal_depot_energies_j, start, slice(start + 1, stop + 1))
         return np.append(bounds, 0.0) if stop == self.slots else bounds
 

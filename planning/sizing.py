@@ -115,7 +115,8 @@ class Sizing:
             )
         if counts.sum(axis=1).max() > MOST_STATIONS:
             raise InputError(
-                f"{self.scenario.path}: the demand would need {counts.sum(axis=1).max():,} stations at once, and "
+                f"{self.scenario.path}: the demand would need {counts.sum(axis=1).max():,} "
+                "stations at once, and "
                 f"the limit is {MOST_STATIONS:,}. {cure}; if the demand is real, plan the area in parts."
             )
 

@@ -1,6 +1,6 @@
 """Every key of a scenario file, with its type, range, default and meaning."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -13,6 +13,7 @@ from data.settings.sources import AreaSettings, TrafficSettings
 from data.times import check_timezone
 
 SCENARIO_FORMAT = 1
+_TABLE_I_KEYS = ("noise", "seed", "weeks")
 
 
 class Settings(Table):
@@ -36,6 +37,15 @@ class Settings(Table):
     def flights(self) -> bool:
         """Whether plans are turned into sorties."""
         return self.drone.reserve is not None if self.plan.flights is None else self.plan.flights
+
+    def document(self) -> dict[str, Any]:
+        """The keys as a file would give them, with every default filled in."""
+        keys = self.model_dump(mode="json", exclude_none=True)
+        if self.traffic.path:
+            keys["traffic"] = {
+                name: each for name, each in keys["traffic"].items() if name not in _TABLE_I_KEYS
+            }
+        return {name: each for name, each in keys.items() if each not in ([], {})}
 
     @model_validator(mode="after")
     def _flights_have_a_reserve(self) -> Self:

@@ -24,6 +24,7 @@ class ForecastSettings(Table):
     model: Name = key("The estimator; auto chooses for each region.", "auto")
     holidays: Name | None = key("Whose public holidays to follow, such as IT or AU-VIC.", None)
     rise_budget_share: Positive = key("The rise in UAV-RF that forecast error may cause, as a share.", 0.05)
+    stale_after: Duration = key("Warn when the traffic ends longer than this before the plan.", "24h")
     path: Name | None = key("A forecast of your own, used instead of training.", None)
 
 

@@ -46,7 +46,8 @@ class Catalogue:
             if not self.terrains[region].rooms:
                 raise InputError(
                     f"{self._scenario.path}: no-fly zones cut every depot off from the region "
-                    f'"{self._scenario.area.regions[region].name}". Add a depot on its side, or correct area.no_fly.'
+                    f'"{self._scenario.area.regions[region].name}". Add a depot on its side, or '
+                    "correct area.no_fly."
                 )
         jobs = [(self.terrains[region], count) for region, count in missing]
         layouts = (

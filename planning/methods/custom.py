@@ -9,17 +9,17 @@ from numpy.typing import ArrayLike
 from data.arrays import Integers
 from data.errors import InputError
 from data.times import readable
-from planning.problem import Problem
+from planning.problem import Problem as WholeProblem
 from planning.sizing import MOST_PER_REGION
 
 
-class PolicyProblem:
+class Problem:
     """What a policy chooses from. Tables have a row for each slot and a column for each region.
 
     `counts`, `before` and `after` are one placement: a count for each region, in the columns' order.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: WholeProblem) -> None:
         self._problem = problem
         self.users: pd.DataFrame = problem.demand.users.copy()
         self.users_high: pd.DataFrame = problem.demand.users_high.copy()
@@ -44,22 +44,25 @@ class PolicyProblem:
         return _whole_counts(counts, self.users.shape[1:], "A placement", "one count for each region")
 
 
-Policy = Callable[[PolicyProblem], ArrayLike | pd.DataFrame]
+Policy = Callable[[Problem], ArrayLike | pd.DataFrame]
 
 
-def run_policy(policy: Policy, name: str, problem: Problem) -> Integers:
+def run_policy(policy: Policy, name: str, problem: WholeProblem) -> Integers:
     """The policy's counts, checked. Too few stations are allowed, and become shortfalls."""
-    answer, users = policy(PolicyProblem(problem)), problem.demand.users
+    answer, users = policy(Problem(problem)), problem.demand.users
     what = f'What the method "{name}" returned'
     if isinstance(answer, pd.DataFrame) and set(answer.columns) == set(users.columns):
         answer = answer[users.columns]
     counts = _whole_counts(answer, users.shape, what, "a row for each slot and a column for each region")
-    if problem.caps is not None and (counts.sum(axis=1) > problem.caps).any():
-        slot = (counts.sum(axis=1) > problem.caps).argmax()
+    most, held = problem.sizing.scenario.settings.fleet.max_stations, counts.sum(axis=1)
+    if most is not None and held.max() > most:
         raise InputError(
-            f"{what} holds {counts[slot].sum()} stations at {readable(users.index[slot])}, and "
-            f"fleet.max_stations is {problem.caps[slot]}. Keep within problem.max_stations."
+            f"{what} holds {held.max()} stations at {readable(users.index[held.argmax()])}, and "
+            f"fleet.max_stations is {most}. Keep within problem.max_stations."
         )
+    if problem.caps is not None:  # from the drones and batteries owned, which a policy cannot foresee
+        for slot in np.flatnonzero(held > problem.caps):
+            counts[slot] = problem.rationed(counts[slot], slice(slot, slot + 1), int(problem.caps[slot]))
     return counts
 
 
@@ -74,6 +77,7 @@ def _whole_counts(value: ArrayLike, shape: tuple[int, ...], what: str, layout: s
     if bad.any():
         place = tuple(np.argwhere(bad)[0].tolist())
         raise InputError(
-            f"{what} has {counts[place]:g} at {list(place)}. Give whole numbers from 0 to {MOST_PER_REGION - 1}."
+            f"{what} has {counts[place]:g} at {list(place)}. Give whole numbers from 0 to "
+            f"{MOST_PER_REGION - 1}."
         )
     return counts.astype(np.int64)

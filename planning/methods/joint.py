@@ -27,7 +27,7 @@ _MOST_REGIONS_FOR_PAIRS = 6
 
 
 def improve_jointly(problem: Problem, counts: Integers, options: list[Options]) -> Integers:
-    """A plan that serves as many users. Beyond seven regions its gain is estimated, so the caller checks it."""
+    """A plan that serves as many users. Beyond seven regions its gain is an estimate, to be checked."""
     counts = counts.copy()
     options = [
         each

@@ -26,7 +26,7 @@ def cheapest_path(so_far: Array, moving: Array) -> Integers:
 
 
 def regrets(so_far: Array, holding: Array, moving: Array) -> Array:
-    """For each (slot from the second, from, to): how much dearer the best path is if it must take that move."""
+    """For each (slot from the second, from, to): how much dearer the best path is through that move."""
     from_here = holding.copy()
     for slot in range(len(holding) - 2, -1, -1):
         from_here[slot] += (moving[slot + 1] + from_here[slot + 1]).min(axis=1)

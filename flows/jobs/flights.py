@@ -1,0 +1,129 @@
+"""`uavplan fly`, and the flying step that `uavplan run` shares with it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from data.arrays import Integers
+from data.errors import InputError
+from data.scenario_file import Overrides, checked_settings, parse_overrides
+from data.settings.methods import METHODS
+from data.work import IN_TURN, Work
+from flows.jobs.plans import FLEET_NOT_APPLIED
+from flows.jobs.timing import Continuation, continuation
+from flows.store.flights import flights_summary
+from flows.store.plan_tables import plan_tables, stored_demand, stored_placements, wide
+from flows.store.result import Result
+from flows.store.runs import load_result
+from flows.store.summary import plain, with_notices, with_plan
+from planning.flights import Flights, fit_fleet, fly
+from planning.plan import Plan
+from planning.planner import Method, Planner
+
+FLIGHT_KEYS = (
+    "fleet.drones",
+    "fleet.batteries",
+    "fleet.separation_m",
+    "drone.reserve",
+    "drone.turnaround_min",
+    "drone.charge_min",
+)
+"""What may change between planning and flying."""
+
+
+def fly_within_fleet(
+    planner: Planner,
+    full: Plan,
+    method: Method,
+    not_before: pd.Timestamp | None,
+    continues: Continuation | None,
+) -> tuple[Plan, Flights]:
+    """The flights of `full`, or of the most of it that the fleet can fly."""
+    previous, caps_of = continues and continues.stations, {}
+
+    def replan(caps: Integers | None) -> Plan:
+        if caps is None:
+            return full
+        plan = planner.plan(planner.problem(full.demand, caps, previous), method)
+        caps_of[plan] = caps
+        return plan
+
+    handover = continues.handover if continues else None
+    plan, flights = fit_fleet(planner.scenario, replan, not_before=not_before, earlier=handover)
+    if plan is not full:  # only now is it worth costing the other methods under the same limits
+        plan = planner.plan(planner.problem(full.demand, caps_of[plan], previous), method, list(full.costs))
+    return plan, flights
+
+
+def with_flights(result: Result, flights: Flights, fleet_limited: bool) -> Result:
+    figures = plain(flights_summary(flights) | {"warnings": [each.code for each in flights.notices]})
+    summary = result.summary | {"flights": figures, "fleet_limited": fleet_limited}
+    return replace(result, summary=with_notices(summary, flights.notices), flights=flights)
+
+
+def with_flight_keys(result: Result, overrides: Overrides | None) -> Result:
+    """The result with another fleet, reserve or time on the ground in its scenario."""
+    changes, scenario = parse_overrides(overrides), result.scenario
+    if others := [key for key in changes if key not in FLIGHT_KEYS]:
+        raise InputError(
+            f"{others[0]} cannot be changed when a plan is flown. Make the plan again with it; "
+            f"fly takes only {', '.join(FLIGHT_KEYS)}."
+        )
+    settings = checked_settings(scenario.settings.document(), scenario.path, changes)
+    return replace(result, scenario=replace(scenario, settings=settings))
+
+
+def fly_result(result: Result, work: Work = IN_TURN) -> Result:
+    """Turn a plan into flights. It is planned again only where the fleet limits it, or did before."""
+    if result.scenario.settings.drone.reserve is None:
+        raise InputError(
+            f"{result.scenario.path}: drone.reserve is missing, and flights need it. Give the share of a "
+            "battery that must be left on landing, as in --set drone.reserve=0.2."
+        )
+    scenario, summary = result.scenario.with_keys("plan", flights=True), result.summary
+    outdated = {FLEET_NOT_APPLIED, *(summary["flights"] or {}).get("warnings", ())}
+    summary = summary | {"warnings": [each for each in summary["warnings"] if each["code"] not in outdated]}
+    result = replace(result, scenario=scenario, summary=summary)
+    not_before = summary["not_before"] and pd.Timestamp(summary["not_before"]).tz_convert(result.start.tz)
+    continues = _continuation(result)
+    if not summary["fleet_limited"]:
+        placements, fleet = stored_placements(result, scenario.area.projection), scenario.settings.fleet
+        handover = continues.handover if continues else None
+        flights = work.step("Fly", lambda: fly(scenario, placements, not_before=not_before, earlier=handover))
+        limits = (flights.drones_needed, fleet.drones), (flights.batteries_needed, fleet.batteries)
+        if all(owned is None or needed <= owned for needed, owned in limits):
+            return with_flights(result, flights, fleet_limited=False)
+
+    planner, method = Planner(scenario, work), _method(result)
+    problem = planner.problem(stored_demand(result), previous=continues and continues.stations)
+    full = planner.plan(problem, method, list(summary["methods"]))
+    plan, flights = work.step(
+        "Fit the fleet", lambda: fly_within_fleet(planner, full, method, not_before, continues)
+    )
+    result = replace(result, summary=with_plan(summary, plan), **plan_tables(plan, scenario.area.projection))
+    return with_flights(result, flights, fleet_limited=plan is not full)
+
+
+def _continuation(result: Result) -> Continuation | None:
+    if not (source := result.summary["continues"]):
+        return None
+    if not Path(source).is_dir():
+        raise InputError(
+            f"This plan continues {source}, which is not there, so the drones in the air are unknown. "
+            "Put that folder back, or make the plan again."
+        )
+    return continuation(load_result(source), result.scenario, result.start)
+
+
+def _method(result: Result) -> Method:
+    """A researcher's policy is not stored, so its counts stand for it."""
+    name = result.summary["method"]
+    if name in METHODS:
+        return str(name)
+
+    def stored(_: object) -> pd.DataFrame:
+        return wide(result.counts, name)
+
+    stored.__name__ = name
+    return stored

@@ -1,0 +1,45 @@
+"""`uavplan forecast` and `uavplan backtest`, and a scenario's choices about its forecast."""
+
+import pandas as pd
+
+from data.errors import InputError, Notice
+from data.forecast import Forecast
+from data.scenario import Scenario
+from data.traffic import Traffic
+from data.work import IN_TURN, Work
+from forecasting import Options, backtest, check_history, predict, scores, train
+from forecasting.options import Regressor
+
+
+def options_of(scenario: Scenario, model: str | Regressor | None = None) -> Options:
+    """`model` takes the place of `forecast.model`."""
+    keys = scenario.settings.forecast
+    try:
+        return Options(keys.quantile, keys.model if model is None else model, keys.holidays)
+    except InputError as error:
+        raise InputError(f"{scenario.path}, {error}") from None
+
+
+def forecast_traffic(
+    traffic: Traffic,
+    options: Options,
+    horizon: pd.Timedelta,
+    start: pd.Timestamp | None = None,
+    work: Work = IN_TURN,
+) -> Forecast:
+    """Train on the traffic before `start`, by default the slot after the last, and forecast from then."""
+    start = traffic.end if start is None else start
+    history = traffic.before(start)
+    check_history(history, start, horizon)
+    model = work.step("Train the forecasters", lambda: train(history, options, work))
+    return work.step("Forecast", lambda: predict(model, history, start, horizon, work))
+
+
+def backtest_scores(
+    traffic: Traffic, options: Options, days: int, work: Work = IN_TURN
+) -> tuple[pd.DataFrame, int, tuple[Notice, ...]]:
+    """The scores of the last days, each forecast from its own past, and how many days there were."""
+    holdout, notices = work.step("Measure the error", lambda: backtest(traffic, options, days, work))
+    if holdout is None:
+        raise InputError("There is too little traffic to hold any day out. Give at least three whole days.")
+    return scores(holdout, options.quantile, traffic), len(holdout.origins), notices

@@ -1,0 +1,152 @@
+"""Reads and checks all that a run needs, so that bad input is refused before any work starts."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from data.demand import idle_spans, plan_slots
+from data.errors import InputError, Notice, placed
+from data.forecast import Forecast, Holdout
+from data.known import as_forecast, overlap
+from data.reading import read_traffic
+from data.region_users import derivation, region_users, site_traffic
+from data.scenario import Scenario
+from data.settings.methods import LONGEST_HORIZON
+from data.times import format_duration, parse_duration, readable
+from data.traffic import Traffic
+from flows.jobs.timing import Continuation, Start, Timing, choose_start, continuation, covers
+from flows.store.result import Result
+from flows.store.runs import load_result
+from flows.store.summary import plain
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """`scenario` has the horizon and the slot that will be planned."""
+
+    scenario: Scenario
+    timing: Timing
+    history: Traffic
+    """Each region's users before the start, without events and outages."""
+    facts: dict[str, Any]
+    """For `inputs` in summary.json."""
+    notices: tuple[Notice, ...]
+    continues: Continuation | None = None
+    given: Forecast | None = None
+    """The forecast, where the user brings it."""
+    given_holdout: Holdout | None = None
+
+    @property
+    def slots(self) -> tuple[pd.Timedelta, int]:
+        return plan_slots(self.scenario, self.history.step, self.scenario.horizon)
+
+    @property
+    def forecast_span(self) -> tuple[pd.Timestamp, pd.Timedelta]:
+        """The start and the length of the traffic's own slots that the plan touches."""
+        early = (self.timing.start - self.history.end) % self.history.step
+        return self.timing.start - early, self.scenario.horizon + early
+
+
+def run_inputs(
+    scenario: Scenario,
+    start: Start = None,
+    earlier: Result | str | Path | None = None,
+    *,
+    traffic: Traffic | None = None,
+    must_continue: bool = True,
+) -> Inputs:
+    """For a plan on a forecast. `traffic` is the scenario's `site_traffic`, if that has been read already.
+
+    Without `must_continue`, an earlier plan that does not reach the start is passed over.
+    """
+    traffic = traffic or site_traffic(scenario)
+    timing = choose_start(
+        scenario, start, traffic.end, plan_slots(scenario, traffic.step, scenario.horizon)[0]
+    )
+    if scenario.settings.forecast.path:
+        inputs = _on_outside_forecast(scenario, traffic, timing)
+    else:
+        inputs = _on_own_forecast(scenario, traffic, timing)
+    earlier = load_result(earlier) if isinstance(earlier, str | Path) else earlier
+    if earlier is None or not (must_continue or covers(earlier, timing.start)):
+        return inputs
+    return replace(inputs, continues=continuation(earlier, scenario, timing.start))
+
+
+def known_inputs(scenario: Scenario, start: Start = None, traffic: Traffic | None = None) -> Inputs:
+    """For a plan that takes the traffic as known demand."""
+    place = "The demand" if traffic else _source(scenario)
+    users = region_users(scenario, traffic or site_traffic(scenario), learning=False)
+    timing = choose_start(scenario, start, users.start, plan_slots(scenario, users.step, scenario.horizon)[0])
+    given = as_forecast(users, place, timing.start, scenario.horizon)
+    inputs = _inputs(scenario, timing, users, min(scenario.horizon, users.end - timing.start), given)
+    return replace(inputs, facts=inputs.facts | {"traffic": place})
+
+
+def _on_own_forecast(scenario: Scenario, traffic: Traffic, timing: Timing) -> Inputs:
+    from flows.jobs.forecasts import options_of
+    from forecasting import MAX_GAP, check_history
+
+    options_of(scenario)
+    source, before = _source(scenario), traffic.before(timing.start)
+    if before.table.empty:
+        raise InputError(
+            f"{source} begins at {readable(traffic.start)}, so there is no traffic before the start at "
+            f"{readable(timing.start)}. Start at least a day after it begins."
+        )
+    age = timing.start - before.end
+    if timing.not_before and age > MAX_GAP:
+        raise InputError(
+            f"{source} ends at {readable(before.end)}, more than {MAX_GAP.days} days ago, which is too old "
+            "to forecast from. Add newer traffic. To try it on old data, plan from where the traffic ends: "
+            "leave out --start, or under serve set serve.replay = true."
+        )
+    inputs = _inputs(scenario, timing, region_users(scenario, before), scenario.horizon)
+    with placed(source):
+        check_history(inputs.history, *inputs.forecast_span)
+    if age <= parse_duration(scenario.settings.forecast.stale_after):
+        return inputs
+    message = (
+        f"The traffic ends at {readable(before.end)}, {age.total_seconds() / 3600:.0f} hours before the plan "
+        "starts, so the forecast misses whatever has changed since. Check that new traffic still arrives."
+    )
+    return replace(inputs, notices=(*inputs.notices, Notice("stale-traffic", message)))
+
+
+def _on_outside_forecast(scenario: Scenario, traffic: Traffic, timing: Timing) -> Inputs:
+    settings = scenario.settings
+    path = scenario.resolve(settings.forecast.path or "")
+    as_written = read_traffic(path, settings.timezone)
+    with placed(f"{path}, the file of forecast.path, does not fit the map"):
+        outside = region_users(scenario, as_written, learning=False)
+    given = as_forecast(outside, str(path), timing.start, scenario.horizon)
+    given = replace(
+        given, models=dict.fromkeys(given.mean, f"from {path.name}"), notices=outside.notices + given.notices
+    )
+    users = region_users(scenario, traffic)
+    inputs = _inputs(scenario, timing, users, min(scenario.horizon, outside.end - timing.start), given)
+    return replace(inputs, given_holdout=overlap(outside, users))
+
+
+def _inputs(
+    scenario: Scenario, timing: Timing, users: Traffic, horizon: pd.Timedelta, given: Forecast | None = None
+) -> Inputs:
+    slot, count = plan_slots(scenario, users.step, horizon)
+    planned = min(slot * count, LONGEST_HORIZON)
+    scenario = scenario.with_keys("plan", horizon=format_duration(planned), slot=format_duration(slot))
+    facts = {
+        "traffic": _source(scenario),
+        "traffic_start": users.start,
+        "traffic_end": users.end,
+        "traffic_step_s": round(users.step.total_seconds()),
+        "derivation": derivation(scenario, users.step),
+    }
+    idle = idle_spans(scenario, (users.start, users.end), (timing.start, timing.start + planned))
+    return Inputs(scenario, timing, users, plain(facts), scenario.notices + users.notices + idle, given=given)
+
+
+def _source(scenario: Scenario) -> str:
+    path = scenario.settings.traffic.path
+    return str(scenario.resolve(path).resolve()) if path else "Table I's traffic"

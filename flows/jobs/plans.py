@@ -1,0 +1,75 @@
+"""`uavplan plan`, and the planning step that `uavplan run` shares with it."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from data.demand import drone_demand
+from data.errors import InputError, Notice, suggestion
+from data.forecast import Forecast
+from data.scenario import Scenario
+from data.settings.methods import METHODS
+from data.work import IN_TURN, Work
+from flows.jobs.cluster import spread
+from flows.jobs.inputs import Inputs
+from flows.store.plan_tables import plan_tables
+from flows.store.result import Result
+from flows.store.summary import new_summary, plain, with_notices, with_regions
+from planning.plan import Plan
+from planning.planner import Method, Planner
+from planning.problem import Problem
+
+FLEET_NOT_APPLIED = "fleet-not-applied"
+
+
+def plan_known(inputs: Inputs, policy: Method | None = None, work: Work = IN_TURN) -> Result:
+    """Plan demand that is known, with `policy` or else the scenario's method. No forecast, and no flights."""
+    assert inputs.given is not None
+    keys = inputs.scenario.settings.plan
+    with spread(inputs.scenario, work) as work:
+        planner = Planner(inputs.scenario, work)
+        problem = problem_of(planner, inputs, inputs.given)
+        plan = work.step("Plan", lambda: planner.plan(problem, policy or keys.method, keys.compare))
+    return plan_result(inputs, inputs.given, plan, flown=False)
+
+
+def with_methods(scenario: Scenario, method: Method | None, compare: Sequence[str] | None = None) -> Scenario:
+    """The scenario with a method and a comparison that were chosen outside it. A policy is no key."""
+    if isinstance(method, str):
+        scenario = scenario.with_keys("plan", method=_built_in(method))
+    elif method is not None and not callable(method):
+        raise InputError(
+            f"method: {method!r} is neither a name nor a function. Use one of {', '.join(METHODS)}."
+        )
+    if compare is None:
+        return scenario
+    names = [compare] if isinstance(compare, str) else compare
+    return scenario.with_keys("plan", compare=tuple(map(_built_in, names)))
+
+
+def problem_of(planner: Planner, inputs: Inputs, forecast: Forecast) -> Problem:
+    demand = drone_demand(inputs.scenario, forecast, inputs.timing.start, *inputs.slots)
+    return planner.problem(demand, previous=inputs.continues and inputs.continues.stations)
+
+
+def plan_result(inputs: Inputs, forecast: Forecast, plan: Plan, flown: bool) -> Result:
+    scenario, fleet = inputs.scenario, inputs.scenario.settings.fleet
+    facts = inputs.facts | {"forecast_step_s": round(forecast.step.total_seconds())}
+    notices = [*inputs.notices, *forecast.notices]
+    if not flown and (fleet.drones is not None or fleet.batteries is not None):
+        message = (
+            "fleet.drones and fleet.batteries limit flights, and this plan has none yet, so it may need more "
+            "than you own. uavplan fly fits it to them."
+        )
+        notices.append(Notice(FLEET_NOT_APPLIED, message))
+    summary = with_notices(new_summary(scenario, plan, facts), notices)
+    summary = with_regions(summary, pd.DataFrame({"model": dict(forecast.models)}))
+    summary["continues"] = inputs.continues and inputs.continues.source
+    summary["not_before"] = plain(inputs.timing.not_before)
+    return Result(scenario, summary, **plan_tables(plan, scenario.area.projection))
+
+
+def _built_in(name: str) -> str:
+    if (folded := str(name).strip().lower()) not in METHODS:
+        raise InputError(f'"{name}" is not a method. {suggestion(str(name), METHODS)}')
+    return folded

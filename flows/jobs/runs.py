@@ -1,0 +1,93 @@
+"""`uavplan run`: the main job, as steps that `work` may turn into Prefect's tasks."""
+
+from dataclasses import dataclass, replace
+
+from data.errors import Notice
+from data.forecast import ErrorStudy, Forecast, Holdout
+from data.work import IN_TURN, Work
+from flows.jobs.cluster import spread
+from flows.jobs.flights import fly_within_fleet, with_flights
+from flows.jobs.forecasts import options_of
+from flows.jobs.inputs import Inputs
+from flows.jobs.plans import plan_result, problem_of
+from flows.store.plan_tables import forecast_table, holdout_table
+from flows.store.result import Result
+from flows.store.summary import with_assessment, with_notices, with_study
+from forecasting import Model, Options, backtest, predict, study_errors, train
+from planning.evaluation.assessment import assess
+from planning.planner import Method, Planner
+
+
+@dataclass(frozen=True, eq=False)
+class _Errors:
+    holdout: Holdout | None = None
+    study: ErrorStudy | None = None
+    notices: tuple[Notice, ...] = ()
+
+
+def run(
+    inputs: Inputs,
+    work: Work = IN_TURN,
+    *,
+    model: Model | None = None,
+    options: Options | None = None,
+    policy: Method | None = None,
+) -> Result:
+    """Train, measure the error, forecast, plan, fly, and price the error.
+
+    A `model` that is trained already is used as it is. `options` and `policy` take the place of the
+    scenario's estimator and method.
+    """
+    scenario, keys = inputs.scenario, inputs.scenario.settings.plan
+    method = policy or keys.method
+    with spread(scenario, work) as work:
+        forecast, errors = _forecast(inputs, model, options, work)
+        planner = Planner(scenario, work)
+        full = work.step(
+            "Plan", lambda: planner.plan(problem_of(planner, inputs, forecast), method, keys.compare)
+        )
+        if scenario.settings.flights:
+            plan, flights = work.step(
+                "Fly",
+                lambda: fly_within_fleet(planner, full, method, inputs.timing.not_before, inputs.continues),
+            )
+            result = with_flights(plan_result(inputs, forecast, plan, flown=True), flights, plan is not full)
+        else:
+            result = plan_result(inputs, forecast, full, flown=False)
+        summary, holdout = with_notices(result.summary, errors.notices), errors.holdout
+        if holdout and errors.study:
+            binds = any(full.limits_bind.values())
+            assessment = work.step("Price the error", lambda: assess(planner, method, holdout, binds, work))
+            summary = with_assessment(with_study(summary, errors.study), assessment)
+    return replace(
+        result, summary=summary, forecast=forecast_table(forecast), holdout=holdout and holdout_table(holdout)
+    )
+
+
+def _forecast(
+    inputs: Inputs, model: Model | None, options: Options | None, work: Work
+) -> tuple[Forecast, _Errors]:
+    if inputs.given:
+        return inputs.given, work.step("Measure the error", lambda: _outside_errors(inputs.given_holdout))
+    history, days = inputs.history, inputs.scenario.settings.forecast.holdout_days
+    chosen = model.options if model else options or options_of(inputs.scenario)
+    trained = model or work.step("Train the forecasters", lambda: train(history, chosen, work))
+
+    def measure() -> _Errors:
+        holdout, notices = backtest(history, chosen, days, work)
+        if holdout is None or holdout.actual.isna().all(axis=None):
+            return _Errors(notices=notices)
+        return _Errors(holdout, study_errors(holdout, history, chosen, work), notices)
+
+    errors = work.step("Measure the error", measure)
+    return work.step("Forecast", lambda: predict(trained, history, *inputs.forecast_span, work)), errors
+
+
+def _outside_errors(holdout: Holdout | None) -> _Errors:
+    if holdout:
+        return _Errors(holdout, study_errors(holdout))
+    message = (
+        "No row of forecast.path overlaps the traffic, so the forecast's error cannot be measured. "
+        "Add forecasts of past days to the file."
+    )
+    return _Errors(notices=(Notice("no-holdout", message),))

@@ -1,0 +1,58 @@
+"""Scores a published plan once the traffic that it was made for has arrived."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from data.forecast import Holdout
+from data.known import overlap
+from data.traffic import Traffic
+from flows.store.plan_tables import stored_demand, stored_forecast, wide
+from flows.store.result import Result
+from forecasting import OVERALL, scores
+from planning.evaluation.hindsight import with_hindsight
+from planning.evaluation.replay import replay
+from planning.evaluation.theorem3 import static_rises
+from planning.planner import Planner
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """Over the `hours` of the plan for which traffic is known. Rises are in batteries an hour."""
+
+    hours: float
+    error: float
+    """The forecast's RMSE over the mean traffic."""
+    coverage: float
+    unserved_share: float
+    theorem3_per_hour: float
+    measured_per_hour: float
+    """The exact rise in static UAV-RF that Theorem 3 predicts."""
+    rise_per_hour: float
+    """The plan's own rise against one made with hindsight."""
+    holdout: Holdout
+
+
+def score_run(result: Result, users: Traffic) -> Score | None:
+    """`users` is from `region_users`. None while no traffic falls within the plan."""
+    scenario, forecast = result.scenario, stored_forecast(result)
+    table = users.on_clock(scenario.settings.timezone).before(result.end).table
+    holdout = forecast and overlap(forecast, Traffic(table[table.index >= result.start], users.step))
+    if holdout is None:
+        return None
+    planner, keys = Planner(scenario), scenario.settings
+    counts = wide(result.counts, result.summary["method"], scenario.area.region_names).to_numpy()
+    flown = replay(planner, stored_demand(result), counts, holdout.actual, holdout.step)
+    ideal = with_hindsight(planner, keys.plan.method, holdout)
+    rises: pd.Series = static_rises(scenario, holdout).sum()
+    overall = scores(holdout, keys.forecast.quantile).loc[OVERALL]
+    return Score(
+        hours=flown.hours,
+        error=float(overall["rmse"]),
+        coverage=float(overall["coverage"]),
+        unserved_share=flown.unserved_share,
+        theorem3_per_hour=float(rises["theorem3_per_hour"]),
+        measured_per_hour=float(rises["measured_per_hour"]),
+        rise_per_hour=flown.uav_rf_per_hour - ideal.uav_rf_per_hour,
+        holdout=holdout,
+    )

@@ -1,0 +1,101 @@
+"""When a plan starts, and what it takes over from the plan before it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from data.errors import InputError
+from data.scenario import Scenario
+from data.times import parse_time, readable
+from flows.store.plan_tables import stored_placements
+from flows.store.result import Result
+from planning.plan import Placement
+
+if TYPE_CHECKING:
+    from planning.flights import Handover
+
+NOW = "now"
+
+Start = str | datetime | None
+"""A time, "now", or None for the command's usual start."""
+
+
+@dataclass(frozen=True)
+class Timing:
+    start: pd.Timestamp
+    not_before: pd.Timestamp | None = None
+    """The earliest launch, for a plan that is made for now."""
+
+
+def choose_start(scenario: Scenario, start: Start, usual: pd.Timestamp, slot: pd.Timedelta) -> Timing:
+    """For "now", the first slot in step with `usual` that drones launched after the lead time can reach."""
+    settings = scenario.settings
+    if start is None:
+        return Timing(usual)
+    if str(start).strip().lower() != NOW:
+        try:
+            return Timing(
+                parse_time(start, settings.timezone)
+                .tz_convert("UTC")
+                .floor("s")
+                .tz_convert(settings.timezone)
+            )
+        except InputError as error:
+            raise InputError(f'--start: {error} Or write "now".') from None
+    earliest = (pd.Timestamp.now("UTC") + pd.Timedelta(minutes=settings.plan.lead_min)).ceil("s")
+    on_station = earliest
+    if settings.flights:
+        from planning.flights import lead_s
+
+        on_station += pd.Timedelta(seconds=lead_s(scenario))
+    return Timing(usual - (usual - on_station) // slot * slot, earliest.tz_convert(settings.timezone))
+
+
+def covers(earlier: Result, start: pd.Timestamp) -> bool:
+    """Whether a plan that starts then can continue `earlier`."""
+    return bool(earlier.start <= start <= earlier.end)
+
+
+@dataclass(frozen=True, eq=False)
+class Continuation:
+    """The stations that an earlier plan holds as a new one starts, and its flights if it has any."""
+
+    source: str
+    stations: tuple[Placement, ...]
+    handover: "Handover | None"
+
+
+def continuation(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> Continuation:
+    source = str(earlier.folder or "the earlier plan")
+    if not covers(earlier, start):
+        raise InputError(
+            f"{source} runs from {readable(earlier.start)} to {readable(earlier.end)}, so a plan that "
+            f"starts at {readable(start)} cannot continue it. Choose a time within it with --start, or "
+            "leave out --continue."
+        )
+    projection = scenario.area.projection
+    if projection.geographic != earlier.scenario.area.projection.geographic:
+        raise InputError(
+            f"{source}: only one of its map and that of {scenario.path} is in longitude and latitude. "
+            "Continue a plan of the same area."
+        )
+    # At its very start, a plan's drones are on their way to its first stations.
+    moment = max(start - pd.Timedelta(seconds=1), earlier.start)
+    held = tuple(each for each in stored_placements(earlier, projection) if each.start <= moment < each.end)
+    return Continuation(source, held, _handover(earlier, scenario, start))
+
+
+def _handover(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> "Handover | None":
+    from flows.store.flights import read_flights
+    from planning.flights import Handover
+
+    flights = earlier.flights
+    if flights is not None and earlier.scenario.area.projection != scenario.area.projection:
+        if earlier.folder is None:
+            raise InputError(
+                "The earlier plan was made on another map. Store it with out=, and continue that."
+            )
+        flights = read_flights(earlier.folder, scenario)
+    return None if flights is None else Handover(flights, start)

@@ -1,0 +1,152 @@
+"""Output folders that appear whole or not at all, and never cost users a file of their own."""
+
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from glob import escape
+from itertools import count
+from pathlib import Path
+
+from data.errors import InputError
+
+MANIFEST = "uavplan-files.json"
+"""Lists the files that uavplan wrote, and so marks a folder as one that it may write again."""
+_MANIFEST_FORMAT = 1
+
+
+def new_run_folder(parent: Path) -> Path:
+    """A name under `parent` that is free and sorts by time."""
+    stamp = f"{datetime.now():%Y%m%d-%H%M%S}"
+    names = (parent / (f"{stamp}-{number}" if number > 1 else stamp) for number in count(1))
+    return next(name for name in names if not name.exists())
+
+
+def check_can_hold(folder: Path) -> None:
+    """Refuse a folder that files cannot be written to, even once it is made."""
+    nearest = next(each for each in (folder, *folder.absolute().parents) if os.path.exists(each))  # noqa: PTH110
+    if not nearest.is_dir():
+        raise InputError(f"{nearest}: this is a file, so no output can go in it. Name a folder.")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"{nearest}: you may not write here. Name another folder for the output.")
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Write one file, which is either the old one or the whole new one at every moment."""
+    if path.exists() and not path.is_file():  # a pipe or a device is written to, never replaced
+        path.write_text(text, "utf-8", newline="")
+        return
+    path = path.resolve()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".uavplan-{os.getpid()}-{path.name[:100]}")
+    try:
+        scratch.write_text(text, "utf-8", newline="")
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse, before any work is done, a folder that `replacing` would refuse."""
+    check_can_hold(folder)
+    if folder.exists() and _our_files(folder) is None and not all(map(_is_scratch, folder.iterdir())):
+        raise InputError(
+            f"{folder}: this folder has files and is not an output of uavplan, so it is left alone. "
+            "Name a new or an empty folder."
+        )
+
+
+@contextmanager
+def replacing(folder: Path) -> Iterator[Path]:
+    """Gives an empty folder to fill, which takes the place of `folder` if all goes well.
+
+    Files that users have added to an earlier output stay.
+    """
+    folder = folder.resolve()
+    check_writable(folder)
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    # A folder that a shell stands in, or that cannot be renamed, keeps its identity and gets new files.
+    in_place = folder.exists() and (
+        Path.cwd().is_relative_to(folder) or os.path.ismount(folder) or not os.access(folder.parent, os.W_OK)
+    )
+    host, prefix = folder if in_place else folder.parent, f".uavplan-{folder.name[:100]}-"
+    _clear_abandoned(host, prefix, folder)
+    scratch = Path(tempfile.mkdtemp(prefix=f"{prefix}{os.getpid()}-", dir=host))
+    new, old = scratch / "new", scratch / "old"
+    try:
+        new.mkdir()
+        yield new
+        written = _files(new)
+        listing = {"format": _MANIFEST_FORMAT, "files": sorted(written)}
+        (new / MANIFEST).write_text(json.dumps(listing, indent=1, ensure_ascii=False) + "\n", "utf-8")
+        check_writable(folder)
+        ours = {MANIFEST, *(_our_files(folder) or ())}
+        present = _files(folder)
+        if clashes := sorted((present - ours) & written):
+            raise InputError(
+                f"{folder / clashes[0]}: this is not uavplan's, and would be overwritten. Move it."
+            )
+        if in_place:
+            stale = [(folder / name, old / name) for name in sorted(present & ours)]
+            _rename_all([*stale, *((new / name, folder / name) for name in [MANIFEST, *sorted(written)])])
+        else:
+            for name in present - ours:
+                _share(folder / name, new / name)
+            _rename_all([(folder, old), (new, folder)] if folder.exists() else [(new, folder)])
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _rename_all(pairs: list[tuple[Path, Path]]) -> None:
+    """Make every rename, or none."""
+    begun = []
+    try:
+        for source, target in pairs:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            begun.append((source, target))
+            source.rename(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not source.exists():
+                target.rename(source)
+        raise
+
+
+def _share(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        os.link(source, target, follow_symlinks=False)
+    except (OSError, NotImplementedError):
+        shutil.copy2(source, target, follow_symlinks=False)
+
+
+def _files(folder: Path) -> set[str]:
+    found = (each.relative_to(folder) for each in folder.rglob("*") if each.is_symlink() or not each.is_dir())
+    return {each.as_posix() for each in found if not _is_scratch(Path(each.parts[0]))}
+
+
+def _is_scratch(path: Path) -> bool:
+    return path.name.startswith(".uavplan-")
+
+
+def _our_files(folder: Path) -> list[str] | None:
+    try:
+        return [str(name) for name in json.loads((folder / MANIFEST).read_text("utf-8"))["files"]]
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def _clear_abandoned(host: Path, prefix: str, folder: Path) -> None:
+    """Remove what a killed process left, after putting back any output that it had moved aside."""
+    for scratch in host.glob(f"{escape(prefix)}*"):
+        import psutil
+
+        pid, _, rest = scratch.name.removeprefix(prefix).partition("-")
+        if pid.isdigit() and "-" not in rest and not psutil.pid_exists(int(pid)):
+            if not folder.exists():
+                with suppress(FileNotFoundError):
+                    (scratch / "old").rename(folder)
+            shutil.rmtree(scratch, ignore_errors=True)

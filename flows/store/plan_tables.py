@@ -1,0 +1,111 @@
+"""Between the planner's values and the tables of a result."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from data.area import Projection
+from data.demand import Demand
+from data.forecast import Forecast, Holdout
+from data.traffic import Traffic, tidy
+from flows.store.result import Result
+from flows.store.tables import position_columns, positions
+from planning.plan import Move, Placement, Plan
+
+
+def plan_tables(plan: Plan, projection: Projection) -> dict[str, Any]:
+    """A result's `demand`, `counts`, `placements` and `moves`."""
+    timezone = str(plan.demand.edges.tz)
+    return {
+        "demand": plan.demand.to_frame(),
+        "counts": tidy(dict(plan.counts)),
+        "placements": _placements_table(plan.placements, projection, timezone),
+        "moves": _moves_table(plan.moves, projection, timezone),
+    }
+
+
+def forecast_table(forecast: Forecast) -> pd.DataFrame:
+    return tidy({"forecast_users": forecast.mean, "forecast_users_high": forecast.high})
+
+
+def holdout_table(holdout: Holdout) -> pd.DataFrame:
+    return tidy(
+        {"actual_users": holdout.actual, "forecast_users": holdout.mean, "forecast_users_high": holdout.high}
+    )
+
+
+def wide(table: pd.DataFrame, column: str, regions: Sequence[str] | None = None) -> pd.DataFrame:
+    """One column of a long table, with a row for each slot and a column for each region."""
+    values = table.pivot(index="timestamp", columns="region", values=column).rename_axis(
+        index=None, columns=None
+    )
+    return values if regions is None else values[list(regions)]
+
+
+def stored_demand(result: Result) -> Demand:
+    names = result.scenario.area.region_names
+    users, users_high, total_users, ground_users = (
+        wide(result.demand, column, names).astype(float)
+        for column in ("users", "users_high", "total_users", "ground_users")
+    )
+    return Demand(users, users_high, total_users, ground_users, result.slot)
+
+
+def stored_forecast(result: Result) -> Traffic | None:
+    """The total users that a run expected in each region that has traffic, before events."""
+    if result.forecast is None:
+        return None
+    step = pd.Timedelta(seconds=result.summary["inputs"]["forecast_step_s"])
+    return Traffic(
+        wide(result.forecast, "forecast_users"), step, wide(result.forecast, "forecast_users_high")
+    )
+
+
+def stored_placements(result: Result, projection: Projection) -> tuple[Placement, ...]:
+    """On the plane of `projection`, which may be a later scenario's."""
+    points = positions(result.placements, projection)
+    rows = result.placements.groupby(["start", "end", "region"], sort=False).indices
+    zone = result.scenario.settings.timezone
+    return tuple(
+        Placement(region, start.tz_convert(zone), end.tz_convert(zone), points[which])
+        for (start, end, region), which in sorted(rows.items(), key=lambda pair: pair[1][0])
+    )
+
+
+def _placements_table(placements: Sequence[Placement], projection: Projection, timezone: str) -> pd.DataFrame:
+    sizes = [len(each.stations) for each in placements]
+    points = np.concatenate([np.empty((0, 3)), *(each.stations for each in placements)])
+    return pd.DataFrame(
+        {
+            "start": _times([each.start for each in placements], timezone).repeat(sizes),
+            "end": _times([each.end for each in placements], timezone).repeat(sizes),
+            "region": _texts([each.region for each in placements]).repeat(sizes),
+            **position_columns(points, projection),
+        }
+    )
+
+
+def _moves_table(moves: Sequence[Move], projection: Projection, timezone: str) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "time": _times([each.time for each in moves], timezone),
+            "from_region": _texts([each.from_region for each in moves]),
+            **position_columns(np.array([each.origin for each in moves]), projection, "from_"),
+            "to_region": _texts([each.to_region for each in moves]),
+            **position_columns(np.array([each.target for each in moves]), projection, "to_"),
+            "depot": _texts([each.depot for each in moves]),
+            "energy_wh": np.array([each.energy_wh for each in moves], dtype=float),
+        }
+    )
+
+
+def _times(moments: list[pd.Timestamp], timezone: str) -> pd.DatetimeIndex:
+    return pd.to_datetime(np.array([each.value for each in moments], dtype=np.int64), utc=True).tz_convert(
+        timezone
+    )
+
+
+def _texts(names: Sequence[str | None]) -> pd.Index:
+    return pd.Index(names, dtype="str")

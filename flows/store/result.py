@@ -1,0 +1,73 @@
+"""A finished plan, as tables: what an output folder holds, and what the Python API returns."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from data.errors import Notice
+from data.scenario import Scenario
+
+if TYPE_CHECKING:
+    from planning.flights import Flights
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """`summary` is summary.json, and each table is the CSV file of its name."""
+
+    scenario: Scenario
+    summary: dict[str, Any]
+    demand: pd.DataFrame
+    counts: pd.DataFrame
+    placements: pd.DataFrame
+    moves: pd.DataFrame
+    forecast: pd.DataFrame | None = None
+    holdout: pd.DataFrame | None = None
+    flights: "Flights | None" = None
+    folder: Path | None = None
+    """Where it is stored, if anywhere."""
+
+    @property
+    def start(self) -> pd.Timestamp:
+        return self.demand["timestamp"].min()
+
+    @property
+    def slot(self) -> pd.Timedelta:
+        return pd.Timedelta(seconds=self.summary["slot_s"])
+
+    @property
+    def end(self) -> pd.Timestamp:
+        return self.demand["timestamp"].max() + self.slot
+
+    @property
+    def methods(self) -> pd.DataFrame:
+        """What each method's plan costs, a row for each."""
+        return pd.DataFrame.from_dict(self.summary["methods"], orient="index").rename_axis("method")
+
+    @property
+    def regions(self) -> pd.DataFrame:
+        """Each region's peak, forecast error and Theorem 3's figures, a row for each."""
+        return pd.DataFrame.from_dict(self.summary["regions"], orient="index").rename_axis("region")
+
+    @property
+    def shortfalls(self) -> pd.DataFrame:
+        """`region, start, end, users`: the demand that is left unserved. Empty where all is served."""
+        rows = pd.DataFrame(self.summary["shortfalls"], columns=["region", "start", "end", "users"])
+        times = {name: pd.to_datetime(rows[name], utc=True) for name in ("start", "end")}
+        return rows.assign(**{name: each.dt.tz_convert(self.start.tz) for name, each in times.items()})
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        return tuple(Notice(each["code"], each["message"]) for each in self.summary["warnings"])
+
+    @property
+    def sorties(self) -> pd.DataFrame | None:
+        """The timetable, once the plan has been turned into flights."""
+        return None if self.flights is None else self.flights.sorties_frame()
+
+    def __repr__(self) -> str:
+        method = self.summary["method"]
+        rate = self.summary["methods"][method]["uav_rf_per_hour"]
+        return f"<Result: {method} from {self.summary['start']}, {rate:.4g} batteries an hour>"

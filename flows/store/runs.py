@@ -1,0 +1,107 @@
+"""Writes a result into a folder, and opens one again."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from data.errors import InputError
+from data.scenario_file import FILE_NAME, load_scenario
+from flows.store.result import Result
+from flows.store.scenario_copy import write_geojson, write_scenario
+from flows.store.summary import RUN_FORMAT, Summary
+from flows.store.tables import damaged, iso_time, read_csv, write_csv
+
+SUMMARY = "summary.json"
+REPORT = "report.html"
+
+# For each table: its columns of times, and of text.
+_TABLES = {
+    "demand": (["timestamp"], ["region"]),
+    "counts": (["timestamp"], ["region"]),
+    "placements": (["start", "end"], ["region"]),
+    "moves": (["time"], ["from_region", "to_region", "depot"]),
+    "forecast": (["timestamp"], ["region"]),
+    "holdout": (["timestamp"], ["region"]),
+}
+_OPTIONAL = ("forecast", "holdout")
+
+
+def write_result(folder: Path, result: Result) -> None:
+    """Every file but the report."""
+    write_scenario(folder, result.scenario)
+    for name in _TABLES:
+        if (table := getattr(result, name)) is not None:
+            write_csv(table, folder / f"{name}.csv")
+    if result.scenario.area.projection.geographic:
+        write_geojson(folder / "placements.geojson", map(_station_feature, result.placements.itertuples()))
+    if result.flights is not None:
+        from flows.store.flights import write_flights
+
+        write_flights(folder, result.flights, result.scenario)
+    text = json.dumps(result.summary, indent=2, ensure_ascii=False, allow_nan=False)
+    (folder / SUMMARY).write_text(text + "\n", "utf-8")
+
+
+def load_result(folder: str | Path) -> Result:
+    """Open an output folder."""
+    from flows.store.flights import read_flights
+
+    summary = read_summary(Path(folder).expanduser())
+    folder = Path(folder).expanduser().resolve()
+    scenario = load_scenario(folder / FILE_NAME)
+    tables: dict[str, Any] = {
+        name: read_csv(folder / f"{name}.csv", scenario.settings.timezone, times, texts)
+        for name, (times, texts) in _TABLES.items()
+        if name not in _OPTIONAL or (folder / f"{name}.csv").exists()
+    }
+    result = Result(scenario, summary, **tables, flights=read_flights(folder, scenario), folder=folder)
+    _check_tables(result, folder)
+    return result
+
+
+def read_summary(folder: Path) -> Summary:
+    path = folder / SUMMARY
+    if not path.is_file():
+        cause = f"this folder has no {SUMMARY}" if folder.is_dir() else "there is no such folder"
+        raise InputError(f"{folder}: {cause}. Name a folder that uavplan run or uavplan plan wrote.")
+    try:
+        summary = json.loads(path.read_text("utf-8-sig"))
+        newer = summary["format"] > RUN_FORMAT
+        if not newer:
+            summary["methods"][summary["method"]]
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise damaged(path, error) from None
+    if newer:
+        raise InputError(
+            f"{path}: format {summary['format']} comes from a newer uavplan. Upgrade to open it."
+        )
+    return summary
+
+
+def _check_tables(result: Result, folder: Path) -> None:
+    """What later steps rely on, so that an edited file gets a message rather than a traceback."""
+    area = result.scenario.area
+    needed = {
+        "demand": ["users", "users_high", "total_users", "ground_users"],
+        "counts": [result.summary["method"]],
+        "placements": [*area.projection.columns, "altitude_m"],
+    }
+    for name, columns in needed.items():
+        table, path = getattr(result, name), folder / f"{name}.csv"
+        if lacking := [column for column in columns if column not in table]:
+            raise damaged(path, KeyError(lacking[0]))
+        if table.isna().any(axis=None) or not table["region"].isin(area.region_names).all():
+            raise damaged(path, ValueError("a cell is empty, or names a region that is not on the map"))
+        if name != "placements":
+            rows = table["timestamp"].nunique() * len(area.regions)
+            if table.empty or len(table) != rows or table.duplicated(["timestamp", "region"]).any():
+                raise damaged(path, ValueError("it needs one row for each region and slot"))
+
+
+def _station_feature(row: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    # GeoJSON's third coordinate would be height above the ellipsoid, so the altitude is a property.
+    times = {name: iso_time(pd.Timestamp(getattr(row, name))) for name in ("start", "end")}
+    properties = {"region": row.region, **times, "altitude_m": row.altitude_m}
+    return properties, {"type": "Point", "coordinates": [row.lon, row.lat]}

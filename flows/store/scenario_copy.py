@@ -1,0 +1,71 @@
+"""A run's own copy of its scenario and map, which opens wherever the folder is moved."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import shapely
+import tomlkit
+from shapely.geometry import mapping
+from shapely.geometry.base import BaseGeometry
+
+from data.area import Area
+from data.scenario import Scenario
+from data.scenario_file import FILE_NAME
+from flows.store.tables import write_csv
+
+# A tenth of a millimetre: enough to give back the coordinates that the user's own file had.
+_DEGREE_DECIMALS = 9
+
+
+def write_scenario(folder: Path, scenario: Scenario) -> None:
+    settings, area = scenario.settings, scenario.area
+    document = settings.document()
+    document["plan"]["flights"] = settings.flights
+    for table in (document["traffic"], document["forecast"]):
+        if "path" in table:
+            table["path"] = str(scenario.resolve(table["path"]).resolve())
+    document["area"] = _write_map(folder, area) | {"environment": settings.area.environment}
+    (folder / FILE_NAME).write_text(tomlkit.dumps(document), "utf-8")
+
+
+def write_geojson(path: Path, features: Iterable[tuple[dict[str, Any], dict[str, Any]]]) -> None:
+    """Pairs of properties and geometry, one to a line."""
+    lines = ",\n".join(
+        json.dumps({"type": "Feature", "properties": properties, "geometry": geometry}, ensure_ascii=False)
+        for properties, geometry in features
+    )
+    path.write_text(f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n', "utf-8")
+
+
+def _write_map(folder: Path, area: Area) -> dict[str, str]:
+    """Write the map's files, and return the `[area]` keys that point to them."""
+    projection = area.projection
+
+    def coordinates(points: Any) -> Any:
+        return projection.from_metres(points).round(_DEGREE_DECIMALS) if projection.geographic else points
+
+    def feature(shape: BaseGeometry, **properties: str | None) -> tuple[dict[str, Any], dict[str, Any]]:
+        given = {name: value for name, value in properties.items() if value is not None}
+        return given, mapping(shapely.transform(shape, coordinates))
+
+    keys = {"regions": "regions.geojson"} | ({} if projection.geographic else {"crs": "local"})
+    write_geojson(
+        folder / keys["regions"],
+        (
+            feature(each.shape, name=each.name, environment=each.environment, pattern=each.pattern)
+            for each in area.regions
+        ),
+    )
+    if area.zones:
+        keys["no_fly"] = "no-fly.geojson"
+        write_geojson(folder / keys["no_fly"], (feature(each.shape, name=each.name) for each in area.zones))
+    if area.sites:
+        keys["sites"] = "sites.csv"
+        sites = pd.DataFrame(area.sites)
+        sites[list(projection.columns)] = coordinates(sites[["x_m", "y_m"]].to_numpy())
+        columns = ["name", *projection.columns, "mast", "capacity_users"]
+        write_csv(sites[columns].dropna(axis=1, how="all"), folder / keys["sites"])
+    return keys

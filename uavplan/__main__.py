@@ -1,0 +1,3 @@
+from uavplan.cli import main
+
+main()

@@ -1,0 +1,147 @@
+"""The public functions. None imports Prefect, prints, or writes a file unless it is given `out`."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from data import reading
+from data.forecast import Forecast
+from data.scenario import Scenario
+from data.scenario_file import Overrides, load_scenario
+from data.times import parse_duration, parse_time
+from data.traffic import Traffic
+from flows.jobs.inputs import known_inputs, run_inputs
+from flows.jobs.output import store
+from flows.jobs.plans import plan_known, with_methods
+from flows.store import runs
+from flows.store.folders import check_writable
+from flows.store.result import Result
+from planning.planner import Method
+
+
+def read_traffic(
+    source: str | Path | pd.DataFrame,
+    timezone: str = "UTC",
+    *,
+    time_column: str | None = None,
+    region_column: str | None = None,
+    value_column: str | None = None,
+    sheet: str | None = None,
+    date_order: str | None = None,
+) -> Traffic:
+    """Read a file, a folder of files or a DataFrame, as `uavplan read` does."""
+    return reading.read_traffic(
+        source,
+        timezone,
+        time_column=time_column,
+        region_column=region_column,
+        value_column=value_column,
+        sheet=sheet,
+        date_order=date_order,
+    )
+
+
+def forecast(
+    traffic: Traffic | str | Path | pd.DataFrame,
+    horizon: str | timedelta = "24h",
+    *,
+    timezone: str | None = None,
+    start: str | datetime | None = None,
+    quantile: float = 0.95,
+    holidays: str | None = None,
+    model: Any = "auto",
+) -> Forecast:
+    """Train on the traffic before `start`, by default its end, and forecast from then, in its own unit.
+
+    `model` is an estimator's name, or any scikit-learn regressor. `timezone` is by default that of
+    a `Traffic`, and otherwise UTC.
+    """
+    from flows.jobs.forecasts import forecast_traffic
+    from forecasting import Options
+
+    options = Options(quantile, model, holidays)
+    history = _traffic(traffic, timezone)
+    length = pd.Timedelta(horizon) if isinstance(horizon, timedelta) else parse_duration(horizon)
+    origin = None if start is None else parse_time(start, str(history.start.tz))
+    return forecast_traffic(history, options, length, origin)
+
+
+def plan(
+    scenario: Scenario | str | Path,
+    demand: Forecast | Traffic | str | Path | pd.DataFrame | None = None,
+    *,
+    method: Method | None = None,
+    compare: Sequence[str] | None = None,
+    start: str | datetime | None = None,
+    out: str | Path | None = None,
+    report: bool = False,
+) -> Result:
+    """Plan demand that is known: `demand`, in the scenario's traffic unit, or else the scenario's traffic.
+
+    `method` is a built-in method's name, or a function that takes a `Problem` and returns a count
+    for each slot and region. The methods in `compare` are costed beside it. Both default to the
+    scenario's.
+    """
+    scenario, folder = with_methods(_scenario(scenario), method, compare), _folder(out)
+    if isinstance(demand, Forecast):
+        demand = Traffic(demand.mean, demand.step, demand.high, demand.notices)
+    traffic = None if demand is None else _traffic(demand, scenario.settings.timezone)
+    result = plan_known(known_inputs(scenario, start, traffic), method if callable(method) else None)
+    return store(result, folder, report) if folder else result
+
+
+def fly(
+    result: Result | str | Path, overrides: Overrides | None = None, *, out: str | Path | None = None
+) -> Result:
+    """Turn a result, or the one stored in a folder, into flights. `overrides` may change the fleet."""
+    from flows.jobs.flights import fly_result, with_flight_keys
+
+    folder = _folder(out)
+    planned = result if isinstance(result, Result) else load_result(result)
+    flown = fly_result(with_flight_keys(planned, overrides))
+    return store(flown, folder) if folder else flown
+
+
+def run(
+    scenario: Scenario | str | Path = "paper",
+    *,
+    method: Method | None = None,
+    model: Any = None,
+    start: str | datetime | None = None,
+    continues: Result | str | Path | None = None,
+    out: str | Path | None = None,
+) -> Result:
+    """The main job, as in `uavplan run --direct`. `method` is as in `plan`, and `model` as in `forecast`."""
+    from flows.jobs import runs as job
+    from flows.jobs.forecasts import options_of
+
+    scenario, folder = with_methods(_scenario(scenario), method), _folder(out)
+    options = options_of(scenario, model)
+    inputs = run_inputs(scenario, start, continues)
+    result = job.run(inputs, options=options, policy=method if callable(method) else None)
+    return store(result, folder) if folder else result
+
+
+def load_result(folder: str | Path) -> Result:
+    """Open an output folder."""
+    return runs.load_result(folder)
+
+
+def _scenario(scenario: Scenario | str | Path) -> Scenario:
+    return scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+
+
+def _traffic(source: Traffic | str | Path | pd.DataFrame, timezone: str | None) -> Traffic:
+    if not isinstance(source, Traffic):
+        return read_traffic(source, timezone or "UTC")
+    return source.on_clock(timezone) if timezone else source
+
+
+def _folder(out: str | Path | None) -> Path | None:
+    if out is None:
+        return None
+    check_writable(folder := Path(out).expanduser())
+    return folder

@@ -1,0 +1,36 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+SCENARIO_HELP = "A scenario file, a folder that holds scenario.toml, or an example: paper or town."
+
+Scenario = Annotated[str, Argument(metavar="SCENARIO", help=SCENARIO_HELP)]
+Set = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a key of the scenario. Repeatable.")
+]
+Out = Annotated[Path, Option(metavar="DIR", help="The output folder.")]
+Method = Annotated[str | None, Option(metavar="M", help="best, exact, smgd, diligent or lazy.")]
+Start = Annotated[
+    str | None, Option(metavar="TIME", help='When the plan starts: "2025-06-14 18:00", or now.')
+]
+
+Traffic = Annotated[Path, Argument(metavar="TRAFFIC", help="A file of traffic, or a folder of files.")]
+Timezone = Annotated[str, Option(metavar="TZ", help="The local clock, such as Europe/Rome.")]
+TimeColumn = Annotated[str | None, Option(metavar="NAME", help="The column of times, if it cannot be told.")]
+RegionColumn = Annotated[str | None, Option(metavar="NAME", help="The column of region or site names.")]
+ValueColumn = Annotated[str | None, Option(metavar="NAME", help="The counter to use, of several.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")]
+DateOrder = Annotated[str | None, Option(metavar="ORDER", help="How to read 04/03/2025: dmy, mdy or ymd.")]
+
+Holidays = Annotated[str | None, Option(metavar="CODE", help="Whose public holidays, such as IT or AU-VIC.")]
+Quantile = Annotated[float, Option(metavar="SHARE", help="The share of slots under the high forecast.")]
+Model = Annotated[str, Option(metavar="NAME", help="The estimator; auto chooses for each region.")]
+
+
+def columns(*given: str | None) -> dict[str, Any]:
+    """The five options on how to read a table, from `TimeColumn` to `DateOrder`, as keyword arguments."""
+    names = "time_column", "region_column", "value_column", "sheet", "date_order"
+    return dict(zip(names, given, strict=True))

@@ -1,0 +1,161 @@
+"""The commands that make a scenario, a plan or flights."""
+
+from pathlib import Path
+from shlex import quote
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from data.errors import InputError
+from uavplan.cli import options
+
+if TYPE_CHECKING:
+    from flows.store.result import Result
+
+UNSERVED = 3
+
+
+def run(
+    scenario: Annotated[
+        str | None,
+        Argument(
+            metavar="[SCENARIO]", help=f"{options.SCENARIO_HELP} By default ./scenario.toml, else paper."
+        ),
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="By default a new folder under runs/.")] = None,
+    method: options.Method = None,
+    start: options.Start = None,
+    continues: Annotated[
+        Path | None, Option("--continue", metavar="DIR", help="Start from this run's drones in the air.")
+    ] = None,
+    direct: Annotated[bool, Option("--direct", help="Do the same steps without Prefect.")] = False,
+    overrides: options.Set = None,
+) -> None:
+    """Forecast, plan, fly and report: the main job.
+
+    It plans from the slot after the last traffic, or from --start, using only the traffic before it.
+    """
+    from data.scenario_file import FILE_NAME, load_scenario
+    from flows.jobs.inputs import run_inputs
+    from flows.jobs.plans import with_methods
+    from flows.store.folders import check_writable, new_run_folder
+    from uavplan.cli.progress import progress
+
+    loaded = load_scenario(scenario or (FILE_NAME if Path(FILE_NAME).is_file() else "paper"), overrides)
+    chosen, folder = with_methods(loaded, method), out or new_run_folder(Path("runs"))
+    check_writable(folder)
+    with progress() as work:
+        inputs = work.step("Read the traffic", lambda: run_inputs(chosen, start, continues))
+        if direct:
+            from flows.jobs import runs
+            from flows.jobs.output import store
+
+            result = store(runs.run(inputs, work), folder, work=work)
+        else:
+            from flows.orchestration import run_as_flow
+
+            result = run_as_flow(inputs, folder, work)
+    _finish(result)
+
+
+def plan(
+    scenario: options.Scenario,
+    out: options.Out,
+    method: options.Method = None,
+    start: options.Start = None,
+    report: Annotated[bool, Option("--report", help="Write report.html too.")] = False,
+    overrides: options.Set = None,
+) -> None:
+    """Plan demand that is known, with no forecast and no flights.
+
+    The scenario's traffic, and its traffic_high column if any, is the demand, from its first slot.
+    Other methods are costed only if asked for, as in --set plan.compare=lazy,smgd.
+    """
+    from data.scenario_file import load_scenario, parse_overrides
+    from flows.jobs.inputs import known_inputs
+    from flows.jobs.output import store
+    from flows.jobs.plans import plan_known, with_methods
+    from flows.store.folders import check_writable
+    from uavplan.cli.progress import progress
+
+    compare = None if "plan.compare" in parse_overrides(overrides) else ()
+    chosen = with_methods(load_scenario(scenario, overrides), method, compare)
+    check_writable(out)
+    with progress() as work:
+        inputs = work.step("Read the demand", lambda: known_inputs(chosen, start))
+        result = store(plan_known(inputs, work=work), out, report, work)
+    _finish(result)
+
+
+def fly(
+    folder: Annotated[Path, Argument(metavar="DIR", help="An output folder of plan or run.")],
+    overrides: options.Set = None,
+) -> None:
+    """Turn the plan in a folder into flights.
+
+    --set may change the fleet, the reserve and the times on the ground, as in --set fleet.drones=6.
+    """
+    from flows.jobs.flights import fly_result, with_flight_keys
+    from flows.jobs.output import store
+    from flows.store.folders import check_writable
+    from flows.store.runs import load_result
+    from uavplan.cli.progress import progress
+
+    planned = with_flight_keys(load_result(folder), overrides)
+    check_writable(folder)
+    with progress() as work:
+        result = store(fly_result(planned, work), folder, work=work)
+    _finish(result)
+
+
+def init(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where to write the scenario.")],
+    example: Annotated[str | None, Option(metavar="NAME", help="town, the default, or paper.")] = None,
+    traffic: Annotated[
+        Path | None, Option(metavar="FILE", help="Your own traffic: a file or a folder.")
+    ] = None,
+    unit: Annotated[
+        str | None, Option("--unit", metavar="UNIT", help="Its unit: users, kbps, mbps, gbps, kb, mb or gb.")
+    ] = None,
+    sites: Annotated[Path | None, Option(metavar="FILE", help="Your site list, with positions.")] = None,
+    regions: Annotated[
+        Path | None, Option(metavar="FILE", help="Your own polygons, if you have any.")
+    ] = None,
+    timezone: Annotated[
+        str | None, Option(metavar="TZ", help="The local clock, such as Europe/Rome.")
+    ] = None,
+    time_column: options.TimeColumn = None,
+    region_column: options.RegionColumn = None,
+    value_column: options.ValueColumn = None,
+    sheet: options.Sheet = None,
+    date_order: options.DateOrder = None,
+) -> None:
+    """Write a commented scenario, from an example or your own files."""
+    from data.starter import write_example, write_starter
+    from uavplan.cli.terminal import warn
+
+    columns = options.columns(time_column, region_column, value_column, sheet, date_order)
+    if traffic is None:
+        if any((unit, sites, regions, timezone, *columns.values())):
+            raise InputError("--traffic is missing. A scenario from your own files needs it, and its --unit.")
+        path = write_example(folder, example or "town")
+    elif example:
+        raise InputError("--example and --traffic each make a whole scenario. Give only one of them.")
+    elif unit is None:
+        raise InputError(
+            "--unit is missing, and is never guessed. Give users, kbps, mbps, gbps, kb, mb or gb."
+        )
+    else:
+        path, notices = write_starter(
+            folder, traffic=traffic, unit=unit, sites=sites, regions=regions, timezone=timezone, **columns
+        )
+        warn(notices)
+    print(f"Wrote {path}. Read it and correct it, then: uavplan run {quote(str(folder))}")
+
+
+def _finish(result: "Result") -> None:
+    from uavplan.cli.terminal import show_result
+
+    show_result(result)
+    if result.summary["shortfalls"]:
+        raise Exit(UNSERVED)

@@ -1,0 +1,119 @@
+"""The commands that take traffic alone."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from data.errors import InputError, placed
+from uavplan.cli import options
+
+
+def read(
+    traffic: options.Traffic,
+    timezone: options.Timezone = "UTC",
+    time_column: options.TimeColumn = None,
+    region_column: options.RegionColumn = None,
+    value_column: options.ValueColumn = None,
+    sheet: options.Sheet = None,
+    date_order: options.DateOrder = None,
+) -> None:
+    """Print traffic as it is understood, and what was assumed."""
+    from data.reading import read_traffic
+    from flows.store.tables import csv_text
+    from uavplan.cli.terminal import warn
+
+    columns = options.columns(time_column, region_column, value_column, sheet, date_order)
+    found = read_traffic(traffic, timezone, **columns)
+    warn(found.notices, "Note")
+    sys.stdout.buffer.write(csv_text(found.to_frame()).encode())
+    sys.stdout.flush()
+
+
+def forecast(
+    traffic: options.Traffic,
+    out: Annotated[Path, Option(metavar="FILE", help="The CSV file to write.")],
+    horizon: Annotated[str, Option(metavar="TIME", help="How far ahead, up to 7d.")] = "24h",
+    start: Annotated[
+        str | None, Option(metavar="TIME", help="Forecast from then, using only the traffic before it.")
+    ] = None,
+    timezone: options.Timezone = "UTC",
+    holidays: options.Holidays = None,
+    quantile: options.Quantile = 0.95,
+    model: options.Model = "auto",
+    time_column: options.TimeColumn = None,
+    region_column: options.RegionColumn = None,
+    value_column: options.ValueColumn = None,
+    sheet: options.Sheet = None,
+    date_order: options.DateOrder = None,
+) -> None:
+    """Forecast traffic from the slot after its last, in its own unit."""
+    from data.reading import read_traffic
+    from data.times import parse_duration, parse_time, readable
+    from flows.jobs.forecasts import forecast_traffic
+    from flows.store.folders import write_whole
+    from flows.store.tables import csv_text
+    from forecasting import Options
+    from uavplan.cli.progress import progress
+    from uavplan.cli.terminal import warn
+
+    _check_out(out, traffic)
+    chosen, length = Options(quantile, model, holidays), parse_duration(horizon)
+    columns = options.columns(time_column, region_column, value_column, sheet, date_order)
+    found = read_traffic(traffic, timezone, **columns)
+    origin = None if start is None else parse_time(start, timezone)
+    with progress() as work, placed(traffic):
+        made = forecast_traffic(found, chosen, length, origin, work)
+    write_whole(out, csv_text(made.to_frame()))
+    warn([*found.notices, *made.notices])
+    slots, regions = made.mean.shape
+    print(f"Wrote {out}: {slots} slots from {readable(made.mean.index[0])}, for {regions} regions or sites.")
+
+
+def backtest(
+    traffic: options.Traffic,
+    days: Annotated[
+        int, Option(metavar="N", min=1, max=60, help="How many of the last days to forecast.")
+    ] = 7,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write the scores as CSV too.")] = None,
+    timezone: options.Timezone = "UTC",
+    holidays: options.Holidays = None,
+    quantile: options.Quantile = 0.95,
+    model: options.Model = "auto",
+    time_column: options.TimeColumn = None,
+    region_column: options.RegionColumn = None,
+    value_column: options.ValueColumn = None,
+    sheet: options.Sheet = None,
+    date_order: options.DateOrder = None,
+) -> None:
+    """Show how well the last days of traffic would have been forecast."""
+    from data.reading import read_traffic
+    from flows.jobs.forecasts import backtest_scores
+    from flows.store.folders import write_whole
+    from flows.store.tables import csv_text
+    from forecasting import Options
+    from uavplan.cli.progress import progress
+    from uavplan.cli.terminal import show_scores, warn
+
+    if out:
+        _check_out(out, traffic)
+    chosen = Options(quantile, model, holidays)
+    columns = options.columns(time_column, region_column, value_column, sheet, date_order)
+    found = read_traffic(traffic, timezone, **columns)
+    with progress() as work, placed(traffic):
+        scores, held_out, notices = backtest_scores(found, chosen, days, work)
+    if out:
+        write_whole(out, csv_text(scores.reset_index()))
+    warn([*found.notices, *notices])
+    show_scores(scores, held_out, quantile)
+
+
+def _check_out(out: Path, traffic: Path) -> None:
+    from flows.store.folders import check_can_hold
+
+    if out.resolve().is_relative_to(traffic.resolve()):
+        raise InputError(f"{out}: this would replace the traffic, or be read as traffic. Name another file.")
+    if out.is_dir():
+        raise InputError(f"{out}: this is a folder. Name a file, such as {out / 'out.csv'}.")
+    check_can_hold(out.parent)
