@@ -1,0 +1,1 @@
+"""The Markdown of the artifacts. Nothing here needs Prefect."""

@@ -1,0 +1,134 @@
+"""A plan in brief."""
+
+from data.times import readable
+from flows.orchestration.pages.markdown import figure, page, percent, table, text, warnings
+from flows.orchestration.pages.pictures import chart
+from flows.store.result import Result
+
+
+def plan_headline(result: Result) -> str:
+    summary = result.summary
+    cost = summary["methods"][summary["method"]]
+    service = "leaves demand unserved" if summary["shortfalls"] else "serves all demand"
+    return (
+        f"The plan from {readable(result.start)} to {readable(result.end)} {service}, with up to "
+        f"{cost['peak_stations']:,} stations and {figure(cost['uav_rf_per_hour'], 4)} batteries an hour."
+    )
+
+
+def plan_page(result: Result) -> str:
+    summary = result.summary
+    return page(
+        f"**{plan_headline(result)}**",
+        _facts(result),
+        *warnings(result.warnings),
+        *_shortfalls(result),
+        _picture(result),
+        "## Methods",
+        _methods(result),
+        f"The floor, with free moves, is {figure(summary['floor_uav_rf_per_hour'], 6)} batteries an hour.",
+        "## Regions",
+        *_regions(result),
+        *_error(result),
+    )
+
+
+def _facts(result: Result) -> str:
+    summary, inputs = result.summary, result.summary["inputs"]
+    lines = [f"Method: {summary['method']}. Times are on the clock of {result.start.tz}."]
+    if flights := summary["flights"]:
+        lines.append(
+            "Flights: {sorties:,} sorties, {drones:,} drones, {batteries:,} batteries.".format(**flights)
+        )
+    if version := inputs.get("model_version"):
+        lines.append(f"Forecast by model {version}.")
+    if summary["continues"]:
+        lines.append(f"Continues {summary['continues']}")
+    if result.folder:
+        lines.append(f"Report: {result.folder / 'report.html'}")
+    return "\n".join(f"- {text(line)}" for line in lines)
+
+
+def _shortfalls(result: Result) -> list[str]:
+    rows = [
+        [row.region, readable(row.start), readable(row.end), figure(row.users)]
+        for row in result.shortfalls.itertuples()
+    ]
+    if not rows:
+        return []
+    blocks = ["## Unserved demand", table(["Region", "From", "To", "Users, at most"], rows)]
+    if (flights := result.summary["flights"]) and result.summary["fleet_limited"]:
+        needs = "Full service would take {drones_needed:,} drones and {batteries_needed:,} batteries."
+        blocks.append(needs.format(**flights))
+    return blocks
+
+
+def _picture(result: Result) -> str:
+    names = {"users": "forecast", "users_high": "high forecast"}
+    users = result.demand.groupby("timestamp")[list(names)].sum().rename(columns=names)
+    stations = result.counts.groupby("timestamp")[[result.summary["method"]]].sum()
+    for lines in (users, stations):
+        lines.loc[result.end] = lines.iloc[-1]
+    panels = {"Users for drones to carry": users, "Stations": stations}
+    return chart("Users and stations over the plan", panels, steps=True)
+
+
+def _methods(result: Result) -> str:
+    rows = [
+        [
+            f"{name} (published)" if name == result.summary["method"] else name,
+            figure(cost["uav_rf_per_hour"], 6),
+            percent(cost["above_floor_share"], 3),
+            cost["updates"],
+            cost["peak_stations"],
+            percent(cost["unserved_share"]),
+        ]
+        for name, cost in result.summary["methods"].items()
+    ]
+    return table(
+        ["Method", "Batteries an hour", "Above the floor", "Updates", "Peak stations", "Unserved"], rows
+    )
+
+
+def _by_region(result: Result, columns: dict[str, str]) -> str:
+    busiest = sorted(result.summary["regions"].items(), key=lambda pair: -pair[1]["peak_total_users"])
+    rows = [[name, *(figure(each[key]) for key in columns.values())] for name, each in busiest]
+    return table(["Region", *columns], rows)
+
+
+def _regions(result: Result) -> list[str]:
+    columns = {
+        "Peak users": "peak_total_users",
+        "For drones, high": "peak_users_high",
+        "Stations": "peak_stations",
+    }
+    return [_by_region(result, columns), text(result.summary["inputs"]["derivation"])]
+
+
+def _error(result: Result) -> list[str]:
+    summary, regions = result.summary, result.summary["regions"].values()
+    if all(each["xi"] is None for each in regions):
+        return []
+    columns = {
+        "ξ (1/m⁴)": "xi",
+        "Rise: Theorem 3": "theorem3_per_hour",
+        "Rise: measured": "measured_per_hour",
+        "Samples: Proposition 1": "samples_paper",
+        "Samples: fewest": "samples_optimal",
+    }
+    blocks = [
+        "## The price of forecast error",
+        _by_region(result, columns),
+        "A rise is the batteries an hour that forecast error adds, for the paper's ideal drones. The samples "
+        "are those that keep it within its budget; a dash means that no number of them would.",
+    ]
+    if binding := sum(bool(each["limits_bind"]) for each in regions):
+        blocks.append(
+            f"Limits bind in {binding} of {len(regions)} regions, so Theorem 3 does not describe this plan."
+        )
+    if hindsight := summary["hindsight"]:
+        blocks.append(
+            f"On the held-out days, planning on the forecast took {hindsight['rise_per_hour']:+.3g} batteries "
+            f"an hour against hindsight, and left {percent(hindsight['unserved_share'], 2)} of users unserved."
+        )
+    return blocks

@@ -1,0 +1,58 @@
+"""The main job as a flow."""
+
+from contextlib import suppress
+from pathlib import Path
+from uuid import UUID
+
+from prefect import flow
+from prefect.runtime import flow_run
+
+from data.times import readable
+from data.work import Work
+from flows.jobs import runs
+from flows.jobs.inputs import Inputs
+from flows.jobs.output import store
+from flows.orchestration.artifacts import publish_plan
+from flows.orchestration.names import scenario_label
+from flows.orchestration.tasks import Tasks, log, log_warnings
+from flows.store.result import Result
+
+_RECORDING_S = 60
+_RECORDING_AFTER_FAILURE_S = 5
+
+
+def run_flow(inputs: Inputs, folder: Path, work: Work) -> Result:
+    tasks, label = Tasks(work), scenario_label(inputs.scenario.path)
+    begun: list[UUID] = []
+    results: list[Result] = []
+
+    # The parameters are there to be seen in the UI.
+    @flow(name="run", flow_run_name=f"{label} from {readable(inputs.timing.start)}", persist_result=False)
+    def run(scenario: str, method: str, start: str, out: str) -> None:
+        """Forecast the traffic, plan the stations and their flights, and price the forecast's error."""
+        begun.append(UUID(flow_run.id))
+        tasks.step("Take in the traffic", lambda: log_inputs(inputs))
+        result = store(runs.run(inputs, tasks), folder, work=tasks)
+        log_warnings(each for each in result.warnings if each not in inputs.notices)
+        tasks.step("Publish the summary", lambda: publish_plan(result, f"run-{label}"))
+        results.append(result)
+
+    scenario = inputs.scenario
+    try:
+        run(str(scenario.path), scenario.settings.plan.method, inputs.timing.start.isoformat(), str(folder))
+    finally:
+        if begun:
+            with suppress(Exception):  # the record must not hide the result, or the first failure
+                tasks.wait_until_recorded(begun[0], _RECORDING_S if results else _RECORDING_AFTER_FAILURE_S)
+    return results[0]
+
+
+def log_inputs(inputs: Inputs) -> None:
+    history = inputs.history
+    log(
+        f"Read {inputs.facts['traffic']}: {history.table.shape[1]} regions, from {readable(history.start)} "
+        f"to {readable(history.end)}. {inputs.facts['derivation']}"
+    )
+    if inputs.continues:
+        log(f"The plan starts from the stations of {inputs.continues.source}.")
+    log_warnings(inputs.notices)
