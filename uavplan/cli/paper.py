@@ -4,5 +4,22 @@ from uavplan.cli import options
 
 
 def paper(out: options.Out) -> None:
-    """Redraw the paper's figures beside its printed numbers."""
-    raise NotImplementedError
+    """Redraw the paper's figures beside its printed numbers.
+
+    It writes Figures 3 and 5 to 12 as pictures, their data as CSV, and one page that shows them.
+    """
+    from flows.jobs.paper import PAGE, redraw_paper
+    from flows.report.paper.page import NUMBER_HEADER, number_rows, tally
+    from uavplan.cli.progress import progress
+    from uavplan.cli.terminal import _table
+
+    with progress() as work:
+        figures = redraw_paper(out, work)
+    _table(NUMBER_HEADER, number_rows(figures))
+    print("Figures 5 to 7 leave the factor (4πf/c)² out of the path loss, as the paper's do.")
+    print(tally(figures))
+    for figure in figures:
+        for claim in figure.claims:
+            if not claim.holds:
+                print(f"Figure {figure.number}, does not hold: {claim.statement}\n  {claim.found}")
+    print(f"Figures: {out.resolve() / PAGE}")

@@ -1,0 +1,1 @@
+"""The paper's figures as pictures, and the page that shows them."""

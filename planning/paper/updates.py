@@ -1,0 +1,182 @@
+"""Figures 8 to 10: when to update the placement, through a day of Table I's traffic."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from data.demand import drone_demand, plan_slots
+from data.forecast import Forecast
+from data.scenario import Scenario
+from data.settings.methods import METHODS
+from data.table_i import table_i_traffic
+from data.work import IN_TURN, Work
+from planning import publish
+from planning.paper.figure import TOLERANCE, Claim, Figure, Number
+from planning.planner import Planner
+from planning.problem import Problem
+
+MOBILITY_W = (0.05, 1.5, 50.0)
+START_HOURS = tuple(range(0, 24, 2))
+PAPER_METHODS = ["lazy", "diligent", "smgd"]
+
+_ASSUMED = (
+    "The paper names neither its two patterns, nor its day, nor where stations stand. These are the "
+    "example scenario's E and R without noise, from the start of Table I's series, flown by whole drones "
+    "on the planner's own layouts."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Days:
+    means: pd.DataFrame
+    """A day's cost for each mobility power, start and method."""
+    first: Mapping[float, tuple[Planner, Problem]]
+    """The day that starts at hour 0, for each mobility power."""
+
+    def at_hour_0(self, column: str) -> pd.DataFrame:
+        """A row for each mobility power, and a column for each method."""
+        return self.means.query("start_h == 0").pivot(index="mobility_w", columns="method", values=column)
+
+
+def plan_days(example: Scenario, work: Work = IN_TURN) -> Days:
+    traffic = table_i_traffic(example.with_keys("traffic", noise=0.0))
+    known = Forecast(traffic.table, traffic.table, traffic.step)
+    slots = plan_slots(example, traffic.step, example.horizon)
+    planners = {
+        power_w: Planner(example.with_keys("drone", cruise_w=power_w, climb_w=power_w, descent_w=power_w))
+        for power_w in MOBILITY_W
+    }
+    rows, first = [], {}
+    for power_w, hour in work.track(list(product(MOBILITY_W, START_HOURS)), "Planning"):
+        planner = planners[power_w]
+        problem = planner.problem(
+            drone_demand(example, known, traffic.start + pd.Timedelta(hours=hour), *slots)
+        )
+        floor = publish.uav_rf_per_hour(problem, problem.station_j(problem.ideal).sum())
+        for method in METHODS:
+            cost = publish.cost_of(problem, planner.solve(problem, method))
+            rows.append(
+                {"mobility_w": power_w, "start_h": hour, "method": method}
+                | asdict(cost)
+                | {"floor_uav_rf_per_hour": floor, "above_floor_share": cost.uav_rf_per_hour / floor - 1}
+            )
+        if hour == 0:
+            first[power_w] = planner, problem
+    return Days(pd.DataFrame(rows).drop(columns="unserved_share"), first)
+
+
+def figure_8(days: Days) -> Figure:
+    tables = []
+    for power_w, (planner, problem) in days.first.items():
+        counts, fractional = planner.solve(problem, "smgd"), planner.sizing.unlimited_counts(problem.users)
+        for region, terrain in enumerate(planner.sizing.catalogue.terrains):
+            columns = {
+                "mobility_w": power_w,
+                "region": problem.demand.users.columns[region],
+                "time_h": _hours(problem),
+                "stations": counts[:, region],
+                "radius_m": terrain.radius_m(counts[:, region].astype(float)),
+                "optimal_radius_m": terrain.radius_m(fractional[:, region]),
+            }
+            tables.append(pd.DataFrame(columns))
+    low, middle, high = days.at_hour_0("updates")["smgd"]
+    return Figure(
+        8,
+        "Radii under S-MGD",
+        "The radius that S-MGD holds in each region through 24 hours, beside Theorem 1's for each slot.",
+        _ASSUMED,
+        {"radii": pd.concat(tables)},
+        claims=[
+            Claim(
+                "S-MGD updates less often as moving gets dearer, and never at 50 W.",
+                f"It updates {low}, {middle} and {high} times at 0.05, 1.5 and 50 W.",
+                low > middle > high == 0,
+            )
+        ],
+    )
+
+
+def figure_9(days: Days) -> Figure:
+    tables = []
+    for power_w, (planner, problem) in days.first.items():
+        energies_j = {"floor": problem.station_j(problem.ideal).sum(axis=1)}
+        for method in PAPER_METHODS:
+            counts = planner.solve(problem, method)
+            energies_j[method] = problem.station_j(counts).sum(axis=1)
+            for slot, before, after in problem.updates(counts):
+                energies_j[method][slot] += problem.move_j(before, after)
+        per_joule = problem.slots * publish.uav_rf_per_hour(problem, 1.0)
+        for method, each in energies_j.items():
+            columns = {"method": method, "time_h": _hours(problem), "uav_rf_per_hour": each * per_joule}
+            tables.append(pd.DataFrame({"mobility_w": power_w} | columns))
+    means, updates = days.at_hour_0("uav_rf_per_hour")[PAPER_METHODS], days.at_hour_0("updates")
+    savings = 100 * (1 - means["smgd"] / means.max(axis=1))
+    beaten = means[means["smgd"] > means.min(axis=1)]
+    cheap, dear = MOBILITY_W[0], MOBILITY_W[-1]
+    losses = [
+        f"At {power_w:g} W, {row.idxmin()} takes {1 - row.min() / row['smgd']:.2%} less."
+        for power_w, row in beaten.iterrows()
+    ]
+    return Figure(
+        9,
+        "Dynamic UAV-RF of each method",
+        "Above, each slot's UAV-RF, with a move charged to the slot that it starts. Below, the day's mean "
+        "over the floor, which is every slot's ideal placement with free moves. The methods exact and best "
+        "are not in the paper.",
+        _ASSUMED,
+        {"slots": pd.concat(tables), "means": days.means.query("start_h == 0").drop(columns="start_h")},
+        [
+            Number("S-MGD's least saving on the worst method (%)", 7, savings.min()),
+            Number("S-MGD's greatest saving on the worst method (%)", 96, savings.max()),
+        ],
+        [
+            Claim(
+                "S-MGD is the best of the three methods at every mobility power.",
+                " ".join(losses) or "Neither of the others takes less.",
+                beaten.empty,
+            ),
+            *(
+                Claim(
+                    f"At {power_w:g} W, S-MGD becomes the {method} method.",
+                    f"From hour 0 it updates {updates.at[power_w, 'smgd']} times, and {method} "
+                    f"{updates.at[power_w, method]} times.",
+                    means.at[power_w, "smgd"] == means.at[power_w, method],
+                )
+                for power_w, method in ((cheap, "diligent"), (dear, "lazy"))
+            ),
+        ],
+    )
+
+
+def figure_10(days: Days) -> Figure:
+    means = days.means.pivot(index=["mobility_w", "start_h"], columns="method", values="uav_rf_per_hour")
+    lazy = days.means.query("method == 'lazy'")["above_floor_share"]
+    gaps = means["smgd"] / means["exact"] - 1
+    power_w, hour = gaps.idxmax()
+    return Figure(
+        10,
+        "Mean dynamic UAV-RF against the start time",
+        "The mean over the 24 hours from each start, as an excess over the floor of the same hours.",
+        f"{_ASSUMED} The starts are two hours apart.",
+        {"means": days.means},
+        claims=[
+            Claim(
+                "The lazy method depends on the start time.",
+                f"It lies {lazy.min():.2%} to {lazy.max():.2%} above the floor.",
+                lazy.max() - lazy.min() > TOLERANCE,
+            ),
+            Claim(
+                "S-MGD is near the optimum at every start time and mobility power.",
+                f"It is within {TOLERANCE:.0%} of exact in {(gaps <= TOLERANCE).sum()} of {len(gaps)} cases, "
+                f"and at worst {gaps.max():.1%} above it ({power_w:g} W, from hour {hour}).",
+                gaps.max() <= TOLERANCE,
+            ),
+        ],
+    )
+
+
+def _hours(problem: Problem) -> np.ndarray:
+    return np.arange(problem.slots) * problem.slot_s / 3600
