@@ -30,7 +30,10 @@ def load_area(settings: Settings, scenario_file: Path) -> tuple[Area, tuple[Noti
         if settings.traffic.path is None:
             return ()
         path, options = resolve(settings.traffic.path), settings.traffic.reading_options
-        return list(read_traffic(path, settings.timezone, skip_unreadable=True, **options).table)
+        try:
+            return list(read_traffic(path, settings.timezone, skip_unreadable=True, **options).table)
+        except InputError:  # told when the traffic itself is needed
+            return ()
 
     venues = [event.region for event in settings.events]
     drawn = read_regions(resolve(keys.regions), keys, venues, tuple if keys.sites else traffic_names)

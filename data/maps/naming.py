@@ -10,24 +10,21 @@ from data.tables.cells import loose_name, words
 KnownNames = Callable[[], Collection[str]]
 """The names in the traffic. It is read only where a file leaves doubt."""
 
-_OWN_FIELDS = {"name", "environment", "pattern", "mast", "capacity_users"}
+_OTHER_USES = {"environment", "pattern", "capacity_users"}
 _NAME_WORDS = {"name", "nom", "nome", "nombre", "naam", "namn", "navn", "nazwa", "label", "title", "名称"}
 
 
 def name_field(layer: Layer, wanted: str | None, setting: str, known: KnownNames) -> tuple[Layer, str]:
     """The field, and the layer with a notice if it had to be chosen."""
-    # A stored run's files are rewritten with "name", whatever field its scenario first named.
-    if wanted and not ("name" in layer.fields and set(layer.fields) <= _OWN_FIELDS):
+    if wanted:
         if found := layer.find(wanted):
             return layer, found
         cure = suggestion(wanted, layer.fields) if layer.fields else "Add it."
         raise InputError(f'{layer.place}: there is no field "{wanted}", which {setting} names. {cure}')
-    if (found := (wanted and layer.find(wanted)) or layer.find("name")) and any(layer.fields[found]):
+    if (found := layer.find("name")) and any(layer.fields[found]):
         return layer, found
     fields = [
-        each
-        for each, values in layer.fields.items()
-        if any(values) and each.lower() not in _OWN_FIELDS - {"mast"}
+        each for each, values in layer.fields.items() if any(values) and each.lower() not in _OTHER_USES
     ]
     if not fields:
         raise InputError(f'{layer.place}: nothing in it has a name. Add a field "name", and fill it in.')

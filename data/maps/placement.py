@@ -55,7 +55,8 @@ def placed_depots(given: tuple[DepotSettings, ...], around: Surroundings, place:
                 f"{where}: it has x_m and y_m, but {around.place} was read as a geographic map. Give it lon "
                 'and lat, or set area.crs = "local" if the map is in metres.'
                 if projection.geographic
-                else f'{where}: it has lon and lat, but area.crs is "local". Give it x_m and y_m, or remove area.crs.'
+                else f'{where}: it has lon and lat, but area.crs is "local". Give it x_m and y_m, or '
+                "remove area.crs."
             )
         point = np.array([[getattr(each, column) for column in projection.columns]], dtype=float)
         around.check_not_swapped(point, f"{where}: it is")

@@ -11,7 +11,7 @@ import shapely
 from data.arrays import Array
 from data.errors import InputError, listed
 from data.maps.layer import LON_LAT, Layer
-from data.tables.cells import MISSING, cell_name, words
+from data.tables.cells import MISSING, cell_name, folded, words
 from data.tables.files import contents
 from data.tables.numbers import NumberStyle, parse_numbers
 from data.tables.opening import open_tables
@@ -26,6 +26,7 @@ _FORMS = (
     r"(?:.* )?{}(?: .*)?",
     r"(?:site|cell|gps|geo|pos|coord|基站|小区)?{}(?:coord|deg|wgs|dd)?(?: \d+)?",
 )
+_TOTALS = ("total", "grand total", "sum", "summe")
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
     rf"([NSEW])? ?({_NUMBER}(?:E[-+]?\d+)?)"
@@ -55,6 +56,8 @@ def table_layer(path: Path) -> Layer:
     columns = _position_columns(table) or columns
     degrees = len(columns) == 1 or _pair(table, _LON, _LAT) is not None
     points = _one_column(table, columns[0]) if len(columns) == 1 else _two_columns(table, columns, degrees)
+    if _ends_in_total(table, points):
+        points[-1] = np.nan
     shapes = np.where(np.isnan(points).any(axis=1), np.array(None), shapely.points(np.nan_to_num(points)))
     fields = {
         column.name or f"column {number}": [cell_name(cell) for cell in column.cells.to_pylist()]
@@ -64,6 +67,16 @@ def table_layer(path: Path) -> Layer:
     labels = [f"{table.row_word} {line}" for line in table.lines.tolist()]
     layer = Layer(table.place, shapes, fields, labels, notices=table.notices)
     return replace(layer, crs=LON_LAT) if degrees else layer
+
+
+def _ends_in_total(table: Table, points: Array) -> bool:
+    """Total may also be a filling station with a mast, but then it lies among the other sites."""
+    if len(points) < 3 or not any(
+        folded(cell).strip(":") in _TOTALS for cell in table.row(len(points) - 1)[:2]
+    ):
+        return False
+    usual = np.ma.median(np.ma.masked_invalid(points), axis=0).filled(0)
+    return not (abs(points[-1] - usual) <= np.maximum(abs(usual) / 2, 1)).all()
 
 
 def _is_header(cell: str) -> bool:

@@ -115,7 +115,7 @@ def _conflict(parts: Sequence[Readings], grid: _Grid, cell: int, timezone: str) 
     last, other = next((pair for pair in found if pair[0].values[pair[1]] != first.values[one]), found[-1])
     second = f"{last.row_word} {last.lines[other]}" if last is first else last.at(other)
     moment = local(first.seconds[one], timezone)
-    if moment.dayofweek == 6 and moment.hour <= 3 and moment.month in (4, 10, 11):
+    if moment.day_of_week == 6 and moment.hour <= 3 and moment.month in (4, 10, 11):
         hint = f"If the clocks went back that night, set {setting('timezone')} to the file's zone."
     else:
         hint = (

@@ -54,6 +54,11 @@ def to_utc(
     return utc, " Also, ".join(remarks) or None
 
 
+def winter_offset_s(timezone: str) -> float:
+    """How far a zone is ahead of UTC outside daylight saving."""
+    return min(pd.Timestamp(2025, month, 1, tz=timezone).utcoffset().total_seconds() for month in (1, 7))
+
+
 def _localised(clock: pd.DatetimeIndex, timezone: str, summer: bool) -> Integers:
     return clock.tz_localize(timezone, ambiguous=np.full(len(clock), summer), nonexistent="NaT").asi8
 

@@ -27,7 +27,9 @@ _RESPELLINGS = {
     ),
     r"^([0-9]{8}|[0-9./-]{8,10})[t _]([0-9]{1,2})h?$": r"\1 \2:00",
     r"^([0-9]{8})([0-9]{2})$": r"\1 \2:00",
-    r"^([0-9./-]{8,10})[t _]([0-9]{1,2})[.-]([0-9]{2})(?:[.-]([0-9]{2}))?$": r"\1 \2:\3:0\4",
+    r"^([0-9a-z./-]{8,11})[t _]([0-9]{1,2})[.-]([0-9]{2})(?:[.-]([0-9]{2})(?:\.0+)?)?( ?[ap]m)?$": (
+        r"\1 \2:\3:0\4\5"
+    ),
     r":0([0-9]{2})": r":\1",
     r"(:[0-9]{2}):0($|[^0-9])": r"\1\2",
 }
@@ -105,10 +107,15 @@ def _written(texts: pd.Series, options: Options, place: str) -> Moments:
     day_s = np.array([(day - _EPOCH).days * DAY_S if day else np.nan for day in dates])[codes]
     zones = _zone_names(options.timezone)
     offset_s = _each(after, lambda text: _offset_s(text, zones))
-    remark = None
+    remarks = []
     if order:
         text, day = next((text, day) for text, day in zip(spellings, dates, strict=True) if day)
-        remark = f'dates were read in the order {order}, so "{text}" is {day.day} {day:%B %Y}.'
+        remarks.append(f'dates were read in the order {order}, so "{text}" is {day.day} {day:%B %Y}.')
+    if (clock_s == DAY_S).any():
+        remarks.append(
+            '24:00 was read as the next day\'s 00:00. If times end their slots, head them "end time".'
+        )
+    remark = " Also, ".join(remarks) or None
     return Moments(day_s + clock_s - offset_s, ~after.isin(("", "h", "uhr")).to_numpy(), remark, order)
 
 

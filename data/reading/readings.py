@@ -9,13 +9,13 @@ import pyarrow.compute as pc
 from data.arrays import Array, Integers, Mask
 from data.errors import InputError, Notice, listed
 from data.reading import vocabulary
-from data.reading.clock_changes import to_utc
+from data.reading.clock_changes import to_utc, winter_offset_s
 from data.reading.layouts import Cells, lay_out
 from data.reading.moments import Moments, read_moments
+from data.reading.names import read_names
 from data.reading.options import Options, setting
 from data.reading.tidying import tidied
-from data.reading.time_columns import says_utc
-from data.tables.cells import Kind, cell_name
+from data.tables.cells import Kind
 from data.tables.numbers import NumberStyle, parse_numbers
 from data.tables.table import Table
 
@@ -53,7 +53,7 @@ def read_table(table: Table, options: Options) -> Readings:
     timed = ((moments.seconds > _EARLIEST_S) & (moments.seconds < _LATEST_S))[cells.times.codes]
     notes = {"times": moments.remark}
     values, high = _numbers(cells, options, timed, notes)
-    names, name_codes, wanted = _names(cells, timed & ~np.isnan(values), notes)
+    names, name_codes, wanted = read_names(cells, values, timed & ~np.isnan(values), notes)
     kept = slice(None) if (rows := timed & wanted).all() else rows
     lines = np.tile(cells.table.lines, len(cells.values))[kept]
     readings = Readings(
@@ -61,11 +61,12 @@ def read_table(table: Table, options: Options) -> Readings:
         None if high is None else high[kept], lines, date_order=moments.date_order,
         ends_slot=any(vocabulary.names_end(each.name) for each in cells.time_columns.columns[-1:]),
     )  # fmt: skip
+    moments = _with_header_clock(moments, cells, options.timezone, notes)
     series = readings.name_codes
     if cells.country:
         series = series.astype(np.int64) * len(cells.country.coded.texts) + cells.country.coded.codes[kept]
     seconds, notes["clock-change"] = to_utc(
-        _with_header_clock(moments, cells, notes), cells.times.codes[kept], series, readings.values,
+        moments, cells.times.codes[kept], series, readings.values,
         options.timezone, readings.at,
     )  # fmt: skip
     readings = _present(replace(readings, seconds=seconds), series if cells.country else None)
@@ -77,12 +78,18 @@ def read_table(table: Table, options: Options) -> Readings:
     return replace(readings, notices=(*cells.table.notices, *found))
 
 
-def _with_header_clock(moments: Moments, cells: Cells, notes: dict[str, str | None]) -> Moments:
-    in_utc = [each.name for each in cells.time_columns.columns if says_utc(each)]
-    if not in_utc or moments.absolute.all():
-        return moments
-    notes["utc"] = f'times were read as UTC, as the header "{in_utc[0]}" says.'
-    return replace(moments, absolute=np.ones_like(moments.absolute))
+def _with_header_clock(
+    moments: Moments, cells: Cells, timezone: str, notes: dict[str, str | None]
+) -> Moments:
+    for column in cells.time_columns.columns:
+        offset_s = vocabulary.header_offset_s(column.name)
+        # Windows calls a zone by its winter offset all year round.
+        if offset_s is None or moments.absolute.all() or (offset_s and offset_s == winter_offset_s(timezone)):
+            continue
+        notes["header-clock"] = f'times were read on the clock that the header "{column.name}" gives.'
+        seconds = np.where(moments.absolute, moments.seconds, moments.seconds - offset_s)
+        return replace(moments, seconds=seconds, absolute=np.ones_like(moments.absolute))
+    return moments
 
 
 def _numbers(
@@ -145,29 +152,6 @@ def _check_timeless(cells: Cells, timeless: Mask, options: Options) -> str:
         f"{len(rows):,} {table.row_word}(s) of totals or remarks were left out, "
         f"the first at {table.row_word} {table.lines[rows[0]]}."
     )
-
-
-def _names(
-    cells: Cells, present: Mask, notes: dict[str, str | None]
-) -> tuple[list[str] | None, Integers, Mask]:
-    """The names, each cell's name, and whether the cell is wanted."""
-    if cells.names is None:
-        return None, np.zeros(len(present), dtype=np.int32), np.ones_like(present)
-    recoded, distinct = pd.factorize(cells.names.texts.map(cell_name))
-    names, codes = list(distinct), recoded.astype(np.int32)[cells.names.codes]
-    counts = np.bincount(codes[present], minlength=len(names))
-    if "" in names and counts[names.index("")]:
-        cell = int(np.argmax(present & (codes == names.index(""))))
-        raise InputError(f"{cells.at(cell)}: the region's name is missing. Fill it in, or delete the row.")
-    totals = np.array([vocabulary.is_total(name) for name in names]) & (counts > 0)
-    if not counts[~totals].any():
-        totals[:] = False
-    if totals.any():
-        notes["totals"] = f"left out as a total of the others: {listed(distinct[totals])}."
-    empty = [name for name, count in zip(names, counts, strict=True) if name and not count]
-    if empty := [name for name in empty if not vocabulary.is_footer(name)]:
-        notes["no-values"] = f"left out for having no values: {listed(empty)}."
-    return names, codes, ~totals[codes]
 
 
 def _present(readings: Readings, series: Integers | None) -> Readings:

@@ -24,7 +24,8 @@ def name_columns(table: Table, free: Sequence[Column], times: Coded | None, opti
         names = [wanted] if table.find(wanted) else wanted.split("+")
         return [table.column(name.strip(), setting("region_column")) for name in names]
     counter = table.find(options.value_column or "")
-    free = [each for each in free if each is not counter and each.kind is not Kind.TIME]
+    free = [each for each in free if each is not counter]
+    free = [each for each in free if each.kind is not Kind.TIME or vocabulary.names_place(each.name)]
     rows_a_time = len(table.lines) / len(np.unique(times.codes[:200_000])) if times else np.inf
     if times and len(table.lines) > 200_000:
         rows_a_time = len(table.lines) / len(times.texts)
@@ -40,7 +41,7 @@ def name_columns(table: Table, free: Sequence[Column], times: Coded | None, opti
         return others
     if rows_a_time < 1.5 and not headed:
         texts = [each for each in free if each.kind is Kind.TEXT and not vocabulary.is_aside(each.name)]
-        return texts if len(texts) == 1 and len(free) == 2 and len(texts[0].coded.texts) <= 2 else []
+        return texts if len(texts) == 1 and len(free) <= 2 else []
     slots = {each: _slots(each, times) for each in (*headed, *others)}
     most = max(slots.values(), default=0)
     finest = [each for each in headed if slots[each] >= 0.98 * most] or headed
@@ -85,7 +86,7 @@ def several_counters(table: Table, names: Sequence[str], what: str, more: str = 
 
 def _may_be_names(column: Column, rows_a_time: float, free: Sequence[Column]) -> bool:
     """In a wide table, "Station" or "Square" may head a region's numbers. Names repeat; traffic does not."""
-    if column.kind is Kind.TEXT:
+    if column.kind in (Kind.TEXT, Kind.TIME):
         return True
     if column.kind is Kind.MISSING:  # a region may be called NA
         return any(column.sample)

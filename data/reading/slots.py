@@ -55,14 +55,17 @@ def find_slots(moments: Integers, one_series: Integers, timezone: str) -> Slots:
     misses = (moments - _commonest(phases) + step_s // 2) % step_s - step_s // 2
     odd = abs(misses) > _slack_s(moments, step_s, timezone)
     notices = []
-    if odd.any() and len(moments) > _MOST_TYPED_TIMES:
+    shared_s = int(np.gcd.reduce(np.diff(moments)))
+    # Where many rows are missing, or the step changes, the commonest gap is not the step.
+    finer = shared_s % 60 == 0 and (gaps == shared_s).sum() >= 3
+    if odd.any() and len(moments) > _MOST_TYPED_TIMES and not finer:
         raise OddMoment(
             moments[odd][0],
             f"is off the {duration(step_s)} slots of the other rows. Correct it, or export all rows with "
             "one step.",
         )
     if odd.any():
-        step_s, misses = int(np.gcd.reduce(np.diff(moments))), np.zeros_like(misses)
+        step_s, misses = shared_s, np.zeros_like(misses)
         notices.append(
             Notice("uneven-times", f"The times are uneven, so slots of {duration(step_s)} were used.")
         )

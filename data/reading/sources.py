@@ -5,16 +5,17 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any
 
 from data.errors import InputError, Notice, listed
 from data.reading import vocabulary
-from data.reading.assembly import Misfit, assemble
 from data.reading.dates import AmbiguousDates, order_of_run
+from data.reading.joining import joined
 from data.reading.layouts import has_times
 from data.reading.options import Options, checked_date_order, checked_decimal, setting
 from data.reading.readings import Readings, read_table
+from data.reading.slots import local
 from data.tables.files import contents, is_table_name
 from data.tables.header import with_header
 from data.tables.opening import open_tables
@@ -53,13 +54,15 @@ def read_traffic(
         table = with_header(frame_table(path), vocabulary.is_header)
         if not len(table.lines):
             raise InputError("The table has no rows. Give columns timestamp, region and traffic.")
-        return _traffic({Path(): [read_table(table, options)]}, {}, options, Path("traffic"), False)
+        return joined({Path(): [read_table(table, options)]}, {}, options, Path("traffic"), False)
     source = Path(path).expanduser()
     files = traffic_files(source)
     if not files:
         raise InputError(f"{source}: the folder holds no CSV, Excel or Parquet file. Put the traffic there.")
     read, faults = _read_files(files, options, skip_unreadable)
-    traffic = _traffic(read, faults, options, source, skip_unreadable)
+    if skip_unreadable:  # so that a bad newcomer cannot displace the history
+        read = dict(sorted(read.items(), key=lambda each: _arrival_s(each[0])))
+    traffic = joined(read, faults, options, source, skip_unreadable)
     return replace(traffic, notices=(*_passed_over(source, files), *traffic.notices))
 
 
@@ -84,6 +87,13 @@ def _entries(folder: Path) -> list[Path]:
         raise InputError(f"{folder}: it cannot be read ({error.strerror}). Check its permissions.") from None
 
 
+def _arrival_s(file: Path) -> float:
+    try:
+        return file.stat().st_mtime
+    except OSError:  # moved away since it was read
+        return 0.0
+
+
 def _passed_over(source: Path, files: list[Path]) -> list[Notice]:
     used = {file.relative_to(source).parts[0] for file in files} if source.is_dir() else None
     others = [] if used is None else [each.name for each in _entries(source) if each.name not in used]
@@ -103,7 +113,7 @@ def _read_files(
                 raise
             faults[file] = error.with_traceback(None)
     doubts = {file: error for file, error in faults.items() if isinstance(error, AmbiguousDates)}
-    if doubts and (order := _shared_order(read, doubts.values())):
+    if doubts and (order := _shared_order(read, doubts.values(), options.timezone)):
         settled, still = _read_files(list(doubts), replace(options, date_order=order), skip)
         for file, (first, *rest) in settled.items():
             notice = Notice(
@@ -116,11 +126,16 @@ def _read_files(
     return dict(sorted(read.items())), faults
 
 
-def _shared_order(read: dict[Path, list[Readings]], doubts: Iterable[AmbiguousDates]) -> str | None:
+def _shared_order(
+    read: dict[Path, list[Readings]], doubts: Iterable[AmbiguousDates], timezone: str
+) -> str | None:
     shown = {part.date_order for parts in read.values() for part in parts if part.date_order}
     if shown:
         return shown.pop() if len(shown) == 1 else None
-    days: dict[str, set[date]] = defaultdict(set)
+    ends = [
+        end for parts in read.values() for part in parts for end in (part.seconds.min(), part.seconds.max())
+    ]
+    days: dict[str, set[date]] = defaultdict(lambda: {local(end, timezone).date() for end in ends})
     for doubt in doubts:
         for order, each in doubt.days.items():
             days[order] |= each
@@ -153,66 +168,3 @@ def _traffic_sheets(tables: list[Table], place: str, options: Options) -> list[T
     return (
         [chosen[0].noting("sheets", f"sheets not read: {listed(others)}."), *chosen[1:]] if others else chosen
     )
-
-
-def _traffic(
-    read: dict[Path, list[Readings]],
-    faults: dict[Path, InputError],
-    options: Options,
-    source: Path,
-    skip: bool,
-) -> Traffic:
-    while read:
-        owners = [file for file, parts in read.items() for _ in parts]
-        parts = _named([part for each in read.values() for part in each], source)
-        try:
-            traffic = assemble(parts, options.timezone, str(source))
-        except Misfit as misfit:
-            if not skip or misfit.culprit is None:
-                raise
-            file = owners[parts.index(misfit.culprit)]
-            faults = faults | {file: misfit}
-            read = {each: parts for each, parts in read.items() if each != file}
-            continue
-        skipped = [
-            Notice("skipped-file", f"{file.name} was skipped. {error}") for file, error in faults.items()
-        ]
-        return replace(traffic, notices=(*skipped, *_merged(parts), *traffic.notices))
-    raise next(iter(faults.values()))
-
-
-def _named(parts: list[Readings], source: Path) -> list[Readings]:
-    """Series without a name take their file's or sheet's where they run side by side, else the source's."""
-    spans = [(int(part.seconds.min()), int(part.seconds.max())) for part in parts if part.names is None]
-    whole_s = max((last for _, last in spans), default=0) - min((first for first, _ in spans), default=0)
-    side_by_side = sum(last - first for first, last in spans) > 1.5 * whole_s
-
-    def named(part: Readings) -> Readings:
-        file, _, sheet = part.place.partition(', sheet "')
-        name = (sheet[:-1] or _stem(file)) if side_by_side else _stem(str(source.absolute()))
-        notice = Notice(
-            "no-names", f'{part.place}: no column names a region, so the traffic is called "{name}".'
-        )
-        return replace(part, names=[name], notices=(*part.notices, notice))
-
-    return [named(part) if part.names is None else part for part in parts]
-
-
-def _stem(path: str) -> str:
-    name = PurePath(path).name
-    return _stem(PurePath(name).stem) if is_table_name(name) else name
-
-
-def _merged(parts: list[Readings]) -> list[Notice]:
-    """The files' notices, each kind told once."""
-    by_code = defaultdict(list)
-    for part in parts:
-        for notice in part.notices:
-            by_code[notice.code].append((part, notice))
-    merged = []
-    for found in by_code.values():
-        others = len({part for part, _ in found}) - 1
-        own = [notice for part, notice in found if part is found[0][0]]
-        more = f" The like holds for {others} more file(s) or sheet(s)." if others else ""
-        merged += [*own[:-1], replace(own[-1], message=own[-1].message + more)]
-    return merged

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from data.reading import vocabulary
 from data.reading.options import Options
-from data.tables.cells import Kind
+from data.tables.cells import Kind, kind_of
 from data.tables.table import Column, Table, filled
 
 _TELECOM_ITALIA = (
@@ -54,7 +54,10 @@ def _is_telecom_italia(table: Table) -> bool:
 def _without_repeated_header(table: Table) -> Table:
     """Exports that were pasted together bring their headers along."""
     repeated = np.ones(len(table.lines), dtype=bool)
-    for column in [each for each in table.columns if each.name][:3]:
+    headed = [each for each in table.columns if each.name][:3]
+    if all(kind_of(each.name) is Kind.NUMBER for each in headed):
+        return table
+    for column in headed:
         repeated &= pc.equal(column.cells, column.name).to_numpy()
         if not repeated.any():
             return table

@@ -86,7 +86,10 @@ def find_time_columns(table: Table, options: Options) -> TimeColumns:
         return TimeColumns(named, _clock(table, named) if _days_only(named[0]) else ())
     dated = [each for each in table.columns if each.kind is Kind.TIME and any(map(has_date, each.sample))]
     dated = [each for each in dated if not vocabulary.names_clerical_time(each.name)] or dated
-    dated += [each for each in table.columns if _counts_time(each, table, sure=not dated)]
+    dated = [each for each in dated if not vocabulary.names_place(each.name)] or dated
+    if not dated:
+        dated = [each for each in table.columns if _counts_time(each, table)]
+        dated = [each for each in dated if vocabulary.names_time(each.name)] or dated
     whole = [each for each in dated if not _days_only(each)]
     if whole:
         return TimeColumns((_choose(whole, table, options),))
@@ -119,9 +122,11 @@ def _days_only(column: Column) -> bool:
     return not (timed & texts.str.match(r".*[0-9]{2}") & ~texts.str.match("(?i)total|export|generat")).any()
 
 
-def _counts_time(column: Column, table: Table, sure: bool) -> bool:
+def _counts_time(column: Column, table: Table) -> bool:
     """Whether a column of numbers holds times. Without a telling header, they must fall on whole minutes."""
-    if column.kind is not Kind.NUMBER or vocabulary.counter_words(column.name) or not sure:
+    if column.kind is not Kind.NUMBER or vocabulary.counter_words(column.name):
+        return False
+    if kind_of(column.name) is Kind.TIME or re.match(r"\d{5}", column.name):  # in a pivoted table
         return False
     cells = [cell for cell in column.sample if kind_of(cell) is Kind.NUMBER]
     if not all(re.match(r"\d{5}|\d[.,]\d+[eE]|0$", cell) for cell in cells):
@@ -137,6 +142,7 @@ def _counts_time(column: Column, table: Table, sure: bool) -> bool:
 def _clock(table: Table, day: tuple[Column, ...]) -> tuple[Column, ...]:
     others = [each for each in table.columns if each not in day]
     clocks = [each for each in others if each.kind is Kind.TIME and not _has_real_date(each)]
+    clocks = [each for each in clocks if not vocabulary.names_place(each.name)]
     if clocks:
         return (min(clocks, key=lambda each: (vocabulary.names_end(each.name), -len(each.coded.texts))),)
     parts = {_part(each): each for each in reversed(others) if each.kind in (Kind.NUMBER, Kind.TEXT)}
@@ -166,7 +172,7 @@ def _choose(columns: list[Column], table: Table, options: Options) -> Column:
             moments = read_moments(column.coded.texts, options, table.place)
         except InputError:
             continue
-        if moments.absolute.any() or says_utc(column):
+        if moments.absolute.any() or vocabulary.header_offset_s(column.name) is not None:
             return column
         readable[column] = moments.seconds[column.coded.codes]
     first = next(iter(readable), columns[0])
@@ -176,8 +182,3 @@ def _choose(columns: list[Column], table: Table, options: Options) -> Column:
             f"Name the one where each slot starts with {setting('time_column')}."
         )
     return first
-
-
-def says_utc(column: Column) -> bool:
-    """Whether a header such as "Time (UTC)" gives the clock."""
-    return bool({"utc", "gmt"} & set(words(column.name))) and not re.search(r"[+-] ?0?[1-9]", column.name)

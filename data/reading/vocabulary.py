@@ -74,9 +74,19 @@ def names_clerical_time(header: str) -> bool:
     return bool(_CLERICAL_TIME & set(words(header)))
 
 
+def header_offset_s(header: str) -> int | None:
+    """The clock that a header such as "Time (UTC)" or "Time (GMT+8)" gives."""
+    if not {"utc", "gmt"} & set(words(header)):
+        return None
+    found = re.search(r"(?:utc|gmt) ?([+-]) ?(\d\d?):?(\d\d)?", folded(header))
+    return int(f"{found[1]}1") * (int(found[2]) * 3600 + int(found[3] or 0) * 60) if found else 0
+
+
 def names_place(header: str) -> bool:
     """Whether a column names regions or sites, even if it holds numbers."""
     parts = set(words(header))
+    if parts & {"time", "date", "datetime", "timestamp", "day", "hour"}:  # such as "date id"
+        return False
     if re.search("小区|基站|站点|区域|扇区|セル|基地局", header):
         return not counter_words(header)
     if parts <= _PLACE | _LABEL:

@@ -10,7 +10,7 @@ from data.errors import InputError, Notice, listed
 from data.region_users.gaps import added_up
 from data.region_users.matching import Source, match_names
 from data.region_users.silence import silent_sites
-from data.region_users.source import users_per_number
+from data.region_users.source import check_unit_suits, users_per_number
 from data.region_users.spans import distorted, in_outages
 from data.scenario import Scenario
 from data.times import DAY
@@ -28,6 +28,7 @@ def region_users(
     """
     keys = scenario.settings.traffic
     place = place or str(scenario.resolve(keys.path) if keys.path else scenario.path)
+    check_unit_suits(scenario, traffic, place)
     names = list(traffic.table.columns[traffic.table.notna().any().to_numpy()])
     sources, notices = match_names(scenario, names, place)
     table, slots_a_day = traffic.table[list(sources)], max(1, round(DAY / traffic.step))

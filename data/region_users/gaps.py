@@ -22,9 +22,7 @@ def added_up(values: Array, slots_a_day: int, causal: bool) -> tuple[Array, Mask
     gaps = ~present & any_present[:, None]
     if not gaps.any():
         return values.sum(axis=1), gaps, np.zeros(values.shape[1], dtype=bool)
-    usual = _usual(values, slots_a_day)
-    if not causal:
-        usual = np.where(np.isnan(usual), _usual(values[::-1], slots_a_day)[::-1], usual)
+    usual = _usual(values, slots_a_day, causal)
     comparable = present & ~np.isnan(usual)
     actual, expected = (np.where(comparable, each, 0).sum(axis=1) for each in (values, usual))
     busyness = np.divide(actual, expected, out=np.ones_like(actual), where=expected > 0)
@@ -36,8 +34,17 @@ def added_up(values: Array, slots_a_day: int, causal: bool) -> tuple[Array, Mask
     return sums, gaps & ~unborn & ~np.isnan(sums)[:, None], new
 
 
-def _usual(values: Array, slots_a_day: int) -> Array:
-    """What earlier days had at each time of day, recent days counting most; failing that, the last value."""
+def _usual(values: Array, slots_a_day: int, causal: bool) -> Array:
+    """What other days had at each time of day; failing that, the site's last value, or else its next."""
+    usual, last = _from_earlier_days(values, slots_a_day), pd.DataFrame(values).ffill().shift()
+    if not causal:
+        usual = np.where(np.isnan(usual), _from_earlier_days(values[::-1], slots_a_day)[::-1], usual)
+        last = last.fillna(pd.DataFrame(values).bfill())
+    return np.where(np.isnan(usual), last.to_numpy(), usual)
+
+
+def _from_earlier_days(values: Array, slots_a_day: int) -> Array:
+    """A mean for each time of day, in which recent days count most."""
     usual = np.empty_like(values)
     profile = np.full((slots_a_day, values.shape[1]), np.nan)
     for first in range(0, len(values), slots_a_day):
@@ -46,4 +53,4 @@ def _usual(values: Array, slots_a_day: int) -> Array:
         usual[first : first + slots_a_day] = known
         blended = known + _NEW_DAY_WEIGHT * (day - known)
         profile[: len(day)] = np.where(np.isnan(blended), np.fmax(known, day), blended)
-    return np.where(np.isnan(usual), pd.DataFrame(values).ffill().shift().to_numpy(), usual)
+    return usual

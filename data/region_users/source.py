@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from data.errors import InputError
 from data.reading import read_traffic
 from data.scenario import Scenario
 from data.table_i import table_i_traffic
@@ -31,6 +32,13 @@ def users_per_number(scenario: Scenario, step: pd.Timedelta) -> float:
     if keys.unit in _VOLUMES:
         return keys.scale * _VOLUMES[keys.unit][1] / step.total_seconds() / rate_kbps
     return keys.scale
+
+
+def check_unit_suits(scenario: Scenario, traffic: Traffic, place: str) -> None:
+    """A volume means nothing without the length of its slot."""
+    mixed = [each.message for each in traffic.notices if each.code == "mixed-steps"]
+    if mixed and scenario.settings.traffic.unit in _VOLUMES:
+        raise InputError(f"{place}: {mixed[0]}")
 
 
 def derivation(scenario: Scenario, step: pd.Timedelta) -> str:

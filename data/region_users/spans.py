@@ -38,7 +38,7 @@ def distorted(
     """The values not to learn from."""
     hidden, counts = down.copy(), {}
     for region, columns in members.items():
-        slots = down[:, columns].any(axis=1)
+        slots = down[:, columns].sum(axis=1) > 0
         usable = ~unusable[:, columns].all(axis=1)
         if slots.any() and (usable & ~slots).sum() < min(DAY / traffic.step, usable.sum()):
             text = (

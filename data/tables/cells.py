@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from enum import Enum
 from functools import lru_cache
+from itertools import pairwise
 
 from data.names import unguard_cell
 
@@ -42,6 +44,15 @@ def kind_of(cell: str) -> Kind:
     if _DATE.match(cell) or _CLOCK.match(cell):
         return Kind.TIME
     return Kind.NUMBER if _NUMBER.fullmatch(cell) else Kind.TEXT
+
+
+def counted_times(cells: Sequence[str]) -> bool:
+    """Whether numbers rise by one step of whole minutes, as seconds since 1970 or a spreadsheet's days do."""
+    for pattern, unit_s in ((r"1\d{9}", 1), (r"1\d{9}000", 1e-3), (r"[3-5]\d{4}(\.\d+)?", 86_400)):
+        if len(cells) >= 3 and all(re.fullmatch(pattern, cell) for cell in cells):
+            steps = {round((float(b) - float(a)) * unit_s / 60) for a, b in pairwise(cells)}
+            return len(steps) == 1 and 1 <= steps.pop() <= 360
+    return False
 
 
 def has_date(cell: str) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from data.errors import InputError
-from data.tables.cells import Kind, clean_name, kind_of
+from data.tables.cells import Kind, clean_name, counted_times, kind_of
 from data.tables.table import Column, Table, filled, without_blanks
 
 _HEAD_ROWS = 120
@@ -26,7 +26,11 @@ def with_header(table: Table, is_known: Callable[[str], bool]) -> Table:
     head = [column.cells[:_HEAD_ROWS].to_pylist() for column in table.columns[:_HEAD_COLUMNS]]
     rows = [list(row) for row in zip(*head, strict=True)]
     kinds = [_usual_kind(cells[len(cells) // 2 :]) for cells in head]
-    header = _header_row(rows, kinds, is_known)
+    header = _row_of_times(rows)
+    if header is None:
+        header = _header_row(rows, kinds, is_known)
+    else:
+        kinds = []
     first = 0 if header is None else header + 1
     while first < len(rows) and not any(kind_of(cell) in _DATA for cell in rows[first]) and any(kinds):
         first += 1  # units, or a rule
@@ -41,6 +45,21 @@ def with_header(table: Table, is_known: Callable[[str], bool]) -> Table:
     if skipped:
         body = body.noting("title-rows", f"{skipped} {table.row_word}(s) of titles or units were skipped.")
     return body
+
+
+def _row_of_times(rows: list[list[str]]) -> int | None:
+    """A pivoted table's header, which has times where every row below has numbers."""
+    for number, row in enumerate(rows[:-1]):
+        timed = [place for place, cell in enumerate(row) if kind_of(cell) is Kind.TIME]
+        if len(timed) > max(1, len(row) / 2):
+            below = {kind_of(each[place]) for each in rows[number + 1 : number + 4] for place in timed}
+            if Kind.TIME in below:
+                return None
+            if any(kind_of(rows[number + 1][place]) is Kind.NUMBER for place in timed):
+                return number
+        elif counted_times(row[-4:-1]) and not counted_times(rows[number + 1][-4:-1]):
+            return number
+    return None
 
 
 def _usual_kind(cells: list[str]) -> Kind | None:
