@@ -35,7 +35,9 @@ class Projection:
 
     def from_metres(self, points: Array) -> Array:
         """Rows of (x, y) as rows of users' coordinates."""
-        return self._convert(points, inverse=True)
+        # PROJ's inverse is a series that is off by up to a millimetre, and by the same on a round trip.
+        rough = self._convert(points, inverse=True)
+        return rough + (rough - self._convert(self.to_metres(rough), inverse=True))
 
     def _convert(self, points: Array, inverse: bool) -> Array:
         points = np.asarray(points, dtype=float).reshape(-1, 2)

@@ -77,10 +77,20 @@ class Mover:
         landing_j = move_energy_j(nearest_m, -points[:, 2], self.drone)
         return Stations(np.column_stack([points, launch_j, landing_j, distances_m.argmin(axis=1)]))
 
-    def straight_j(self, before: Stations, after: Stations) -> Array:
-        """Eq. (41) from every station to every other, as if there were no zones."""
-        rise_m = after.rows[:, 2] - before.rows[:, 2, None]
-        return move_energy_j(cdist(before.rows[:, :2], after.rows[:, :2]), rise_m, self.drone)
+    def _straight_extra_j(self, before: Stations, after: Stations) -> Array:
+        """What each straight flight takes beyond a landing and a launch, where that is negative.
+
+        Eq. (41), rearranged to pass over the matrix as few times as possible: a flight climbs to
+        the higher of its two altitudes, and descends from there.
+        """
+        drone = self.drone
+        climb, descent = drone.climb_w / drone.climb_mps, drone.descent_w / drone.descent_mps
+        cruise, old_m, new_m = drone.cruise_w / drone.cruise_mps, before.rows[:, 2], after.rows[:, 2]
+        extra_j = cdist(before.rows[:, :2] * cruise, after.rows[:, :2] * cruise)
+        extra_j += np.maximum.outer(old_m * (climb + descent), new_m * (climb + descent))
+        extra_j -= (before.landing_j + old_m * climb)[:, None]
+        extra_j -= after.launch_j + new_m * descent
+        return np.minimum(extra_j, 0, out=extra_j)
 
     def assign(self, before: Stations, after: Stations) -> Assignment:
         """The cheapest way from one placement to another, with any number of depots.
@@ -88,8 +98,7 @@ class Mover:
         Every drone could land and every new station get a launch. A direct flight replaces one of
         each, so the best assignment is the one that saves most.
         """
-        via_depots_j = before.landing_j[:, None] + after.launch_j
-        extra_j = np.minimum(self.straight_j(before, after) - via_depots_j, 0)
+        extra_j = self._straight_extra_j(before, after)
         routed = np.full(len(before), self.airspace.is_open)
         while True:
             origins, targets = linear_sum_assignment(extra_j)
@@ -107,7 +116,7 @@ class Mover:
             which, columns = np.nonzero(extra_j[rows] < 0)
             pairs = rows[which], columns
             flown_j = self._routed_j(before.points[pairs[0]], after.points[columns])
-            extra_j[pairs] = np.fmin(flown_j - via_depots_j[pairs], 0)
+            extra_j[pairs] = np.fmin(flown_j - before.landing_j[pairs[0]] - after.launch_j[columns], 0)
         flown_j = self._routed_j(before.points[origins], after.points[targets])
         total_j = flown_j.sum() + _others(before.landing_j, origins) + _others(after.launch_j, targets)
         return Assignment(origins, targets, flown_j, float(total_j))

@@ -1,6 +1,7 @@
 """Writes a result into a folder, and opens one again."""
 
 import json
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,17 @@ _TABLES = {
     "forecast": (["timestamp"], ["region"]),
     "holdout": (["timestamp"], ["region"]),
 }
+_NEEDED = (
+    "slot_s",
+    "regions",
+    "shortfalls",
+    "warnings",
+    "continues",
+    "not_before",
+    "flights",
+    "fleet_limited",
+    "inputs",
+)
 _OPTIONAL = ("forecast", "holdout")
 
 
@@ -70,7 +82,8 @@ def read_summary(folder: Path) -> Summary:
         summary = json.loads(path.read_text("utf-8-sig"))
         newer = summary["format"] > RUN_FORMAT
         if not newer:
-            summary["methods"][summary["method"]]
+            itemgetter(*_NEEDED)(summary)
+            itemgetter(summary["method"])(summary["methods"])
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise damaged(path, error) from None
     if newer:

@@ -40,7 +40,6 @@ def read_csv(path: Path, timezone: str, times: Sequence[str] = (), texts: Sequen
             dtype=dict.fromkeys([*times, *texts], str),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
         )
         for name in frame.columns.difference([*times, *texts]):
             frame[name] = pd.to_numeric(frame[name]) if len(frame) else frame[name].astype(float)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.spatial.distance import pdist
 from shapely.geometry.base import BaseGeometry
 
 from data.arrays import Array
@@ -85,7 +85,7 @@ def balance(start: Loaded, gauge: Gauge, room: BaseGeometry, most_spread_m2: flo
         if current.unevenness < EVEN or damping > 30:
             break
         stations = _step(current, room, damping)
-        crowded = KDTree(stations).query(stations, k=2)[0][:, 1].min() < gap_m
+        crowded = pdist(stations).min() < gap_m
         trial = None if crowded else gauge.measure(stations)
         if trial is None or trial.spread_m2 > most_spread_m2 or _scatter(trial) >= _scatter(current):
             damping *= 8

@@ -49,6 +49,8 @@ class Catalogue:
                     f'"{self._scenario.area.regions[region].name}". Add a depot on its side, or '
                     "correct area.no_fly."
                 )
+        # Regions of one shape share their layouts.
+        missing = list({(id(self._layouts[pair[0]]), pair[1]): pair for pair in missing}.values())
         jobs = [(self.terrains[region], count) for region, count in missing]
         layouts = (
             self._work.map(lay_out, jobs, "Laying out stations") if len(jobs) > 1 else map(lay_out, jobs)

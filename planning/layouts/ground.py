@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from data.arrays import Array
 
 
+@lru_cache(maxsize=16)
 def long_axis(shape: BaseGeometry) -> Array:
     """The unit vector along the longer side of the smallest rectangle round a shape."""
     sides = np.diff(shapely.get_coordinates(shapely.oriented_envelope(shape))[:3], axis=0)
@@ -28,8 +29,9 @@ def ground_points(shape: BaseGeometry, count: int) -> Array:
 
 
 def _fill(polygon: BaseGeometry, count: int) -> Array:
+    # Rows lie across the long axis. Along it, the few that fit would miss a sliver's tip.
     along = long_axis(polygon)
-    turn = np.array([along, [-along[1], along[0]]])
+    turn = np.array([[along[1], -along[0]], along])
     upright = shapely.transform(polygon, lambda points: points @ turn.T)
     west, south, east, north = upright.bounds
     rows = max(round((north - south) / np.sqrt(polygon.area / count)), 1)

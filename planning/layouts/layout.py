@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
+from scipy.spatial.distance import pdist
 from shapely.geometry.base import BaseGeometry
 
 from data.arrays import Array
@@ -58,10 +58,7 @@ def lay_out(job: tuple[Terrain, int]) -> Layout:
     batch, room, allowance = _even_layouts(terrain, ground, count, keep_all=limited)
     gap_m = float(terrain.radius_m(count)) / 50
     if count > 1:
-        crowded = [KDTree(each).query(each, k=2)[0][:, 1].min() < gap_m for each in batch]
-        batch = np.array(
-            [apart(each, room, gap_m) if bad else each for each, bad in zip(batch, crowded, strict=True)]
-        )
+        batch = np.array([apart(each, room, gap_m) if pdist(each).min() < gap_m else each for each in batch])
     altitude_m = float(terrain.altitude_m(count))
     stations, capacity_users = batch[0], np.inf
     if limited:
@@ -76,12 +73,16 @@ def _even_layouts(
     terrain: Terrain, ground: Array, count: int, keep_all: bool
 ) -> tuple[Array, BaseGeometry, float]:
     """Layouts in the narrowest room that suits, evenest first; the room; and the spread left to trade."""
-    awkward = terrain.shape.area < 0.9 * terrain.shape.convex_hull.area
-    batch = relax(ground, _starts(terrain.shape, ground, count, awkward), 20 if awkward else 7)
+    # Concave or long: there, strips are a poor start, and Lloyd's algorithm settles slowly.
+    shape = terrain.shape
+    awkward = shape.area < 0.9 * shape.convex_hull.area or shape.length**2 > 30 * shape.area
+    batch = relax(
+        ground, _starts(terrain.shape, ground, count, awkward), 20 if awkward else 7 if keep_all else 3
+    )
     batch = batch[np.argsort(spreads_m2(ground, batch), kind="stable")]
     if not (keep_all or awkward) and _fits(batch[0], terrain.rooms[0]):
         batch = batch[:1]
-    batch = relax(ground, batch, 10)
+    batch = relax(ground, batch, 10 if len(batch) > 1 else 6)
     if _fits(batch, terrain.rooms[0]):
         return batch[np.argsort(spreads_m2(ground, batch), kind="stable")], terrain.rooms[0], SPREAD_ALLOWANCE
 

@@ -13,15 +13,15 @@ from planning.layouts.room import confine
 
 # Stepping past the centroid about halves the number of rounds.
 _OVERSHOOT = 1.7
-# Up to this many stations, measuring every distance is faster than a tree.
-_FEW = 100
+# Up to this many stations, measuring every distance is faster than a tree. A power of two.
+_FEW = 128
 
 
 def strip_start(ground: Array, count: int, direction: Array) -> Array:
     """The centres of equal cells, cut from strips that lie across `direction`."""
     along, across = ground @ direction, ground @ [-direction[1], direction[0]]
-    aspect = (along.std() + 1e-9) / (across.std() + 1e-9)
-    strips = int(np.clip(round(np.sqrt(count * aspect * 1.1)), 1, count))
+    length, width = (max(each @ each - each.sum() ** 2 / len(each), 1e-9) ** 0.5 for each in (along, across))
+    strips = min(max(round((1.1 * count * length / width) ** 0.5), 1), count)
     cell_of_rank = np.arange(len(ground)) * count // len(ground)
     strip = np.empty(len(ground), dtype=np.int64)
     strip[np.argsort(along, kind="stable")] = (2 * cell_of_rank + 1) * strips // (2 * count)
@@ -46,17 +46,19 @@ def random_start(ground: Array, count: int, generator: np.random.Generator) -> A
 def relax(ground: Array, batch: Array, rounds: int, room: BaseGeometry | None = None) -> Array:
     """Move each station toward the middle of its users, staying within `room`."""
     starts, count, _ = batch.shape
-    x, y = (np.tile(axis, starts) for axis in ground.T)
+    x, y = np.tile(ground.T, starts)
+    coarse = np.asfortranarray(ground, dtype=np.float32)
     offsets = np.arange(starts)[:, None] * count
     for remaining in reversed(range(rounds)):
-        cell = (nearest(ground, batch) + offsets).ravel()
+        cell = (nearest(coarse, batch) + offsets).ravel()
         users = np.bincount(cell, minlength=starts * count)
-        sums = np.column_stack([np.bincount(cell, axis, starts * count) for axis in (x, y)])
-        middles = sums / np.maximum(users, 1)[:, None]
-        idle = np.flatnonzero(users == 0)
-        middles[idle] = ground[(idle * 7919 + remaining * 104_729) % len(ground)]
-        step = np.where(users[:, None] > 0, _OVERSHOOT if remaining else 1.0, 1.0)
-        batch = batch + (step * (middles - batch.reshape(-1, 2))).reshape(batch.shape)
+        sums = np.array([np.bincount(cell, axis, starts * count) for axis in (x, y)])
+        stations = batch.reshape(-1, 2)
+        stations = stations + (_OVERSHOOT if remaining else 1) * ((sums / np.maximum(users, 1)).T - stations)
+        if not users.all():
+            idle = np.flatnonzero(users == 0)
+            stations[idle] = ground[(idle * 7919 + remaining * 104_729) % len(ground)]
+        batch = stations.reshape(batch.shape)
         if room is not None:
             batch = confine(batch, room)
     return batch
@@ -66,13 +68,21 @@ def nearest(ground: Array, batch: Array) -> Integers:
     """For each layout, the nearest station to each point of the ground."""
     if batch.shape[1] > _FEW:
         return np.array([KDTree(stations).query(ground)[1] for stations in batch])
-    # |g - s|² less |g|², which is the same for every station.
-    scores = ground @ (-2 * batch.transpose(0, 2, 1))
-    scores += (batch**2).sum(axis=2)[:, None]
-    return scores.argmin(axis=2)
+    (x, y), stations = np.ascontiguousarray(ground.T, dtype=np.float32), batch.astype(np.float32)
+    squares, north = x - stations[:, :, :1], y - stations[:, :, 1:]
+    squares *= squares
+    north *= north
+    squares += north
+    # Positive floats sort like their bits. With the station's index in the last bits, one minimum
+    # finds the nearest, several times faster than argmin does.
+    keys = squares.view(np.int32)
+    keys &= -_FEW
+    keys |= np.arange(batch.shape[1], dtype=np.int32)[:, None]
+    return (keys.min(axis=1) & (_FEW - 1)).astype(np.int64)
 
 
 def spreads_m2(ground: Array, batch: Array) -> Array:
     """The spread of each layout."""
-    serving = batch[np.arange(len(batch))[:, None], nearest(ground, batch)]
-    return ((serving - ground) ** 2).sum(axis=2).mean(axis=1)
+    cells = nearest(ground, batch) + np.arange(len(batch))[:, None] * batch.shape[1]
+    gaps = (batch.reshape(-1, 2).take(cells, axis=0) - ground).reshape(len(batch), -1)
+    return (gaps * gaps).sum(axis=1) / len(ground)
