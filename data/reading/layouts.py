@@ -11,7 +11,7 @@ from data.errors import InputError, listed, suggestion
 from data.reading import vocabulary
 from data.reading.options import Options, setting
 from data.reading.roles import name_columns, several_counters, value_columns
-from data.reading.time_columns import TimeColumns, as_clocks, as_days, find_time_columns
+from data.reading.time_columns import TimeColumns, as_clocks, as_days, days_only, find_time_columns
 from data.tables.cells import Kind, folded, has_date, kind_of, words
 from data.tables.table import Coded, Column, Table
 
@@ -118,7 +118,7 @@ def _across(table: Table, when: TimeColumns) -> list[Column]:
         counted = [each for each in table.columns if re.fullmatch(r"1\d{9}(000)?|[3-5]\d{4}\.\d+", each.name)]
         serials = [each for each in table.columns if counted and re.fullmatch(r"[3-5]\d{4}", each.name)]
         return [each for each in timed if has_date(each.name)] or counted + serials
-    if when.clock or as_days(when.day[0].coded).texts.str.contains(r"\d:\d|\d{9}").any():
+    if when.clock or not days_only(when.day[0]):
         return []
     hours = [each for each in table.columns if _HOUR_HEADER.fullmatch(each.name)]
     return timed or (hours if len(hours) >= 23 else [])

@@ -69,6 +69,8 @@ def _iso(texts: pd.Series) -> Moments | None:
 def _counted(texts: pd.Series) -> Moments | None:
     """Numbers, told apart by size: a spreadsheet's days, or seconds and their fractions since 1970."""
     numeric = texts.str.fullmatch(r"[0-9]+([.,][0-9]+)?([eE]\+?[0-9]+)?")
+    if not numeric.any():
+        return None
     packed = texts.str.fullmatch(
         "(199[0-9]|20[0-9]{2})(0[1-9]|1[0-2])[0-3][0-9]([0-2][0-9]([0-5][0-9]){0,2})?"
     )
@@ -91,7 +93,7 @@ def _counted(texts: pd.Series) -> Moments | None:
 def _written(texts: pd.Series, options: Options, place: str) -> Moments:
     texts = texts.str.normalize("NFKC").str.lower().str.replace(r"\s+", " ", regex=True)
     rare = ~texts.str.contains(":")
-    for spelling, usual in _RESPELLINGS.items():
+    for spelling, usual in _RESPELLINGS.items() if rare.any() else ():
         texts[rare] = texts[rare].str.replace(spelling, usual, regex=True)
     found = pc.extract_regex(pa.array(texts), _PARTS)
     before, clock, after = (pd.Series(pc.struct_field(found, part), dtype="str") for part in range(3))
@@ -100,8 +102,11 @@ def _written(texts: pd.Series, options: Options, place: str) -> Moments:
     after = _without_range_end(after, clock_s)
     # The date, or only its year, may follow the time of day.
     late = after.str.fullmatch(r"([a-z]+ )?[0-9]{4}") | ~before.str.contains("[0-9]")
-    before = before.mask(late, before + " " + after.str.replace(r"^[a-z]+ ([0-9]{4})$", r"\1", regex=True))
-    after = after.mask(late, after.str.replace(r"^(?:([a-z]+) [0-9]{4}|.*)$", r"\1", regex=True))
+    if late.any():
+        before = before.mask(
+            late, before + " " + after.str.replace(r"^[a-z]+ ([0-9]{4})$", r"\1", regex=True)
+        )
+        after = after.mask(late, after.str.replace(r"^(?:([a-z]+) [0-9]{4}|.*)$", r"\1", regex=True))
     codes, spellings = pd.factorize(before.str.strip(" ,"))
     dates, order = read_dates(list(spellings), options.date_order, place)
     day_s = np.array([(day - _EPOCH).days * DAY_S if day else np.nan for day in dates])[codes]
@@ -134,6 +139,8 @@ def _clock_s(text: str) -> float:
 
 def _without_range_end(after: pd.Series, clock_s: Array) -> pd.Series:
     """In "18:00-19:00" the second time ends the slot. An offset looks alike, but stays the same."""
+    if not (after != "").any():
+        return after
     alike = after.str.fullmatch("-[0-9]{1,2}:[0-9]{2}").to_numpy()
     ends_s = _each(after[alike].str[1:], _clock_s)
     lengths_s = (ends_s - clock_s[alike]) % DAY_S

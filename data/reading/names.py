@@ -1,5 +1,7 @@
 """The names of a table's regions or sites, without the rows and columns that are totals."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -16,11 +18,11 @@ def read_names(
     """The names, each cell's name, and whether the cell is wanted. What was left out goes into `notes`."""
     if cells.names is None:
         return None, np.zeros(len(present), dtype=np.int32), np.ones_like(present)
-    texts = cells.names.texts.map(cell_name)
-    numbered = texts[texts.str.contains("[0-9]")]
-    if numbered.str.fullmatch(r"[0-9]+\.0").all():  # ids that passed through a column of floats
-        texts[numbered.index] = numbered.str.removesuffix(".0")
-    recoded, distinct = pd.factorize(texts)
+    texts = [cell_name(text) for text in cells.names.texts.tolist()]
+    # Ids that have passed through a column of floats.
+    if all(re.fullmatch(r"\d+\.0|\D*", text) for text in texts):
+        texts = [text.removesuffix(".0") for text in texts]
+    recoded, distinct = pd.factorize(np.array(texts, dtype=object))
     names, codes = list(distinct), recoded.astype(np.int32)[cells.names.codes]
     counts = np.bincount(codes if present.all() else codes[present], minlength=len(names))
     if "" in names and counts[names.index("")]:

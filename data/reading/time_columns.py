@@ -14,6 +14,7 @@ from data.tables.cells import Kind, has_date, kind_of, words
 from data.tables.table import Coded, Column, Table
 
 _MIDNIGHT = r"[T ]0?0:00(:00(\.0+)?)?$| 12:00(:00)? ?[aA][mM]$"
+_TIMED = re.compile(r"\d[:h]\d|\d ?[ap]m|\d{9}|^\d{5}[.,]\d*[1-9]|^[\d./-]{8,10}[t _]\d", re.I)
 
 
 @dataclass(frozen=True)
@@ -83,14 +84,14 @@ def find_time_columns(table: Table, options: Options) -> TimeColumns:
         if len(named) > 1:
             days = 3 if len(named) > 3 or (len(named) == 3 and _part(named[0]) == "year") else 1
             return TimeColumns(named[:days], named[days:])
-        return TimeColumns(named, _clock(table, named) if _days_only(named[0]) else ())
+        return TimeColumns(named, _clock(table, named) if days_only(named[0]) else ())
     dated = [each for each in table.columns if each.kind is Kind.TIME and any(map(has_date, each.sample))]
     dated = [each for each in dated if not vocabulary.names_clerical_time(each.name)] or dated
     dated = [each for each in dated if not vocabulary.names_place(each.name)] or dated
     if not dated:
         dated = [each for each in table.columns if _counts_time(each, table)]
         dated = [each for each in dated if vocabulary.names_time(each.name)] or dated
-    whole = [each for each in dated if not _days_only(each)]
+    whole = [each for each in dated if not days_only(each)]
     if whole:
         return TimeColumns((_choose(whole, table, options),))
     parts = {_part(each): each for each in table.columns if each.kind is not Kind.TIME}
@@ -114,12 +115,10 @@ def _part(column: Column) -> str | None:
     return next((part for part, names in vocabulary.TIME_PARTS.items() if whole in names), None)
 
 
-def _days_only(column: Column) -> bool:
-    texts = column.coded.texts.str.replace(_MIDNIGHT, "", regex=True)
-    timed = texts.str.contains(
-        r"(?i)[0-9]:[0-9]|[0-9] ?[ap]m|[0-9]{9}|^[0-9]{5}[.,][0-9]*[1-9]|^[0-9./-]{8,10}[t _][0-9]"
-    )
-    return not (timed & texts.str.match(r".*[0-9]{2}") & ~texts.str.match("(?i)total|export|generat")).any()
+def days_only(column: Column) -> bool:
+    """Whether no cell has a time of day other than midnight. A footer's does not count."""
+    texts = (re.sub(_MIDNIGHT, "", text) for text in column.coded.texts.tolist())
+    return not any(_TIMED.search(text) and not re.match("(?i)total|export|generat", text) for text in texts)
 
 
 def _counts_time(column: Column, table: Table) -> bool:

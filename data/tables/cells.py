@@ -38,6 +38,8 @@ class Kind(Enum):
 @lru_cache(maxsize=1 << 16)
 def kind_of(cell: str) -> Kind:
     """A first look, to find headers and columns by. The parsers have the last word."""
+    if cell.isascii() and cell.replace(".", "", 1).isdigit():
+        return Kind.NUMBER
     cell = unicodedata.normalize("NFKC", cell).strip()
     if cell.casefold() in MISSING:
         return Kind.MISSING

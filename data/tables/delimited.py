@@ -80,6 +80,8 @@ def _cells(data: bytes, separator: str, place: str) -> list[pa.ChunkedArray]:
     widths = Counter(len(_split(line, separator)) for line in _head(data))
     names = [str(number) for number in range(max(widths, key=lambda width: (widths[width], width)))]
     _check_size(place, 1, len(names))
+    if widths[len(names)] < 0.8 * widths.total() and b'"' not in data:
+        return _ragged_cells(data, separator, place)
     odd_rows: dict[int, str] = {}
 
     def set_aside(row: arrow_csv.InvalidRow) -> str:
@@ -111,6 +113,21 @@ def _cells(data: bytes, separator: str, place: str) -> list[pa.ChunkedArray]:
         rest = pa.array([row[number] if number < len(row) else "" for row in rows], pa.string())
         merged.append(pa.chunked_array([*chunks, rest]).take(order))
     return merged
+
+
+def _ragged_cells(data: bytes, separator: str, place: str) -> list[pa.ChunkedArray]:
+    """Where most rows stop short, as Telecom Italia's do, setting each aside would take minutes."""
+    (lines,) = arrow_csv.read_csv(
+        pa.BufferReader(data),
+        arrow_csv.ReadOptions(column_names=["line"], use_threads=False, block_size=_BLOCK_BYTES),
+        arrow_csv.ParseOptions(delimiter="\x1f", ignore_empty_lines=False),
+        arrow_csv.ConvertOptions(column_types={"line": pa.string()}, check_utf8=False),
+    ).columns
+    rows = pc.split_pattern(lines, separator)
+    width = pc.max(pc.list_value_length(rows)).as_py()
+    _check_size(place, len(rows), width)
+    padded = pc.list_slice(rows, 0, width, return_fixed_size_list=True)
+    return [pc.list_element(padded, number) for number in range(width)]
 
 
 def _check_size(place: str, rows: int, columns: int) -> None:

@@ -1,5 +1,6 @@
 """Numbers as people write them: decimal points or commas, thousands separators, and words for "missing"."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -16,6 +17,9 @@ from data.tables.table import Coded
 
 DECIMALS = {"point": ".", "comma": ","}
 _GAPS = " '’"
+_HEAD_CELLS = 200
+_SHOWS_MARK = re.compile(r"0([.,])\d+|\d+([.,])(?:\d\d?|\d{4,})")
+_USUAL_BLANKS = sorted({form for word in MISSING for form in (word, word.upper(), word.title())})
 
 
 @dataclass(frozen=True)
@@ -43,13 +47,8 @@ class NumberStyle:
 
 def parse_numbers(cells: pa.ChunkedArray, style: NumberStyle, at: Callable[[int], str]) -> Numbers:
     """Read a column. `at` names a row's place. A cell with digits that make no number is refused."""
-    if style.decimal == "." or (style.decimal is None and style.separator in ("", ",")):
-        try:
-            blank = pc.equal(cells, "")
-            plain = pc.if_else(blank, None, cells) if pc.any(blank).as_py() else cells
-            return Numbers(pc.cast(plain, pa.float64()).to_numpy())
-        except pa.ArrowInvalid:
-            pass
+    if plain := _plain_numbers(cells, style):
+        return plain
     coded = Coded.of(cells)
     texts = _normalised(coded.texts)
     blank = (texts.str.lower().isin(MISSING) | ~texts.str.contains("[0-9]")).to_numpy()
@@ -77,6 +76,27 @@ def parse_numbers(cells: pa.ChunkedArray, style: NumberStyle, at: Callable[[int]
         else None
     )
     return Numbers(values[coded.codes], tuple(text for text in coded.texts[blank] if text), remark)
+
+
+def _plain_numbers(cells: pa.ChunkedArray, style: NumberStyle) -> Numbers | None:
+    """The common case, at speed: no thousands, and a decimal mark that the first cells leave in no doubt."""
+    head = cells[:_HEAD_CELLS].to_pylist()
+    shown = next(filter(None, map(_SHOWS_MARK.fullmatch, head)), None)
+    mark = (
+        style.decimal or (shown and (shown[1] or shown[2])) or ("." if style.separator in ("", ",") else None)
+    )
+    if mark != "." and pc.any(pc.match_substring(cells, ".")).as_py():
+        return None
+    blank = pc.is_in(cells, pa.array(_USUAL_BLANKS))
+    blanks = tuple(filter(None, cells.filter(blank).unique().to_pylist()))
+    numbers = pc.if_else(blank, None, cells) if pc.any(blank).as_py() else cells
+    try:
+        values = pc.cast(pc.replace_substring(numbers, ",", ".") if mark == "," else numbers, pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    return Numbers(
+        values.to_numpy(), blanks, "commas in numbers were read as decimal marks." if mark == "," else None
+    )
 
 
 def _normalised(texts: pd.Series) -> pd.Series:

@@ -1,7 +1,7 @@
 """A table of text, whatever file it came from."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -58,8 +58,9 @@ class Column:
         count = len(self.cells)
         if count <= _SAMPLE_ROWS:
             return self.cells.to_pylist()
-        rows = np.random.default_rng(0).choice(count, _SAMPLE_ROWS, replace=False)
-        return [self.cells[row].as_py() for row in sorted(rows.tolist())]
+        if self.cells.num_chunks == 1:  # of several chunks, take would first make one
+            return self.cells.take(_sample_rows(count)).to_pylist()
+        return [self.cells[row].as_py() for row in _sample_rows(count).tolist()]
 
     @cached_property
     def kind(self) -> Kind:
@@ -130,6 +131,11 @@ class Table:
             cure = suggestion(name, [column.name for column in self.columns if column.name])
             raise InputError(f'{self.place}: there is no column "{name}", which {setting} names. {cure}')
         return found
+
+
+@lru_cache(maxsize=8)
+def _sample_rows(count: int) -> Integers:
+    return np.sort(np.random.default_rng(0).choice(count, _SAMPLE_ROWS, replace=False))
 
 
 def filled(cells: pa.ChunkedArray) -> Mask:
