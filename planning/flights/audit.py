@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 import shapely
 
-from data.arrays import Array
 from data.errors import Notice
 from data.scenario import Scenario
 from planning.flights.duties import Duty, gaps, held_spans
@@ -16,25 +15,25 @@ from planning.flights.sorties import Sortie
 _MOST_NOTICES = 5
 
 
-def clock_s(sortie: Sortie, zero: pd.Timestamp) -> Array:
-    """When each corner is reached, on a clock that starts at `zero`."""
-    return sortie.elapsed_s + (sortie.launch - zero).total_seconds()
-
-
 def tracks_of(sorties: Sequence[Sortie], zero: pd.Timestamp) -> Sky:
     """The whole of each track, depots' areas included."""
     tracks = Sky()
     for sortie in sorties:
-        tracks.book(motion(clock_s(sortie, zero), sortie.track))
+        tracks.book(motion(sortie.clock_s(zero), sortie.track))
     return tracks
 
 
 def audit(
-    sorties: Sequence[Sortie], duties: Sequence[Duty], scenario: Scenario, rules: Rules, zero: pd.Timestamp
+    sorties: Sequence[Sortie],
+    landed: Sequence[Sortie],
+    duties: Sequence[Duty],
+    scenario: Scenario,
+    rules: Rules,
+    zero: pd.Timestamp,
 ) -> list[Notice]:
     """A notice for each broken rule; the first few of each kind, and a count of the rest."""
     found = {
-        "flights-conflict": _conflicts(sorties, scenario, rules, zero),
+        "flights-conflict": _conflicts([*landed, *sorties], scenario, rules, zero),
         "flights-gap": _gaps(sorties, duties, rules, zero),
         "flights-limit": _limits(sorties, scenario, rules),
     }
@@ -54,7 +53,7 @@ def _conflicts(
 ) -> Iterator[str]:
     sky = Sky()
     for index, sortie in enumerate(sorties if rules.separation_m else ()):
-        times_s = clock_s(sortie, zero)
+        times_s = sortie.clock_s(zero)
         rows = exposed(times_s, sortie.track, scenario.area.depot_points, index)
         distance_m, other = closest(rows, sky.during(times_s[0], times_s[-1]))
         sky.book(rows)

@@ -1,7 +1,7 @@
 """Chains posts through the plan's updates, as one drone would fly them if its battery never ran out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
 
@@ -16,6 +16,9 @@ from planning.flights.spots import Post
 from planning.flights.transits import book_move
 from planning.flights.ways import Leg, Ways
 from planning.moves import move_energy_j
+
+# Reliefs fall on a grid of moments, so a sortie takes a little less than it may.
+_FLOWN_SHARE = 0.995
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,29 +55,46 @@ class Chain:
         )
 
 
+@dataclass(eq=False)
+class _Growing:
+    """A chain so far, and how many batteries it has emptied if each was flown to its reserve."""
+
+    posts: list[Post] = field(default_factory=list)
+    moves: list[Leg] = field(default_factory=list)
+    batteries: float = 0
+
+    def add(self, post: Post, move: Leg | None, ways: Ways) -> None:
+        since_s = self.posts[-1].end_s if move else post.start_s
+        self.batteries += (
+            (post.end_s - since_s) * ways.rules.drone.hover_w / (ways.spare_j(post.spot) * _FLOWN_SHARE)
+        )
+        self.posts.append(post)
+        self.moves += [move] if move else []
+
+
 def link_posts(posts: Sequence[Post], ways: Ways, sky: Sky) -> list[Chain]:
     """Give each new post a drone whose own post has just ended, where that can be flown in time."""
     rules = ways.rules
-    chains: list[tuple[list[Post], list[Leg]]] = []
-    live: list[tuple[list[Post], list[Leg]]] = []
+    chains: list[_Growing] = []
+    live: list[_Growing] = []
     for start_s, group in groupby(sorted(posts, key=lambda post: post.start_s), lambda post: post.start_s):
         new = list(group)
-        live = [chain for chain in live if start_s <= chain[0][-1].end_s + _patience_s(chain[0][-1], ways)]
+        live = [each for each in live if start_s <= each.posts[-1].end_s + _patience_s(each.posts[-1], ways)]
         free = [
-            chain for chain in live if chain[0][-1].end_s <= start_s and _can_relieve(chain[0][-1], rules)
+            each for each in live if each.posts[-1].end_s <= start_s and _can_relieve(each.posts[-1], rules)
         ]
         takers = [post for post in new if _can_relieve(post, rules)]
-        for row, column in _pairs([chain[0][-1] for chain in free], takers, ways):
-            origin, target = free[row][0][-1], takers[column]
+        for row, column in _pairs(free, takers, ways):
+            origin, target = free[row].posts[-1], takers[column]
             most_j = min(ways.spare_j(origin.spot), ways.spare_j(target.spot)) / 3
             if move := book_move(origin, target, most_j, ways, sky):
-                free[row][0].append(target)
-                free[row][1].append(move)
+                free[row].add(target, move, ways)
                 new.remove(target)
         for post in new:
-            chains.append(([post], []))
+            chains.append(_Growing())
+            chains[-1].add(post, None, ways)
             live.append(chains[-1])
-    return [Chain(tuple(linked), tuple(moves), rules) for linked, moves in chains]
+    return [Chain(tuple(each.posts), tuple(each.moves), rules) for each in chains]
 
 
 def _patience_s(post: Post, ways: Ways) -> float:
@@ -87,10 +107,15 @@ def _can_relieve(post: Post, rules: Rules) -> bool:
     return post.end_s - post.due_s >= rules.swap_s + 3
 
 
-def _pairs(origins: Sequence[Post], targets: Sequence[Post], ways: Ways) -> list[tuple[int, int]]:
-    """As many moves as can arrive in time, and of those the cheapest; the most hurried first."""
-    if not origins or not targets:
+def _pairs(chains: Sequence[_Growing], targets: Sequence[Post], ways: Ways) -> list[tuple[int, int]]:
+    """As many moves as can arrive in time, and of those the cheapest; the most hurried first.
+
+    A drone that lands takes the rest of its charge with it, so the emptiest are the ones to go home.
+    """
+    if not chains or not targets:
         return []
+    origins = [each.posts[-1] for each in chains]
+    saved_j = (1 + (-np.array([each.batteries for each in chains])[:, None] % 1)) * ways.rules.usable_j
     drone = ways.rules.drone
     here, there = (np.array([post.spot for post in side]) for side in (origins, targets))
     distance_m, rise_m = cdist(here[:, :2], there[:, :2]), there[:, 2] - here[:, 2, None]
@@ -102,9 +127,7 @@ def _pairs(origins: Sequence[Post], targets: Sequence[Post], ways: Ways) -> list
     landing_j = np.array([ways.trips(spot)[1].min() for spot in here])[:, None]
     launch_j = np.array([ways.trips(spot)[0].min() for spot in there])
     waiting_j = (targets[0].start_s - ends_s) * drone.hover_w
-    extra_j = (
-        move_energy_j(distance_m, rise_m, drone) + waiting_j - landing_j - launch_j - ways.rules.usable_j
-    )
+    extra_j = move_energy_j(distance_m, rise_m, drone) + waiting_j - landing_j - launch_j - saved_j
     extra_j = np.where(slack_s >= 0, np.minimum(extra_j, 0), 0)
     pairs = [pair for pair in zip(*linear_sum_assignment(extra_j), strict=True) if extra_j[pair] < 0]
     return sorted(pairs, key=lambda pair: slack_s[pair])

@@ -1,30 +1,33 @@
 """From placements to flights: spots, chains, a timetable, tracks, and a name for each drone and battery."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array
-from data.errors import Notice, listed
 from data.scenario import Scenario
-from planning.flights.audit import audit, clock_s, tracks_of
+from planning.flights.audit import audit, tracks_of
 from planning.flights.chains import Chain, link_posts
 from planning.flights.duties import Duty, open_duties, plan_duties, taken_over
+from planning.flights.inheritance import Inheritance
 from planning.flights.ranges import check_range, lead_s
-from planning.flights.roster import Roster, depot_at, grounded_after
+from planning.flights.roster import Roster
 from planning.flights.routing import route
 from planning.flights.rules import GRACE_S, Rules
+from planning.flights.shifts import Shifts
 from planning.flights.sky import Sky, exposed
-from planning.flights.sorties import KINDS, Flights, Handover, Kind, Sortie
+from planning.flights.sorties import KINDS, Flights, Handover
 from planning.flights.spots import take_posts
-from planning.flights.staggering import Timetable, stagger
+from planning.flights.staggering import AIMED_ROUNDS, stagger
+from planning.flights.timetable import Shortage, Timetable
 from planning.flights.ways import Ways
 from planning.plan import Placement
 
 ROUNDS = 20
+# Aiming for the limits trades drones for batteries, but never this many.
+_HOPELESS = 1.2
 
 
 def fly(
@@ -41,18 +44,21 @@ def fly(
     start = min((each.start for each in placements), default=earlier.start if earlier else None)
     if start is None:
         return Flights((), 0, 0)
-    dispatcher = Dispatcher(scenario, start, not_before, earlier)
-    return dispatcher.best_flights(placements)
+    return Dispatcher(scenario, start, not_before, earlier).best_flights(placements)
 
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """Flights that are timed but not routed. Routing books its legs in `sky`, so it is done once."""
+    """Flights that are timed but not routed. `sky` holds their hovering and their moves."""
 
     duties: Sequence[Duty]
     chains: Sequence[Chain]
     sky: Sky
-    timetable: Timetable
+    shifts: Sequence[Shifts] = ()
+
+    @property
+    def timetable(self) -> Timetable:
+        return Timetable.of_shifts(self.shifts)
 
 
 class Dispatcher:
@@ -69,90 +75,71 @@ class Dispatcher:
         self.scenario, self.rules = scenario, Rules(settings.drone, fleet.separation_m)
         self.ways = Ways(scenario.area, self.rules)
         self.zero = start.tz_convert("UTC").floor("s").tz_convert(settings.timezone)
+        owned = np.array([np.inf if each is None else each for each in (fleet.drones, fleet.batteries)])
+        self.past = Inheritance(scenario.area, self.rules, owned)
+        if earlier is not None:
+            # Tracks from before this moment are forgotten, so nothing new may fly then.
+            recent = earlier.start - pd.Timedelta(seconds=lead_s(scenario) + GRACE_S)
+            self.past, not_before = self.past.after(earlier, recent), max(not_before or recent, recent)
         self.not_before_s = -np.inf if not_before is None else ceil((not_before - self.zero).total_seconds())
-        self._past = Flights((), 0, 0) if earlier is None else self._inherit(earlier)
-        self._stock = grounded_after(self._past.grounded, self._past.sorties, self.rules)
-        self.owned = np.array([np.inf if each is None else each for each in (fleet.drones, fleet.batteries)])
+        self._stock = self.past.stock(self.zero)
+        self.habit = Timetable.of_sorties(self.past.dropped, self.zero, self.ways.depots)
+        """What the earlier plan would have flown next. It fitted the fleet, so searches start from it."""
 
     def best_flights(self, placements: Sequence[Placement]) -> Flights:
         """The smallest fleet overall, unless only another mix of drones and batteries keeps the limits."""
-        flights = self.flights(self.draft(placements, ROUNDS))
-        if not self.fits(flights):
-            aimed = self.flights(self.draft(placements, ROUNDS, aim=True))
-            return aimed if self.fits(aimed) else flights
-        return flights
+        draft = self.timed(self.chained(placements), self.habit)
+        flights = self.flights(draft)
+        needed = np.array([flights.drones_needed, flights.batteries_needed])
+        if self.fits(flights) or (needed > _HOPELESS * self.past.owned + 1).any():
+            return flights
+        like = self.habit if self.past.dropped else draft.timetable
+        aimed = self.flights(self.aimed(draft, like, thorough=True))
+        return aimed if self.fits(aimed) else flights
 
-    def fits(self, flights: Flights) -> bool:
-        return flights.drones_needed <= self.owned[0] and flights.batteries_needed <= self.owned[1]
-
-    @property
-    def limits(self) -> Array:
-        """The drones and batteries that a timetable can call on."""
-        lost = [each.kind for each in self._stock if depot_at(each.point, self.scenario.area) is None]
-        named = [each.kind for each in self._stock]
-        return np.maximum(self.owned, [named.count(kind) for kind in KINDS]) - [lost.count(k) for k in KINDS]
-
-    def draft(self, placements: Sequence[Placement], rounds: int, aim: bool = False) -> Draft:
-        area, sky = self.scenario.area, Sky(self.rules.separation_m)
-        for sortie in (*self._past.landed, *self._past.sorties):
-            sky.book(exposed(clock_s(sortie, self.zero), sortie.track, area.depot_points))
-        fixed = tracks_of([*self._past.landed, *self._past.sorties], self.zero)
+    def chained(self, placements: Sequence[Placement]) -> Draft:
+        """A draft with no sorties yet."""
+        sky, past = Sky(self.rules.separation_m), (*self.past.landed, *self.past.airborne)
+        for sortie in past:
+            sky.book(exposed(sortie.clock_s(self.zero), sortie.track, self.ways.depots))
+        fixed = tracks_of(past, self.zero)
         duties = taken_over(plan_duties(placements, self.zero), fixed, self.ways)
         left = open_duties(duties, fixed, self.ways)
         check_range(left, self.scenario, self.ways)
-        chains = link_posts(take_posts(left, self.ways, sky, self.not_before_s), self.ways, sky)
-        stock = [
-            (KINDS.index(each.kind), depot, (each.ready - self.zero).total_seconds())
-            for each in self._stock
-            if (depot := depot_at(each.point, area)) is not None
-        ]
-        timetable = stagger(chains, self.ways, stock, self.not_before_s, rounds, self.limits if aim else None)
-        return Draft(duties, chains, sky, timetable)
+        return Draft(
+            duties, link_posts(take_posts(left, self.ways, sky, self.not_before_s), self.ways, sky), sky
+        )
+
+    def timed(self, draft: Draft, like: Timetable) -> Draft:
+        """Cut into sorties for the smallest fleet."""
+        return replace(
+            draft, shifts=stagger(draft.chains, self.ways, self._stock, self.not_before_s, like, ROUNDS)
+        )
+
+    def aimed(self, draft: Draft, like: Timetable, thorough: bool) -> Draft:
+        """Cut into sorties for any fleet within the limits, or as near as can be found."""
+        rounds, limits = AIMED_ROUNDS * (3 if thorough else 1), self.past.limits
+        shifts = stagger(draft.chains, self.ways, self._stock, self.not_before_s, like, rounds, limits)
+        return replace(draft, shifts=shifts)
 
     def flights(self, draft: Draft) -> Flights:
-        past = self._past
-        tracks = route(draft.chains, draft.timetable.shifts, self.ways, draft.sky, self.not_before_s)
-        new = Roster(self.scenario.area, self.rules, self.zero, self._stock, past.sorties).sorties(tracks)
-        sorties = tuple(sorted([*past.sorties, *new], key=lambda sortie: sortie.launch))
-        drones, batteries = (self._needed(kind, sorties) for kind in KINDS)
-        notices = audit([*past.landed, *sorties], draft.duties, self.scenario, self.rules, self.zero)
-        notices += self._fleet_notices(drones, batteries)
+        past = self.past
+        tracks = route(draft.chains, draft.shifts, self.ways, draft.sky.copy(), self.not_before_s)
+        roster = Roster(self.scenario.area, self.rules, self.zero, past.kept, past.known, past.airborne)
+        sorties = tuple(sorted([*past.airborne, *roster.sorties(tracks)], key=lambda sortie: sortie.launch))
+        drones, batteries = (past.needed(kind, sorties) for kind in KINDS)
+        notices = audit(sorties, past.landed, draft.duties, self.scenario, self.rules, self.zero)
+        notices += past.notices(drones, batteries)
         return Flights(sorties, drones, batteries, tuple(notices), past.grounded, past.landed)
 
-    def _inherit(self, earlier: Handover) -> Flights:
-        """The fixed sorties that are in the air at the start, and what the others leave behind."""
-        flights, start = earlier.flights, earlier.start
-        fixed = [sortie for sortie in flights.sorties if sortie.launch < start]
-        down = [sortie for sortie in fixed if sortie.landing <= start]
-        # Tracks from before this moment are forgotten, so nothing new may fly then.
-        recent = start - pd.Timedelta(seconds=lead_s(self.scenario) + GRACE_S)
-        self.not_before_s = max(self.not_before_s, ceil((recent - self.zero).total_seconds()))
-        airborne = tuple(sortie for sortie in fixed if sortie.landing > start)
-        landed = tuple(sortie for sortie in (*flights.landed, *down) if sortie.landing > recent)
-        return Flights(airborne, 0, 0, (), grounded_after(flights.grounded, down, self.rules), landed)
+    def timetable(self, flights: Flights) -> Timetable:
+        """The new sorties among these."""
+        new = [each for each in flights.sorties if each not in self.past.airborne]
+        return Timetable.of_sorties(new, self.zero, self.ways.depots)
 
-    def _needed(self, kind: Kind, sorties: Sequence[Sortie]) -> int:
-        """Those that fly. Where new ones had to be added, those that stand idle elsewhere count too."""
-        flying = {getattr(sortie, kind) for sortie in sorties}
-        known = {each.name for each in self._stock if each.kind == kind}
-        return len(flying if flying <= known else flying | known)
+    def shortages(self, timetable: Timetable) -> list[Shortage]:
+        return timetable.shortages(self._stock, self.rules.rest_s, self.past.limits)
 
-    def _fleet_notices(self, drones: int, batteries: int) -> list[Notice]:
-        notices = [
-            Notice(
-                "flights-fleet",
-                f"These flights take {needed} {key}, and fleet.{key} is {owned:.0f}. Raise it, or plan again "
-                "with this limit, so that the plan is cut to fit.",
-            )
-            for key, needed, owned in zip(
-                ("drones", "batteries"), (drones, batteries), self.owned, strict=True
-            )
-            if needed > owned
-        ]
-        if lost := [each.name for each in self._stock if depot_at(each.point, self.scenario.area) is None]:
-            message = (
-                f"{listed(lost)} landed where this scenario has no depot, so they stay on the ground. "
-                "To use them, keep that depot in the scenario."
-            )
-            notices.append(Notice("flights-stranded", message))
-        return notices
+    def fits(self, flights: Flights) -> bool:
+        """Whether the new sorties keep the fleet's limits."""
+        return bool(np.isinf(self.past.limits).all()) or not self.shortages(self.timetable(flights))

@@ -42,6 +42,8 @@ class Roster:
     rules: Rules
     zero: pd.Timestamp
     stock: Sequence[Grounded]
+    known: Sequence[Grounded]
+    """The stock, and what has left the fleet but keeps its name."""
     airborne: Sequence[Sortie]
 
     def sorties(self, flights: Sequence[Flight]) -> list[Sortie]:
@@ -65,14 +67,13 @@ class Roster:
     def _names(self, kind: Kind, flights: Sequence[Flight], ends: Sequence[Sequence[int]]) -> list[str]:
         """Take what has rested longest among those in use, then an idle one, and only then a new one."""
         in_use = {getattr(sortie, kind) for sortie in self.airborne}
-        known = [each for each in self.stock if each.kind == kind]
         busy: list[list[tuple[float, str]]] = [[] for _ in self.area.depots]
         idle: list[list[tuple[float, str]]] = [[] for _ in self.area.depots]
-        for each in known:
-            if (depot := depot_at(each.point, self.area)) is not None:
+        for each in self.stock:
+            if each.kind == kind and (depot := depot_at(each.point, self.area)) is not None:
                 shelves = busy if each.name in in_use else idle
                 heappush(shelves[depot], ((each.ready - self.zero).total_seconds(), each.name))
-        taken = {each.name for each in known}
+        taken = {each.name for each in self.known}
         unused = (name for number in count(1) if (name := f"{kind[0].upper()}{number:02}") not in taken)
         names = []
         for flight, (origin, target) in zip(flights, ends, strict=True):

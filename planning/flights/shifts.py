@@ -1,5 +1,6 @@
 """The cheapest way to cut one chain into sorties: a shortest path over the moments of relief."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,10 @@ from planning.flights.ways import Ways
 _MOMENTS_A_BATTERY = 160
 # Arriving at the very end of a new station's grace costs this much of a sortie.
 _LATENESS = 0.5
+_TOO_SOON = 1e6
+
+Cut = Integers
+"""A column for each sortie: its first and last moment, and its two depots, as indexes into a `Cutter`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,12 +23,12 @@ class Shifts:
     """Sortie k holds its chain from `moments_s[k]` to `moments_s[k + 1]`. Depots are given by index."""
 
     moments_s: Array
+    spots: Array
+    """Where the chain's drone is at each of those moments."""
     origins: Integers
     targets: Integers
     launches_s: Array
     landings_s: Array
-    cost: float
-    """In sorties, counting the energy of the trips and any lateness."""
 
 
 def moment_step_s(ways: Ways) -> int:
@@ -38,43 +43,81 @@ class Cutter:
         arrivals_s = np.linspace(first.start_s, max(first.start_s, first.due_s - 2 * rules.swap_s), 8)
         arrivals_s = np.unique(arrivals_s.round())
         self.moments_s = np.concatenate([arrivals_s, relief_moments_s(chain, ways), [chain.posts[-1].end_s]])
-        self._lateness = np.linspace(0, _LATENESS, len(arrivals_s))
+        self._arrivals = len(arrivals_s)
+        posts = chain.post_at(self.moments_s)
+        self.spots = np.array([post.spot for post in chain.posts])[posts]
 
         trips = np.array([ways.trips(post.spot) for post in chain.posts])
-        nearest = np.argsort(trips[:, :2].sum(axis=1), axis=1, kind="stable")[:, :2]
-        self.depots = np.array([each for each in np.unique(nearest) if np.isfinite(trips[:, :, each]).all()])
-        out_j, back_j, out_s, back_s = trips[:, :, self.depots][chain.post_at(self.moments_s)].transpose(
-            1, 2, 0
-        )
+        round_j = trips[:, :2].sum(axis=1)
+        nearest = np.argsort(round_j, axis=1, kind="stable")[:, :2]
+        self.depots = np.unique(nearest[np.isfinite(np.take_along_axis(round_j, nearest, axis=1))])
+        trips = trips[:, :, self.depots]
+        # A depot that does not serve a post would take more than a battery, and no time.
+        trips = np.where(np.isfinite(trips), trips, np.array([[2], [2], [0], [0]]) * rules.usable_j)
+        out_j, back_j, out_s, back_s = np.ascontiguousarray(trips[posts].transpose(1, 2, 0))
         self.launches_s, self.landings_s = self.moments_s - out_s, self.moments_s + back_s
-        self._out = np.where(self.launches_s < not_before_s, 1e6, 1 + out_j / rules.usable_j)
+        self._out = np.where(self.launches_s < not_before_s, _TOO_SOON, 1 + out_j / rules.usable_j)
+        self._out[:, : self._arrivals] += np.linspace(0, _LATENESS, self._arrivals)
         self._back = back_j / rules.usable_j
 
         drawn_j = chain.drawn_j(self.moments_s)
-        self._earliest = _earliest_starts(
-            drawn_j - out_j, drawn_j + back_j + rules.allowance_j - rules.usable_j
-        )
+        starting_j = np.where(out_j < rules.usable_j, drawn_j - out_j, np.inf)
+        self._out[np.isinf(starting_j)] = self._back[back_j > rules.usable_j] = 2 * _TOO_SOON
+        self._earliest = _earliest_starts(starting_j, drawn_j + back_j + rules.allowance_j - rules.usable_j)
         self._blocks = self._split()
+        self._starts = [start for _, start, _, _ in self._blocks]
 
-    def cut(self, launch_prices: Array | float = 0, landing_prices: Array | float = 0) -> Shifts:
-        """The sorties that cost least, when each launch and landing has a price on top, in sorties."""
-        out, back = self._out + launch_prices, self._back + landing_prices
-        costs = np.empty(len(self.moments_s))
-        costs[: len(self._lateness)] = self._lateness
-        for low, start, end, picks in self._blocks:
+    def shifts(self, cut: Cut) -> Shifts:
+        firsts, lasts, origins, targets = cut
+        at = np.append(firsts, lasts[-1])
+        times_s = self.launches_s[origins, firsts], self.landings_s[targets, lasts]
+        return Shifts(
+            self.moments_s[at], self.spots[at], self.depots[origins], self.depots[targets], *times_s
+        )
+
+    def cost(self, cut: Cut) -> float:
+        """In sorties, counting the energy of the trips and any lateness."""
+        return float(self._out[cut[2], cut[0]].sum() + self._back[cut[3], cut[1]].sum())
+
+    def span(self, first: int, last: int) -> slice:
+        """The moments open to a stretch between two cuts. The chain's first drone may come at any time."""
+        return slice(first if first >= self._arrivals else 0, last + 1)
+
+    def cut(self, span: slice, launch_prices: Array | float = 0, landing_prices: Array | float = 0) -> Cut:
+        """The sorties over a span that cost least, when each launch and landing has a price on top."""
+        blocks = self._blocks[
+            bisect_right(self._starts, span.start) : bisect_right(self._starts, span.stop - 1)
+        ]
+        base = min(span.start, *(low for low, _, _, _ in blocks))
+        inside = slice(span.start - base, span.stop - base)
+        out, back = np.full((2, len(self.depots), blocks[-1][2] - base), np.inf)
+        out[:, inside], back[:, inside] = (
+            self._out[:, span] + launch_prices,
+            self._back[:, span] + landing_prices,
+        )
+        # From here on, `out` also holds the cost of getting to each moment.
+        out[:, max(inside.start + 1, self._arrivals - base) : blocks[0][1] - base] = np.inf
+        for low, start, end, picks in blocks:
             # Column n is the cheapest start among the n moments before the block.
             cheapest = np.empty((len(out), start - low + 1))
             cheapest[:, 0] = np.inf
-            np.minimum.accumulate(
-                (costs[low:start] + out[:, low:start])[:, ::-1], axis=1, out=cheapest[:, 1:]
-            )
-            costs[start:end] = (cheapest.take(picks).min(axis=0) + back[:, start:end]).min(axis=0)
-        return self._trace(costs + out, back)
+            np.minimum.accumulate(out[:, low - base : start - base][:, ::-1], axis=1, out=cheapest[:, 1:])
+            block = slice(start - base, end - base)
+            out[:, block] += (cheapest.take(picks).min(axis=0) + back[:, block]).min(axis=0)
+        last, sorties = span.stop - 1, []
+        for low, start, _, _ in reversed(blocks):
+            if last >= start:
+                allowed = np.arange(low, start) >= self._earliest[:, :, last, None]
+                totals = out[:, None, low - base : start - base] + back[:, last - base, None]
+                depots, moment = divmod(int(np.where(allowed, totals, np.inf).argmin()), start - low)
+                sorties.append((low + moment, last, *divmod(depots, len(out))))
+                last = low + moment
+        return np.array(sorties[::-1]).T
 
     def _split(self) -> list[tuple[int, int, int, Integers]]:
         """Blocks of moments, about half a sortie long, whose sorties all start before the block."""
         soonest = np.maximum.accumulate(self._earliest.min(axis=(0, 1)))
-        blocks, start = [], len(self._lateness)
+        blocks, start = [], self._arrivals
         while start < len(soonest):
             end = start + max(1, (int(np.searchsorted(soonest, start)) - start + 1) // 2)
             earliest = self._earliest[:, :, start:end]
@@ -84,30 +127,14 @@ class Cutter:
             start = end
         return blocks
 
-    def _trace(self, starting: Array, back: Array) -> Shifts:
-        """Follow the cheapest path back from the chain's end."""
-        cuts, origins, targets = [len(self.moments_s) - 1], [], []
-        for low, start, _, _ in reversed(self._blocks):
-            if cuts[-1] < start:
-                continue
-            allowed = np.arange(low, start) >= self._earliest[:, :, cuts[-1], None]
-            totals = np.where(allowed, starting[:, None, low:start] + back[:, cuts[-1], None], np.inf)
-            origin, target, moment = np.unravel_index(totals.argmin(), totals.shape)
-            cuts.append(low + int(moment))
-            origins.append(origin)
-            targets.append(target)
-        at = np.array(cuts[::-1])
-        out, home = (np.array(origins[::-1]), at[:-1]), (np.array(targets[::-1]), at[1:])
-        cost = self._lateness[at[0]] + self._out[out].sum() + self._back[home].sum()
-        depots = self.depots[out[0]], self.depots[home[0]]
-        return Shifts(self.moments_s[at], *depots, self.launches_s[out], self.landings_s[home], float(cost))
-
 
 def relief_moments_s(chain: Chain, ways: Ways) -> Array:
-    """Evenly spread moments at which the chain's drone can be relieved."""
+    """Evenly spread moments at which the chain's drone can be relieved, on one grid for all chains."""
     step_s = moment_step_s(ways)
     spans = [
-        np.append(np.arange(first, last, step_s), last) for first, last in chain.windows_s if first <= last
+        np.unique([first, *np.arange(first + -first % step_s, last, step_s), last])
+        for first, last in chain.windows_s
+        if first <= last
     ]
     return np.concatenate([np.empty(0), *spans])
 

@@ -4,6 +4,8 @@ A row is (from, until, x, y, z, vx, vy, vz, owner): at a time t between the firs
 (x, y, z) + t·(vx, vy, vz). Times are seconds on the flights' own clock.
 """
 
+from copy import copy
+
 import numpy as np
 
 from data.arrays import Array
@@ -94,6 +96,11 @@ class Sky:
     def __init__(self, separation_m: float = 0) -> None:
         self._least_m = separation_m + ROUNDING_M if separation_m else 0
         self._pages: dict[int, Array] = {}
+
+    def copy(self) -> "Sky":
+        twin = copy(self)
+        twin._pages = dict(self._pages)
+        return twin
 
     def book(self, rows: Array) -> None:
         if not len(rows):

@@ -40,6 +40,10 @@ class Sortie:
         """When each corner is reached."""
         return self.launch + pd.to_timedelta((self.elapsed_s * 1000).round().astype(int), unit="ms")
 
+    def clock_s(self, zero: pd.Timestamp) -> Array:
+        """When each corner is reached, on a clock that starts at `zero`."""
+        return self.elapsed_s + (self.launch - zero).total_seconds()
+
 
 @dataclass(frozen=True, eq=False)
 class Grounded:
