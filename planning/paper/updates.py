@@ -23,7 +23,7 @@ START_HOURS = tuple(range(0, 24, 2))
 PAPER_METHODS = ["lazy", "diligent", "smgd"]
 
 _ASSUMED = (
-    "The paper names neither its two patterns, nor its day, nor where stations stand. These are the "
+    "The paper's text names neither its two patterns, nor its day, nor where stations stand. We take the "
     "example scenario's E and R without noise, from the start of Table I's series, flown by whole drones "
     "on the planner's own layouts."
 )

@@ -23,6 +23,7 @@ def test_the_command_writes_every_figure_with_its_data_and_compares_the_numbers(
 
     def save_and_keep(canvas, *args, **keys):
         canvases.append(canvas)
+        canvas.set_layout_engine("none")  # half the time of drawing
         save(canvas, *args, **keys, dpi=40)
 
     monkeypatch.setattr(Canvas, "savefig", save_and_keep)
