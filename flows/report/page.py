@@ -1,0 +1,72 @@
+"""Puts the sections, the styles, the scripts and the charts' data into one page."""
+
+from functools import cache
+from importlib.resources import files
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from flows.report import wording
+from flows.report.packing import clock, packed
+from flows.report.sections import answer, area_map, error_cost, fleet, forecast, inputs, methods
+from flows.store.result import Result
+
+_SECTIONS = {
+    "answer": answer,
+    "map": area_map,
+    "methods": methods,
+    "fleet": fleet,
+    "forecast": forecast,
+    "cost": error_cost,
+    "inputs": inputs,
+}
+# In order: each may use what the earlier ones define.
+_SCRIPTS = (
+    "text",
+    "clock",
+    "charts",
+    "cells",
+    "mapview",
+    "map",
+    "methods",
+    "fleet",
+    "forecast",
+    "cost",
+    "main",
+)
+_STYLES = ("page", "map", "print")
+
+
+def html_report(result: Result) -> str:
+    """The whole page. It needs no other file and no network."""
+    sections = {name: module.section(result) for name, module in _SECTIONS.items()}
+    charts = {name: each.charts for name, each in sections.items()} | {"clock": clock(result)}
+    template = _environment().get_template("page.html")
+    return template.render(
+        **{name: each.text for name, each in sections.items()},
+        result=result,
+        summary=result.summary,
+        settings=result.scenario.settings,
+        charts=packed(charts),
+        styles=_static(_STYLES, "css"),
+        scripts=_static(_SCRIPTS, "js"),
+        plotly=Markup((files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")),
+    )
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("flows.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(wording.FILTERS)
+    return environment
+
+
+def _static(names: tuple[str, ...], ending: str) -> Markup:
+    folder = files("flows.report") / "static"
+    return Markup("\n".join((folder / f"{name}.{ending}").read_text("utf-8") for name in names))

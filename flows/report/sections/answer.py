@@ -1,0 +1,85 @@
+"""The first screen: what to bring, what it costs, and what is left unserved."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from data.errors import Notice
+from flows.report.sections import Section
+from flows.store.result import Result
+
+MOST_WARNINGS = 4
+MOST_SHORTFALLS = 200
+
+_RIVALS = {"lazy": "never moving", "smgd": "S-MGD"}
+# How a file was read matters less than what may be wrong with the plan, so these come last.
+_ROUTINE = {
+    "encoding",
+    "end-times",
+    "exact-left-out",
+    "names-matched",
+    "other-files",
+    "repeated-rows",
+    "times",
+}
+_SAME = 1e-9
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The published plan beside another method's. Less energy is a saving only if it serves as many."""
+
+    rival: str
+    label: str
+    energy: Literal["less", "same", "more"]
+    share: float | None
+    """The difference over the rival's energy. None where that is zero."""
+    serves: Literal["fewer", "same", "more"]
+    rival_per_hour: float
+    rival_unserved_share: float
+
+
+def section(result: Result) -> Section:
+    summary = result.summary
+    method, shortfalls = summary["method"], result.shortfalls
+    cost = summary["methods"][method]
+    stations = result.counts.groupby("timestamp")[method].sum()
+    worst = shortfalls.sort_values("users", ascending=False, kind="stable").head(MOST_SHORTFALLS)
+    return Section(
+        {
+            "cost": cost,
+            "seconds": (result.end - result.start).total_seconds(),
+            "batteries_emptied": (cost["station_wh"] + cost["move_wh"])
+            / result.scenario.settings.drone.battery_wh,
+            "peak_time": stations.idxmax(),
+            "comparisons": [
+                compare(cost, rival, summary["methods"][rival])
+                for rival in _RIVALS
+                if rival != method and rival in summary["methods"] and cost["peak_stations"]
+            ],
+            "uncompared": [rival for rival in _RIVALS if rival not in summary["methods"]],
+            "shortfalls": worst.sort_values(["start", "region"]).to_dict("records"),
+            "worst": worst.iloc[0].to_dict() if len(worst) else None,
+            "short_regions": shortfalls["region"].nunique(),
+            "warnings": by_urgency(result)[:MOST_WARNINGS],
+        }
+    )
+
+
+def compare(cost: dict[str, Any], rival: str, other: dict[str, Any]) -> Comparison:
+    ours, theirs = cost["uav_rf_per_hour"], other["uav_rf_per_hour"]
+    unserved = cost["unserved_share"] - other["unserved_share"]
+    return Comparison(
+        rival=rival,
+        label=_RIVALS[rival],
+        energy="same" if abs(ours - theirs) <= _SAME * theirs else "less" if ours < theirs else "more",
+        share=abs(ours - theirs) / theirs if theirs else None,
+        serves="same" if abs(unserved) <= _SAME else "fewer" if unserved > 0 else "more",
+        rival_per_hour=theirs,
+        rival_unserved_share=other["unserved_share"],
+    )
+
+
+def by_urgency(result: Result) -> list[Notice]:
+    """Warnings about the flights first, since they bear on safety."""
+    of_flights = (result.summary["flights"] or {}).get("warnings", ())
+    return sorted(result.warnings, key=lambda each: (each.code not in of_flights, each.code in _ROUTINE))

@@ -1,0 +1,146 @@
+"""The map. The browser works out the cells, and each distinct point and layout is sent once."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from data.area import Area
+from data.arrays import Array, Integers
+from flows.report.packing import averaged, differences, rounded, seconds, stride_within
+from flows.report.sections import Section
+from flows.store.plan_tables import wide
+from flows.store.result import Result
+from flows.store.tables import positions
+
+MOST_SHADES = 500_000
+MOST_MOVES = 500_000
+
+_GRID = 50_000
+"""Steps across the longer side of the map."""
+_OUTLINE_STEPS = 8
+"""How far a simplified outline may stray."""
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """Whole steps east and south of the map's north-west corner, as on a screen."""
+
+    west_m: float
+    north_m: float
+    step_m: float
+    size: list[int]
+
+    @classmethod
+    def over(cls, area: Area) -> "_Grid":
+        things = [*(each.shape for each in area.regions), shapely.multipoints(area.depot_points)]
+        west, south, east, north = shapely.total_bounds(things).tolist()
+        step_m = max(east - west, north - south) / _GRID
+        return cls(west, north, step_m, [round((east - west) / step_m), round((north - south) / step_m)])
+
+    def steps(self, points: Array) -> Array:
+        return (points[:, :2] - [self.west_m, self.north_m]) / [self.step_m, -self.step_m]
+
+    def points(self, points: Array) -> Integers:
+        return self.steps(points).round().astype(np.int64)
+
+    def rings(self, shape: BaseGeometry) -> list[list[int]]:
+        """Outlines and holes alike, as x, y, x, y, …. What lies far off the map is cut away."""
+        near = shapely.box(-_GRID, -_GRID, 2 * _GRID, 2 * _GRID)
+        drawn = shapely.make_valid(shapely.transform(shape, self.steps)) & near
+        drawn = drawn.simplify(min(_OUTLINE_STEPS, drawn.area**0.5 / 200))
+        rings = shapely.get_rings(shapely.get_parts(drawn))
+        return [shapely.get_coordinates(each)[:-1].round().astype(int).ravel().tolist() for each in rings]
+
+
+def section(result: Result) -> Section:
+    area = result.scenario.area
+    grid, moves = _Grid.over(area), result.moves.iloc[:MOST_MOVES]
+    users = wide(result.demand, "users", area.region_names)
+    stride = stride_within(users.size, MOST_SHADES)
+    users = averaged(users, stride)
+    points, (stations, origins, targets) = _distinct_points(result, moves, grid)
+    layouts, held = _layouts(result, stations)
+    short = _shortfalls(result)
+    regions = [
+        {
+            "name": each.name,
+            "rings": grid.rings(each.shape),
+            "label": grid.points(shapely.get_coordinates(_middle(each.shape)))[0].tolist(),
+            "km2": each.shape.area / 1e6,
+            "users": rounded(users[each.name]),
+            "held": held.get(each.name, []),
+            "short": short.get(each.name, []),
+        }
+        for each in area.regions
+    ]
+    charts = {
+        "size": grid.size,
+        "step_m": grid.step_m,
+        "stride": stride,
+        "regions": regions,
+        "zones": [{"name": each.name, "rings": grid.rings(each.shape)} for each in area.zones],
+        "depots": [
+            {"name": each.name, "at": at}
+            for each, at in zip(area.depots, grid.points(area.depot_points).tolist(), strict=True)
+        ],
+        "points": points,
+        "layouts": layouts,
+        "moves": {
+            "slot": differences(_slots(moves["time"], result)),
+            "from": differences(origins),
+            "to": differences(targets),
+            "kind": np.select([moves["from_region"].isna(), moves["to_region"].isna()], [1, 2]).tolist(),
+        },
+    }
+    cut = moves["time"].iloc[-1] if len(moves) < len(result.moves) else None
+    return Section({"stride": stride, "moves_until": cut}, charts)
+
+
+def _middle(shape: BaseGeometry) -> BaseGeometry:
+    return shape.centroid if shape.contains(shape.centroid) else shape.representative_point()
+
+
+def _slots(times: pd.Series, result: Result) -> Integers:
+    return seconds(times, result) // result.summary["slot_s"]
+
+
+def _distinct_points(
+    result: Result, moves: pd.DataFrame, grid: _Grid
+) -> tuple[dict[str, list[int]], list[Integers]]:
+    """Each point once, and which of them each station, each move's origin and each move's target is."""
+    projection = result.scenario.area.projection
+    columns = [*projection.columns, "altitude_m"]
+    parts = [
+        table[[prefix + name for name in columns]].set_axis(columns, axis=1)
+        for table, prefix in ((result.placements, ""), (moves, "from_"), (moves, "to_"))
+    ]
+    rows = pd.concat(parts, ignore_index=True)
+    which = rows.groupby(columns, sort=False).ngroup().to_numpy()
+    distinct = positions(rows.iloc[np.unique(which, return_index=True)[1]], projection)
+    x, y = grid.points(distinct).T
+    points = {"x": differences(x), "y": differences(y), "altitude_m": differences(distinct[:, 2].round())}
+    return points, np.split(which, np.cumsum([len(each) for each in parts[:2]]))
+
+
+def _layouts(result: Result, stations: Integers) -> tuple[list[list[int]], dict[str, list[list[int]]]]:
+    """Each layout once, and for each region its [first slot, slot after the last, layout] in order."""
+    table = result.placements
+    keys = table[["region"]].assign(start=_slots(table["start"], result), end=_slots(table["end"], result))
+    layouts: dict[tuple[int, ...], int] = {}
+    held: dict[str, list[list[int]]] = {}
+    for (region, start, end), rows in sorted(keys.groupby(list(keys.columns)).indices.items()):
+        layout = layouts.setdefault(tuple(stations[rows].tolist()), len(layouts))
+        held.setdefault(region, []).append([int(start), int(end), layout])
+    return [differences(each) for each in layouts], held
+
+
+def _shortfalls(result: Result) -> dict[str, list[list[Any]]]:
+    rows, short = result.shortfalls, dict[str, list[list[Any]]]()
+    spans = _slots(rows["start"], result).tolist(), _slots(rows["end"], result).tolist()
+    for region, start, end, users in zip(rows["region"], *spans, rows["users"], strict=True):
+        short.setdefault(region, []).append([start, end, float(f"{users:.4g}")])
+    return short

@@ -1,0 +1,64 @@
+"""Users and drones over time, and the methods side by side with the floor."""
+
+import numpy as np
+
+from data.settings.methods import METHODS
+from flows.report.packing import seconds
+from flows.report.sections import Section
+from flows.store.result import Result
+
+_MEANINGS = {
+    "lazy": "Never moves: one placement, large enough for the whole plan.",
+    "diligent": "Moves to each slot's ideal placement, whatever the move costs.",
+    "smgd": "The paper's S-MGD: holds an ideal placement until a move pays, one update at a time.",
+    "exact": "The best times to update, among the ideal placements.",
+    "best": "Any number of stations in any region and slot, so never worse than those four.",
+}
+
+
+def section(result: Result) -> Section:
+    summary = result.summary
+    rows = [
+        cost | {"name": name, "meaning": _MEANINGS.get(name, "Your own method.")}
+        for name, cost in summary["methods"].items()
+    ]
+    stations = result.counts.drop(columns="region").groupby("timestamp").sum()
+    demand = result.demand.drop(columns="region").groupby("timestamp").sum()
+    charts = {
+        "published": summary["method"],
+        "floor": summary["floor_uav_rf_per_hour"],
+        "methods": [
+            {
+                "name": each["name"],
+                "per_hour": each["uav_rf_per_hour"],
+                "unserved_share": each["unserved_share"],
+                "stations": stations[each["name"]].tolist(),
+            }
+            for each in rows
+        ],
+        "demand": {name: column.round(2).tolist() for name, column in demand.items()},
+        "airborne": _most_airborne(result, len(demand)),
+    }
+    unserved = [each["unserved_share"] for each in rows]
+    text = {
+        "rows": rows,
+        "any_unserved": max(unserved) > 0,
+        "unequal_service": max(unserved) - min(unserved) > 1e-9,
+        "left_out": [each.message for each in result.warnings if each.code == "exact-left-out"],
+        "built_in": METHODS,
+        "has_high": bool((demand["users_high"] > demand["users"]).any()),
+        "has_ground": bool(demand["ground_users"].any()),
+    }
+    return Section(text, charts)
+
+
+def _most_airborne(result: Result, slots: int) -> list[int] | None:
+    """The most drones in the air at once, in each slot."""
+    if not (result.flights and result.flights.sorties):
+        return None
+    launches = np.sort(seconds([each.launch for each in result.flights.sorties], result))
+    landings = np.sort(seconds([each.landing for each in result.flights.sorties], result))
+    edges = np.arange(slots + 1) * result.summary["slot_s"]
+    moments = np.union1d(edges[:-1], launches[(launches > 0) & (launches < edges[-1])])
+    aloft = np.searchsorted(launches, moments, "right") - np.searchsorted(landings, moments, "right")
+    return np.maximum.reduceat(aloft, np.searchsorted(moments, edges[:-1])).tolist()

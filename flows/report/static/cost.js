@@ -1,0 +1,67 @@
+// Batteries against unserved users for each quantile, and Theorem 3's prediction beside the measured rise.
+
+const MOST_BAR_ROWS = 12;
+
+function drawCost({ cost }) {
+  if (!cost) return;
+  chart("quantile-chart", () => quantileChart(cost));
+  chart("rise-chart", (width) => (cost.rises.length > MOST_BAR_ROWS ? riseScatter(cost.rises) : riseBars(cost.rises, width)));
+}
+
+function quantileChart({ quantiles, chosen }) {
+  const either = (mine, other) => quantiles.map((each) => (each.quantile === chosen ? mine : other));
+  const trace = {
+    x: quantiles.map((each) => each.uav_rf_per_hour),
+    y: quantiles.map((each) => 100 * each.unserved_share),
+    text: quantiles.map((each) => (each.quantile === chosen ? `<b>${each.quantile}</b>` : `${each.quantile}`)),
+    mode: "lines+markers+text", textposition: "top right", textfont: { color: COLOURS.ink }, cliponaxis: false,
+    line: { color: COLOURS.grey, width: 1.5 },
+    marker: { size: either(15, 9), color: either(COLOURS.blue, COLOURS.muted), opacity: 1 },
+    ...hovering(quantiles.map((each) =>
+      `Quantile ${each.quantile}<br>${figure(each.uav_rf_per_hour, 4)} batteries per hour<br>${percent(each.unserved_share)} unserved`)),
+  };
+  const layout = {
+    height: 280,
+    showlegend: false,
+    xaxis: axis("Batteries emptied per hour"),
+    yaxis: axis("Real users unserved (%)", { range: [0, 1.15 * largest(trace.y) || 1] }),
+  };
+  return { traces: [trace], layout };
+}
+
+const riseTip = ({ name, predicted, measured }) =>
+  `${literal(name)}<br>Predicted: ${figure(predicted)} batteries per hour<br>Measured: ${figure(measured)}`;
+
+function riseBars(rises, width) {
+  const bars = (name, key, marker) => ({
+    type: "bar", orientation: "h", name, marker, x: rises.map((each) => each[key]), y: range(rises.length),
+    ...hovering(rises.map(riseTip)),
+  });
+  const traces = [
+    bars("Predicted by Theorem 3", "predicted", { color: COLOURS.orange }),
+    bars("Measured", "measured", { color: COLOURS.blue }),
+  ];
+  const layout = {
+    height: 110 + 36 * rises.length,
+    bargap: 0.3,
+    xaxis: axis("Rise (batteries per hour)", { rangemode: "tozero" }),
+    yaxis: rowsAxis("Region", rises.map((each) => each.name), width),
+  };
+  return { traces, layout };
+}
+
+function riseScatter(rises) {
+  const drawn = rises.filter((each) => each.predicted > 0 && each.measured > 0);
+  const [x, y] = ["predicted", "measured"].map((key) => drawn.map((each) => each[key]));
+  const ends = drawn.length ? [smallest([...x, ...y]), largest([...x, ...y])] : [];
+  const traces = [
+    { name: "A region", x, y, mode: "markers", marker: { color: COLOURS.blue, size: 7, opacity: 0.7 }, ...hovering(drawn.map(riseTip)) },
+    { name: "Measured = predicted", x: ends, y: ends, mode: "lines", line: { color: COLOURS.ink, dash: "dash", width: 1 }, hoverinfo: "skip" },
+  ];
+  const layout = {
+    height: 400,
+    xaxis: axis("Predicted rise (batteries per hour)", { type: "log", dtick: "D2", minorloglabels: "complete" }),
+    yaxis: axis("Measured rise (batteries per hour)", { type: "log", dtick: "D2", minorloglabels: "complete" }),
+  };
+  return { traces, layout };
+}
