@@ -1,12 +1,31 @@
-"""Puts pages in Prefect's UI."""
+"""What the UI shows of a plan: its inputs in the log, and its summary as an artifact."""
 
+from collections.abc import Sequence
+
+import pandas as pd
 from prefect.artifacts import create_markdown_artifact
 
+from data.errors import Notice
+from data.times import readable
+from flows.jobs.inputs import Inputs
 from flows.orchestration.pages.plan import plan_headline, plan_page
-from flows.orchestration.tasks import log
+from flows.orchestration.tasks import log, log_warnings
 from flows.store.result import Result
 
 
-def publish_plan(result: Result, key: str) -> None:
+def log_inputs(inputs: Inputs) -> None:
+    history = inputs.history
+    log(
+        f"Read {inputs.facts['traffic']}: {history.table.shape[1]} regions, from {readable(history.start)} "
+        f"to {readable(history.end)}. {inputs.facts['derivation']}"
+    )
+    if inputs.continues:
+        log(f"The plan starts from the stations of {inputs.continues.source}.")
+    log_warnings(inputs.notices)
+
+
+def publish_plan(
+    result: Result, key: str, trend: pd.DataFrame | None = None, notices: Sequence[Notice] = ()
+) -> None:
     log(f"{plan_headline(result)} Its files are in {result.folder}.")
-    create_markdown_artifact(plan_page(result), key=key, description=plan_headline(result))
+    create_markdown_artifact(plan_page(result, trend, notices), key=key, description=plan_headline(result))

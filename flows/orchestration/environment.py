@@ -25,6 +25,8 @@ _DEFAULTS = {
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_READ_BATCH_SIZE": "500",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
     "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "1",
+    # Waiting behind another run is no cause for alarm.
+    "PREFECT_SERVER_SERVICES_LATE_RUNS_AFTER_SECONDS": "600",
     # Several commands may share one SQLite file.
     "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
     "PREFECT_SERVER_DATABASE_CONNECTION_TIMEOUT": "60",
@@ -35,7 +37,7 @@ _ANSWER_S = 20
 def configure() -> None:
     os.environ.update(_DEFAULTS | dict(os.environ) | _NO_TELEMETRY)
     # A company's proxy cannot reach this machine's loopback.
-    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")  # noqa: SIM112
+    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
     if exempt != "*":
         both = ",".join(filter(None, (exempt, "127.0.0.1", "localhost")))
         os.environ.update(no_proxy=both, NO_PROXY=both)

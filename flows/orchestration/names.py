@@ -12,3 +12,8 @@ def scenario_label(path: Path) -> str:
     name = path.absolute().parent.name if path.name == FILE_NAME else path.stem
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     return re.sub(r"[^a-z0-9]+", "-", plain)[:40].strip("-") or "scenario"
+
+
+def deployment_name(flow: str, label: str) -> str:
+    """The UI lists a deployment by this name alone, so it repeats its flow's."""
+    return f"{flow}-{label}"

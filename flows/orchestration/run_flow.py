@@ -12,9 +12,10 @@ from data.work import Work
 from flows.jobs import runs
 from flows.jobs.inputs import Inputs
 from flows.jobs.output import store
-from flows.orchestration.artifacts import publish_plan
+from flows.orchestration.alerts import alert, shortfall
+from flows.orchestration.artifacts import log_inputs, publish_plan
 from flows.orchestration.names import scenario_label
-from flows.orchestration.tasks import Tasks, log, log_warnings
+from flows.orchestration.tasks import Tasks, log_warnings
 from flows.store.result import Result
 
 _RECORDING_S = 60
@@ -34,6 +35,7 @@ def run_flow(inputs: Inputs, folder: Path, work: Work) -> Result:
         tasks.step("Take in the traffic", lambda: log_inputs(inputs))
         result = store(runs.run(inputs, tasks), folder, work=tasks)
         log_warnings(each for each in result.warnings if each not in inputs.notices)
+        alert([*result.warnings, *shortfall(result)], label)
         tasks.step("Publish the summary", lambda: publish_plan(result, f"run-{label}"))
         results.append(result)
 
@@ -45,14 +47,3 @@ def run_flow(inputs: Inputs, folder: Path, work: Work) -> Result:
             with suppress(Exception):  # the record must not hide the result, or the first failure
                 tasks.wait_until_recorded(begun[0], _RECORDING_S if results else _RECORDING_AFTER_FAILURE_S)
     return results[0]
-
-
-def log_inputs(inputs: Inputs) -> None:
-    history = inputs.history
-    log(
-        f"Read {inputs.facts['traffic']}: {history.table.shape[1]} regions, from {readable(history.start)} "
-        f"to {readable(history.end)}. {inputs.facts['derivation']}"
-    )
-    if inputs.continues:
-        log(f"The plan starts from the stations of {inputs.continues.source}.")
-    log_warnings(inputs.notices)

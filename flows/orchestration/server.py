@@ -22,7 +22,7 @@ class ServerError(OSError):
 
 
 def history_folder() -> Path:
-    """Where `uavplan run` is recorded. Not Prefect's own default, which another version of it may be using."""
+    """Where `uavplan run` is recorded. Not Prefect's default, which another version may be using."""
     return Path(os.environ.get("PREFECT_HOME") or "~/.uavplan/prefect").expanduser().absolute()
 
 

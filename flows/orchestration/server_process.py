@@ -3,6 +3,7 @@
 Arguments: the port (0 for any), and "ui" or "api". It prints the port, and then a line once it is ready.
 """
 
+import gc
 import os
 import signal
 import socket
@@ -31,10 +32,13 @@ def _main(port: int, ui: bool) -> None:
         # As an argument instead, this would have Prefect's services build a second app of their own.
         os.environ["PREFECT__SERVER_EPHEMERAL"] = "1"
 
+    gc.disable()  # a quarter of the start would go on looking for garbage among modules
     import uvicorn
     from prefect.server.api.server import create_app
 
     app = create_app(final=True)
+    gc.freeze()
+    gc.enable()
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=1))
     # Outside the main thread, uvicorn leaves the signals alone.
     thread = threading.Thread(target=server.run, args=([listener],), daemon=True)

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from uuid import UUID
 
 from prefect import get_client, get_run_logger, task
@@ -58,6 +59,16 @@ def log(message: str) -> None:
 def log_warnings(notices: Iterable[Notice]) -> None:
     for notice in notices:
         get_run_logger().warning("%s", notice.message)
+
+
+def log_failure(error: BaseException) -> None:
+    get_run_logger().error("%s", explained(error))
+
+
+def say(message: str) -> None:
+    """A line for serve's terminal, which may have gone, or be a file on a full disk."""
+    with suppress(OSError):
+        print(time.strftime("%Y-%m-%d %H:%M:%S"), "".join(filter(str.isprintable, message)), flush=True)
 
 
 def explained(error: BaseException) -> str:

@@ -1,8 +1,14 @@
 """A plan in brief."""
 
+from collections.abc import Sequence
+
+import pandas as pd
+
+from data.errors import Notice
 from data.times import readable
 from flows.orchestration.pages.markdown import figure, page, percent, table, text, warnings
 from flows.orchestration.pages.pictures import chart
+from flows.orchestration.pages.scores import scores_section
 from flows.store.result import Result
 
 
@@ -16,14 +22,16 @@ def plan_headline(result: Result) -> str:
     )
 
 
-def plan_page(result: Result) -> str:
+def plan_page(result: Result, trend: pd.DataFrame | None = None, notices: Sequence[Notice] = ()) -> str:
+    """`trend` and `notices` are from the scoring of earlier plans."""
     summary = result.summary
     return page(
         f"**{plan_headline(result)}**",
         _facts(result),
-        *warnings(result.warnings),
+        *warnings([*notices, *result.warnings]),
         *_shortfalls(result),
         _picture(result),
+        *([] if trend is None else scores_section(trend, result.scenario.settings.timezone)),
         "## Methods",
         _methods(result),
         f"The floor, with free moves, is {figure(summary['floor_uav_rf_per_hour'], 6)} batteries an hour.",
@@ -128,7 +136,8 @@ def _error(result: Result) -> list[str]:
         )
     if hindsight := summary["hindsight"]:
         blocks.append(
-            f"On the held-out days, planning on the forecast took {hindsight['rise_per_hour']:+.3g} batteries "
-            f"an hour against hindsight, and left {percent(hindsight['unserved_share'], 2)} of users unserved."
+            f"On the held-out days, planning on the forecast took {hindsight['rise_per_hour']:+.3g} "
+            f"batteries an hour against hindsight, and left {percent(hindsight['unserved_share'], 2)} of "
+            "users unserved."
         )
     return blocks

@@ -1,0 +1,1 @@
+"""What `uavplan serve` does, as plain functions: watch, retrain, plan and score."""

@@ -1,0 +1,72 @@
+"""Keeps a home's scores up with the traffic that has arrived."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from data.errors import InputError, Notice
+from data.traffic import Traffic
+from flows.jobs.scores import score_run
+from flows.jobs.serving.publishing import Published, published
+from flows.store.home import Home
+from flows.store.runs import load_result
+from flows.store.summary import plain
+from forecasting import drifted
+
+_MOST_AT_ONCE = 10
+"""Any backlog waits for later runs, rather than hold them up."""
+
+
+@dataclass(frozen=True)
+class Scoring:
+    scores: dict[str, dict[str, Any]]
+    """The new ones, by run."""
+    notices: tuple[Notice, ...]
+
+
+def score_published(home: Home, users: Traffic) -> Scoring:
+    """Drift is judged on the last plan to have met traffic, since older ones have had their say."""
+    scores, notices = {}, []
+    met = sorted(
+        (each for each in published(home) if _values(each, users)), key=lambda each: each.start, reverse=True
+    )
+    for run in _due(met, home.scores(), users)[:_MOST_AT_ONCE]:
+        record = {"start": run.start.isoformat(), "values": _values(run, users)}
+        try:
+            score = score_run(load_result(run.folder), users)
+        except InputError as error:
+            score = None
+            notices.append(Notice("not-scored", f"The plan {run.folder.name} cannot be scored. {error}"))
+        if score:
+            record |= plain({name: each for name, each in vars(score).items() if name != "holdout"})
+            scores[run.folder.name] = record
+            if run is met[0]:
+                notices += drifted(score.holdout.actual, score.holdout.mean, score.holdout.high)
+        home.add_score(run.folder, record)
+    return Scoring(scores, tuple(notices))
+
+
+def trend(home: Home) -> pd.DataFrame:
+    """A row of scores for each start, in UTC and in order. Of plans with one start, the last made counts."""
+    rows = pd.DataFrame([each for _, each in sorted(home.scores().items()) if "hours" in each])
+    if rows.empty:
+        return rows
+    rows = rows.set_index(pd.to_datetime(rows.pop("start"), utc=True)).astype(float)
+    return rows[~rows.index.duplicated(keep="last")].sort_index()
+
+
+def _due(met: list[Published], known: dict[str, dict[str, Any]], users: Traffic) -> list[Published]:
+    """Hourly plans overlap by the dozen, so all but the last are scored just at first and when over."""
+    return [
+        run
+        for run in met
+        if (before := known.get(run.folder.name)) is None
+        or (before["values"] != _values(run, users) and (run is met[0] or run.end <= users.end))
+    ]
+
+
+def _values(run: Published, users: Traffic) -> int:
+    """How many of the plan's slots and regions have traffic."""
+    first, last = users.table.index.searchsorted([run.start.tz_convert("UTC"), run.end.tz_convert("UTC")])
+    return int(users.table.iloc[first:last].notna().to_numpy().sum())

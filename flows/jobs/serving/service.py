@@ -1,0 +1,27 @@
+"""What is being served."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from data.scenario import Scenario
+from data.scenario_file import load_scenario, read_settings
+from data.settings import Settings
+from flows.store.home import Home
+
+
+@dataclass(frozen=True)
+class Service:
+    """It holds no more than paths, so that every run reads the scenario afresh."""
+
+    file: Path
+    home: Home
+    overrides: tuple[str, ...] = ()
+
+    def scenario(self, *more_overrides: str) -> Scenario:
+        return load_scenario(self.file, [*self.overrides, *more_overrides])
+
+    def settings(self) -> Settings:
+        return read_settings(self.file, list(self.overrides))
+
+    def resolve(self, relative: str) -> Path:
+        return self.file.parent / Path(relative).expanduser()

@@ -1,0 +1,73 @@
+"""Tells when the traffic has changed, and has stopped growing."""
+
+import math
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from data.errors import InputError
+from data.reading import traffic_files
+from data.settings import Settings
+from flows.jobs.serving.fingerprints import Stamp, of_files, stamps
+from flows.jobs.serving.service import Service
+
+_MOST_SETTLING_TIMES = 12
+
+
+class Watcher:
+    """Call `look` about once a second. Times are seconds on any steady clock."""
+
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self.settings = service.settings()
+        """The last that could be read."""
+        self.fault: str | None = None
+        """Why the scenario cannot be read now."""
+        self._settled: str | None = None
+        self._glance: tuple[Stamp, ...] = ()
+        self._files: tuple[Stamp, ...] | None = None
+        self._looked_at = self._changed_at = -math.inf
+
+    def look(self, now: float, *, closely: bool = False) -> str | None:
+        """The fingerprint of the files, or None while they are still changing."""
+        # A new file shows in its folder's own stamp, so most arrivals need not wait for the next poll.
+        glance = stamps([self._service.file, *_sources(self._service, self.settings)])
+        due = closely or glance != self._glance or now - self._looked_at >= self.settings.serve.poll_s
+        if self._settled and not due:
+            return self._settled
+        self._glance, self._looked_at = glance, now
+        try:
+            self.settings, self.fault = self._service.settings(), None
+        except InputError as error:
+            self.fault = str(error)
+        files = watched(self._service, self.settings)
+        if files != self._files:
+            self._files, self._changed_at = files, now
+        quiet = now - self._changed_at >= self.settings.serve.settle_s
+        self._settled = of_files(self.settings, files) if quiet else None
+        return self._settled
+
+
+def watched(service: Service, settings: Settings) -> tuple[Stamp, ...]:
+    """The traffic, a forecast that is brought along, and the map that adds sites into regions."""
+    files: list[Path] = []
+    for source in _sources(service, settings):
+        with suppress(InputError):  # the run that follows says what is missing
+            files += traffic_files(source)
+    maps = [service.resolve(each) for each in (settings.area.regions, settings.area.sites) if each]
+    return stamps([*files, *maps])
+
+
+def wait_until_settled(service: Service, settings: Settings) -> None:
+    """For a run that falls due as a file is being written. One that never rests does not hold it up long."""
+    settle_s = settings.serve.settle_s
+    deadline = time.monotonic() + _MOST_SETTLING_TIMES * settle_s
+    while time.monotonic() < deadline:
+        ages_s = [time.time() - each.changed_ns / 1e9 for each in watched(service, settings)]
+        if not any(abs(age_s) < settle_s for age_s in ages_s):
+            return
+        time.sleep(0.2)
+
+
+def _sources(service: Service, settings: Settings) -> list[Path]:
+    return [service.resolve(each) for each in (settings.traffic.path, settings.forecast.path) if each]

@@ -1,0 +1,41 @@
+"""What someone should be told about, as Prefect's events and as tags on the run."""
+
+from collections.abc import Iterable
+
+from prefect import get_client
+from prefect.events import emit_event
+from prefect.runtime import flow_run
+
+from data.errors import Notice
+from flows.store.result import Result
+
+SHORTFALL = "shortfall"
+STALE = "stale-traffic"
+CODES = ("drift", STALE, SHORTFALL, "skipped-file")
+"""Each is emitted as the event uavplan.CODE."""
+
+
+def alert(notices: Iterable[Notice], label: str, *, emit: bool = True) -> None:
+    """One event for each kind, however many regions or files it is about."""
+    messages: dict[str, list[str]] = {}
+    for notice in notices:
+        if notice.code in CODES:
+            messages.setdefault(notice.code, []).append(notice.message)
+    if not messages:
+        return
+    resource = {"prefect.resource.id": f"uavplan.scenario.{label}", "prefect.resource.name": label}
+    for code, each in messages.items() if emit else ():
+        emit_event(f"uavplan.{code}", resource, payload={"message": " ".join(each)[:10_000]})
+    with get_client(sync_client=True) as client:
+        tags = client.read_flow_run(flow_run.id).tags
+        client.update_flow_run(flow_run.id, tags=sorted({*tags, *messages}))
+
+
+def shortfall(result: Result) -> list[Notice]:
+    if (rows := result.shortfalls).empty:
+        return []
+    message = (
+        f"The plan leaves demand unserved in {rows['region'].nunique()} of {len(result.regions)} regions, "
+        f"up to {rows['users'].max():,.0f} users in one. Its summary lists where and when."
+    )
+    return [Notice(SHORTFALL, message)]

@@ -1,0 +1,54 @@
+"""How published plans fared against the traffic that came."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from data.times import readable
+from flows.orchestration.pages.markdown import figure, percent, table
+from flows.orchestration.pages.pictures import chart
+
+_CHARTED = 90
+_LISTED = 7
+
+
+def score_line(score: Mapping[str, Any]) -> str:
+    return (
+        f"over {score['hours']:.3g} h the forecast's error was {percent(score['error'])}, the high forecast "
+        f"covered {percent(score['coverage'])} of slots, and {percent(score['unserved_share'], 2)} of users "
+        f"went unserved. UAV-RF rose by {figure(score['measured_per_hour'])} an hour, where Theorem 3 says "
+        f"{figure(score['theorem3_per_hour'])}."
+    )
+
+
+def scores_section(trend: pd.DataFrame, timezone: str) -> list[str]:
+    heading = "## How earlier plans fared"
+    if trend.empty:
+        return [heading, "No published plan has met its traffic yet."]
+    trend = trend.tz_convert(timezone).tail(_CHARTED)
+    shares = {
+        "error": trend["error"],
+        "not covered": 1 - trend["coverage"],
+        "unserved": trend["unserved_share"],
+    }
+    rises = {"measured": trend["measured_per_hour"], "Theorem 3": trend["theorem3_per_hour"]}
+    panels = {"Per cent": 100 * pd.DataFrame(shares), "Rise in batteries an hour": pd.DataFrame(rises)}
+    rows = [
+        [
+            readable(row.Index),
+            figure(row.hours),
+            percent(row.error),
+            percent(row.coverage),
+            percent(row.unserved_share, 2),
+            *map(figure, (row.theorem3_per_hour, row.measured_per_hour, row.rise_per_hour)),
+        ]
+        for row in trend.iloc[::-1].head(_LISTED).itertuples()
+    ]
+    header = ["Plan from", "Hours", "Error", "Coverage", "Unserved", "Rise: Theorem 3", "Rise: measured"]
+    return [
+        heading,
+        chart("Scores of earlier plans", panels),
+        table([*header, "Rise: against hindsight"], rows),
+        "Error is RMSE over mean traffic. Coverage is the share of slots at or under the high forecast.",
+    ]

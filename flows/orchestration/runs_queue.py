@@ -1,0 +1,56 @@
+"""The runs of a deployment that have not ended."""
+
+from datetime import UTC, datetime
+from uuid import UUID
+
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas import filters
+from prefect.client.schemas.objects import FlowRun, StateType
+from prefect.client.schemas.sorting import FlowRunSort
+from prefect.states import Cancelled, Crashed
+
+_UNDER_WAY = [StateType.PENDING, StateType.RUNNING, StateType.PAUSED, StateType.CANCELLING]
+
+
+class Queue:
+    def __init__(self, client: SyncPrefectClient, deployment: UUID) -> None:
+        self._client, self._deployment = client, deployment
+
+    def waiting(self) -> list[FlowRun]:
+        """Runs that are due, the oldest first. Those with parameters are someone's own, and are left out."""
+        due = filters.FlowRunFilterNextScheduledStartTime(before_=datetime.now(UTC))
+        runs = self._runs([StateType.SCHEDULED], due)
+        return [run for run in runs if not any(run.parameters.values())]
+
+    def busy(self) -> bool:
+        return bool(self.waiting() or self._runs(_UNDER_WAY))
+
+    def ask(self, name: str) -> None:
+        """A run reads everything afresh when it starts, so one that is waiting already will do."""
+        if not self.waiting():
+            self._client.create_flow_run_from_deployment(self._deployment, name=name)
+
+    def thin_out(self) -> None:
+        for run in self.waiting()[1:]:
+            state = Cancelled(name="Skipped", message="An earlier run is still waiting, and does this work.")
+            self._client.set_flow_run_state(run.id, state)
+
+    def close_abandoned(self) -> None:
+        """Only call this while nothing of the home is running."""
+        state = {"message": "serve was stopped while this ran. Nothing was lost."}
+        for run in self._runs(_UNDER_WAY):
+            ours = filters.FlowRunFilter(id=filters.FlowRunFilterId(any_=[run.id]))
+            for task in self._client.read_task_runs(flow_run_filter=ours):
+                if not (task.state and task.state.is_final()):
+                    self._client.set_task_run_state(task.id, Crashed(**state), force=True)
+            self._client.set_flow_run_state(run.id, Crashed(**state), force=True)
+
+    def _runs(
+        self, types: list[StateType], due: filters.FlowRunFilterNextScheduledStartTime | None = None
+    ) -> list[FlowRun]:
+        ours = filters.FlowRunFilter(
+            deployment_id=filters.FlowRunFilterDeploymentId(any_=[self._deployment]),
+            state=filters.FlowRunFilterState(type=filters.FlowRunFilterStateType(any_=types)),
+            next_scheduled_start_time=due,
+        )
+        return self._client.read_flow_runs(flow_run_filter=ours, sort=FlowRunSort.EXPECTED_START_TIME_ASC)
