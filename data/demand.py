@@ -1,11 +1,12 @@
 """What is left for drones to carry, once events are added and the ground network has taken its part."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array
+from data.arrays import Array, Mask
 from data.errors import InputError, Notice
 from data.forecast import Forecast
 from data.scenario import Scenario
@@ -59,9 +60,9 @@ def drone_demand(
     The rule is applied between every two moments at which anything changes. A slot then expects
     the mean of its pieces and must carry their peak, however it lies against the traffic's own slots.
     """
-    settings, names = scenario.settings, scenario.area.region_names
+    names = scenario.area.region_names
     edges = pd.date_range(start, periods=count + 1, freq=slot)
-    moments = [each for span in (*settings.events, *settings.outages) for each in (span.start, span.end)]
+    moments = [each for _, *span in _spans(scenario) for each in span]
     edges_s, traffic_s = _seconds(edges, start), _seconds(forecast.mean.index, start)
     cuts_s = np.concatenate(
         [edges_s, traffic_s, [(each - start).total_seconds() for each in moments if each]]
@@ -109,18 +110,23 @@ def idle_spans(
     scenario: Scenario, history: tuple[pd.Timestamp, pd.Timestamp], horizon: tuple[pd.Timestamp, pd.Timestamp]
 ) -> tuple[Notice, ...]:
     """A warning for each event or outage that touches neither the traffic nor the plan."""
-    settings = scenario.settings
-    spans = [(f'The event "{each.name}"', each.start, each.end) for each in settings.events]
-    spans += [(f"The outage of {', '.join(each.sites)}", each.start, each.end) for each in settings.outages]
     return tuple(
         Notice(
             "outside-history-and-horizon",
             f"{what}, from {readable(start)}, lies outside both the traffic and the plan "
             f"({readable(horizon[0])} to {readable(horizon[1])}), so it changes nothing. Check its dates.",
         )
-        for what, start, end in spans
+        for what, start, end in _spans(scenario)
         if not any(start < last and (end is None or end > first) for first, last in (history, horizon))
     )
+
+
+def _spans(scenario: Scenario) -> list[tuple[str, datetime, datetime | None]]:
+    settings = scenario.settings
+    return [
+        *((f'The event "{each.name}"', each.start, each.end) for each in settings.events),
+        *((f"The outage of {', '.join(each.sites)}", each.start, each.end) for each in settings.outages),
+    ]
 
 
 def _event_effects(scenario: Scenario, moments: pd.DatetimeIndex) -> tuple[Array, Array]:
@@ -133,7 +139,7 @@ def _event_effects(scenario: Scenario, moments: pd.DatetimeIndex) -> tuple[Array
     return factor, extra
 
 
-def _during(moments: pd.DatetimeIndex, start: pd.Timestamp, end: pd.Timestamp | None) -> Array:
+def _during(moments: pd.DatetimeIndex, start: pd.Timestamp, end: pd.Timestamp | None) -> Mask:
     return (moments >= start) & (True if end is None else moments < end)
 
 

@@ -97,9 +97,11 @@ def parse_overrides(overrides: Overrides | None) -> dict[str, Any]:
 
 def known_keys(table: type[Table] = Settings, prefix: str = "") -> dict[str, str]:
     """Every dotted key, with its meaning."""
-    keys = {}
+    keys: dict[str, str] = {}
     for name, field in table.model_fields.items():
-        inner = [each for each in (field.annotation, *get_args(field.annotation)) if _is_table(each)]
+        inner: list[Any] = [
+            each for each in (field.annotation, *get_args(field.annotation)) if _is_table(each)
+        ]
         keys |= known_keys(inner[0], f"{name}.") if inner else {prefix + name: field.description or ""}
     return keys
 

@@ -52,7 +52,7 @@ class Sizing:
     def unserved_users(self, regions: Integers | int, counts: Integers, users_high: Array) -> Array:
         """How many of `users_high` each count leaves out. Arguments broadcast."""
         short = users_high - self.capacity_users(regions, counts)
-        return np.where(short > 1e-12 * users_high, short, 0.0)
+        return np.asarray(np.where(short > 1e-12 * users_high, short, 0.0), dtype=float)
 
     def suited_counts(
         self, users: Array, users_high: Array, cap: int | None, least: Integers | int = 0
@@ -68,7 +68,7 @@ class Sizing:
         counts, first = np.zeros(users.shape, dtype=np.int64), None
         unsettled = regions
         while len(unsettled):
-            for region in unsettled:
+            for region in unsettled.tolist():
                 options = _COUNTS[least[region] : most[region] + 1]
                 counts[:, region] = self._choose(region, options, users[:, region], users_high[:, region])
             if first is None:
@@ -76,7 +76,7 @@ class Sizing:
                 first = counts.max(axis=0)
             unsettled = np.flatnonzero(~self._measured[regions, counts].all(axis=0))
             self.capacity_users(regions, counts)
-            for region in unsettled:
+            for region in unsettled.tolist():
                 if self._stalled(region, first[region], counts[:, region].max()):
                     most[region] = counts[:, region].max()
         return counts

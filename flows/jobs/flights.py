@@ -40,7 +40,7 @@ def fly_within_fleet(
     continues: Continuation | None,
 ) -> tuple[Plan, Flights]:
     """The flights of `full`, or of the most of it that the fleet can fly."""
-    previous, caps_of = continues and continues.stations, {}
+    previous, caps_of = continues.stations if continues else None, {}
 
     def replan(caps: Integers | None) -> Plan:
         if caps is None:
@@ -96,7 +96,7 @@ def fly_result(result: Result, work: Work = IN_TURN) -> Result:
             return with_flights(result, flights, fleet_limited=False)
 
     planner, method = Planner(scenario, work), _method(result)
-    problem = planner.problem(stored_demand(result), previous=continues and continues.stations)
+    problem = planner.problem(stored_demand(result), previous=continues.stations if continues else None)
     full = planner.plan(problem, method, list(summary["methods"]))
     plan, flights = work.step(
         "Fit the fleet", lambda: fly_within_fleet(planner, full, method, not_before, continues)

@@ -49,7 +49,7 @@ def with_methods(scenario: Scenario, method: Method | None, compare: Sequence[st
 
 def problem_of(planner: Planner, inputs: Inputs, forecast: Forecast) -> Problem:
     demand = drone_demand(inputs.scenario, forecast, inputs.timing.start, *inputs.slots)
-    return planner.problem(demand, previous=inputs.continues and inputs.continues.stations)
+    return planner.problem(demand, previous=inputs.continues.stations if inputs.continues else None)
 
 
 def plan_result(inputs: Inputs, forecast: Forecast, plan: Plan, flown: bool) -> Result:

@@ -37,7 +37,8 @@ def score_run(result: Result, users: Traffic) -> Score | None:
     """`users` is from `region_users`. None while no traffic falls within the plan."""
     scenario, forecast = result.scenario, stored_forecast(result)
     table = users.on_clock(scenario.settings.timezone).before(result.end).table
-    holdout = forecast and overlap(forecast, Traffic(table[table.index >= result.start], users.step))
+    arrived = Traffic(table[table.index >= result.start], users.step)
+    holdout = overlap(forecast, arrived) if forecast else None
     if holdout is None:
         return None
     planner, keys = Planner(scenario), scenario.settings

@@ -7,11 +7,13 @@ import threading
 import time
 from collections.abc import Callable
 from multiprocessing import resource_tracker
+from typing import Any, cast
 from uuid import UUID
 
 import httpx
-from prefect import get_client
+from prefect import Flow, get_client
 from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.actions import DeploymentScheduleCreate
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.runner import Runner
 from prefect.types.entrypoint import EntrypointType
@@ -41,15 +43,15 @@ def serve_deployments(
     # One run at a time, by the runner's own limit. A limit kept by the server stays held after a kill.
     runner = Runner(f"uavplan-{label}", query_seconds=_QUERY_S, prefetch_seconds=0, limit=1)
     timetable = _timetable(service, watcher.settings)
-    retrain, plan = (
-        runner.add_flow(
-            flow,
-            name=deployment_name(flow.name, label),
-            schedules=[timetable] if flow.name == "plan" else [],
-            entrypoint_type=EntrypointType.MODULE_PATH,
+
+    def deploy(flow: Flow[..., Any]) -> UUID:
+        name, schedules = deployment_name(flow.name, label), [timetable] if flow.name == "plan" else []
+        added = runner.add_flow(
+            flow, name, schedules=[*schedules], entrypoint_type=EntrypointType.MODULE_PATH
         )
-        for flow in served_flows(service, label)
-    )
+        return cast(UUID, added)
+
+    retrain, plan = map(deploy, served_flows(service, label))
     stop = threading.Event()
     with get_client(sync_client=True) as client:
         queues = Queue(client, retrain), Queue(client, plan)
@@ -108,7 +110,7 @@ def _timetable(service: Service, settings: Settings) -> CronSchedule:
 def _reschedule(client: SyncPrefectClient, deployment: UUID, timetable: CronSchedule) -> None:
     for old in client.read_deployment_schedules(deployment):
         client.delete_deployment_schedule(deployment, old.id)
-    client.create_deployment_schedules(deployment, [(timetable, True)])
+    client.create_deployment_schedules(deployment, [DeploymentScheduleCreate(schedule=timetable)])
     say(f'Plans now follow "{timetable.cron}" ({timetable.timezone}).')
 
 

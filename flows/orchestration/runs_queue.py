@@ -18,7 +18,7 @@ class Queue:
 
     def waiting(self) -> list[FlowRun]:
         """Runs that are due, the oldest first. Those with parameters are someone's own, and are left out."""
-        due = filters.FlowRunFilterNextScheduledStartTime(before_=datetime.now(UTC))
+        due = filters.FlowRunFilterNextScheduledStartTime.model_validate({"before_": datetime.now(UTC)})
         runs = self._runs([StateType.SCHEDULED], due)
         return [run for run in runs if not any(run.parameters.values())]
 
@@ -32,18 +32,18 @@ class Queue:
 
     def thin_out(self) -> None:
         for run in self.waiting()[1:]:
-            state = Cancelled(name="Skipped", message="An earlier run is still waiting, and does this work.")
-            self._client.set_flow_run_state(run.id, state)
+            why = "An earlier run is still waiting, and does this work."
+            self._client.set_flow_run_state(run.id, Cancelled(name="Skipped", message=why))
 
     def close_abandoned(self) -> None:
         """Only call this while nothing of the home is running."""
-        state = {"message": "serve was stopped while this ran. Nothing was lost."}
+        why = "serve was stopped while this ran. Nothing was lost."
         for run in self._runs(_UNDER_WAY):
             ours = filters.FlowRunFilter(id=filters.FlowRunFilterId(any_=[run.id]))
             for task in self._client.read_task_runs(flow_run_filter=ours):
                 if not (task.state and task.state.is_final()):
-                    self._client.set_task_run_state(task.id, Crashed(**state), force=True)
-            self._client.set_flow_run_state(run.id, Crashed(**state), force=True)
+                    self._client.set_task_run_state(task.id, Crashed(message=why), force=True)
+            self._client.set_flow_run_state(run.id, Crashed(message=why), force=True)
 
     def _runs(
         self, types: list[StateType], due: filters.FlowRunFilterNextScheduledStartTime | None = None

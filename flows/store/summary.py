@@ -37,7 +37,7 @@ def new_summary(scenario: Scenario, plan: Plan, inputs: Mapping[str, Any]) -> Su
         region.name: {"area_m2": region.shape.area, **dict.fromkeys(_MEASURED)}
         for region in scenario.area.regions
     }
-    blank = {
+    blank: Summary = {
         "format": RUN_FORMAT,
         **dict.fromkeys(("method", "start", "end", "slot_s", "floor_uav_rf_per_hour", "methods")),
         "regions": regions,

@@ -54,7 +54,8 @@ class Cells:
     def total(self, disc_mean: Radial) -> Array:
         """∫ f over each cell, given the mean of f over a disc of each radius."""
         fan_m2 = (self._tail[:, 0] * self._edge[:, 1] - self._tail[:, 1] * self._edge[:, 0]) / 2
-        return np.bincount(self._cell, fan_m2 * (disc_mean(self._distance_m) @ _WEIGHTS), len(self._stations))
+        fans = fan_m2 * (disc_mean(self._distance_m) @ _WEIGHTS)
+        return np.asarray(np.bincount(self._cell, fans, len(self._stations)), dtype=float)
 
     def integral(self, value: Radial, disc_mean: Radial) -> Integral:
         """`total`, and how it changes as stations move."""

@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial.distance import pdist
 from shapely.geometry.base import BaseGeometry
 
-from data.arrays import Array
+from data.arrays import Array, Integers
 from planning.layouts.balance import EVEN, Gauge, Limits, Loaded, balance
 from planning.layouts.ground import ground_points, long_axis
 from planning.layouts.room import apart, confine
@@ -31,11 +31,11 @@ class Terrain:
     min_altitude_m: float
     max_altitude_m: float
 
-    def radius_m(self, count: Array | int) -> Array:
+    def radius_m(self, count: Integers | int) -> Array:
         """Of `count` discs that together have the region's area, eq. (1)."""
         return np.sqrt(self.shape.area / (np.pi * np.asarray(count)))
 
-    def altitude_m(self, count: Array | int) -> Array:
+    def altitude_m(self, count: Integers | int) -> Array:
         """R·x*, within the drone's limits."""
         return np.clip(self.radius_m(count) * self.link.slope, self.min_altitude_m, self.max_altitude_m)
 

@@ -5,6 +5,7 @@ square distance to their nearest station.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
@@ -64,7 +65,7 @@ def relax(ground: Array, batch: Array, rounds: int, room: BaseGeometry | None = 
     return batch
 
 
-def nearest(ground: Array, batch: Array) -> Integers:
+def nearest(ground: NDArray[np.floating], batch: Array) -> Integers:
     """For each layout, the nearest station to each point of the ground."""
     if batch.shape[1] > _FEW:
         return np.array([KDTree(stations).query(ground)[1] for stations in batch])
