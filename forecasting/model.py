@@ -1,11 +1,25 @@
-"""A trained model."""
+"""A trained model. It holds no traffic, so it forecasts from whatever has arrived since."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 
-from forecasting.options import Options
+from data.arrays import Array
+from forecasting.options import Options, Regressor
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Regions that were trained together."""
+
+    regions: tuple[str, ...]
+    weights: Array
+    """By region and feature."""
+    near_counts: Array
+    far_counts: Array
+    """How many spreads reach each of `Options.quantiles`, on the first day and at `FAR_LEAD`."""
+    regressor: Regressor | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,7 +27,12 @@ class Model:
     options: Options
     trained_until: pd.Timestamp
     step: pd.Timedelta
+    pools: tuple[Pool, ...]
     descriptions: Mapping[str, str]
+    """What forecasts each region, in a few words."""
+    training_loss: Mapping[str, float]
+    """Each region's mean of min(1, ((forecast - actual) / actual)²) on the slots it was trained on."""
+    training_samples: Mapping[str, int]
 
     @property
     def regions(self) -> tuple[str, ...]:

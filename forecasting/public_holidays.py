@@ -3,6 +3,7 @@
 import re
 from datetime import date
 from functools import cache
+from typing import Any
 
 from data.errors import InputError, suggestion
 
@@ -20,13 +21,23 @@ def check_holidays(code: str) -> None:
 @cache
 def holidays_in(code: str, year: int) -> frozenset[date]:
     """One year's public holidays, days off in lieu included."""
+    return frozenset(_calendar(code, year))
+
+
+@cache
+def weekend_of(code: str | None) -> frozenset[int]:
+    """The weekdays that are off, from Monday as 0."""
+    return frozenset(_calendar(code, None).weekend if code else ()) or frozenset({5, 6})
+
+
+def _calendar(code: str, year: int | None) -> Any:
     import holidays
 
     country, _, part = code.strip().upper().partition("-")
     if country not in _countries().values():
         raise NotImplementedError(code)
     known = {name.upper(): name for name in getattr(holidays, country).subdivisions}
-    return frozenset(holidays.country_holidays(country, subdiv=known.get(part, part) or None, years=year))
+    return holidays.country_holidays(country, subdiv=known.get(part, part) or None, years=year)
 
 
 def _countries() -> dict[str, str]:

@@ -1,20 +1,64 @@
-"""A model as one file."""
+"""A model as one NumPy archive: plain arrays and a JSON header, with nothing in it that runs."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
+from zipfile import BadZipFile
 
+import numpy as np
 import pandas as pd
 
-from forecasting.model import Model
+from data.errors import InputError
+from forecasting.model import Model, Pool
 from forecasting.options import Options
+
+MODEL_FORMAT = 1
+_ARRAYS = ("weights", "near_counts", "far_counts")
 
 
 def save_model(model: Model, path: Path) -> None:
-    until = model.trained_until
-    parts = [vars(model.options), until.isoformat(), str(until.tz), str(model.step), model.descriptions]
-    Path(path).write_text(json.dumps(parts))
+    if not isinstance(model.options.model, str):
+        raise InputError(
+            f"{path}: a regressor of your own cannot be stored. Train it again when you need it."
+        )
+    header = {
+        "format": MODEL_FORMAT,
+        "options": asdict(model.options),
+        "trained_until": model.trained_until.isoformat(),
+        "timezone": str(model.trained_until.tz),
+        "step_s": model.step.total_seconds(),
+        "pools": [pool.regions for pool in model.pools],
+        "descriptions": model.descriptions,
+        "training_loss": model.training_loss,
+        "training_samples": model.training_samples,
+    }
+    arrays = {f"{name}_{at}": getattr(pool, name) for at, pool in enumerate(model.pools) for name in _ARRAYS}
+    with path.open("wb") as file:
+        np.savez(file, header=json.dumps(header), **arrays)
 
 
 def load_model(path: Path) -> Model:
-    options, until, zone, step, descriptions = json.loads(Path(path).read_text())
-    return Model(Options(**options), pd.Timestamp(until).tz_convert(zone), pd.Timedelta(step), descriptions)
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            header = json.loads(str(archive["header"]))
+            if (found := header["format"]) <= MODEL_FORMAT:
+                return _model(header, archive)
+    except (ValueError, KeyError, TypeError, EOFError, BadZipFile):
+        raise InputError(f"{path}: this is no model, or a damaged one. Restore it, or train again.") from None
+    raise InputError(f"{path}: this model has format {found}, from a newer uavplan. Upgrade uavplan.")
+
+
+def _model(header: dict, archive: np.lib.npyio.NpzFile) -> Model:
+    pools = tuple(
+        Pool(tuple(regions), **{name: archive[f"{name}_{at}"] for name in _ARRAYS}, regressor=None)
+        for at, regions in enumerate(header["pools"])
+    )
+    return Model(
+        Options(**header["options"]),
+        pd.Timestamp(header["trained_until"]).tz_convert(header["timezone"]),
+        pd.Timedelta(seconds=header["step_s"]),
+        pools,
+        header["descriptions"],
+        header["training_loss"],
+        header["training_samples"],
+    )

@@ -32,7 +32,7 @@ class Sizing:
         per_drone = np.minimum(drone.max_users or np.inf, (drone.max_transmit_w or np.inf) / sent_w)
         self.capacity_bound = np.pad(per_drone * _COUNTS[1:], ((0, 0), (1, 0)))
         self._measured = np.isinf(self.capacity_bound) | (self.capacity_bound == 0)
-        self._capacity = self.capacity_bound.copy()
+        self._capacity: Array = self.capacity_bound.astype(float)
 
     def power_w(self, regions: Integers | int, counts: Integers, users: Array) -> Array:
         """What `counts` drones draw together while they carry `users`, eq. (14). Arguments broadcast."""

@@ -41,5 +41,5 @@ def backtest_scores(
     """The scores of the last days, each forecast from its own past, and how many days there were."""
     holdout, notices = work.step("Measure the error", lambda: backtest(traffic, options, days, work))
     if holdout is None:
-        raise InputError("There is too little traffic to hold any day out. Give at least three whole days.")
+        raise InputError("There is too little traffic to hold any day out. Give at least two whole days.")
     return scores(holdout, options.quantile, traffic), len(holdout.origins), notices

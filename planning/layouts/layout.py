@@ -31,7 +31,7 @@ class Terrain:
     min_altitude_m: float
     max_altitude_m: float
 
-    def radius_m(self, count: Integers | int) -> Array:
+    def radius_m(self, count: Array | Integers | int) -> Array:
         """Of `count` discs that together have the region's area, eq. (1)."""
         return np.sqrt(self.shape.area / (np.pi * np.asarray(count)))
 

@@ -1,0 +1,110 @@
+"""What a model learns from: the estimators' forecasts at each recent origin, beside what then happened."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from data.arrays import Array, Integers
+from forecasting.arithmetic import ratio
+from forecasting.days import Days
+from forecasting.estimators import ESTIMATORS, HOLIDAY_WEIGHT, PROFILES, estimates
+from forecasting.levels import find_levels
+
+DEVIATIONS = ("last hour", "last hours", "last hours, lasting", "last day", "day before", "trend")
+FEATURES = (*ESTIMATORS, *DEVIATIONS)
+_BACKTEST_DAYS = 31
+_KEPT_PER_DAY = 0.8
+"""How much of a lasting deviation is left for each further day ahead."""
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """Tables are by origin, slot and region. The last origin is the end of the traffic."""
+
+    days: Days
+    origins: Integers
+    lead: int
+    values: Array
+    """With a last axis that follows `FEATURES`."""
+    actual: Array
+    """NaN where traffic is missing or still to come."""
+    unit: Array
+    """By region: the traffic that counts as one at the last origin."""
+
+    @property
+    def targets(self) -> Integers:
+        return self.origins + self.lead
+
+    @cached_property
+    def usual(self) -> Array:
+        return usual_of(self.values)
+
+    @cached_property
+    def weights(self) -> Array:
+        """How much each slot counts in training: a whole recent day counts as one."""
+        # Early forecasts rest on too little history to show how later ones will do.
+        by_day = 0.5 ** ((self.days.count - self.origins) / 28) * np.minimum(1, self.origins / 10) ** 2
+        trust = np.where(self.days.holiday[self.targets], HOLIDAY_WEIGHT, 1)
+        return (by_day[:, None] * trust)[:, :, None] * ~np.isnan(self.actual) / self.days.slots
+
+
+def usual_of(values: Array) -> Array:
+    return np.asarray(values[..., : len(PROFILES)].mean(axis=-1))
+
+
+class History:
+    """Some regions' traffic at one level, from which the features of any lead are made."""
+
+    def __init__(self, days: Days) -> None:
+        self._days, levels = days, find_levels(days)
+        levelled = days.values / levels.actual[:, None]
+        mean = ratio(np.nansum(levelled, axis=(0, 1)), np.isfinite(levelled).sum(axis=(0, 1)))
+        scale = np.where(mean > 0, mean, 1)
+        self._traffic = levelled / scale
+        self._origins = np.arange(max(1, days.count - _BACKTEST_DAYS), days.count + 1)
+        self._units = levels.known[self._origins] * scale
+        self._next_day = estimates(days, self._traffic, self._origins, 0)
+        # A region's first day was forecast from nothing, so its errors teach nothing.
+        self._begun = (np.isfinite(days.values).sum(axis=1).cumsum(axis=0) >= days.slots / 2)[
+            self._origins - 1
+        ]
+        self._recent = self._recent_deviations()
+
+    def features(self, lead: int = 0) -> Features:
+        """For the day that begins `lead` days after each origin."""
+        days, origins = self._days, self._origins
+        simple = estimates(days, self._traffic, origins, lead) if lead else self._next_day
+        ahead_h = (24 * lead + (np.arange(days.slots) + 0.5) * days.slot_h)[:, None]
+        last_hour, last_hours, last_day, day_before = self._recent
+        kept = _KEPT_PER_DAY**lead
+        shares = (
+            last_hour * np.exp(-ahead_h / 2),
+            last_hours * np.exp(-ahead_h / 6),
+            *(kept * each for each in (last_hours, last_day, day_before)),
+            0.3,
+        )
+        usual = usual_of(simple)
+        values = np.concatenate([simple, np.stack([usual * share for share in shares], axis=-1)], axis=-1)
+        actual, over = np.full(usual.shape, np.nan), origins + lead < days.count
+        actual[over] = days.values[origins[over] + lead] / self._units[over, None]
+        actual = np.where(self._begun[:, None], actual, np.nan)
+        return Features(days, origins, lead, values, actual, self._units[-1])
+
+    def _recent_deviations(self) -> list[Array]:
+        """By origin and region: by what share the traffic before it lay above the usual."""
+        days, before = self._days, self._origins[:-1]
+        usual, traffic = usual_of(self._next_day)[:-1], self._traffic[before]
+        trust = np.where(days.holiday[before], HOLIDAY_WEIGHT, 1)[:, :, None]
+        trust = trust * np.isfinite(traffic) * self._begun[:-1, None]
+        most = 0.6 * (usual + 0.3)  # so that one burst is not taken for a level
+        excess = np.clip(np.nan_to_num(traffic - usual), -most, most)
+        age_h = (np.arange(days.slots)[::-1] + 0.5)[:, None] * days.slot_h
+        shares = []
+        for memory_h in (0.7, 4, np.inf):
+            recency = np.exp(-age_h / memory_h)
+            share = ratio(
+                (excess * trust * recency).sum(axis=1), ((usual * trust + 0.1) * recency).sum(axis=1)
+            )
+            shares.append(np.pad(share, ((1, 0), (0, 0)))[:, None])
+        return [*shares, np.pad(shares[-1][:-1], ((1, 0), (0, 0), (0, 0)))]

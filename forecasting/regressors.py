@@ -1,0 +1,55 @@
+"""A researcher's own scikit-learn regressor in the place of the blend."""
+
+import numpy as np
+
+from data.arrays import Array, Mask
+from data.errors import InputError
+from forecasting.features import Features
+from forecasting.options import Regressor
+
+_FOLDS = 3
+
+
+def fit_regressor(regressor: Regressor, features: Features) -> tuple[Regressor | None, Array]:
+    """A fitted copy, and its forecasts of days that it was not fitted on. None without a day to fit."""
+    known, unseen = ~np.isnan(features.actual), features.usual.copy()
+    if not known.any():
+        return None, unseen
+    inputs = _inputs(features)
+    for fold in np.array_split(np.flatnonzero(known.any(axis=(1, 2))), _FOLDS):
+        rest = known & ~np.isin(np.arange(len(known)), fold)[:, None, None]
+        if len(fold) and rest.any():
+            unseen[fold] = _predict(_fit(regressor, inputs, features.actual, rest), inputs[fold])
+    return _fit(regressor, inputs, features.actual, known), unseen
+
+
+def regressed(regressor: Regressor, features: Features) -> Array:
+    """The forecast from the last origin, by slot and region."""
+    return _predict(regressor, _inputs(features)[-1])
+
+
+def _inputs(features: Features) -> Array:
+    """`FEATURES`, then the cosine and sine of the time of day, and whether it is a day off."""
+    days = features.days
+    hour = days.origin.hour + days.origin.minute / 60 + np.arange(days.slots)[:, None] * days.slot_h
+    calendar = np.cos(np.pi * hour / 12), np.sin(np.pi * hour / 12), days.day_off[features.targets, :, None]
+    columns = [np.broadcast_to(each, features.usual.shape) for each in calendar]
+    return np.concatenate([features.values, np.stack(columns, axis=-1)], axis=-1)
+
+
+def _fit(regressor: Regressor, inputs: Array, actual: Array, rows: Mask) -> Regressor:
+    from sklearn.base import clone
+
+    copy: Regressor = clone(regressor)
+    try:
+        copy.fit(inputs[rows], actual[rows])
+    except (ValueError, TypeError) as error:
+        raise InputError(f"forecast.model: {regressor!r} cannot be fitted. Change it. {error}") from error
+    return copy
+
+
+def _predict(regressor: Regressor, inputs: Array) -> Array:
+    made = np.asarray(regressor.predict(inputs.reshape(-1, inputs.shape[-1])), dtype=float)
+    if made.size != inputs[..., 0].size or not np.isfinite(made).all():
+        raise InputError(f"forecast.model: {regressor!r} must predict one finite number for each row.")
+    return np.maximum(made.reshape(inputs.shape[:-1]), 0)
