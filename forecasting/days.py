@@ -67,9 +67,10 @@ def cut_into_days(traffic: Traffic, holidays: str | None) -> Days:
     weekend = weekend_of(holidays)
     known = [day for year in dates.year.unique() for day in holidays_in(holidays, year)] if holidays else []
     holiday = dates.isin(pd.DatetimeIndex(known))
-    weekday = np.where(holiday, max(weekend), dates.dayofweek)
-    calendar = weekday, np.isin(weekday, list(weekend)), holiday
-    return Days(values, origin, *(each.reshape(-1, slots) for each in calendar))
+    weekday = np.where(holiday, max(weekend), dates.day_of_week)
+    day_off = np.isin(weekday, list(weekend))
+    shape = (-1, slots)
+    return Days(values, origin, weekday.reshape(shape), day_off.reshape(shape), holiday.reshape(shape))
 
 
 def _cells(moments: pd.DatetimeIndex, origin: pd.Timestamp, slots: int) -> Integers:

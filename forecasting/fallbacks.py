@@ -16,7 +16,7 @@ CONSTANT = "its constant value"
 NEW = "the other regions' shape, at its own level"
 _WHY = {
     EMPTY: "No traffic is known for {}, so the forecast is zero. Check that the counters arrive.",
-    DEAD: "The last week's traffic is all zero in {}, so the forecast is zero. If that is an outage, declare it.",
+    DEAD: "The last week's traffic is all zero in {}, so the forecast is zero. Declare any outage.",
     CONSTANT: "The traffic never changes in {}, so the forecast is that value. Check the counter.",
     NEW: "There is under half a day of traffic for {}, so the forecast takes the other regions' daily shape.",
 }
@@ -57,7 +57,7 @@ class Fallbacks:
         ]
         quiet = self.learned & np.isnan(self.days.values[-2:]).all(axis=(0, 1))
         if regions := [name for name, each in zip(names, quiet, strict=True) if each]:
-            why = f"The last two days have no traffic for {listed(regions)}, so the forecast rests on older days."
+            why = f"The last two days have no traffic for {listed(regions)}, so older days give the forecast."
             found.append(Notice("old-traffic", why))
         return found
 

@@ -38,7 +38,7 @@ def lightgbm(forecaster_type, regressor, history, per_day, ahead):
     table = pd.DataFrame(history, index=pd.date_range("2024-01-01", periods=len(history), freq=step))
     rows = table.rename_axis("ds").reset_index().melt("ds", var_name="unique_id", value_name="y")
     lags = [days * per_day for days in (1, 2, 3, 7)]
-    forecaster = forecaster_type({"mean": regressor}, step, lags=lags, date_features=["hour", "dayofweek"])
+    forecaster = forecaster_type({"mean": regressor}, step, lags=lags, date_features=["hour", "day_of_week"])
     made = forecaster.fit(rows.astype({"unique_id": int})).predict(ahead)
     mean = made.pivot(index="ds", columns="unique_id", values="mean").to_numpy()
     return mean, np.full_like(mean, np.nan)
