@@ -1,0 +1,46 @@
+"""Against QGroundControl's "Plan File Format" and MAVLink's common commands."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import uavplan
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    out = tmp_path_factory.mktemp("missions") / "run"
+    town = uavplan.load_scenario("town", {"plan.horizon": "1h", "plan.compare": []})
+    return uavplan.fly(uavplan.plan(town), out=out).folder
+
+
+def test_each_sortie_has_a_mission_in_the_documented_shape(folder):
+    paths = sorted((folder / "missions").iterdir())
+    assert [each.stem for each in paths] == sorted(pd.read_csv(folder / "sorties.csv")["sortie"])
+    for path in paths:
+        plan = json.loads(path.read_text())
+        assert (plan["fileType"], plan["version"]) == ("Plan", 1)
+        assert [plan[part]["version"] for part in ("mission", "geoFence", "rallyPoints")] == [2, 2, 2]
+        assert [each["inclusion"] for each in plan["geoFence"]["polygons"]] == [False]
+        items = plan["mission"]["items"]
+        assert [each["doJumpId"] for each in items] == list(range(1, len(items) + 1))
+        assert all(each["type"] == "SimpleItem" and len(each["params"]) == 7 for each in items)
+        commands = [each["command"] for each in items]
+        assert (commands[0], commands[-1]) == (22, 21) and {16, 19, 178} <= set(commands)
+
+
+def test_a_mission_follows_its_track(folder):
+    for name, track in pd.read_csv(folder / "tracks.csv", parse_dates=["time"]).groupby("sortie"):
+        items = json.loads((folder / "missions" / f"{name}.plan").read_text())["mission"]["items"]
+        corners = track[["lat", "lon", "altitude_m"]].to_numpy()
+        points = np.array([each["params"][4:] for each in items if each["command"] != 178])
+        apart = np.abs(corners[:, None] - points) * (1e5, 1e5, 1)
+        assert apart.max(axis=2).min(axis=0).max() < 0.1
+        assert apart[1:].max(axis=2).min(axis=1).max() < 0.1
+        still = (np.diff(corners, axis=0) == 0).all(axis=1)
+        waited_s = track["time"].diff().dt.total_seconds()[1:][still].sum()
+        assert sum(each["params"][0] for each in items if each["command"] == 19) == pytest.approx(
+            waited_s, abs=1
+        )
