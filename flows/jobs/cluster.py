@@ -100,11 +100,9 @@ class _Cluster(Work):
 
     def _result(self, future: Any) -> Any:
         """Dask gives a dead worker's batches to another, but would wait for ever if none is left."""
-        from distributed import wait
-
         while not future.done():
             try:
-                wait([future], timeout=2)
+                future.exception(timeout=2)
             except TimeoutError:
                 self.threads(_REPLACEMENT_WORKER_S)
         return future.result()

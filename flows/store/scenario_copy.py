@@ -22,8 +22,7 @@ _DEGREE_DECIMALS = 9
 
 def write_scenario(folder: Path, scenario: Scenario) -> None:
     settings, area = scenario.settings, scenario.area
-    document = settings.document()
-    document["plan"]["flights"] = settings.flights
+    document = scenario.with_keys("plan", flights=settings.flights).settings.document()
     for table in (document["traffic"], document["forecast"]):
         if "path" in table:
             table["path"] = str(scenario.resolve(table["path"]).resolve())

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import httpx
 import psutil
@@ -22,7 +23,7 @@ def eventually(look, what, seconds=150):
 
 
 def command(*arguments):
-    return [sys.executable, "-m", "uavplan", *map(str, arguments)]
+    return [str(Path(sys.executable).with_name("uavplan")), *map(str, arguments)]
 
 
 def environment(folder):

@@ -93,6 +93,7 @@ def _meetings(scenario, paths):
         ticks = np.arange(first, last + TICK_S, TICK_S)
         apart = _at(one, ticks) - _at(other, ticks)
         moving = np.abs(np.diff(apart, axis=0, prepend=np.inf)).sum(axis=1) > 0
+        moving[::20] = True  # two drones may leave a depot side by side
         near = (np.linalg.norm(apart, axis=1) < least_m + 2 * closing_m) & moving
         ticks = (ticks[near, None] - np.linspace(0, TICK_S, 50)).ravel().clip(first, last)
         here, there = _at(one, ticks), _at(other, ticks)

@@ -25,9 +25,11 @@ def test_a_continued_plan_keeps_launched_sorties_and_every_rule(seed):
     first, start = fly(made, placements), minute(30)
     later = random_placements(made, seed + 100, 30, 90)
     second = fly(made, later, earlier=Handover(first, start))
-    whole = {each.id: each for each in (*second.landed, *second.sorties)}
+    whole = {
+        each.id: each for each in (*(old for old in first.sorties if old.landing <= start), *second.sorties)
+    }
     for old in first.sorties:
-        if old.launch < minute(20):
+        if old.launch < start:
             assert (whole[old.id].track == old.track).all() and whole[old.id].launch == old.launch
     past = [dataclasses.replace(each, end=min(each.end, start)) for each in placements if each.start < start]
     assert faults(made, past + later, list(whole.values())) == []
