@@ -55,7 +55,8 @@ def check_timezone(name: str) -> str:
 def parse_time(value: str | date, timezone: str) -> pd.Timestamp:
     """Read an ISO 8601 time. One without an offset is on the local clock, and 24:00 ends its day."""
     text = value.isoformat() if isinstance(value, date) else str(value).strip()
-    midnight, ends_day = re.subn(r"(?<=[T ])24:00", "00:00", text)
+    padded = re.sub(r"(?<=[T ])(?=\d:)", "0", text, count=1)
+    midnight, ends_day = re.subn(r"(?<=[T ])24:00", "00:00", padded)
     try:
         moment = datetime.fromisoformat(midnight) + timedelta(days=ends_day)
     except (ValueError, OverflowError):

@@ -1,0 +1,78 @@
+"""The report in a real Chromium."""
+
+import shutil
+
+import pytest
+import shapely
+from playwright.sync_api import sync_playwright
+
+import uavplan
+from tests.scenarios import daily_traffic, write_scenario
+
+HOSTILE = "</script><script>window.broken = 1</script><img src=x onerror='window.broken = 1'>"
+REGIONS = {HOSTILE: shapely.box(0, 0, 500, 1000), "=1+1": shapely.box(500, 0, 1000, 1000)}
+pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="needs the command chromium")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--no-sandbox"])
+
+
+@pytest.fixture
+def opened(browser):
+    """Opens a result's report, and afterwards checks that it neither complained nor called out."""
+    page, troubles = browser.new_page(), []
+    page.on("console", lambda said: said.type == "error" and troubles.append(said.text))
+    page.on("pageerror", troubles.append)
+    page.on(
+        "request", lambda sent: sent.url.startswith(("file:", "data:", "blob:")) or troubles.append(sent.url)
+    )
+
+    def open_report(result):
+        page.goto((result.folder / "report.html").as_uri())
+        page.wait_for_selector("body.drawn")
+        return page
+
+    yield open_report
+    assert page.pdf().startswith(b"%PDF")
+    assert troubles == [] and page.evaluate("window.broken") is None
+    page.close()
+
+
+def scenario(folder, days=16, peak=400, **keys):
+    traffic = daily_traffic(dict.fromkeys(REGIONS, peak), days=days)
+    return uavplan.load_scenario(write_scenario(folder / "city", REGIONS, traffic=traffic), keys)
+
+
+def test_the_slider_moves_the_stations_and_names_stay_text(opened, tmp_path):
+    result = uavplan.run(scenario(tmp_path), out=tmp_path / "out")
+    page, totals = opened(result), result.counts.groupby("timestamp")["best"].sum().tolist()
+    assert f"{result.summary['flights']['drones']} drones" in page.inner_text("h1")
+    assert totals[3] < totals[15]
+    for slot in (3, 15):
+        page.fill("#map-slider", str(slot))
+        page.wait_for_function(
+            "count => document.querySelectorAll('#map-drawing .station').length === count", arg=totals[slot]
+        )
+    for name in REGIONS:
+        assert name in page.inner_text("#map-regions")
+        page.select_option("#region", label=name)
+    assert page.is_visible("#limits-bind") and not page.is_visible("#unserved")
+
+
+def test_a_shortfall_is_shown(opened, tmp_path):
+    result = uavplan.run(scenario(tmp_path, fleet={"max_stations": 3}), out=tmp_path / "out")
+    assert opened(result).is_visible("#unserved")
+
+
+@pytest.mark.parametrize("peak", [0, 400])
+def test_one_day_of_history_gives_a_report_with_a_warning(opened, tmp_path, peak):
+    result = uavplan.run(scenario(tmp_path, days=1, peak=peak), out=tmp_path / "out")
+    assert opened(result).is_visible("#warnings")
+
+
+def test_a_plan_of_one_slot_with_no_forecast_has_a_report(opened, tmp_path):
+    result = uavplan.plan(scenario(tmp_path, plan={"horizon": "1h"}), out=tmp_path / "out", report=True)
+    assert "station" in opened(result).inner_text("#map-state")
