@@ -25,6 +25,10 @@ class Layer:
     crs: str | None = None
     """None where the file does not say."""
     notices: tuple[Notice, ...] = ()
+    separator: str = ""
+    """That of the text table which the fields came from, if any. It hints at their decimal mark."""
+    numbers: tuple[str, ...] = ()
+    """Positions as that table wrote them, which may show the mark."""
 
     def where(self, kept: Mask) -> "Layer":
         rows = np.flatnonzero(kept).tolist()

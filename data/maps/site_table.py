@@ -65,7 +65,8 @@ def table_layer(path: Path) -> Layer:
         if column not in columns
     }
     labels = [f"{table.row_word} {line}" for line in table.lines.tolist()]
-    layer = Layer(table.place, shapes, fields, labels, notices=table.notices)
+    numbers = tuple(cell for column in columns for cell in column.sample)
+    layer = Layer(table.place, shapes, fields, labels, None, table.notices, table.separator, numbers)
     return replace(layer, crs=LON_LAT) if degrees else layer
 
 

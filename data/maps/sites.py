@@ -89,7 +89,7 @@ def _capacities(layer: Layer) -> tuple[Layer, list[str]]:
     def at(row: int) -> str:
         return f"{layer.place}, {layer.labels[row]}, {field}"
 
-    style = NumberStyle("", "Write it without a thousands separator.")
+    style = NumberStyle(layer.separator, "Write it without a thousands separator.", neighbours=layer.numbers)
     numbers = parse_numbers(pa.chunked_array([layer.fields[field]], pa.string()), style, at)
     words_given = [each for each in numbers.blanks if each.lower() not in MISSING]
     wrong = (numbers.values < 0) | np.isinf(numbers.values) | np.isin(layer.fields[field], words_given)

@@ -77,6 +77,15 @@ def test_a_bad_list_is_refused_with_its_line(tmp_path, text, message):
         load(tmp_path, sites=text)
 
 
+@pytest.mark.parametrize(
+    ("row", "users"),
+    [("9,005;45,0125;1.200", 1200), ("9,005;45,0125;1,200", 1.2), ("9.005;45.0125;1,200", 1200)],
+)
+def test_the_positions_show_how_to_read_a_capacity(tmp_path, row, users):
+    [site] = load(tmp_path, sites=f"name;lon;lat;capacity_users\nA;{row}\n").area.sites
+    assert site.capacity_users == users
+
+
 def test_a_stored_map_reopens_unchanged(tmp_path):
     regions = DISTRICTS | {"=arena": shapely.Point(9.005, 45.01).buffer(0.002)}
     sites = "name,lon,lat,mast,capacity_users\n+1,9.005,45.01,-,2.125\n''a,9,45,@m,\n"

@@ -54,7 +54,8 @@ def test_the_slider_moves_the_stations_and_names_stay_text(opened, tmp_path):
     for slot in (3, 15):
         page.fill("#map-slider", str(slot))
         page.wait_for_function(
-            "count => document.querySelectorAll('#map-drawing .station').length === count", arg=totals[slot]
+            "count => document.getElementById('map-stations').getAttribute('d').split('M').length - 1 === count",
+            arg=totals[slot],
         )
     for name in REGIONS:
         assert name in page.inner_text("#map-regions")
