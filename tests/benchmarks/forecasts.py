@@ -1,6 +1,6 @@
 """Day-ahead forecasts of any tidy files, beside other forecasters'.
 
-    python tests/benchmarks/forecasts.py milan.csv,Europe/Rome,IT lte.csv --peers chronos-2 mstl lightgbm
+    python -m tests.benchmarks.forecasts milan.csv,Europe/Rome,IT lte.csv --peers chronos-2 mstl lightgbm
 
 Each of the last seven whole days is forecast at its midnight from at most 56 days before it. The
 peers need the `benchmarks` extra, here or in the environment of `--peers-python`.

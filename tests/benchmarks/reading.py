@@ -1,6 +1,6 @@
 """Times `read_traffic` against `pandas.read_csv` plus `to_datetime`, each in a process of its own.
 
-python tests/benchmarks/reading.py [ROWS]
+python -m tests.benchmarks.reading [ROWS]
 """
 
 import subprocess

@@ -51,10 +51,11 @@ def test_the_slider_moves_the_stations_and_names_stay_text(opened, tmp_path):
     page, totals = opened(result), result.counts.groupby("timestamp")["best"].sum().tolist()
     assert f"{result.summary['flights']['drones']} drones" in page.inner_text("h1")
     assert totals[3] < totals[15]
+    dots = "document.getElementById('map-stations').getAttribute('d').split('M').length - 1"
     for slot in (3, 15):
         page.fill("#map-slider", str(slot))
         page.wait_for_function(
-            "count => document.getElementById('map-stations').getAttribute('d').split('M').length - 1 === count",
+            f"count => {dots} === count",
             arg=totals[slot],
         )
     for name in REGIONS:

@@ -1,0 +1,103 @@
+"""The manual's examples run, and its references agree with the code."""
+
+import json
+import re
+import shlex
+from pathlib import Path
+from typing import get_args
+
+import pytest
+
+import uavplan
+from data.settings import Settings
+from data.settings.base import Table
+from tests.commands import uavplan as command
+from tests.scenarios import daily_traffic
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def page(name):
+    return (ROOT / "docs" / f"{name}.md").read_text("utf-8")
+
+
+def follow(name):
+    """Do what a page says. A block that names a file is added to it. Returns the commands' statuses."""
+    statuses, names = [], {}
+    for kind, file, text in re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", page(name), re.M | re.S):
+        if file:
+            with Path(file).open("a") as stream:
+                stream.write(f"\n{text}")
+        elif kind == "python":
+            exec(text, names)
+        else:
+            for _, verb, *rest in map(shlex.split, text.splitlines()):
+                if verb != "serve":  # it never ends, and has tests of its own
+                    ended = command(verb, *rest, *["--direct"] * (verb == "run"))
+                    assert ended.status in (0, 3), ended.err
+                    statuses.append(ended.status)
+    return statuses
+
+
+@pytest.fixture(autouse=True)
+def _empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_the_tutorial():
+    cells = {f"cell {n}": (9.18 + n % 3 * 0.004, 45.46 + n // 3 * 0.003) for n in range(6)}
+    rows = daily_traffic(dict.fromkeys(cells, 70), days=14).tz_localize(None).stack()
+    table = rows.rename_axis(["Time", "Cell"]).rename("Active users").to_frame()
+    table.assign(Volume=3 * table["Active users"]).to_csv("kpi.csv")
+    Path("sites.csv").write_text("Cell,lon,lat\n" + "".join(f"{n},{x},{y}\n" for n, (x, y) in cells.items()))
+    assert follow("tutorial") == [0, 0, 0, 3]
+    assert len(uavplan.load_result("first-plan").sorties) > 0
+
+
+def test_the_recipes():
+    assert follow("recipes") == [0, 3, 0, 0, 0, 0, 0, 0]
+    concert, outage, by_hand = map(uavplan.load_result, ("saturday", "at-10", "by-hand"))
+    assert concert.summary["flights"]["drones"] <= 6 and set(concert.shortfalls["region"]) == {"Old Town"}
+    assert set(outage.placements["region"]) == {"Riverside"} and outage.summary["continues"]
+    assert set(by_hand.placements["region"]) == {"Old Town", "Riverside"}
+
+
+def test_the_python_page(capsys):
+    follow("python")
+    printed = capsys.readouterr().out
+    assert "every_three_hours" in printed and "smgd" in printed and "theorem3_per_hour" in printed
+    assert [name for name in uavplan.__all__ if f"`{name}" not in page("python")] == []
+
+
+def key_rows(table=Settings, prefix=""):
+    for name, field in table.model_fields.items():
+        kinds = (field.annotation, *get_args(field.annotation))
+        if inner := [each for each in kinds if isinstance(each, type) and issubclass(each, Table)]:
+            yield from key_rows(inner[0], f"{prefix}{name}.")
+        elif field.is_required():
+            yield f"| `{prefix}{name}` | required | {field.description} |"
+        else:
+            default = "" if field.default is None else f"`{json.dumps(field.default)}`"
+            yield f"| `{prefix}{name}` | {default} | {field.description} |"
+
+
+def test_the_scenario_reference_is_the_codes():
+    assert [line for line in page("scenario").splitlines() if line.startswith("| `")] == list(key_rows())
+
+
+def test_the_output_reference_names_every_file_and_key():
+    scenario = uavplan.load_scenario("town", {"plan.horizon": "1h", "traffic.weeks": 1})
+    result = uavplan.run(scenario, out="out")
+    names = [*(each.name for each in result.folder.iterdir()), *result.summary]
+    assert [name for name in names if f"`{name}" not in page("output")] == []
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_every_link_leads_somewhere(path):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", path.read_text("utf-8")):
+        target = path.parent / file if file else path
+        assert target.exists(), file
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in titles]
