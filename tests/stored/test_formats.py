@@ -1,0 +1,38 @@
+"""What was stored in each format still opens. The samples are never rewritten: a new format adds its own."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import uavplan
+from flows.store.home import Home
+from forecasting import load_model, predict
+
+
+@pytest.fixture
+def sample(tmp_path):
+    return shutil.copytree(Path(__file__).with_name("format-1"), tmp_path / "sample")
+
+
+def test_the_scenario_runs_and_continues_the_stored_run(sample):
+    result = uavplan.run(sample / "scenario", start="2025-03-09 01:00", continues=sample / "run")
+    airborne = uavplan.load_result(sample / "run").sorties.query("launch < @result.start < landing")
+    assert len(airborne) > 0 and set(airborne["sortie"]) <= set(result.sorties["sortie"])
+
+
+def test_the_run_opens_whole_and_can_be_flown_again(sample):
+    result = uavplan.load_result(sample / "run")
+    for table in ("demand", "placements", "moves", "sorties"):
+        assert len(getattr(result, table)) == len(pd.read_csv(sample / "run" / f"{table}.csv"))
+    again = uavplan.fly(result, out=sample / "again")
+    assert again.methods.equals(result.methods) and (again.folder / "report.html").exists()
+
+
+def test_the_homes_model_forecasts_as_it_did(sample):
+    models, traffic = Home(sample / "home").models, uavplan.read_traffic(sample / "scenario" / "traffic.csv")
+    assert [each.number for each in models.versions()] == [models.current()] == [1]
+    made = predict(load_model(models.file(1)), traffic, traffic.end, pd.Timedelta("2h")).to_frame()
+    stored = pd.read_csv(sample / "run" / "forecast.csv").sort_values(["region", "timestamp"])
+    assert made["traffic_high"].tolist() == pytest.approx(stored["forecast_users_high"].tolist(), rel=1e-4)
