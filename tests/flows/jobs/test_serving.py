@@ -58,7 +58,9 @@ def test_a_plan_continues_the_last_which_is_scored_on_the_traffic_that_came(serv
     arrive(service, TABLE[:-24])
     assert cycle(service).summary["continues"] == str(first.folder)
     high = first.demand.pivot(index="timestamp", columns="region", values="users_high")[TABLE.columns]
-    assert trend(service.home)["coverage"].tolist() == pytest.approx([(TABLE[-48:-24].to_numpy() <= high.to_numpy()).mean()])
+    assert trend(service.home)["coverage"].tolist() == pytest.approx(
+        [(TABLE[-48:-24].to_numpy() <= high.to_numpy()).mean()]
+    )
 
 
 def test_the_same_traffic_trains_no_second_model_and_going_back_holds(service):
