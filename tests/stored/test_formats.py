@@ -33,6 +33,8 @@ def test_the_run_opens_whole_and_can_be_flown_again(sample):
 def test_the_homes_model_forecasts_as_it_did(sample):
     models, traffic = Home(sample / "home").models, uavplan.read_traffic(sample / "scenario" / "traffic.csv")
     assert [each.number for each in models.versions()] == [models.current().number] == [1]
-    made = predict(load_model(models.file(1)), traffic, traffic.end, pd.Timedelta("2h")).to_frame()
+    made = predict(
+        load_model(models.file(models.current())), traffic, traffic.end, pd.Timedelta("2h")
+    ).to_frame()
     stored = pd.read_csv(sample / "run" / "forecast.csv").sort_values(["region", "timestamp"])
     assert made["traffic_high"].tolist() == pytest.approx(stored["forecast_users_high"].tolist(), rel=1e-4)

@@ -73,11 +73,12 @@ class Served:
         self.process.wait()
 
     def post(self, path, **body):
-        return (
-            httpx.post(f"{self.address}/api/{path}", json=body, timeout=60, trust_env=False)
-            .raise_for_status()
-            .json()
-        )
+        def answered():
+            """The server answers 503 while SQLite is locked, and Prefect's own client then asks again."""
+            answer = httpx.post(f"{self.address}/api/{path}", json=body, timeout=60, trust_env=False)
+            return answer.status_code != 503 and answer
+
+        return eventually(answered, f"An answer to {path}").raise_for_status().json()
 
     def runs(self, *states):
         return self.post("flow_runs/filter", flow_runs={"state": {"type": {"any_": states}}})
