@@ -122,6 +122,11 @@ def _parse(file: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(re.sub(r"\r\n?", "\n", text))
     except tomllib.TOMLDecodeError as error:
+        if re.match("Cannot (declare|overwrite)", str(error)):
+            raise InputError(
+                f"{file}: a table or key stands twice: {error}. Keep each [table] once, with each of its "
+                "keys under it once."
+            ) from None
         raise InputError(
             f"{file}: this is not a TOML file: {error}. Write each line as key = value, with text and "
             'times in "straight quotes", a point in decimals, and / in paths.'

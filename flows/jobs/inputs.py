@@ -12,11 +12,12 @@ from data.forecast import Forecast, Holdout
 from data.known import as_forecast, overlap
 from data.reading import read_traffic
 from data.region_users import derivation, region_users, site_traffic
+from data.region_users.counter import counter_notices
 from data.scenario import Scenario
 from data.settings.methods import LONGEST_HORIZON
 from data.times import format_duration, parse_duration, readable
 from data.traffic import Traffic
-from flows.jobs.timing import Continuation, Start, Timing, choose_start, continuation, covers
+from flows.jobs.timing import Continuation, Start, Timing, choose_start, continuation, covers, urgent_notices
 from flows.store.result import Result
 from flows.store.runs import load_result
 from flows.store.summary import plain
@@ -70,9 +71,11 @@ def run_inputs(
     else:
         inputs = _on_own_forecast(scenario, traffic, timing)
     earlier = load_result(earlier) if isinstance(earlier, str | Path) else earlier
-    if earlier is None or not (must_continue or covers(earlier, timing.start)):
-        return inputs
-    return replace(inputs, continues=continuation(earlier, scenario, timing.start))
+    continues = None
+    if earlier is not None and (must_continue or covers(earlier, timing.start)):
+        continues = continuation(earlier, scenario, timing.start)
+    notices = inputs.notices + urgent_notices(scenario, timing, continues)
+    return replace(inputs, continues=continues, notices=notices)
 
 
 def known_inputs(scenario: Scenario, start: Start = None, traffic: Traffic | None = None) -> Inputs:
@@ -144,7 +147,8 @@ def _inputs(
         "derivation": derivation(scenario, users.step),
     }
     idle = idle_spans(scenario, (users.start, users.end), (timing.start, timing.start + planned))
-    return Inputs(scenario, timing, users, plain(facts), scenario.notices + users.notices + idle, given=given)
+    notices = scenario.notices + counter_notices(scenario) + users.notices + idle
+    return Inputs(scenario, timing, users, plain(facts), notices, given=given)
 
 
 def _source(scenario: Scenario) -> str:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from data.errors import InputError
+from data.errors import InputError, Notice
 from data.scenario import Scenario
 from data.times import parse_time, readable
 from flows.store.plan_tables import stored_placements
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from planning.flights import Handover
 
 NOW = "now"
+_LONG_WAIT = pd.Timedelta(minutes=20)
 
 Start = str | datetime | None
 """A time, "now", or None for the command's usual start."""
@@ -99,3 +100,31 @@ def _handover(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> "Hand
             )
         flights = read_flights(earlier.folder, scenario)
     return None if flights is None else Handover(flights, start)
+
+
+def urgent_notices(scenario: Scenario, timing: Timing, continues: Continuation | None) -> tuple[Notice, ...]:
+    """What someone who plans for now must know about the time until the plan starts."""
+    if timing.not_before is None:
+        return ()
+    notices, start = [], timing.start
+    down = any(
+        each.start < start and (each.end is None or each.end > start) for each in scenario.settings.outages
+    )
+    if down and not continues and start - timing.not_before > _LONG_WAIT:
+        message = (
+            f"Drones could launch at {readable(timing.not_before)}, but the first slot that they can reach "
+            f'starts at {readable(start)}. To cover the outage sooner, set plan.slot = "10min".'
+        )
+        notices.append(Notice("late-start", message))
+    now = timing.not_before - pd.Timedelta(minutes=scenario.settings.plan.lead_min)
+    if (
+        continues
+        and continues.handover
+        and any(now < each.launch < start for each in continues.handover.flights.sorties)
+    ):
+        message = (
+            f"This plan takes over at {readable(start)}, and counts on every launch before then in the "
+            f"timetable of {continues.source}. Fly those too."
+        )
+        notices.append(Notice("earlier-timetable", message))
+    return tuple(notices)

@@ -86,7 +86,7 @@ class Inheritance:
             if needed > owned:
                 message = (
                     f"These flights take {needed} {key}, counting any already in the air, and fleet.{key} is "
-                    f"{owned:.0f}. Raise it, or use uavplan run, which cuts the plan to fit."
+                    f"{owned:.0f}. Raise it, or wait until enough have landed: launched sorties never change."
                 )
                 notices.append(Notice("flights-fleet", message))
         if self.stranded:

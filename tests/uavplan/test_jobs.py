@@ -133,3 +133,41 @@ def test_a_wrong_event_or_outage_is_one_clear_error(tmp_path, keys, words):
 def test_an_outage_outside_the_history_and_the_horizon_is_a_warning(tmp_path):
     result = uavplan.run(town(tmp_path, outages=[DOWN | {"start": "2026-03-21 06:00"}]))
     assert any("outage" in each.message.lower() for each in result.warnings)
+
+
+def test_planning_for_now_tells_of_a_long_wait_and_of_launches_that_are_still_due(tmp_path):
+    now = pd.Timestamp.now("UTC").floor("min")
+    # Hourly slots, of which the next starts in 55 minutes.
+    traffic = daily_traffic(PEAKS, start=(now - pd.Timedelta(days=10, minutes=5)).tz_localize(None))
+    down = DOWN | {"start": (now - pd.Timedelta(hours=2)).isoformat()}
+    hourly = town(tmp_path, traffic, outages=[down], plan={"horizon": "2h"})
+    assert "late-start" in codes(uavplan.run(hourly, start="now"))
+    soon = uavplan.run(hourly.with_keys("plan", slot="10min"), start="now")
+    assert not codes(soon) & {"late-start", "earlier-timetable"}
+    assert "earlier-timetable" in codes(uavplan.run(hourly, start="now", continues=soon))
+
+
+@pytest.mark.parametrize(
+    ("counter", "keys", "doubted"),
+    [
+        ("RRC Connected Users", {}, True),
+        ("RRC Connected Users", {"traffic.scale": 0.1}, False),
+        ("DL Volume (MB)", {}, True),
+        ("DL Volume (MB)", {"traffic.unit": "mb"}, False),
+        ("DL rate (kbit/s)", {"traffic.unit": "mbps"}, True),
+        ("DL rate (Mb/s)", {"traffic.unit": "mbps"}, False),
+        ("Active users", {}, False),
+    ],
+)
+def test_a_counter_whose_name_does_not_fit_the_unit_is_a_warning(tmp_path, counter, keys, doubted):
+    rows = (f"2025-03-21 {hour}:00,{name},9\n" for hour in (14, 15) for name in HALVES)
+    (write_scenario(tmp_path) / "traffic.csv").write_text(f"time,region,{counter}\n{''.join(rows)}")
+    scenario = uavplan.load_scenario(tmp_path, {"traffic.value_column": counter} | keys)
+    assert ("doubtful-counter" in codes(uavplan.plan(scenario))) == doubted
+
+
+def test_a_table_that_stands_twice_is_said_to(tmp_path):
+    file = write_scenario(tmp_path) / "scenario.toml"
+    file.write_text(file.read_text() + "\n[fleet]\ndrones = 6\n")
+    with pytest.raises(uavplan.InputError, match=r"stands twice.*fleet"):
+        uavplan.load_scenario(file)

@@ -26,9 +26,11 @@ def read(
 
     columns = options.columns(time_column, region_column, value_column, sheet, date_order)
     found = read_traffic(traffic, timezone, **columns)
-    warn(found.notices, "Note")
-    sys.stdout.buffer.write(csv_text(found.to_frame()).encode())
-    sys.stdout.flush()
+    try:
+        sys.stdout.buffer.write(csv_text(found.to_frame()).encode())
+        sys.stdout.flush()
+    finally:  # last, so that the rows do not scroll them away; and also when head has closed the pipe
+        warn(found.notices, "Note")
 
 
 def forecast(
