@@ -39,7 +39,7 @@ _COUNTER = _set("""traffic users user ue ues subscribers value values count coun
 _COUNTER_SIGNS = re.compile(
     "用户|流量|利用率|连接|字节|次数|平均|最大|速率|话务|上行|下行|ユーザ|トラフィック|사용자|트래픽"
 )
-_ASIDE = _set("""index idx # no nr n row rownum id sn seq serial unnamed level weekday dow day_of_week dayname
+_ASIDE = _set("""index idx # no nr n row rownum id sn seq serial unnamed level weekday dow dayofweek dayname
     week quarter weekend isweekend holiday isholiday granularity duration period periodmin interval gp rop
     lat latitude lon lng long longitude xm ym azimuth pci tac lac earfcn band unit units comment comments
     note notes remark remarks status source vendor technology timezone 序号""")

@@ -182,3 +182,10 @@ def test_our_own_output_reads_back_with_its_high_column(tmp_path):
     assert_is_table(again)
     assert (again.high == 9000).all(axis=None)
     assert again.notices == ()
+
+
+@pytest.mark.parametrize("header", ["DayOfWeek", "day_of_week", "Day of week", "Weekday"])
+def test_a_column_of_weekday_numbers_is_no_region(tmp_path, header):
+    path = tmp_path / "wide.csv"
+    path.write_text(f"time,{header},north,south\n2025-06-03 10:00,2,15,25\n2025-06-03 11:00,2,16,26\n")
+    assert read_traffic(path).table.to_dict("list") == {"north": [15, 16], "south": [25, 26]}
