@@ -16,7 +16,7 @@ from data.examples import EXAMPLES
 from data.maps import load_area
 from data.scenario import Scenario
 from data.settings import SCENARIO_FORMAT, Settings
-from data.settings.base import Table
+from data.settings.base import SettingsTable
 from data.times import check_timezone
 
 FILE_NAME = "scenario.toml"
@@ -95,7 +95,7 @@ def parse_overrides(overrides: Overrides | None) -> dict[str, Any]:
     return changes
 
 
-def known_keys(table: type[Table] = Settings, prefix: str = "") -> dict[str, str]:
+def known_keys(table: type[SettingsTable] = Settings, prefix: str = "") -> dict[str, str]:
     """Every dotted key, with its meaning."""
     keys: dict[str, str] = {}
     for name, field in table.model_fields.items():
@@ -107,7 +107,7 @@ def known_keys(table: type[Table] = Settings, prefix: str = "") -> dict[str, str
 
 
 def _is_table(annotation: Any) -> Any:
-    return isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, Table)
+    return isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, SettingsTable)
 
 
 def _parse(file: Path) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from forecasting.backtesting import backtest
 from forecasting.limits import MAX_GAP, MAX_HORIZON, check_history
 from forecasting.model import Model
 from forecasting.monitoring import Verdict, compare_models, drifted
-from forecasting.options import MODELS, Options
+from forecasting.options import MODELS, ForecastOptions
 from forecasting.prediction import predict
 from forecasting.scoring import OVERALL, scores
 from forecasting.storage import load_model, save_model
@@ -16,8 +16,8 @@ __all__ = [
     "MAX_HORIZON",
     "MODELS",
     "OVERALL",
+    "ForecastOptions",
     "Model",
-    "Options",
     "Verdict",
     "backtest",
     "check_history",

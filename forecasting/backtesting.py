@@ -16,7 +16,7 @@ from data.work import IN_TURN, Work
 from forecasting.fallbacks import EMPTY
 from forecasting.limits import MAX_HISTORY_DAYS, history_length
 from forecasting.model import Model
-from forecasting.options import Options
+from forecasting.options import ForecastOptions
 from forecasting.prediction import predict_levels
 from forecasting.training import train
 
@@ -30,7 +30,7 @@ class Trial:
 
 
 def backtest(
-    traffic: Traffic, options: Options, days: int = 7, work: Work = IN_TURN
+    traffic: Traffic, options: ForecastOptions, days: int = 7, work: Work = IN_TURN
 ) -> tuple[Holdout | None, tuple[Notice, ...]]:
     """The last whole days, each forecast at its midnight. With little history, fewer days, or None."""
     if days == 0:
@@ -60,7 +60,7 @@ def trial(traffic: Traffic, index: pd.DatetimeIndex, history_days: int = MAX_HIS
     return Trial(Traffic(table[kept], traffic.step), index)
 
 
-def attempt(options: Options, trial: Trial) -> tuple[Array, Model]:
+def attempt(options: ForecastOptions, trial: Trial) -> tuple[Array, Model]:
     """As `predict_levels`, with NaN for a region that had no traffic to go on; and the model."""
     model = train(trial.past, options, one_day=True)
     made, fallbacks = predict_levels(model, trial.past, trial.index)
@@ -77,7 +77,10 @@ def _whole_days(traffic: Traffic) -> list[pd.DatetimeIndex]:
 
 
 def _holdout(
-    traffic: Traffic, options: Options, trials: Sequence[Trial], answers: Sequence[tuple[Array, Model]]
+    traffic: Traffic,
+    options: ForecastOptions,
+    trials: Sequence[Trial],
+    answers: Sequence[tuple[Array, Model]],
 ) -> Holdout:
     index = trials[0].index.append([each.index for each in trials[1:]])
     made, last = np.concatenate([levels for levels, _ in answers], axis=1), answers[-1][1]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from data.arrays import Array
-from forecasting.options import Options, Regressor
+from forecasting.options import ForecastOptions, Regressor
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,13 +18,13 @@ class Pool:
     """By region and feature."""
     near_counts: Array
     far_counts: Array
-    """How many spreads reach each of `Options.quantiles`, on the first day and at `FAR_LEAD`."""
+    """How many spreads reach each of `ForecastOptions.quantiles`, on the first day and at `FAR_LEAD`."""
     regressor: Regressor | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    options: Options
+    options: ForecastOptions
     trained_until: pd.Timestamp
     step: pd.Timedelta
     pools: tuple[Pool, ...]

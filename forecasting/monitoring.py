@@ -13,7 +13,7 @@ from data.work import IN_TURN, Work
 from forecasting.backtesting import attempt, trial
 from forecasting.limits import history_length
 from forecasting.model import Model
-from forecasting.options import Options
+from forecasting.options import ForecastOptions
 from forecasting.prediction import predict_levels
 
 _MOST_DAYS = 7
@@ -31,7 +31,9 @@ class Verdict:
     new_error: float | None = None
 
 
-def compare_models(current: Model, traffic: Traffic, options: Options, work: Work = IN_TURN) -> Verdict:
+def compare_models(
+    current: Model, traffic: Traffic, options: ForecastOptions, work: Work = IN_TURN
+) -> Verdict:
     """Each day since `current` was trained is forecast by it, and by a model trained up to that day.
 
     The new one is clearly worse if its error is a tenth higher, and higher on most of the days.

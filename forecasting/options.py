@@ -20,7 +20,7 @@ class Regressor(Protocol):
 
 
 @dataclass(frozen=True)
-class Options:
+class ForecastOptions:
     """The high forecast's quantile, the estimator, and whose public holidays to follow."""
 
     quantile: float = 0.95

@@ -46,7 +46,7 @@ def predict(
 def predict_levels(
     model: Model, traffic: Traffic, index: pd.DatetimeIndex, work: Work = IN_TURN
 ) -> tuple[Array, Fallbacks]:
-    """By level (the mean, then each of `Options.quantiles`), slot of `index` and region."""
+    """By level (the mean, then each of `ForecastOptions.quantiles`), slot of `index` and region."""
     days, names = cut_into_days(traffic, model.options.holidays), list(traffic.table)
     fallbacks = find_fallbacks(days)
     # When the clock goes back, the first slots ahead can read earlier than the origin.

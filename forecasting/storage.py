@@ -10,7 +10,7 @@ import pandas as pd
 
 from data.errors import InputError
 from forecasting.model import Model, Pool
-from forecasting.options import Options
+from forecasting.options import ForecastOptions
 
 MODEL_FORMAT = 1
 _ARRAYS = ("weights", "near_counts", "far_counts")
@@ -54,7 +54,7 @@ def _model(header: dict, archive: np.lib.npyio.NpzFile) -> Model:
         for at, regions in enumerate(header["pools"])
     )
     return Model(
-        Options(**header["options"]),
+        ForecastOptions(**header["options"]),
         pd.Timestamp(header["trained_until"]).tz_convert(header["timezone"]),
         pd.Timedelta(seconds=header["step_s"]),
         pools,

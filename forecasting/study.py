@@ -12,14 +12,17 @@ from data.traffic import Traffic
 from data.work import IN_TURN, Work
 from forecasting.backtesting import attempt, trial
 from forecasting.limits import MAX_HISTORY_DAYS, history_length
-from forecasting.options import Options
+from forecasting.options import ForecastOptions
 from forecasting.scoring import covered
 
 _CURVE_DAYS = (3, 7, 14, 28)
 
 
 def study_errors(
-    holdout: Holdout, traffic: Traffic | None = None, options: Options | None = None, work: Work = IN_TURN
+    holdout: Holdout,
+    traffic: Traffic | None = None,
+    options: ForecastOptions | None = None,
+    work: Work = IN_TURN,
 ) -> ErrorStudy:
     """The learning curve takes the `traffic` and `options` that the holdout was made with."""
     error = holdout.mean - holdout.actual
@@ -47,7 +50,11 @@ def study_errors(
 
 
 def _learning_curve(
-    actual: pd.DataFrame, indexes: list[pd.DatetimeIndex], traffic: Traffic, options: Options, work: Work
+    actual: pd.DataFrame,
+    indexes: list[pd.DatetimeIndex],
+    traffic: Traffic,
+    options: ForecastOptions,
+    work: Work,
 ) -> dict[int, pd.Series]:
     """The same days' error when each is forecast from only so many days before it."""
     shortest = history_length(trial(traffic, indexes[0]).past)

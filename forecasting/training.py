@@ -16,7 +16,7 @@ from forecasting.fallbacks import find_fallbacks
 from forecasting.features import History
 from forecasting.limits import check_length
 from forecasting.model import Model, Pool
-from forecasting.options import Options
+from forecasting.options import ForecastOptions
 from forecasting.regressors import fit_regressor
 
 _POOL_REGIONS = 64
@@ -24,7 +24,9 @@ _POOL_SLOTS = 10_000
 """Regions times slots a day. Pools of a bounded size keep time linear in the regions, and memory flat."""
 
 
-def train(traffic: Traffic, options: Options, work: Work = IN_TURN, *, one_day: bool = False) -> Model:
+def train(
+    traffic: Traffic, options: ForecastOptions, work: Work = IN_TURN, *, one_day: bool = False
+) -> Model:
     """With `one_day`, the high forecast is calibrated for the next 24 hours alone."""
     check_length(traffic)
     days, names = cut_into_days(traffic, options.holidays), list(traffic.table)
@@ -54,7 +56,7 @@ def in_pools(columns: Integers, days: Days) -> list[Integers]:
 
 
 def _train_pool(
-    options: Options, one_day: bool, job: tuple[tuple[str, ...], Days]
+    options: ForecastOptions, one_day: bool, job: tuple[tuple[str, ...], Days]
 ) -> tuple[Pool, Array, Integers]:
     names, days = job
     history, regressor = History(days), None

@@ -11,14 +11,14 @@ from data.errors import InputError, Notice
 from data.scenario import Scenario
 from data.settings.methods import METHODS
 from data.work import IN_TURN, Work
-from planning import publish
-from planning.changes import Changes
 from planning.methods import BUILT_IN
-from planning.methods.custom import Policy, run_policy
 from planning.methods.exact import too_large
 from planning.plan import Placement, Plan
-from planning.problem import Problem
-from planning.sizing import Sizing
+from planning.regions import counts_to_plan
+from planning.regions.move_costs import MoveCosts
+from planning.regions.policy import Policy, run_policy
+from planning.regions.problem import RegionProblem
+from planning.regions.sizing import Sizing
 
 Method = str | Policy
 
@@ -37,19 +37,19 @@ class Planner:
     def __init__(self, scenario: Scenario, work: Work = IN_TURN) -> None:
         self.scenario, self._work = scenario, work
         self.sizing = Sizing(scenario, work)
-        self._changes = Changes(scenario, self.sizing.catalogue)
+        self._move_costs = MoveCosts(scenario, self.sizing.catalogue)
 
     def problem(
         self, demand: Demand, caps: Integers | None = None, previous: Sequence[Placement] | None = None
-    ) -> Problem:
+    ) -> RegionProblem:
         """`caps` limits the stations in each slot. `previous` is what is held just before the first."""
         most = self.scenario.settings.fleet.max_stations
         if most is not None:
             caps = np.minimum(np.full(len(demand.users), most), most if caps is None else caps)
-        inherited = None if previous is None else self._changes.inherit(self._by_region(previous))
-        return Problem(demand, self.sizing, self._changes, caps, inherited)
+        inherited = None if previous is None else self._move_costs.inherit(self._by_region(previous))
+        return RegionProblem(demand, self.sizing, self._move_costs, caps, inherited)
 
-    def solve(self, problem: Problem, method: Method) -> Integers:
+    def solve(self, problem: RegionProblem, method: Method) -> Integers:
         """One method's count for each slot and region."""
         if not isinstance(method, str):
             return run_policy(method, method_name(method), problem)
@@ -60,7 +60,7 @@ class Planner:
             )
         return BUILT_IN[method](problem)
 
-    def plan(self, problem: Problem, method: Method, compare: Sequence[str] = ()) -> Plan:
+    def plan(self, problem: RegionProblem, method: Method, compare: Sequence[str] = ()) -> Plan:
         """Publish one method's plan, and cost the others beside it."""
         name, notices = method_name(method), []
         others = [each for each in METHODS if each in compare and each != name]
@@ -73,17 +73,19 @@ class Planner:
         }
         solved = {each: solved[each] for each in (*METHODS, name) if each in solved}
         counts, users = solved[name], problem.demand.users
-        moves = tuple(publish.moves_of(problem, counts))
+        moves = tuple(counts_to_plan.moves_of(problem, counts))
         return Plan(
             demand=problem.demand,
             method=name,
             counts={each: pd.DataFrame(table, users.index, users.columns) for each, table in solved.items()},
-            costs={each: publish.cost_of(problem, table) for each, table in solved.items()},
-            placements=publish.placements_of(problem, counts),
+            costs={each: counts_to_plan.cost_of(problem, table) for each, table in solved.items()},
+            placements=counts_to_plan.placements_of(problem, counts),
             moves=moves,
-            floor_uav_rf_per_hour=publish.uav_rf_per_hour(problem, problem.station_j(problem.ideal).sum()),
-            shortfalls=publish.shortfalls_of(problem, counts),
-            limits_bind=publish.limits_bind(problem),
+            floor_uav_rf_per_hour=counts_to_plan.uav_rf_per_hour(
+                problem, problem.station_j(problem.ideal).sum()
+            ),
+            shortfalls=counts_to_plan.shortfalls_of(problem, counts),
+            limits_bind=counts_to_plan.limits_bind(problem),
             notices=tuple(notices),
         )
 

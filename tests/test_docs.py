@@ -10,7 +10,7 @@ import pytest
 
 import uavplan
 from data.settings import Settings
-from data.settings.base import Table
+from data.settings.base import SettingsTable
 from tests.commands import uavplan as command
 from tests.scenarios import daily_traffic
 
@@ -73,7 +73,7 @@ def test_the_python_page(capsys):
 def key_rows(table=Settings, prefix=""):
     for name, field in table.model_fields.items():
         kinds = (field.annotation, *get_args(field.annotation))
-        if inner := [each for each in kinds if isinstance(each, type) and issubclass(each, Table)]:
+        if inner := [each for each in kinds if isinstance(each, type) and issubclass(each, SettingsTable)]:
             yield from key_rows(inner[0], f"{prefix}{name}.")
         elif field.is_required():
             yield f"| `{prefix}{name}` | required | {field.description} |"

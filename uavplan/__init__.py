@@ -18,7 +18,7 @@ if _TYPE_CHECKING:
     from data.scenario_file import load_scenario
     from data.traffic import Traffic
     from flows.store.result import Result
-    from planning.methods.custom import Problem
+    from planning.regions.policy import Problem
     from uavplan._api import fly, forecast, load_result, plan, read_traffic, run
 
 __all__ = [
@@ -42,7 +42,7 @@ _HOMES = {
     "Forecast": "data.forecast",
     "InputError": "data.errors",
     "Notice": "data.errors",
-    "Problem": "planning.methods.custom",
+    "Problem": "planning.regions.policy",
     "Result": "flows.store.result",
     "Scenario": "data.scenario",
     "Traffic": "data.traffic",

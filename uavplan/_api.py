@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from data import reading
+from data import traffic_reader
 from data.forecast import Forecast
 from data.scenario import Scenario
 from data.scenario_file import Overrides, load_scenario
@@ -33,7 +33,7 @@ def read_traffic(
     date_order: str | None = None,
 ) -> Traffic:
     """Read a file, a folder of files or a DataFrame, as `uavplan read` does."""
-    return reading.read_traffic(
+    return traffic_reader.read_traffic(
         source,
         timezone,
         time_column=time_column,
@@ -60,9 +60,9 @@ def forecast(
     a `Traffic`, and otherwise UTC.
     """
     from flows.jobs.forecasts import forecast_traffic
-    from forecasting import Options
+    from forecasting import ForecastOptions
 
-    options = Options(quantile, model, holidays)
+    options = ForecastOptions(quantile, model, holidays)
     history = _traffic(traffic, timezone)
     length = pd.Timedelta(horizon) if isinstance(horizon, timedelta) else parse_duration(horizon)
     origin = None if start is None else parse_time(start, str(history.start.tz))

@@ -10,7 +10,7 @@ from shapely.geometry import mapping, shape
 
 from data.errors import InputError
 from data.maps.layer import LON_LAT, Layer, field_text, numbered
-from data.tables.encodings import as_utf8
+from data.table_reader.encodings import as_utf8
 
 _MALFORMED = (AttributeError, IndexError, KeyError, TypeError, ValueError, shapely.errors.ShapelyError)
 

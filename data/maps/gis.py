@@ -14,7 +14,7 @@ import shapely
 
 from data.errors import InputError, listed, suggestion
 from data.maps.layer import Layer, field_text, numbered
-from data.tables.files import open_archive
+from data.table_reader.files import open_archive
 
 SHAPEFILE_MAGIC = b"\x00\x00\x27\x0a"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")

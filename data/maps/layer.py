@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from data.arrays import Mask
 from data.errors import Notice
-from data.tables.cells import clean_name, words
+from data.table_reader.cells import clean_name, words
 
 Shapes = NDArray[np.object_]
 LON_LAT = "OGC:CRS84"

@@ -15,8 +15,8 @@ from data.maps.placement import Surroundings, check_depots_are_free, near_zones,
 from data.maps.polygons import only_polygons, sound_polygons
 from data.maps.regions import read_regions
 from data.maps.sites import homes, named_sites, open_sites
-from data.reading import read_traffic
 from data.settings import Settings
+from data.traffic_reader import read_traffic
 
 
 def load_area(settings: Settings, scenario_file: Path) -> tuple[Area, tuple[Notice, ...]]:

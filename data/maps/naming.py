@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection
 
 from data.errors import InputError, listed, suggestion
 from data.maps.layer import Layer
-from data.reading import vocabulary
-from data.tables.cells import loose_name, words
+from data.table_reader.cells import loose_name, words
+from data.traffic_reader import vocabulary
 
 KnownNames = Callable[[], Collection[str]]
 """The names in the traffic. It is read only where a file leaves doubt."""

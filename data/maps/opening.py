@@ -9,7 +9,7 @@ from data.maps.geojson import geojson_layer
 from data.maps.gis import SHAPEFILE_PARTS, gis_layer, is_gis, zipped_layer
 from data.maps.layer import Layer
 from data.maps.site_table import table_layer
-from data.tables.files import ZIP_MAGIC, contents, read_bytes
+from data.table_reader.files import ZIP_MAGIC, contents, read_bytes
 
 _MAP_SUFFIXES = (".shp", ".gpkg", ".kml", ".kmz", ".geojson")
 

@@ -11,11 +11,11 @@ import shapely
 from data.arrays import Array
 from data.errors import InputError, listed
 from data.maps.layer import LON_LAT, Layer
-from data.tables.cells import MISSING, cell_name, folded, words
-from data.tables.files import contents
-from data.tables.numbers import NumberStyle, parse_numbers
-from data.tables.opening import open_tables
-from data.tables.table import Column, Table
+from data.table_reader.cells import MISSING, cell_name, folded, words
+from data.table_reader.files import contents
+from data.table_reader.numbers import NumberStyle, parse_numbers
+from data.table_reader.opening import open_tables
+from data.table_reader.table import Column, Table
 
 _LON = r"(?:lon|lng|long|longitude?|longitudine|länge|laenge|längengrad|lengtegraad|долгота|经度|経度|경도)"
 _LAT = r"(?:lat|latitude?|latitudine|breite|breitengrad|breedtegraad|широта|纬度|緯度|위도)"

@@ -16,9 +16,9 @@ from data.limits import MOST_NAMES
 from data.maps.layer import Layer
 from data.maps.naming import KnownNames, name_field
 from data.maps.opening import open_points
-from data.reading import vocabulary
-from data.tables.cells import MISSING, words
-from data.tables.numbers import NumberStyle, parse_numbers
+from data.table_reader.cells import MISSING, words
+from data.table_reader.numbers import NumberStyle, parse_numbers
+from data.traffic_reader import vocabulary
 
 _MAST = re.compile(r"(mast|tower|site|enodeb|enb|gnodeb|gnb|nodeb|bts|standort|基站)(id|name|code|名称)?")
 # A site on a border belongs to the first region, however either was rounded; one in a crack, to a neighbour.

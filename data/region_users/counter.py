@@ -2,7 +2,7 @@
 
 from data.errors import Notice
 from data.scenario import Scenario
-from data.tables.cells import words
+from data.table_reader.cells import words
 
 _UNITS = {unit: unit for unit in ("kbps", "mbps", "gbps", "kb", "mb", "gb")} | {
     f"{prefix}{word}": f"{prefix}b" for prefix in "kmg" for word in ("byte", "bytes")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from data.area import Area
 from data.errors import InputError, Notice, listed, suggestion
 from data.scenario import Scenario
-from data.tables.cells import loose_name
+from data.table_reader.cells import loose_name
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 import pandas as pd
 
 from data.errors import InputError
-from data.reading import read_traffic
 from data.scenario import Scenario
 from data.table_i import table_i_traffic
 from data.times import format_duration
 from data.traffic import Traffic
+from data.traffic_reader import read_traffic
 
 _RATES = {"kbps": ("kbit/s", 1.0), "mbps": ("Mbit/s", 1e3), "gbps": ("Gbit/s", 1e6)}
 _VOLUMES = {"kb": ("kB", 8.0), "mb": ("MB", 8e3), "gb": ("GB", 8e6)}

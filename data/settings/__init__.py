@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from data.settings.base import Table, key
+from data.settings.base import SettingsTable, key
 from data.settings.demand import Event, Ground, Outage
 from data.settings.hardware import DepotSettings, Drone, Fleet, Radio
 from data.settings.methods import ForecastSettings, PlanSettings
@@ -16,7 +16,7 @@ SCENARIO_FORMAT = 1
 _TABLE_I_KEYS = ("noise", "seed", "weeks")
 
 
-class Settings(Table):
+class Settings(SettingsTable):
     format: Literal[1] = key("The version of this file's format.", SCENARIO_FORMAT)
     timezone: Annotated[str, AfterValidator(check_timezone)] = key("The local clock, such as Europe/Rome.")
     traffic: TrafficSettings

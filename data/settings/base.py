@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from data.times import parse_duration, parse_time
 
 
-class Table(BaseModel):
+class SettingsTable(BaseModel):
     """A table of a scenario: frozen, and with no unknown keys."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from data.settings.base import Moment, Name, NonNegative, Table, key
+from data.settings.base import Moment, Name, NonNegative, SettingsTable, key
 
 Names = Annotated[
     tuple[Name, ...],
@@ -14,11 +14,11 @@ Names = Annotated[
 ]
 
 
-class Ground(Table):
+class Ground(SettingsTable):
     capacity_users: NonNegative = key("Users that a site carries itself, unless the site list says.", 0.0)
 
 
-class Outage(Table):
+class Outage(SettingsTable):
     sites: Names = key("Sites or masts that carry nothing.")
     start: Moment = key("When they failed.")
     end: Moment | None = key("When they work again; leave it out if nobody knows.", None)
@@ -29,7 +29,7 @@ class Outage(Table):
         return self
 
 
-class Event(Table):
+class Event(SettingsTable):
     name: Name = key("What to call it.")
     region: Name = key("The region that the crowd is in.")
     start: Moment = key("When it starts.")

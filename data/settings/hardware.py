@@ -4,13 +4,13 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from data.settings.base import Count, Name, NonNegative, Number, Positive, Table, key
+from data.settings.base import Count, Name, NonNegative, Number, Positive, SettingsTable, key
 
 # Beyond this many bits a second in each hertz, the power that Shannon's formula asks for is absurd.
 _MOST_BITS_PER_HZ = 30
 
 
-class Radio(Table):
+class Radio(SettingsTable):
     carrier_mhz: Positive = key("Carrier frequency.")
     user_rate_kbps: Positive = key("The rate that one active user gets.")
     user_bandwidth_khz: Positive = key("The bandwidth that one active user gets.")
@@ -26,7 +26,7 @@ class Radio(Table):
         return self
 
 
-class Drone(Table):
+class Drone(SettingsTable):
     battery_wh: Positive = key("Energy of one full battery.")
     hover_w: Positive = key("Everything drawn on station except the transmitter, rotors included.")
     cruise_w: NonNegative = key("Power in level flight.")
@@ -54,14 +54,14 @@ class Drone(Table):
         return self
 
 
-class Fleet(Table):
+class Fleet(SettingsTable):
     max_stations: Count | None = key("The most stations held at once.", None)
     drones: Count | None = key("Drones owned.", None)
     batteries: Count | None = key("Batteries owned.", None)
     separation_m: NonNegative = key("The least distance between two drones, away from depots.", 0.0)
 
 
-class DepotSettings(Table):
+class DepotSettings(SettingsTable):
     name: Name = key("What the crew calls it.")
     lon: Number | None = key("Longitude in degrees.", None)
     lat: Number | None = key("Latitude in degrees.", None)

@@ -5,7 +5,17 @@ from typing import Annotated, Literal, Self, get_args
 import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
-from data.settings.base import AnyCase, Count, Duration, Name, NonNegative, Number, Positive, Table, key
+from data.settings.base import (
+    AnyCase,
+    Count,
+    Duration,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    SettingsTable,
+    key,
+)
 from data.times import MINUTE, parse_duration
 
 MethodName = Literal["lazy", "diligent", "smgd", "exact", "best"]
@@ -18,7 +28,7 @@ _Methods = Annotated[
 ]
 
 
-class ForecastSettings(Table):
+class ForecastSettings(SettingsTable):
     quantile: Annotated[Number, Field(ge=0.5, lt=1)] = key("Share of slots under the high forecast.", 0.95)
     holdout_days: Annotated[Count, Field(le=60)] = key("Days on which the error is measured.", 7)
     model: Name = key("The estimator; auto chooses for each region.", "auto")
@@ -28,7 +38,7 @@ class ForecastSettings(Table):
     path: Name | None = key("A forecast of your own, used instead of training.", None)
 
 
-class PlanSettings(Table):
+class PlanSettings(SettingsTable):
     horizon: Duration = key("How far ahead to plan.", "24h")
     method: _Method = key("best, exact, smgd, diligent or lazy.", "best")
     compare: _Methods = key("The methods to cost beside it.", METHODS)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from data.settings.base import Count, Name, NonNegative, Positive, Table, key
+from data.settings.base import Count, Name, NonNegative, Positive, SettingsTable, key
 
 _SHORTHANDS = ("@hourly", "@daily", "@midnight", "@weekly", "@monthly", "@yearly", "@annually")
 
@@ -30,11 +30,11 @@ def _cron(text: str) -> str:
 _Kept = Annotated[Count, Field(ge=1)]
 
 
-class Compute(Table):
+class Compute(SettingsTable):
     scheduler: Name | None = key("The address of a Dask scheduler.", None)
 
 
-class Serve(Table):
+class Serve(SettingsTable):
     cron: Annotated[Name, AfterValidator(_cron)] = key("When to plan, on the scenario's clock.", "0 0 * * *")
     poll_s: Positive = key("How often to look through the traffic's files for changes.", 30.0)
     settle_s: NonNegative = key("How long the files must stay unchanged before they are read.", 5.0)

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from data.settings.base import AnyCase, Count, Name, NonNegative, Positive, Table, key
+from data.settings.base import AnyCase, Count, Name, NonNegative, Positive, SettingsTable, key
 
 Unit = Literal["users", "kbps", "mbps", "gbps", "kb", "mb", "gb"]
 Environment = Literal["suburban", "urban", "dense-urban", "high-rise"]
@@ -15,7 +15,7 @@ Names = Annotated[
 READING_KEYS = ("time_column", "region_column", "value_column", "sheet", "date_order", "decimal")
 
 
-class TrafficSettings(Table):
+class TrafficSettings(SettingsTable):
     path: Name | None = key("A file of traffic, or a folder of files.", None)
     source: Literal["table-i"] | None = key("Rebuild the paper's Table I instead of reading a file.", None)
     unit: Annotated[Unit, AnyCase] | None = key(
@@ -56,7 +56,7 @@ def _crs(text: str) -> str:
     return "local" if text.strip().lower() == "local" else text
 
 
-class AreaSettings(Table):
+class AreaSettings(SettingsTable):
     regions: Name = key("Polygons, each with a name.")
     name_field: Name | None = key("The field that names the regions, where it cannot be told.", None)
     layer: Name | None = key("The layer that holds the regions, where their file has several.", None)

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from data.settings.sources import AreaSettings, TrafficSettings
-from data.starter.draft import Draft
+from data.starter.starter_map import StarterMap
 from data.times import DAY
 
 _CONTROL = r"[\x00-\x1f\x7f]"
@@ -68,7 +68,7 @@ _SPANS = """
 
 
 def scenario_text(
-    timezone: str | None, traffic: Mapping[str, Any], draft: Draft, end: pd.Timestamp, site: str
+    timezone: str | None, traffic: Mapping[str, Any], draft: StarterMap, end: pd.Timestamp, site: str
 ) -> str:
     """`traffic` has that table's keys. The examples of spans are for `site`, after the traffic's `end`."""
     clock = "of times without an offset, of the calendar and of the schedule"

@@ -5,11 +5,11 @@ from typing import Any, get_args
 
 from data.errors import InputError, Notice, listed, suggestion
 from data.examples import EXAMPLES
-from data.reading import read_traffic
 from data.region_users import region_users
 from data.scenario_file import FILE_NAME, load_scenario
 from data.settings.sources import READING_KEYS, Unit
 from data.starter.folder import filling
+from data.traffic_reader import read_traffic
 
 _AREA_KEYS = ("name_field", "layer", "crs", "site_column")
 
@@ -42,7 +42,7 @@ def write_starter(
     `crs` and `site_column` of `[area]`.
     """
     # Drawing regions takes SciPy, which copying an example should not wait for.
-    from data.starter.draft import draft_map
+    from data.starter.starter_map import draft_map
     from data.starter.text import scenario_text
 
     given = {key: value for key, value in options.items() if value is not None}

@@ -17,7 +17,8 @@ from flows.store.plan_tables import plan_tables, stored_demand, stored_placement
 from flows.store.result import Result
 from flows.store.runs import load_result
 from flows.store.summary import plain, with_notices, with_plan
-from planning.flights import Flights, fit_fleet, fly
+from planning.fitting.search import fit_fleet
+from planning.flights import Flights, fly
 from planning.plan import Plan
 from planning.planner import Method, Planner
 

@@ -7,22 +7,22 @@ from data.forecast import Forecast
 from data.scenario import Scenario
 from data.traffic import Traffic
 from data.work import IN_TURN, Work
-from forecasting import Options, backtest, check_history, predict, scores, train
+from forecasting import ForecastOptions, backtest, check_history, predict, scores, train
 from forecasting.options import Regressor
 
 
-def options_of(scenario: Scenario, model: str | Regressor | None = None) -> Options:
+def options_of(scenario: Scenario, model: str | Regressor | None = None) -> ForecastOptions:
     """`model` takes the place of `forecast.model`."""
     keys = scenario.settings.forecast
     try:
-        return Options(keys.quantile, keys.model if model is None else model, keys.holidays)
+        return ForecastOptions(keys.quantile, keys.model if model is None else model, keys.holidays)
     except InputError as error:
         raise InputError(f"{scenario.path}, {error}") from None
 
 
 def forecast_traffic(
     traffic: Traffic,
-    options: Options,
+    options: ForecastOptions,
     horizon: pd.Timedelta,
     start: pd.Timestamp | None = None,
     work: Work = IN_TURN,
@@ -36,7 +36,7 @@ def forecast_traffic(
 
 
 def backtest_scores(
-    traffic: Traffic, options: Options, days: int, work: Work = IN_TURN
+    traffic: Traffic, options: ForecastOptions, days: int, work: Work = IN_TURN
 ) -> tuple[pd.DataFrame, int, tuple[Notice, ...]]:
     """The scores of the last days, each forecast from its own past, and how many days there were."""
     holdout, notices = work.step("Measure the error", lambda: backtest(traffic, options, days, work))

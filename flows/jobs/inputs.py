@@ -9,14 +9,14 @@ import pandas as pd
 from data.demand import idle_spans, plan_slots
 from data.errors import InputError, Notice, placed
 from data.forecast import Forecast, Holdout
-from data.known import as_forecast, overlap
-from data.reading import read_traffic
+from data.given_forecast import as_forecast, overlap
 from data.region_users import derivation, region_users, site_traffic
 from data.region_users.counter import counter_notices
 from data.scenario import Scenario
 from data.settings.methods import LONGEST_HORIZON
 from data.times import format_duration, parse_duration, readable
 from data.traffic import Traffic
+from data.traffic_reader import read_traffic
 from flows.jobs.timing import Continuation, Start, Timing, choose_start, continuation, covers, urgent_notices
 from flows.store.result import Result
 from flows.store.runs import load_result

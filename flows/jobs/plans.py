@@ -17,7 +17,7 @@ from flows.store.result import Result
 from flows.store.summary import new_summary, plain, with_notices, with_regions
 from planning.plan import Plan
 from planning.planner import Method, Planner
-from planning.problem import Problem
+from planning.regions.problem import RegionProblem
 
 FLEET_NOT_APPLIED = "fleet-not-applied"
 
@@ -47,7 +47,7 @@ def with_methods(scenario: Scenario, method: Method | None, compare: Sequence[st
     return scenario.with_keys("plan", compare=tuple(map(_built_in, names)))
 
 
-def problem_of(planner: Planner, inputs: Inputs, forecast: Forecast) -> Problem:
+def problem_of(planner: Planner, inputs: Inputs, forecast: Forecast) -> RegionProblem:
     demand = drone_demand(inputs.scenario, forecast, inputs.timing.start, *inputs.slots)
     return planner.problem(demand, previous=inputs.continues.stations if inputs.continues else None)
 

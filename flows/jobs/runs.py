@@ -13,7 +13,7 @@ from flows.jobs.plans import plan_result, problem_of
 from flows.store.plan_tables import forecast_table, holdout_table
 from flows.store.result import Result
 from flows.store.summary import with_assessment, with_notices, with_study
-from forecasting import Model, Options, backtest, predict, study_errors, train
+from forecasting import ForecastOptions, Model, backtest, predict, study_errors, train
 from planning.evaluation.assessment import assess
 from planning.planner import Method, Planner
 
@@ -30,7 +30,7 @@ def run(
     work: Work = IN_TURN,
     *,
     model: Model | None = None,
-    options: Options | None = None,
+    options: ForecastOptions | None = None,
     policy: Method | None = None,
 ) -> Result:
     """Train, measure the error, forecast, plan, fly, and price the error.
@@ -65,7 +65,7 @@ def run(
 
 
 def _forecast(
-    inputs: Inputs, model: Model | None, options: Options | None, work: Work
+    inputs: Inputs, model: Model | None, options: ForecastOptions | None, work: Work
 ) -> tuple[Forecast, _Errors]:
     if inputs.given:
         return inputs.given, work.step("Measure the error", lambda: _outside_errors(inputs.given_holdout))

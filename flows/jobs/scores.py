@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from data.forecast import Holdout
-from data.known import overlap
+from data.given_forecast import overlap
 from data.traffic import Traffic
 from flows.store.plan_tables import stored_demand, stored_forecast, wide
 from flows.store.result import Result

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from importlib import import_module
 
 from data.errors import InputError
-from data.reading import traffic_files
+from data.traffic_reader import traffic_files
 from flows.jobs.forecasts import options_of
 from flows.jobs.serving.service import Service
 from flows.jobs.serving.watching import Watcher

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from data.arrays import Array
 from data.forecast import Holdout
 from data.scenario import Scenario
-from planning.one_slot import least_uav_rf, recall_constant
-from planning.radio import Link
+from planning.physics.channel import Link
+from planning.physics.one_slot import least_uav_rf, recall_constant
 
 
 def sensitivity(density_per_m2: ArrayLike, k: float) -> Array:

@@ -7,17 +7,17 @@ import shapely
 
 from data.errors import Notice
 from data.scenario import Scenario
-from planning.flights.duties import Duty, gaps, held_spans
+from planning.flights.reservations import Reservations, closest, exposed, motion
 from planning.flights.rules import ROUNDING_M, Rules
-from planning.flights.sky import Sky, closest, exposed, motion
+from planning.flights.scheduling.holds import Hold, gaps, held_spans
 from planning.flights.sorties import Sortie
 
 _MOST_NOTICES = 5
 
 
-def tracks_of(sorties: Sequence[Sortie], zero: pd.Timestamp) -> Sky:
+def tracks_of(sorties: Sequence[Sortie], zero: pd.Timestamp) -> Reservations:
     """The whole of each track, depots' areas included."""
-    tracks = Sky()
+    tracks = Reservations()
     for sortie in sorties:
         tracks.book(motion(sortie.clock_s(zero), sortie.track))
     return tracks
@@ -26,7 +26,7 @@ def tracks_of(sorties: Sequence[Sortie], zero: pd.Timestamp) -> Sky:
 def audit(
     sorties: Sequence[Sortie],
     landed: Sequence[Sortie],
-    duties: Sequence[Duty],
+    holds: Sequence[Hold],
     scenario: Scenario,
     rules: Rules,
     zero: pd.Timestamp,
@@ -34,7 +34,7 @@ def audit(
     """A notice for each broken rule; the first few of each kind, and a count of the rest."""
     found = {
         "flights-conflict": _conflicts([*landed, *sorties], scenario, rules, zero),
-        "flights-gap": _gaps(sorties, duties, rules, zero),
+        "flights-gap": _gaps(sorties, holds, rules, zero),
         "flights-limit": _limits(sorties, scenario, rules),
     }
     notices = []
@@ -51,12 +51,12 @@ def audit(
 def _conflicts(
     sorties: Sequence[Sortie], scenario: Scenario, rules: Rules, zero: pd.Timestamp
 ) -> Iterator[str]:
-    sky = Sky()
+    reserved = Reservations()
     for index, sortie in enumerate(sorties if rules.separation_m else ()):
         times_s = sortie.clock_s(zero)
         rows = exposed(times_s, sortie.track, scenario.area.depot_points, index)
-        distance_m, other = closest(rows, sky.during(times_s[0], times_s[-1]))
-        sky.book(rows)
+        distance_m, other = closest(rows, reserved.during(times_s[0], times_s[-1]))
+        reserved.book(rows)
         if distance_m < rules.separation_m:
             yield (
                 f"The sorties {sorties[other].id} and {sortie.id} come within {distance_m:.1f} m, and no way "
@@ -66,15 +66,15 @@ def _conflicts(
 
 
 def _gaps(
-    sorties: Sequence[Sortie], duties: Sequence[Duty], rules: Rules, zero: pd.Timestamp
+    sorties: Sequence[Sortie], holds: Sequence[Hold], rules: Rules, zero: pd.Timestamp
 ) -> Iterator[str]:
     tracks = tracks_of(sorties, zero)
-    for duty in duties:
-        for start_s, end_s in gaps(duty, held_spans(duty, tracks, rules.on_station_m)):
-            if end_s > duty.due_s:
+    for hold in holds:
+        for start_s, end_s in gaps(hold, held_spans(hold, tracks, rules.on_station_m)):
+            if end_s > hold.due_s:
                 moment = zero + pd.Timedelta(seconds=start_s)
                 yield (
-                    f'A station of "{duty.region}" stands empty for {max(end_s - start_s, 1):.0f} s from '
+                    f'A station of "{hold.region}" stands empty for {max(end_s - start_s, 1):.0f} s from '
                     f"{moment:%Y-%m-%d %H:%M:%S}, because no drone can be there in time. Start the plan "
                     "later, shorten plan.lead_min, or add a depot near it."
                 )

@@ -9,24 +9,24 @@ from shapely.geometry.base import BaseGeometry
 from data.arrays import Array
 from data.errors import InputError
 from data.scenario import Scenario
-from planning.flights.duties import Duty
+from planning.flights.legs import LegBuilder
 from planning.flights.rules import Rules
-from planning.flights.ways import Ways
-from planning.flights.zones import Zones, length_m
-from planning.moves import move_energy_j
-from planning.radio import ENVIRONMENTS, optimal_slope
-from planning.reach import reach_m
+from planning.flights.scheduling.holds import Hold
+from planning.physics.airspace import Zones, length_m
+from planning.physics.channel import ENVIRONMENTS, optimal_slope
+from planning.physics.energy import reach_m
+from planning.physics.moves import move_energy_j
 
 _SAMPLES_A_SIDE = 6
 
 
-def check_range(duties: Sequence[Duty], scenario: Scenario, ways: Ways) -> None:
+def check_range(holds: Sequence[Hold], scenario: Scenario, legs: LegBuilder) -> None:
     """Refuse a station that no drone can reach, hand over at and leave within its reserve."""
-    rules = ways.rules
+    rules = legs.rules
     least_j = (2 * rules.swap_s + 0.02 * rules.endurance_s) * rules.drone.hover_w
-    for duty in duties:
-        if ways.spare_j(duty.station) < least_j:
-            raise InputError(f"{scenario.path}: {_out_of_range(duty, least_j, scenario, ways)}")
+    for hold in holds:
+        if legs.spare_j(hold.station) < least_j:
+            raise InputError(f"{scenario.path}: {_out_of_range(hold, least_j, scenario, legs)}")
 
 
 def lead_s(scenario: Scenario) -> float:
@@ -66,12 +66,12 @@ def _shortest_m(point: Array, depots: Array, zones: Zones) -> float:
     return shortest_m
 
 
-def _out_of_range(duty: Duty, least_j: float, scenario: Scenario, ways: Ways) -> str:
-    rules, area, altitude_m = ways.rules, scenario.area, duty.station[2]
-    first, second = area.projection.from_metres(duty.station[:2])[0]
+def _out_of_range(hold: Hold, least_j: float, scenario: Scenario, legs: LegBuilder) -> str:
+    rules, area, altitude_m = legs.rules, scenario.area, hold.station[2]
+    first, second = area.projection.from_metres(hold.station[:2])[0]
     place = f"{first:.5f}, {second:.5f}" if area.projection.geographic else f"{first:.0f} m, {second:.0f} m"
-    station = f'the station of "{duty.region}" at ({place}), {altitude_m:.0f} m up,'
-    route_m = _shortest_m(duty.station, area.depot_points, ways.zones)
+    station = f'the station of "{hold.region}" at ({place}), {altitude_m:.0f} m up,'
+    route_m = _shortest_m(hold.station, area.depot_points, legs.zones)
     if not np.isfinite(route_m):
         return (
             f"{station} lies in a no-fly zone or is walled in by them. Plan again, or add a depot beside it."

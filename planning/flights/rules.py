@@ -8,7 +8,7 @@ import numpy as np
 
 from data.arrays import Array
 from data.settings.hardware import Drone
-from planning.moves import move_energy_j
+from planning.physics.moves import move_energy_j
 
 DEPOT_AREA_M = 50.0
 """Within this distance of a depot, neither the separation nor the lowest altitude applies."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from data.arrays import Integers
 from planning.methods import best, exact, paper
-from planning.problem import Problem
+from planning.regions.problem import RegionProblem as Problem
 
 BUILT_IN: dict[str, Callable[[Problem], Integers]] = {
     "lazy": paper.lazy,

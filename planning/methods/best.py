@@ -2,11 +2,11 @@
 
 from data.arrays import Integers
 from planning.methods.exact import cheaper_than, too_large
-from planning.methods.joint import improve_jointly
 from planning.methods.paper import diligent, lazy, smgd
-from planning.methods.regional import region_by_region
-from planning.problem import Problem
-from planning.sizing import SAME_USERS
+from planning.regions.joint_search import improve_jointly
+from planning.regions.problem import RegionProblem as Problem
+from planning.regions.single_search import region_by_region
+from planning.regions.sizing import SAME_USERS
 
 
 def best(problem: Problem) -> Integers:

@@ -5,7 +5,7 @@ import heapq
 import numpy as np
 
 from data.arrays import Array, Integers
-from planning.problem import Problem
+from planning.regions.problem import RegionProblem as Problem
 
 MOST_SLOTS = 2016
 MOST_STATIONS = 1000

@@ -3,7 +3,7 @@
 import numpy as np
 
 from data.arrays import Integers
-from planning.problem import Problem
+from planning.regions.problem import RegionProblem as Problem
 
 # Averages that differ by less than this share differ only by rounding, so they tie.
 _TIE = 1e-12

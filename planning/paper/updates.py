@@ -13,10 +13,10 @@ from data.scenario import Scenario
 from data.settings.methods import METHODS
 from data.table_i import table_i_traffic
 from data.work import IN_TURN, Work
-from planning import publish
 from planning.paper.figure import TOLERANCE, Claim, Figure, Number
 from planning.planner import Planner
-from planning.problem import Problem
+from planning.regions import counts_to_plan
+from planning.regions.problem import RegionProblem
 
 MOBILITY_W = (0.05, 1.5, 50.0)
 START_HOURS = tuple(range(0, 24, 2))
@@ -30,10 +30,10 @@ _ASSUMED = (
 
 
 @dataclass(frozen=True, eq=False)
-class Days:
+class PlannedDays:
     means: pd.DataFrame
     """A day's cost for each mobility power, start and method."""
-    first: Mapping[float, tuple[Planner, Problem]]
+    first: Mapping[float, tuple[Planner, RegionProblem]]
     """The day that starts at hour 0, for each mobility power."""
 
     def at_hour_0(self, column: str) -> pd.DataFrame:
@@ -41,7 +41,7 @@ class Days:
         return self.means.query("start_h == 0").pivot(index="mobility_w", columns="method", values=column)
 
 
-def plan_days(example: Scenario, work: Work = IN_TURN) -> Days:
+def plan_days(example: Scenario, work: Work = IN_TURN) -> PlannedDays:
     traffic = table_i_traffic(example.with_keys("traffic", noise=0.0))
     known = Forecast(traffic.table, traffic.table, traffic.step)
     slots = plan_slots(example, traffic.step, example.horizon)
@@ -55,9 +55,9 @@ def plan_days(example: Scenario, work: Work = IN_TURN) -> Days:
         problem = planner.problem(
             drone_demand(example, known, traffic.start + pd.Timedelta(hours=hour), *slots)
         )
-        floor = publish.uav_rf_per_hour(problem, problem.station_j(problem.ideal).sum())
+        floor = counts_to_plan.uav_rf_per_hour(problem, problem.station_j(problem.ideal).sum())
         for method in METHODS:
-            cost = publish.cost_of(problem, planner.solve(problem, method))
+            cost = counts_to_plan.cost_of(problem, planner.solve(problem, method))
             rows.append(
                 {"mobility_w": power_w, "start_h": hour, "method": method}
                 | asdict(cost)
@@ -65,21 +65,21 @@ def plan_days(example: Scenario, work: Work = IN_TURN) -> Days:
             )
         if hour == 0:
             first[power_w] = planner, problem
-    return Days(pd.DataFrame(rows).drop(columns="unserved_share"), first)
+    return PlannedDays(pd.DataFrame(rows).drop(columns="unserved_share"), first)
 
 
-def figure_8(days: Days) -> Figure:
+def figure_8(days: PlannedDays) -> Figure:
     tables = []
     for power_w, (planner, problem) in days.first.items():
         counts, fractional = planner.solve(problem, "smgd"), planner.sizing.unlimited_counts(problem.users)
-        for region, terrain in enumerate(planner.sizing.catalogue.terrains):
+        for region, spec in enumerate(planner.sizing.catalogue.specs):
             columns = {
                 "mobility_w": power_w,
                 "region": problem.demand.users.columns[region],
                 "time_h": _hours(problem),
                 "stations": counts[:, region],
-                "radius_m": terrain.radius_m(counts[:, region].astype(float)),
-                "optimal_radius_m": terrain.radius_m(fractional[:, region]),
+                "radius_m": spec.radius_m(counts[:, region].astype(float)),
+                "optimal_radius_m": spec.radius_m(fractional[:, region]),
             }
             tables.append(pd.DataFrame(columns))
     low, middle, high = days.at_hour_0("updates")["smgd"]
@@ -99,7 +99,7 @@ def figure_8(days: Days) -> Figure:
     )
 
 
-def figure_9(days: Days) -> Figure:
+def figure_9(days: PlannedDays) -> Figure:
     tables = []
     for power_w, (planner, problem) in days.first.items():
         energies_j = {"floor": problem.station_j(problem.ideal).sum(axis=1)}
@@ -108,7 +108,7 @@ def figure_9(days: Days) -> Figure:
             energies_j[method] = problem.station_j(counts).sum(axis=1)
             for slot, before, after in problem.updates(counts):
                 energies_j[method][slot] += problem.move_j(before, after)
-        per_joule = problem.slots * publish.uav_rf_per_hour(problem, 1.0)
+        per_joule = problem.slots * counts_to_plan.uav_rf_per_hour(problem, 1.0)
         for method, each in energies_j.items():
             columns = {"method": method, "time_h": _hours(problem), "uav_rf_per_hour": each * per_joule}
             tables.append(pd.DataFrame({"mobility_w": power_w} | columns))
@@ -151,7 +151,7 @@ def figure_9(days: Days) -> Figure:
     )
 
 
-def figure_10(days: Days) -> Figure:
+def figure_10(days: PlannedDays) -> Figure:
     means = days.means.pivot(index=["mobility_w", "start_h"], columns="method", values="uav_rf_per_hour")
     lazy = days.means.query("method == 'lazy'")["above_floor_share"]
     gaps = means["smgd"] / means["exact"] - 1
@@ -178,5 +178,5 @@ def figure_10(days: Days) -> Figure:
     )
 
 
-def _hours(problem: Problem) -> np.ndarray:
+def _hours(problem: RegionProblem) -> np.ndarray:
     return np.arange(problem.slots) * problem.slot_s / 3600

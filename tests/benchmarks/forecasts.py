@@ -22,7 +22,7 @@ import pandas as pd
 from data.forecast import Holdout
 from data.times import DAY
 from data.traffic import Traffic
-from forecasting import OVERALL, Options, predict, scores, train
+from forecasting import OVERALL, ForecastOptions, predict, scores, train
 
 DAYS = 7
 HISTORY = 56 * DAY
@@ -105,11 +105,11 @@ def scaling(traffic, options):
 
 
 def read(argument):
-    from data.reading import read_traffic
+    from data.traffic_reader import read_traffic
 
     path, timezone, holidays = (*argument.split(","), None, None)[:3]
     traffic = read_traffic(Path(path), timezone=timezone or "UTC")
-    return Path(path).stem, traffic, Options(QUANTILE, holidays=holidays)
+    return Path(path).stem, traffic, ForecastOptions(QUANTILE, holidays=holidays)
 
 
 def main():

@@ -16,7 +16,7 @@ from scipy.spatial.distance import cdist
 
 from data.region_users import region_users, site_traffic
 from data.scenario_file import load_scenario
-from planning.sizing import Sizing
+from planning.regions.sizing import Sizing
 
 
 def main(path):
@@ -31,7 +31,7 @@ def main(path):
         shape = scenario.area.regions[region].shape
         points = np.random.default_rng(0).uniform(shape.bounds[:2], shape.bounds[2:], (3000, 2))
         centres = kmeans2(points[shapely.contains_xy(shape, *points.T)], count, minit="points", rng=0)[0]
-        return np.column_stack([centres, np.full(count, sizing.catalogue.terrains[region].altitude_m(count))])
+        return np.column_stack([centres, np.full(count, sizing.catalogue.specs[region].altitude_m(count))])
 
     def flight_j(origins, targets):
         rise_m = targets[:, 2] - origins[:, 2, None]

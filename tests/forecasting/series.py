@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from data.traffic import Traffic
-from forecasting import Options, predict, train
+from forecasting import ForecastOptions, predict, train
 
 DAY = pd.Timedelta(days=1)
 
@@ -29,7 +29,9 @@ def traffic(table):
 
 def forecast(table, horizon=DAY, gap="0h", **options):
     history = traffic(table)
-    return predict(train(history, Options(**options)), history, history.end + pd.Timedelta(gap), horizon)
+    return predict(
+        train(history, ForecastOptions(**options)), history, history.end + pd.Timedelta(gap), horizon
+    )
 
 
 def miss(result, region="a", level=1, days_off=()):

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecasting import Options, backtest, compare_models, drifted, study_errors, train
+from forecasting import ForecastOptions, backtest, compare_models, drifted, study_errors, train
 from forecasting.scoring import OVERALL, scores
 from tests.commands import uavplan
 from tests.forecasting.series import codes, forecast, made, rhythm, traffic
@@ -13,25 +13,25 @@ def test_changing_the_future_changes_no_forecast():
     table = made()
     changed = table.copy()
     changed.iloc[-72:] *= np.random.default_rng(0).uniform(0, 9, (72, 3))
-    first, second = (backtest(traffic(each), Options())[0] for each in (table, changed))
+    first, second = (backtest(traffic(each), ForecastOptions())[0] for each in (table, changed))
     assert first.mean[:-48].equals(second.mean[:-48]) and first.high[:-48].equals(second.high[:-48])
     assert not first.mean[-48:].equals(second.mean[-48:])
 
 
 def test_a_held_out_day_is_what_a_forecast_at_its_midnight_gives():
     table = made()
-    holdout, _ = backtest(traffic(table), Options())
+    holdout, _ = backtest(traffic(table), ForecastOptions())
     assert holdout.high[-24:].to_numpy() == pytest.approx(forecast(table[:-24]).high.to_numpy())
 
 
 @pytest.mark.parametrize("quantile", [0.8, 0.95])
 def test_the_high_forecast_covers_its_quantile(quantile):
-    holdout, _ = backtest(traffic(made(42, "30min", noise=0.15, regions="abcdef")), Options(quantile))
+    holdout, _ = backtest(traffic(made(42, "30min", noise=0.15, regions="abcdef")), ForecastOptions(quantile))
     assert (holdout.actual <= holdout.high).mean(axis=None) == pytest.approx(quantile, abs=0.025)
 
 
 def test_scores_follow_their_definitions():
-    holdout, _ = backtest(traffic(made()), Options())
+    holdout, _ = backtest(traffic(made()), ForecastOptions())
     actual, row = holdout.actual.to_numpy(), scores(holdout, 0.95).loc[OVERALL]
     error, excess = actual - holdout.mean.to_numpy(), actual - holdout.high.to_numpy()
     assert row["rmse"] == pytest.approx(np.sqrt(np.mean(error**2)) / actual.mean())
@@ -40,8 +40,8 @@ def test_scores_follow_their_definitions():
 
 def test_the_error_is_bias_plus_variance_and_its_interval_holds_the_noise():
     history = traffic(made(42, noise=0.2))
-    holdout, _ = backtest(history, Options())
-    study = study_errors(holdout, history, Options())
+    holdout, _ = backtest(history, ForecastOptions())
+    study = study_errors(holdout, history, ForecastOptions())
     rows = study.regions
     assert rows["mse"].to_numpy() == pytest.approx(((holdout.actual - holdout.mean) ** 2).mean().to_numpy())
     assert rows["mse"].to_numpy() == pytest.approx((rows["bias_squared"] + rows["variance"]).to_numpy())
@@ -53,16 +53,16 @@ def test_the_error_is_bias_plus_variance_and_its_interval_holds_the_noise():
 
 @pytest.mark.parametrize(("days", "held", "code"), [(1, 0, "no-holdout"), (10, 5, "short-holdout")])
 def test_little_history_shortens_the_holdout_and_says_so(days, held, code):
-    holdout, notices = backtest(traffic(made(days)), Options())
+    holdout, notices = backtest(traffic(made(days)), ForecastOptions())
     assert (len(holdout.origins) if holdout else 0) == held
     assert code in codes(notices)
 
 
 def test_a_new_model_replaces_the_current_one_unless_it_is_clearly_worse():
     table = made(35)
-    current = train(traffic(table[:-120]), Options())
-    assert compare_models(current, traffic(table), Options()).replace
-    verdict = compare_models(current, traffic(table), Options(model="last-week"))
+    current = train(traffic(table[:-120]), ForecastOptions())
+    assert compare_models(current, traffic(table), ForecastOptions()).replace
+    verdict = compare_models(current, traffic(table), ForecastOptions(model="last-week"))
     assert not verdict.replace and verdict.new_error > verdict.current_error
 
 
@@ -82,5 +82,5 @@ def test_the_commands_forecast_and_backtest_a_file(tmp_path):
     high = pd.read_csv(tmp_path / "out.csv").query("region == 'a'")["traffic_high"]
     assert high.to_numpy() == pytest.approx(forecast(table, holidays="IT").high.a.to_numpy(), rel=1e-5)
     ended = uavplan("backtest", tmp_path / "traffic.csv", *clock)
-    rmse = scores(backtest(traffic(table), Options(holidays="IT"))[0], 0.95).loc[OVERALL, "rmse"]
+    rmse = scores(backtest(traffic(table), ForecastOptions(holidays="IT"))[0], 0.95).loc[OVERALL, "rmse"]
     assert ended.status == 0 and f"{rmse:.3f}" in ended.out

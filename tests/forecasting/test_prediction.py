@@ -5,7 +5,7 @@ from sklearn.ensemble import HistGradientBoostingRegressor
 from sklearn.linear_model import LinearRegression
 
 from data.errors import InputError
-from forecasting import Options, load_model, predict, save_model, train
+from forecasting import ForecastOptions, load_model, predict, save_model, train
 from tests.forecasting.series import DAY, codes, forecast, made, miss, rhythm, traffic
 
 
@@ -111,7 +111,7 @@ def test_what_cannot_be_forecast_is_refused(wish):
 
 def test_a_stored_model_holds_no_pickle_and_forecasts_as_before(tmp_path):
     history = traffic(made(regions=["=1+1", "007", "東京"], zone="Europe/Rome"))
-    model, path = train(history, Options(0.9, holidays="IT")), tmp_path / "model.npz"
+    model, path = train(history, ForecastOptions(0.9, holidays="IT")), tmp_path / "model.npz"
     save_model(model, path)
     with np.load(path, allow_pickle=False) as archive:
         assert all(archive[name].dtype != object for name in archive)

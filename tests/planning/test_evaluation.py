@@ -17,9 +17,9 @@ from planning.evaluation.samples import (
     tolerable_loss,
 )
 from planning.evaluation.theorem3 import exact_rise, predicted_rise, static_rises
-from planning.one_slot import least_uav_rf, optimal_radius_m, recall_constant, static_uav_rf
+from planning.physics.channel import ENVIRONMENTS, Link
+from planning.physics.one_slot import least_uav_rf, optimal_radius_m, recall_constant, static_uav_rf
 from planning.planner import Planner
-from planning.radio import ENVIRONMENTS, Link
 from tests.scenarios import demand_of, make_scenario
 
 URBAN = Link(ENVIRONMENTS["urban"])

@@ -7,9 +7,9 @@ from scipy.cluster.vq import kmeans2
 from scipy.spatial import KDTree
 
 from data.errors import InputError
-from planning.layouts import catalogue
-from planning.layouts.catalogue import Catalogue
-from planning.radio import Link, user_power_w
+from planning.physics.channel import Link, user_power_w
+from planning.regions.layouts import catalogue
+from planning.regions.layouts.catalogue import Catalogue
 from tests.scenarios import make_scenario
 
 SQUARE = shapely.box(0, 0, 800, 800)

@@ -11,7 +11,7 @@ from data.scenario_file import load_scenario
 from data.settings.methods import METHODS
 from data.table_i import density_per_m2
 from planning.methods import exact
-from planning.moves import Stations
+from planning.physics.moves import Stations
 from planning.planner import Planner
 from tests.scenarios import PAPER_DRONE, REAL_DRONE, demand_of, make_scenario
 
@@ -50,10 +50,10 @@ def table_i_problem(watts, first=0):
 def whole_move_j(problem, before, after):
     """One assignment over every station, those of unchanged regions too."""
     ends = [
-        Stations.joined([problem.changes.stations(*pair) for pair in enumerate(each)])
+        Stations.joined([problem.move_costs.stations(*pair) for pair in enumerate(each)])
         for each in (before, after)
     ]
-    return problem.changes.mover.assign(*ends).total_j
+    return problem.move_costs.mover.assign(*ends).total_j
 
 
 def energy_j(problem, counts):

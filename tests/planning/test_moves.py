@@ -8,8 +8,8 @@ import shapely
 from scipy.sparse.csgraph import shortest_path
 
 from data.settings.hardware import Drone
-from planning.airspace import Airspace
-from planning.moves import Mover
+from planning.physics.moves import Mover
+from planning.physics.visibility_graph import VisibilityGraph
 from tests.scenarios import REAL_DRONE
 
 DRONE = Drone(**REAL_DRONE["drone"])
@@ -59,13 +59,13 @@ def test_a_change_costs_what_brute_force_finds(zones, seed):
     generator = np.random.default_rng(seed)
     depots = points_outside(zones, generator, 1 + seed % 3, (0, 0))
     before, after = (points_outside(zones, generator, generator.integers(0, 6)) for _ in range(2))
-    mover = Mover(DRONE, depots, Airspace(zones))
+    mover = Mover(DRONE, depots, VisibilityGraph(zones))
     found = mover.assign(mover.stations(before), mover.stations(after))
     assert found.total_j == pytest.approx(brute_force_j(zones, depots, before, after), rel=1e-9)
 
 
 def test_far_apart_one_drone_lands_and_another_is_launched():
-    mover = Mover(DRONE, np.array([[0, 0, 0], [9000, 0, 0.0]]), Airspace(shapely.Polygon()))
+    mover = Mover(DRONE, np.array([[0, 0, 0], [9000, 0, 0.0]]), VisibilityGraph(shapely.Polygon()))
     found = mover.assign(*(mover.stations(np.array([[x, 0, 100.0]])) for x in (0, 9000)))
     assert len(found.origins) == 0
     assert found.total_j == pytest.approx(100 * (1250 / 5 + 850 / 4))
@@ -76,7 +76,7 @@ def test_routes_are_the_shortest_that_stay_outside(seed):
     generator = np.random.default_rng(seed)
     corners = generator.uniform(100, 900, (4, 1, 2)) + generator.uniform(-220, 220, (4, 3, 2))
     zones = shapely.union_all(shapely.polygons(corners))
-    airspace, ends = Airspace(zones), points_outside(zones, generator, 8)
+    airspace, ends = VisibilityGraph(zones), points_outside(zones, generator, 8)
     for origin, target in zip(ends[::2], ends[1::2], strict=True):
         expected_m, line = (
             plain_route_m(zones, origin, target),
@@ -89,4 +89,4 @@ def test_routes_are_the_shortest_that_stay_outside(seed):
 
 def test_there_is_no_route_into_a_courtyard():
     ring = shapely.box(0, 0, 100, 100) - shapely.box(40, 40, 60, 60)
-    assert Airspace(ring).route(np.array([-10.0, 0]), np.array([50.0, 50])) is None
+    assert VisibilityGraph(ring).route(np.array([-10.0, 0]), np.array([50.0, 50])) is None

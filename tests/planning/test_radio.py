@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from planning.one_slot import least_uav_rf, optimal_radius_m, recall_constant, static_uav_rf
-from planning.radio import (
+from planning.physics.channel import (
     ENVIRONMENTS,
     LIGHT_MPS,
     Link,
@@ -13,6 +12,7 @@ from planning.radio import (
     unit_disc_power_w,
     user_power_w,
 )
+from planning.physics.one_slot import least_uav_rf, optimal_radius_m, recall_constant, static_uav_rf
 
 # x*, P1(x*), R* at 0.5 W and 0.1 users a square metre, and R* without the factor (4πf/c)².
 CHECK_VALUES = {

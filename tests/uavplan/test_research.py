@@ -7,7 +7,7 @@ from sklearn.linear_model import Ridge
 
 import uavplan
 from data.traffic import tidy
-from planning.layouts import catalogue
+from planning.regions.layouts import catalogue
 from tests.scenarios import daily_traffic, write_scenario
 
 TRAFFIC = daily_traffic({"west": 220, "east": 90}, days=6)

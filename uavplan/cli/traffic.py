@@ -20,7 +20,7 @@ def read(
     date_order: options.DateOrder = None,
 ) -> None:
     """Print traffic as it is understood, and what was assumed."""
-    from data.reading import read_traffic
+    from data.traffic_reader import read_traffic
     from flows.store.tables import csv_text
     from uavplan.cli.terminal import warn
 
@@ -51,17 +51,17 @@ def forecast(
     date_order: options.DateOrder = None,
 ) -> None:
     """Forecast traffic from the slot after its last, in its own unit."""
-    from data.reading import read_traffic
     from data.times import parse_duration, parse_time, readable
+    from data.traffic_reader import read_traffic
     from flows.jobs.forecasts import forecast_traffic
     from flows.store.folders import write_whole
     from flows.store.tables import csv_text
-    from forecasting import Options
+    from forecasting import ForecastOptions
     from uavplan.cli.progress import progress
     from uavplan.cli.terminal import warn
 
     _check_out(out, traffic)
-    chosen, length = Options(quantile, model, holidays), parse_duration(horizon)
+    chosen, length = ForecastOptions(quantile, model, holidays), parse_duration(horizon)
     columns = options.columns(time_column, region_column, value_column, sheet, date_order)
     found = read_traffic(traffic, timezone, **columns)
     origin = None if start is None else parse_time(start, timezone)
@@ -90,17 +90,17 @@ def backtest(
     date_order: options.DateOrder = None,
 ) -> None:
     """Show how well the last days of traffic would have been forecast."""
-    from data.reading import read_traffic
+    from data.traffic_reader import read_traffic
     from flows.jobs.forecasts import backtest_scores
     from flows.store.folders import write_whole
     from flows.store.tables import csv_text
-    from forecasting import Options
+    from forecasting import ForecastOptions
     from uavplan.cli.progress import progress
     from uavplan.cli.terminal import show_scores, warn
 
     if out:
         _check_out(out, traffic)
-    chosen = Options(quantile, model, holidays)
+    chosen = ForecastOptions(quantile, model, holidays)
     columns = options.columns(time_column, region_column, value_column, sheet, date_order)
     found = read_traffic(traffic, timezone, **columns)
     with progress() as work, placed(traffic):

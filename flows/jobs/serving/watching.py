@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from data.errors import InputError
-from data.reading import traffic_files
 from data.settings import Settings
+from data.traffic_reader import traffic_files
 from flows.jobs.serving.fingerprints import Stamp, of_files, stamps
 from flows.jobs.serving.service import Service
 

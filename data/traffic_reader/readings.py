@@ -1,0 +1,181 @@
+"""One table's traffic as numbers: a reading for each moment and name."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from data.arrays import Array, Integers, Mask
+from data.errors import InputError, Notice, listed
+from data.table_reader.cells import Kind
+from data.table_reader.numbers import NumberStyle, parse_numbers
+from data.table_reader.table import Table
+from data.traffic_reader import vocabulary
+from data.traffic_reader.clock_changes import to_utc, winter_offset_s
+from data.traffic_reader.layouts import TrafficCells, lay_out
+from data.traffic_reader.moments import Moments, read_moments
+from data.traffic_reader.names import read_names
+from data.traffic_reader.options import ReadingOptions, setting
+from data.traffic_reader.tidying import tidied
+
+# The years 1900 to 2200, which leaves out the placeholders that databases have for "never".
+_EARLIEST_S, _LATEST_S = -2.21e9, 7.26e9
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """Arrays of one length, in the file's order, with no missing value."""
+
+    place: str
+    row_word: str
+    names: list[str] | None
+    """None where the file is one series without a name."""
+    name_codes: Integers
+    seconds: Integers
+    """Since 1970 in UTC."""
+    values: Array
+    high: Array | None
+    lines: Integers
+    notices: tuple[Notice, ...] = ()
+    date_order: str | None = None
+    ends_slot: bool = False
+    """Whether the times say when each slot ends."""
+
+    def at(self, reading: int) -> str:
+        return f"{self.place}, {self.row_word} {self.lines[reading]}"
+
+
+def read_table(table: Table, options: ReadingOptions) -> Readings:
+    """Read one table of any layout."""
+    cells = lay_out(*tidied(table, options))
+    moments = read_moments(cells.times.texts, options, table.place)
+    timed = ((moments.seconds > _EARLIEST_S) & (moments.seconds < _LATEST_S))[cells.times.codes]
+    notes = {"times": moments.remark}
+    values, high = _numbers(cells, options, timed, notes)
+    names, name_codes, wanted = read_names(cells, values, timed & ~np.isnan(values), notes)
+    kept = slice(None) if (rows := timed & wanted).all() else rows
+    lines = np.tile(cells.table.lines, len(cells.values))[kept]
+    readings = Readings(
+        table.place, table.row_word, names, name_codes[kept], np.empty(0, np.int64), values[kept],
+        None if high is None else high[kept], lines, date_order=moments.date_order,
+        ends_slot=any(vocabulary.names_end(each.name) for each in cells.time_columns.columns[-1:]),
+    )  # fmt: skip
+    moments = _with_header_clock(moments, cells, options.timezone, notes)
+    series = readings.name_codes
+    if cells.country:
+        series = series.astype(np.int64) * len(cells.country.coded.texts) + cells.country.coded.codes[kept]
+    seconds, notes["clock-change"] = to_utc(
+        moments, cells.times.codes[kept], series, readings.values,
+        options.timezone, readings.at,
+    )  # fmt: skip
+    readings = _present(replace(readings, seconds=seconds), series if cells.country else None)
+    if cells.country:
+        notes["countries"] = "the rows of all country codes were added up."
+    if not len(readings.values):
+        raise InputError(f"{table.place}: every value of the traffic is missing. Export it again.")
+    found = [Notice(code, f"{table.place}: {text}") for code, text in notes.items() if text]
+    return replace(readings, notices=(*cells.table.notices, *found))
+
+
+def _with_header_clock(
+    moments: Moments, cells: TrafficCells, timezone: str, notes: dict[str, str | None]
+) -> Moments:
+    for column in cells.time_columns.columns:
+        offset_s = vocabulary.header_offset_s(column.name)
+        # Windows calls a zone by its winter offset all year round.
+        if offset_s is None or moments.absolute.all() or (offset_s and offset_s == winter_offset_s(timezone)):
+            continue
+        notes["header-clock"] = f'times were read on the clock that the header "{column.name}" gives.'
+        seconds = np.where(moments.absolute, moments.seconds, moments.seconds - offset_s)
+        return replace(moments, seconds=seconds, absolute=np.ones_like(moments.absolute))
+    return moments
+
+
+def _numbers(
+    cells: TrafficCells, options: ReadingOptions, timed: Mask, notes: dict[str, str | None]
+) -> tuple[Array, Array | None]:
+    table, texts = cells.table, cells.texts()
+    if not timed.all():
+        notes["dropped-rows"] = _check_timeless(cells, ~timed, options)
+        texts = pc.if_else(timed, texts, "")
+    others = [
+        each
+        for each in table.columns[:40]
+        if each.kind is Kind.NUMBER and each not in cells.time_columns.columns
+    ]
+    cure = f"Set {setting('decimal')} to point or comma, whichever marks decimals in this file."
+    style = NumberStyle(
+        table.separator, cure, options.decimal, [cell for each in others for cell in each.sample]
+    )
+    numbers = parse_numbers(texts, style, cells.at)
+    notes["numbers"] = numbers.remark
+    values = numbers.values
+    impossible = (values < 0) | np.isinf(values)
+    marks = [*numbers.blanks, *(f"{each:g}" for each in np.unique(values[impossible]))]
+    if impossible.any():
+        values = np.where(impossible, np.nan, values)
+    if missing := int((np.isnan(values) & timed).sum()):
+        how = f"blank or marked {listed(marks)}" if marks else "blank"
+        notes["missing-values"] = f"{missing:,} value(s) are {how}, and count as missing, not as zero."
+    if cells.high is None:
+        return values, None
+    high = parse_numbers(cells.high.cells, style, cells.at).values
+    high = np.where(np.isinf(high), np.nan, high)
+    if (~(high >= values) & ~np.isnan(values)).any():
+        notes["high-raised"] = (
+            "where traffic_high is missing or below the traffic, it was set to the traffic."
+        )
+    return values, np.fmax(high, values)
+
+
+def _check_timeless(cells: TrafficCells, timeless: Mask, options: ReadingOptions) -> str:
+    """A row without a time may be a total or a remark. If it holds traffic, it is refused."""
+    table = cells.table
+    with_digits = pd.Series(cells.texts(), dtype="str").str.match(r"[-+]?[.,]?[0-9]").to_numpy()
+    excused: set[int] = set()
+    for cell in np.flatnonzero(timeless & with_digits).tolist():
+        row, text = cells.row(cell), cells.times.text(cell)
+        if row in excused:
+            continue
+        labels = [each.cells[row].as_py() for each in table.columns if each not in cells.values]
+        if not (any(map(vocabulary.is_footer, labels)) or (row == len(table.lines) - 1 and not any(labels))):
+            order = options.date_order
+            cause = f'"{text[:60]}" is not a time' if text.strip("? ") else "the time is missing"
+            raise InputError(
+                f"{cells.at(cell)}: {cause}{f' in the order {order}' if order else ''}. Write it like "
+                f"2025-06-14 18:00, or check {setting('time_column')} and {setting('date_order')}."
+            )
+        excused.add(row)
+    rows = np.unique(np.flatnonzero(timeless) % len(table.lines))
+    return (
+        f"{len(rows):,} {table.row_word}(s) of totals or remarks were left out, "
+        f"the first at {table.row_word} {table.lines[rows[0]]}."
+    )
+
+
+def _present(readings: Readings, series: Integers | None) -> Readings:
+    """Without missing values, and with each name's `series` (its country codes) added up."""
+    rows: Mask | Integers = ~np.isnan(readings.values) & (readings.seconds > _EARLIEST_S)
+    values = readings.values
+    if series is not None:
+        frame = pd.DataFrame(
+            {"name": readings.name_codes, "time": readings.seconds, "series": series, "value": values}
+        )
+        frame = frame[rows].drop_duplicates()
+        if (twice := frame.duplicated(["time", "series"], keep=False)).any():
+            one, other = frame[twice].sort_values(["time", "series"], kind="stable").index[:2]
+            raise InputError(
+                f"{readings.at(one)} and {readings.row_word} {readings.lines[other]}: one cell, time and "
+                "country code has two values. Delete the wrong one."
+            )
+        values = (
+            frame.groupby(["name", "time"])["value"].transform("sum").reindex(range(len(values))).to_numpy()
+        )
+        rows = frame.drop_duplicates(["name", "time"]).index.to_numpy()
+    elif rows.all():
+        return readings
+    return replace(
+        readings, name_codes=readings.name_codes[rows], seconds=readings.seconds[rows], values=values[rows],
+        high=None if readings.high is None else readings.high[rows], lines=readings.lines[rows],
+    )  # fmt: skip

@@ -1,0 +1,1 @@
+"""Cuts a plan down to the fleet that is owned."""

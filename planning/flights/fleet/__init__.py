@@ -1,0 +1,1 @@
+"""Which drone and battery fly each sortie."""

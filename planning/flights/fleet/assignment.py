@@ -1,0 +1,85 @@
+"""Gives each flight a drone and a battery, reusing as many as the depots and their rests allow."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from heapq import heappop, heappush
+from itertools import count
+from math import ceil
+
+import numpy as np
+import pandas as pd
+
+from data.area import Area
+from data.arrays import Array
+from planning.flights.routing.tracks import RoutedFlight
+from planning.flights.rules import DEPOT_AREA_M, Rules
+from planning.flights.sorties import KINDS, Grounded, Kind, Sortie
+
+
+def depot_at(point: Array, area: Area) -> int | None:
+    """The depot whose area holds a point. Depots are known by place, for a scenario may rename them."""
+    distances_m = np.hypot(*(area.depot_points[:, :2] - point[:2]).T)
+    return int(distances_m.argmin()) if distances_m.min() <= DEPOT_AREA_M else None
+
+
+def grounded_after(
+    grounded: Iterable[Grounded], sorties: Iterable[Sortie], rules: Rules
+) -> tuple[Grounded, ...]:
+    """Where every drone and battery is once these sorties, in order of launch, have landed."""
+    last = {(each.kind, each.name): each for each in grounded}
+    for sortie in sorties:
+        for kind, name, rest_s in zip(KINDS, (sortie.drone, sortie.battery), rules.rest_s, strict=True):
+            ready = sortie.landing + pd.Timedelta(seconds=ceil(rest_s))
+            last[kind, name] = Grounded(kind, name, sortie.to_depot, ready, sortie.track[-1, :2])
+    return tuple(last.values())
+
+
+@dataclass(frozen=True, eq=False)
+class FleetAssignment:
+    """Names flights on a clock that starts at `zero`, once fixed sorties have left the fleet as `stock`."""
+
+    area: Area
+    rules: Rules
+    zero: pd.Timestamp
+    stock: Sequence[Grounded]
+    known: Sequence[Grounded]
+    """The stock, and what has left the fleet but keeps its name."""
+    airborne: Sequence[Sortie]
+
+    def sorties(self, flights: Sequence[RoutedFlight]) -> list[Sortie]:
+        ends = [[depot_at(flight.track[end], self.area) or 0 for end in (0, -1)] for flight in flights]
+        drones, batteries = (self._names(kind, flights, ends) for kind in KINDS)
+        sorties = []
+        for flight, (origin, target), drone, battery in zip(flights, ends, drones, batteries, strict=True):
+            launch = self.zero + pd.Timedelta(seconds=flight.times_s[0])
+            # The hour that repeats when clocks go back gets a letter, so that no two sorties share a name.
+            name = f"{launch:%Y%m%d-%H%M%S}{'b' * launch.fold}-{drone}"
+            depots = self.area.depots[origin].name, self.area.depots[target].name
+            energy_wh = self.rules.flown_j(flight.times_s, flight.track) / 3600
+            elapsed_s = flight.times_s - flight.times_s[0]
+            sorties.append(
+                Sortie(
+                    name, drone, battery, *depots, launch, elapsed_s, flight.track, energy_wh, flight.regions
+                )
+            )
+        return sorties
+
+    def _names(self, kind: Kind, flights: Sequence[RoutedFlight], ends: Sequence[Sequence[int]]) -> list[str]:
+        """Take what has rested longest among those in use, then an idle one, and only then a new one."""
+        in_use = {getattr(sortie, kind) for sortie in self.airborne}
+        busy: list[list[tuple[float, str]]] = [[] for _ in self.area.depots]
+        idle: list[list[tuple[float, str]]] = [[] for _ in self.area.depots]
+        for each in self.stock:
+            if each.kind == kind and (depot := depot_at(each.point, self.area)) is not None:
+                shelves = busy if each.name in in_use else idle
+                heappush(shelves[depot], ((each.ready - self.zero).total_seconds(), each.name))
+        taken = {each.name for each in self.known}
+        unused = (name for number in count(1) if (name := f"{kind[0].upper()}{number:02}") not in taken)
+        names = []
+        for flight, (origin, target) in zip(flights, ends, strict=True):
+            ready = [
+                shelf for shelf in (busy[origin], idle[origin]) if shelf and shelf[0][0] <= flight.times_s[0]
+            ]
+            names.append(heappop(ready[0])[1] if ready else next(unused))
+            heappush(busy[target], (flight.times_s[-1] + self.rules.rest_s[KINDS.index(kind)], names[-1]))
+        return names

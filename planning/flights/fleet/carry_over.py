@@ -1,0 +1,98 @@
+"""What a plan takes over from the one that it continues."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from data.area import Area
+from data.arrays import Array
+from data.errors import Notice, listed
+from planning.flights.fleet.assignment import depot_at, grounded_after
+from planning.flights.rules import Rules
+from planning.flights.sorties import KINDS, Grounded, Handover, Kind, Sortie
+
+
+@dataclass(frozen=True, eq=False)
+class CarryOver:
+    """`owned` is the most drones and batteries, which may be infinite."""
+
+    area: Area
+    rules: Rules
+    owned: Array
+    airborne: tuple[Sortie, ...] = ()
+    landed: tuple[Sortie, ...] = ()
+    """Down by the start, but so recently that an early launch must still avoid them."""
+    dropped: tuple[Sortie, ...] = ()
+    grounded: tuple[Grounded, ...] = ()
+    """The fleet before the airborne sorties land."""
+
+    def after(self, earlier: Handover, recent: pd.Timestamp) -> "CarryOver":
+        """Tracks that end before `recent` are forgotten."""
+        flights, start = earlier.flights, earlier.start
+        down = [each for each in flights.sorties if each.landing <= start]
+        return replace(
+            self,
+            airborne=tuple(each for each in flights.sorties if each.launch < start < each.landing),
+            landed=tuple(each for each in (*flights.landed, *down) if each.landing > recent),
+            dropped=tuple(each for each in flights.sorties if each.launch >= start),
+            grounded=grounded_after(flights.grounded, down, self.rules),
+        )
+
+    @cached_property
+    def known(self) -> tuple[Grounded, ...]:
+        """Every drone and battery that has flown, once the airborne sorties have landed."""
+        return grounded_after(self.grounded, self.airborne, self.rules)
+
+    @cached_property
+    def kept(self) -> list[Grounded]:
+        """Those that are still owned. A fleet that has shrunk keeps what is in the air, then the readiest."""
+        flying = {(kind, getattr(each, kind)) for each in self.airborne for kind in KINDS}
+        ranked = sorted(self.known, key=lambda each: ((each.kind, each.name) not in flying, each.ready))
+        kept = []
+        for kind, most in zip(KINDS, self.owned, strict=True):
+            kept += [each for each in ranked if each.kind == kind][: int(min(most, len(ranked)))]
+        return kept
+
+    @cached_property
+    def stranded(self) -> list[Grounded]:
+        return [each for each in self.kept if depot_at(each.point, self.area) is None]
+
+    @cached_property
+    def limits(self) -> Array:
+        """The drones and batteries that new sorties can call on."""
+        return self.owned - np.array([sum(each.kind == kind for each in self.stranded) for kind in KINDS])
+
+    def stock(self, zero: pd.Timestamp) -> list[tuple[int, int, float]]:
+        """(kind, depot, when ready) on a clock that starts at `zero`."""
+        return [
+            (KINDS.index(each.kind), depot, (each.ready - zero).total_seconds())
+            for each in self.kept
+            if (depot := depot_at(each.point, self.area)) is not None
+        ]
+
+    def needed(self, kind: Kind, sorties: Sequence[Sortie]) -> int:
+        """Those that fly. Where new ones had to be added, those that stand idle elsewhere count too."""
+        flying = {getattr(sortie, kind) for sortie in sorties}
+        kept = {each.name for each in self.kept if each.kind == kind}
+        return len(flying if flying <= kept else flying | kept)
+
+    def notices(self, drones: int, batteries: int) -> list[Notice]:
+        """What to say of flights that need so many."""
+        notices = []
+        for key, needed, owned in zip(("drones", "batteries"), (drones, batteries), self.owned, strict=True):
+            if needed > owned:
+                message = (
+                    f"These flights take {needed} {key}, counting any already in the air, and fleet.{key} is "
+                    f"{owned:.0f}. Raise it, or wait until enough have landed: launched sorties never change."
+                )
+                notices.append(Notice("flights-fleet", message))
+        if self.stranded:
+            message = (
+                f"{listed(each.name for each in self.stranded)} landed where this scenario has no depot, so "
+                "they stay on the ground. To use them, keep that depot in the scenario."
+            )
+            notices.append(Notice("flights-stranded", message))
+        return notices

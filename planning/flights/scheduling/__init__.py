@@ -1,0 +1,1 @@
+"""Who relieves whom, and when."""

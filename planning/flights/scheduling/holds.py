@@ -1,0 +1,101 @@
+"""What must be held and when: the plan's stations, less what drones already in the air hold."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import ceil, floor
+
+import numpy as np
+import pandas as pd
+
+from data.arrays import Array
+from planning.flights.legs import LegBuilder
+from planning.flights.reservations import Reservations, within
+from planning.flights.rules import GRACE_S, ROUNDING_M
+from planning.plan import Placement
+
+# An update that shifts a station by less than this keeps it.
+_KEPT_M = 2 * ROUNDING_M
+# A drone that is near a station for less than this is only passing by.
+_PASSING_S = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Hold:
+    """A station that is wanted from `start_s`, and may not be empty from `due_s` until `end_s`."""
+
+    region: str
+    station: Array
+    start_s: float
+    due_s: float
+    end_s: float
+
+
+def plan_holds(placements: Sequence[Placement], zero: pd.Timestamp) -> list[Hold]:
+    """One hold for each station, running on through every update that keeps it."""
+    holds: list[Hold] = []
+    ending: dict[float, list[int]] = {}
+    for placement in sorted(placements, key=lambda each: (each.start, each.region)):
+        start_s, end_s = ((moment - zero).total_seconds() for moment in (placement.start, placement.end))
+        before = ending.get(start_s, [])
+        places = np.array([holds[index].station for index in before]).reshape(-1, 3)
+        for station in np.asarray(placement.stations, dtype=float):
+            same = [before[k] for k in np.flatnonzero(np.linalg.norm(places - station, axis=1) < _KEPT_M)]
+            own = [k for k in same if holds[k].region == placement.region and holds[k].end_s == start_s]
+            ending.setdefault(end_s, []).append(own[0] if own else len(holds))
+            if own:
+                holds[own[0]] = replace(holds[own[0]], end_s=end_s)
+            else:
+                holds.append(Hold(placement.region, station, start_s, start_s + GRACE_S * (not same), end_s))
+    return holds
+
+
+def held_spans(hold: Hold, tracks: Reservations, radius_m: float) -> list[tuple[float, float]]:
+    """When some drone is within a distance of the hold's station."""
+    since_s = hold.start_s - _PASSING_S
+    enters, leaves = within(tracks.during(since_s, hold.end_s), hold.station, radius_m)
+    inside = (enters < leaves) & (enters < hold.end_s) & (leaves > since_s)
+    spans: list[tuple[float, float]] = []
+    for enter, leave in sorted(zip(enters[inside].tolist(), leaves[inside].tolist(), strict=True)):
+        if spans and enter <= spans[-1][1] + 1e-6:
+            spans[-1] = spans[-1][0], max(spans[-1][1], leave)
+        else:
+            spans.append((enter, leave))
+    return [span for span in spans if span[1] >= hold.start_s]
+
+
+def gaps(hold: Hold, spans: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
+    """The rest of the hold's time."""
+    starts = [hold.start_s, *(leave for _, leave in spans)]
+    ends = [*(enter for enter, _ in spans), hold.end_s]
+    return [(start, end) for start, end in zip(starts, ends, strict=True) if end > start + 1e-6]
+
+
+def taken_over(holds: Sequence[Hold], fixed: Reservations, legs: LegBuilder) -> list[Hold]:
+    """The holds, with no grace for a station that the earlier plan holds as the new one starts."""
+    return [
+        replace(hold, due_s=hold.start_s)
+        if any(enter <= hold.start_s for enter, _ in _fixed_spans(hold, fixed, legs))
+        else hold
+        for hold in holds
+    ]
+
+
+def _fixed_spans(hold: Hold, fixed: Reservations, legs: LegBuilder) -> list[tuple[float, float]]:
+    spans = held_spans(hold, fixed, legs.rules.on_station_m - 3 * ROUNDING_M)
+    return [span for span in spans if span[1] - span[0] >= _PASSING_S]
+
+
+def open_holds(holds: Sequence[Hold], fixed: Reservations, legs: LegBuilder) -> list[Hold]:
+    """What the fixed tracks leave for new sorties to hold, in whole seconds and in order of start."""
+    left = []
+    for hold in holds:
+        spans = _fixed_spans(hold, fixed, legs)
+        for start_s, end_s in gaps(hold, spans):
+            if spans and start_s == hold.start_s and end_s <= hold.due_s:
+                continue
+            # Even a station that is over before its grace is gets a drone for half its time.
+            due_s = min(hold.due_s - 1, (start_s + end_s) / 2) if start_s == hold.start_s else start_s
+            left.append(
+                Hold(hold.region, hold.station, floor(min(start_s, due_s)), floor(due_s), ceil(end_s))
+            )
+    return sorted(left, key=lambda hold: hold.start_s)

@@ -1,0 +1,120 @@
+"""Improves the tours' cuts, one stretch of one tour at a time.
+
+Each depot's peak is smoothed to log Σ exp(sharpness · load) / sharpness, so that a briefer peak is a
+lower one. Its slope is a price on each launch and landing. A stretch is cut again at those prices,
+and the new cut stays if it lowers the smoothed peaks by more than it costs.
+
+Under a limit the logarithm is left out, for with it a depot that is short once may as well be short often.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from data.arrays import Array
+from planning.flights.scheduling.depot_load import Stock, TimeGrid
+from planning.flights.scheduling.splitting import Cut, Splitter
+
+_BARRED = 1e4
+_ONE_DEPOT_CHANCE = 0.6
+_KINDS = np.arange(2)[:, None]
+# How many sorties each side of a random moment may change depots. Below zero, none does.
+_FREE_SORTIES = -1, 2
+
+
+class LocalSearch:
+    """The cuts as they stand, and the load that they put on the depots."""
+
+    def __init__(
+        self, splitters: Sequence[Splitter], cuts: Sequence[Cut], grid: TimeGrid, stock: Stock
+    ) -> None:
+        self.splitters, self.cuts, self.grid = splitters, list(cuts), grid
+        self._taken = [grid.taken(each.launches_s) for each in splitters]
+        self._returned = [grid.returned(each.landings_s) for each in splitters]
+        self.load = grid.stocked(stock)
+        for tour, cut in enumerate(cuts):
+            self.load[:, splitters[tour].depots] += self._own(tour, cut, slice(0, len(grid.times_s)))
+        self.random = np.random.default_rng(0)
+        self.weigh(1, np.ones(2), 0)
+
+    def weigh(self, sharpness: float, worth: Array, bias: Array | float, levels: Array | None = None) -> None:
+        """Set what a drone and a battery are worth, in sorties, and which moments count more.
+
+        Given the `levels` that each depot may not pass, the worth is that of one step above them.
+        """
+        self._sharpness, self._worth, self._aimed = sharpness, worth[:, None], levels is not None
+        above = self.load - (self.load.max(axis=2) if levels is None else levels)[:, :, None]
+        self.weights = np.exp(np.clip(sharpness * above + bias, -50, 50))
+        self._totals = self.weights.sum(axis=2)
+
+    def shares(self) -> Array:
+        """How much each moment (column) matters for drones and for batteries."""
+        scale = self._worth if self._aimed else 1 / self._totals
+        shares = (self.weights * scale[:, :, None]).sum(axis=1)
+        return shares / shares.sum()
+
+    def recut(self, tour: int, first: int, stop: int) -> None:
+        """Try another cut for the tour's sorties from `first` up to `stop`."""
+        splitter, whole, sharpness = self.splitters[tour], self.cuts[tour], self._sharpness
+        old, rows = whole[:, first:stop], splitter.depots
+        span = splitter.span(old[0, 0], old[1, -1])
+        taken, returned = self._taken[tour][:, span], self._returned[tour][:, :, span]
+        steps = slice(int(taken.min()), int(returned.max()) + 1)
+        own, weights = self._own(tour, old, steps), self.weights[:, rows, steps]
+        totals, after = self._totals[:, rows], self.weights[:, rows, steps.stop :].sum(axis=2)
+        before = np.maximum(totals - after - weights.sum(axis=2), 0)
+
+        # The stretch's own mean load stays in, or its hours would look quieter than they are.
+        width = (
+            (splitter.moments_s[old[1, -1]] - splitter.moments_s[old[0, 0]]) / old.shape[1] / self.grid.step_s
+        )
+        mean = uniform_filter1d(own, max(1, round(width)), axis=2, mode="nearest")
+        later = (weights * np.exp(sharpness * (mean - own)))[:, :, ::-1].cumsum(axis=2)[:, :, ::-1]
+        later += after[:, :, None]
+        later *= (self._worth * (sharpness if self._aimed else 1 / (before + later[:, :, 0])))[:, :, None]
+        # A launch pays for all later moments at its depot, and a landing gets back those after its rest.
+        places = np.arange(len(rows))[:, None] * later.shape[2] - steps.start
+        launch = (later[0] + later[1]).take(places + taken)
+        landing = -later[0].take(places + returned[0]) - later[1].take(places + returned[1])
+        if len(rows) > 1:
+            self._bar_depots(splitter, old, span, launch, landing)
+        new = splitter.cut(span, launch, landing)
+        if np.array_equal(new, old):
+            return
+
+        change = self._own(tour, new, steps) - own
+        weights, carried = weights * np.exp(sharpness * change), np.exp(sharpness * change[:, :, -1])
+        now = before + weights.sum(axis=2) + after * carried
+        gain = (self._worth * (totals - now if self._aimed else np.log(totals / now) / sharpness)).sum()
+        if gain > splitter.cost(new) - splitter.cost(old) - 1e-9:
+            self.cuts[tour] = np.hstack([whole[:, :first], new, whole[:, stop:]])
+            self.load[:, rows, steps] += change
+            self.weights[:, rows, steps], self._totals[:, rows] = weights, now
+            if change[:, :, -1].any():
+                self.load[:, rows, steps.stop :] += change[:, :, -1:]
+                self.weights[:, rows, steps.stop :] *= carried[:, :, None]
+
+    def _bar_depots(self, splitter: Splitter, old: Cut, span: slice, launch: Array, landing: Array) -> None:
+        """Prices hold only for small changes, so depots may change for a few sorties at a time."""
+        rows = np.arange(len(splitter.depots))[:, None]
+        if self.random.random() < (_ONE_DEPOT_CHANCE if span == slice(0, len(splitter.moments_s)) else 0):
+            # Or the whole tour moves to one depot, where it shares the spare drones of others.
+            barred = _BARRED * (rows != self.random.integers(len(rows)))
+            launch += barred
+            landing += barred
+            return
+        moments, middles = np.arange(span.start, span.stop), (old[0] + old[1]) / 2
+        centre, width = self.random.uniform(span.start, span.stop), self.random.uniform(*_FREE_SORTIES)
+        barred = _BARRED * (np.abs(moments - centre) > width * len(moments) / old.shape[1])
+        nearest = np.searchsorted(middles, moments)
+        launch += barred * (rows != old[2].take(nearest, mode="clip"))
+        landing += barred * (rows != old[3].take(nearest - 1, mode="clip"))
+
+    def _own(self, tour: int, cut: Cut, steps: slice) -> Array:
+        """The load of some sorties on their tour's depots: launches so far, less what is ready again."""
+        firsts, lasts, origins, targets = cut
+        changes = np.zeros((2, len(self.splitters[tour].depots), steps.stop - steps.start))
+        np.add.at(changes, (_KINDS, origins, self._taken[tour][origins, firsts] - steps.start), 1)
+        np.add.at(changes, (_KINDS, targets, self._returned[tour][:, targets, lasts] - steps.start), -1)
+        return changes.cumsum(axis=2)

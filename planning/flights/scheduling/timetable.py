@@ -1,0 +1,80 @@
+"""When and where sorties launch and land, whether they are routed yet or not."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+
+from data.arrays import Array
+from planning.flights.scheduling.depot_load import Stock
+from planning.flights.scheduling.splitting import Split
+from planning.flights.sorties import Sortie
+
+GROUND_S, DEPOT, STATION_S, POINT = 0, 1, 2, slice(3, 6)
+
+
+@dataclass(frozen=True)
+class Shortage:
+    """The sortie that is due on station at `moment_s` finds its depot `count` drones or batteries short."""
+
+    moment_s: float
+    kind: int
+    count: int
+
+
+@dataclass(frozen=True, eq=False)
+class Timetable:
+    """Each sortie's two ends, as rows of (time on the ground, depot, time on station, x, y, altitude)."""
+
+    launches: Array
+    landings: Array
+
+    @staticmethod
+    def of_splits(splits: Sequence[Split]) -> "Timetable":
+        outs = [(each.launches_s, each.origins, each.moments_s[:-1], each.points[:-1]) for each in splits]
+        homes = [(each.landings_s, each.targets, each.moments_s[1:], each.points[1:]) for each in splits]
+        return Timetable(
+            *(np.vstack([np.empty((0, 6)), *map(np.column_stack, ends)]) for ends in (outs, homes))
+        )
+
+    @staticmethod
+    def of_sorties(sorties: Sequence[Sortie], zero: pd.Timestamp, depots: Array) -> "Timetable":
+        """A sortie is on station from its first hover until its last."""
+        ends = np.empty((2, len(sorties), 6))
+        for index, sortie in enumerate(sorties):
+            times_s, track = sortie.clock_s(zero), sortie.track
+            still = np.flatnonzero(~np.diff(track, axis=0).any(axis=1))
+            corners = [still[0], still[-1] + 1] if len(still) else [1, -2]
+            nearest = cdist(track[[0, -1]], depots).argmin(axis=1)
+            ends[:, index] = np.column_stack([times_s[[0, -1]], nearest, times_s[corners], track[corners]])
+        return Timetable(*ends)
+
+    def shortages(self, stock: Stock, rest_s: Sequence[float], limits: Array) -> list[Shortage]:
+        """The launches that so many drones and batteries cannot serve, in order of time.
+
+        What is not in stock yet is put at the depots where it saves most launches.
+        """
+        found = []
+        for kind in np.flatnonzero(np.isfinite(limits)).tolist():
+            own = np.array([each[1:] for each in stock if each[0] == kind]).reshape(-1, 2)
+            depots = np.append(own[:, 0], self.landings[:, DEPOT])
+            ready_s = np.append(own[:, 1], self.landings[:, GROUND_S] + rest_s[kind])
+            lacking, offers = np.zeros(len(self.launches), dtype=int), []
+            for depot in np.unique(self.launches[:, DEPOT]):
+                here = np.flatnonzero(self.launches[:, DEPOT] == depot)
+                here = here[self.launches[here, GROUND_S].argsort(kind="stable")]
+                ready = np.searchsorted(
+                    np.sort(ready_s[depots == depot]), self.launches[here, GROUND_S], "right"
+                )
+                lacking[here] = np.arange(1, len(here) + 1) - ready
+                offers += [(int((lacking[here] > more).sum()), depot) for more in range(lacking[here].max())]
+            for _, depot in sorted(offers, reverse=True)[: max(int(limits[kind]) - len(own), 0)]:
+                lacking[self.launches[:, DEPOT] == depot] -= 1
+            short = np.flatnonzero(lacking > 0)
+            found += [Shortage(self.launches[each, STATION_S], kind, lacking[each]) for each in short]
+        return sorted(found, key=lambda each: each.moment_s)
+
+
+NO_TIMETABLE = Timetable.of_splits(())

@@ -1,0 +1,1 @@
+"""One channel, one energy model and one airspace. Everything above asks these."""
