@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from data.arrays import Array
-from forecasting.options import ForecastOptions, Regressor
+from forecasting.forecasters import Forecaster
+from forecasting.options import ForecastOptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,12 +15,10 @@ class Pool:
     """Regions that were trained together."""
 
     regions: tuple[str, ...]
-    weights: Array
-    """By region and feature."""
+    forecaster: Forecaster
     near_counts: Array
     far_counts: Array
     """How many spreads reach each of `ForecastOptions.quantiles`, on the first day and at `FAR_LEAD`."""
-    regressor: Regressor | None = None
 
 
 @dataclass(frozen=True, eq=False)

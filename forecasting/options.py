@@ -2,21 +2,13 @@
 
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, Protocol
 
 from data.errors import InputError, suggestion
+from forecasting.forecasters import BY_NAME, Regressor
 from forecasting.public_holidays import check_holidays
 
-MODELS = ("auto", "profile", "fourier", "last-week")
+MODELS = tuple(BY_NAME)
 _USUAL_QUANTILES = (0.5, 0.8, 0.9, 0.95, 0.99)
-
-
-class Regressor(Protocol):
-    """Anything that follows scikit-learn's conventions for regression."""
-
-    def fit(self, inputs: Any, targets: Any, /) -> Any: ...
-
-    def predict(self, inputs: Any, /) -> Any: ...
 
 
 @dataclass(frozen=True)

@@ -13,14 +13,13 @@ from data.forecast import Forecast
 from data.times import DAY
 from data.traffic import Traffic
 from data.work import IN_TURN, Work
-from forecasting.blending import USUAL, blended, describe
 from forecasting.calibration import counts_at, normal_counts, spreads
 from forecasting.days import Days, cut_into_days
 from forecasting.fallbacks import Fallbacks, find_fallbacks
 from forecasting.features import History
+from forecasting.forecasters import Blend
 from forecasting.limits import check_history, history_length
 from forecasting.model import Model, Pool
-from forecasting.regressors import regressed
 from forecasting.training import in_pools
 
 
@@ -37,7 +36,7 @@ def predict(
     )
     trained = {name: model.descriptions[name] for pool in model.pools for name in pool.regions}
     models = {
-        name: kind or trained.get(name, describe(USUAL))
+        name: kind or trained.get(name, Blend.usual(1).describe(0))
         for name, kind in zip(names, fallbacks.kinds, strict=True)
     }
     return Forecast(mean, high, traffic.step, models, (*_too_short(traffic), *fallbacks.notices(names)))
@@ -68,10 +67,10 @@ def _pools_for(model: Model, columns: dict[str, int], days: Days) -> list[tuple[
     for pool in model.pools:
         if kept := [at for at, name in enumerate(pool.regions) if name in columns]:
             own = np.array([columns.pop(pool.regions[at]) for at in kept])
-            pools.append((replace(pool, weights=pool.weights[kept]), own))
+            pools.append((replace(pool, forecaster=pool.forecaster.of_regions(kept)), own))
     counts = normal_counts(model.options.quantiles)
     for part in in_pools(np.array(list(columns.values()), dtype=np.int64), days):
-        pools.append((Pool((), np.tile(USUAL, (len(part), 1)), counts, counts), part))
+        pools.append((Pool((), Blend.usual(len(part)), counts, counts), part))
     return pools
 
 
@@ -79,14 +78,13 @@ def _predict_pool(cells: Integers, job: tuple[Pool, Days]) -> Array:
     pool, days = job
     history = History(days)
     near = history.features()
-    near_mean = blended(near, pool.weights)
+    near_mean = pool.forecaster.hindcast(near)
     leads, slots = np.divmod(cells, days.slots)
-    made = np.empty((1 + len(pool.near_counts), len(cells), len(pool.weights)))
+    made = np.empty((1 + len(pool.near_counts), len(cells), near_mean.shape[2]))
     for lead in np.unique(leads).tolist():
         features = history.features(lead) if lead else near
-        mean = blended(features, pool.weights)
-        if pool.regressor is not None:
-            mean[-1] = regressed(pool.regressor, features)
+        mean = pool.forecaster.hindcast(features)
+        mean[-1] = pool.forecaster.predict(features)
         spread = spreads(near, near_mean, features, mean)[-1]
         counts = np.append(0, counts_at(lead, pool.near_counts, pool.far_counts))
         levels = (mean[-1] + np.maximum.accumulate(counts)[:, None, None] * spread) * features.unit

@@ -3,21 +3,23 @@
 import json
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 from zipfile import BadZipFile
 
 import numpy as np
 import pandas as pd
 
+from data.arrays import Array
 from data.errors import InputError
+from forecasting.forecasters import forecaster_type
 from forecasting.model import Model, Pool
 from forecasting.options import ForecastOptions
 
 MODEL_FORMAT = 1
-_ARRAYS = ("weights", "near_counts", "far_counts")
 
 
 def save_model(model: Model, path: Path) -> None:
-    if not isinstance(model.options.model, str):
+    if not forecaster_type(model.options.model).storable:
         raise InputError(
             f"{path}: a regressor of your own cannot be stored. Train it again when you need it."
         )
@@ -32,7 +34,9 @@ def save_model(model: Model, path: Path) -> None:
         "training_loss": model.training_loss,
         "training_samples": model.training_samples,
     }
-    arrays = {f"{name}_{at}": getattr(pool, name) for at, pool in enumerate(model.pools) for name in _ARRAYS}
+    arrays: dict[str, Any] = {
+        f"{name}_{at}": array for at, pool in enumerate(model.pools) for name, array in _arrays(pool).items()
+    }
     with path.open("wb") as file:
         np.savez(file, header=json.dumps(header), **arrays)
 
@@ -48,16 +52,21 @@ def load_model(path: Path) -> Model:
     raise InputError(f"{path}: this model has format {found}, from a newer uavplan. Upgrade uavplan.")
 
 
+def _arrays(pool: Pool) -> dict[str, Array]:
+    return pool.forecaster.arrays() | {"near_counts": pool.near_counts, "far_counts": pool.far_counts}
+
+
 def _model(header: dict, archive: np.lib.npyio.NpzFile) -> Model:
-    pools = tuple(
-        Pool(tuple(regions), **{name: archive[f"{name}_{at}"] for name in _ARRAYS}, regressor=None)
-        for at, regions in enumerate(header["pools"])
-    )
+    options, pools = ForecastOptions(**header["options"]), []
+    for at, regions in enumerate(header["pools"]):
+        arrays = {key.removesuffix(f"_{at}"): archive[key] for key in archive if key.endswith(f"_{at}")}
+        counts = arrays.pop("near_counts"), arrays.pop("far_counts")
+        pools.append(Pool(tuple(regions), forecaster_type(options.model)(**arrays), *counts))
     return Model(
-        ForecastOptions(**header["options"]),
+        options,
         pd.Timestamp(header["trained_until"]).tz_convert(header["timezone"]),
         pd.Timedelta(seconds=header["step_s"]),
-        pools,
+        tuple(pools),
         header["descriptions"],
         header["training_loss"],
         header["training_samples"],

@@ -1,4 +1,4 @@
-"""Training: backtest the estimators, blend them, and calibrate the high forecast."""
+"""Training: fit a forecaster to each pool of regions, and calibrate the high forecast."""
 
 import math
 from functools import partial
@@ -9,15 +9,14 @@ from data.arrays import Array, Integers
 from data.traffic import Traffic
 from data.work import IN_TURN, Work
 from forecasting.arithmetic import ratio
-from forecasting.blending import USUAL, blend_weights, blended, describe
 from forecasting.calibration import FAR_LEAD, normal_counts, spread_counts, spreads
 from forecasting.days import Days, cut_into_days
 from forecasting.fallbacks import find_fallbacks
 from forecasting.features import History
+from forecasting.forecasters import forecaster_type
 from forecasting.limits import check_length
 from forecasting.model import Model, Pool
 from forecasting.options import ForecastOptions
-from forecasting.regressors import fit_regressor
 
 _POOL_REGIONS = 64
 _POOL_SLOTS = 10_000
@@ -38,12 +37,8 @@ def train(
     descriptions = {name: kind or "" for name, kind in zip(names, fallbacks.kinds, strict=True)}
     losses, samples = {}, {}
     for pool, pool_losses, pool_samples in trained:
-        for name, weights, loss, count in zip(
-            pool.regions, pool.weights, pool_losses, pool_samples, strict=True
-        ):
-            descriptions[name] = (
-                type(pool.regressor).__name__ if pool.regressor is not None else describe(weights)
-            )
+        for at, (name, loss, count) in enumerate(zip(pool.regions, pool_losses, pool_samples, strict=True)):
+            descriptions[name] = pool.forecaster.describe(at)
             if count:
                 losses[name], samples[name] = float(loss), int(count)
     pools = tuple(pool for pool, *_ in trained)
@@ -59,23 +54,17 @@ def _train_pool(
     options: ForecastOptions, one_day: bool, job: tuple[tuple[str, ...], Days]
 ) -> tuple[Pool, Array, Integers]:
     names, days = job
-    history, regressor = History(days), None
+    history = History(days)
     near = history.features()
-    if isinstance(options.model, str):
-        weights = blend_weights(near, options.model)
-        mean = blend = blended(near, weights)
-    else:
-        # A regressor may fit its own days perfectly, so its spreads follow the usual day's errors.
-        weights, blend = np.tile(USUAL, (len(names), 1)), near.usual
-        regressor, mean = fit_regressor(options.model, near)
-    counts = spread_counts(near, mean, spreads(near, blend, near, mean), options.quantiles)
+    forecaster, mean, hindcast = forecaster_type(options.model).fit(options.model, near)
+    counts = spread_counts(near, mean, spreads(near, hindcast, near, mean), options.quantiles)
     counts = far_counts = normal_counts(options.quantiles) if counts is None else counts
     if not one_day:
         far = history.features(FAR_LEAD)
-        far_mean = blended(far, weights)
-        measured = spread_counts(far, far_mean, spreads(near, blend, far, far_mean), options.quantiles)
+        far_mean = forecaster.hindcast(far)
+        measured = spread_counts(far, far_mean, spreads(near, hindcast, far, far_mean), options.quantiles)
         far_counts = counts if measured is None else measured
     positive = near.actual > 0
     losses = np.minimum(1, ratio(mean - near.actual, near.actual) ** 2).sum(axis=(0, 1))
     samples = positive.sum(axis=(0, 1))
-    return Pool(names, weights, counts, far_counts, regressor), ratio(losses, samples), samples
+    return Pool(names, forecaster, counts, far_counts), ratio(losses, samples), samples

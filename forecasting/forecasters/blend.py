@@ -4,6 +4,9 @@ A ridge regression over all the regions pulls the weights away from the plain me
 and a second one pulls each region's away from those, as far as its own backtests justify.
 """
 
+from dataclasses import dataclass
+from typing import ClassVar
+
 import numpy as np
 
 from data.arrays import Array
@@ -11,15 +14,52 @@ from forecasting.arithmetic import ratio
 from forecasting.estimators import ESTIMATORS, PROFILES
 from forecasting.features import FEATURES, Features
 
-USUAL = np.isin(FEATURES, PROFILES) / len(PROFILES)
+_USUAL = np.isin(FEATURES, PROFILES) / len(PROFILES)
 _ALONE = {"last-week": "last week", "fourier": "Fourier terms"}
 _SHARED_PENALTY = 5
 _OWN_PENALTY = 10
 """Both are in days of one region's errors."""
 
 
-def blend_weights(features: Features, model: str) -> Array:
+@dataclass(frozen=True, eq=False)
+class Blend:
+    weights: Array
     """By region and feature."""
+    storable: ClassVar[bool] = True
+
+    @classmethod
+    def usual(cls, regions: int) -> "Blend":
+        """The usual day, which needs no fitting."""
+        return cls(np.tile(_USUAL, (regions, 1)))
+
+    @classmethod
+    def fit(cls, model: str, features: Features) -> tuple["Blend", Array, Array]:
+        blend = cls(_weights(features, model))
+        mean = blend.hindcast(features)
+        return blend, mean, mean
+
+    def predict(self, features: Features) -> Array:
+        return self.hindcast(features)[-1]
+
+    def hindcast(self, features: Features) -> Array:
+        return np.maximum(np.einsum("osrf,rf->osr", features.values, self.weights), 0)
+
+    def of_regions(self, kept: list[int]) -> "Blend":
+        return Blend(self.weights[kept])
+
+    def describe(self, region: int) -> str:
+        """By its three largest parts."""
+        weights = self.weights[region]
+        largest = np.argsort(-weights[: len(ESTIMATORS)], kind="stable")[:3]
+        if np.count_nonzero(weights) == 1:
+            return ESTIMATORS[largest[0]]
+        return "blend, led by " + ", ".join(f"{ESTIMATORS[at]} {weights[at]:.0%}" for at in largest)
+
+    def arrays(self) -> dict[str, Array]:
+        return {"weights": self.weights}
+
+
+def _weights(features: Features, model: str) -> Array:
     regions = features.usual.shape[2]
     if model in _ALONE:
         return np.tile(np.isin(FEATURES, _ALONE[model]).astype(float), (regions, 1))
@@ -45,16 +85,4 @@ def blend_weights(features: Features, model: str) -> Array:
     left = errors - inputs @ shared
     own = [pull(inputs[:, :, at], left[..., at], weights[..., at], _OWN_PENALTY) for at in range(regions)]
     pulls = shared + np.array(own)
-    return pulls + USUAL * (1 - pulls[:, is_estimator].sum(axis=1, keepdims=True))
-
-
-def blended(features: Features, weights: Array) -> Array:
-    return np.maximum(np.einsum("osrf,rf->osr", features.values, weights), 0)
-
-
-def describe(weights: Array) -> str:
-    """One region's blend, by its three largest parts."""
-    largest = np.argsort(-weights[: len(ESTIMATORS)], kind="stable")[:3]
-    if np.count_nonzero(weights) == 1:
-        return ESTIMATORS[largest[0]]
-    return "blend, led by " + ", ".join(f"{ESTIMATORS[at]} {weights[at]:.0%}" for at in largest)
+    return pulls + _USUAL * (1 - pulls[:, is_estimator].sum(axis=1, keepdims=True))

@@ -1,0 +1,29 @@
+"""What training, prediction and storage ask of a forecaster. Calibration and backtests stand outside it."""
+
+from typing import Any, ClassVar, Protocol
+
+from data.arrays import Array
+from forecasting.features import Features
+
+
+class Forecaster(Protocol):
+    """Fitted to one pool of regions. Forecasts are means, in the unit of `Features.actual`."""
+
+    storable: ClassVar[bool]
+
+    @classmethod
+    def fit(cls, model: Any, features: Features) -> tuple["Forecaster", Array, Array]:
+        """Fitted as `ForecastOptions.model` says, with the forecasts to calibrate on, and its hindcast."""
+
+    def predict(self, features: Features) -> Array:
+        """From the last origin, by slot and region."""
+
+    def hindcast(self, features: Features) -> Array:
+        """By origin, slot and region: forecasts whose errors show where its own will be large."""
+
+    def of_regions(self, kept: list[int]) -> "Forecaster": ...
+
+    def describe(self, region: int) -> str: ...
+
+    def arrays(self) -> dict[str, Array]:
+        """What is stored, if it is `storable`: the keyword arguments that construct it again."""
