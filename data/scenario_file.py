@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
@@ -18,6 +19,7 @@ from data.scenario import Scenario
 from data.settings import SCENARIO_FORMAT, Settings
 from data.settings.base import SettingsTable
 from data.times import check_timezone
+from data.traffic_reader import read_traffic
 
 FILE_NAME = "scenario.toml"
 
@@ -33,7 +35,7 @@ def load_scenario(path: str | Path, overrides: Overrides | None = None) -> Scena
     """
     file = find_scenario(path)
     settings = read_settings(file, overrides)
-    area, notices = load_area(settings, file)
+    area, notices = load_area(settings, file, partial(_traffic_names, settings, file))
     return Scenario(settings, area, file, notices)
 
 
@@ -104,6 +106,16 @@ def known_keys(table: type[SettingsTable] = Settings, prefix: str = "") -> dict[
         ]
         keys |= known_keys(inner[0], f"{name}.") if inner else {prefix + name: field.description or ""}
     return keys
+
+
+def _traffic_names(settings: Settings, file: Path) -> list[str]:
+    if settings.traffic.path is None:
+        return []
+    path, options = file.parent / Path(settings.traffic.path).expanduser(), settings.traffic.reading_options
+    try:
+        return list(read_traffic(path, settings.timezone, skip_unreadable=True, **options).table)
+    except InputError:  # told when the traffic itself is needed
+        return []
 
 
 def _is_table(annotation: Any) -> Any:

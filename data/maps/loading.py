@@ -1,6 +1,5 @@
 """Puts a scenario's map together."""
 
-from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -10,30 +9,26 @@ from data.area import Area, Projection, Region, Site, Zone
 from data.errors import InputError, Notice, listed, suggestion
 from data.maps.coordinates import in_scenario_coordinates, is_local
 from data.maps.layer import Layer, Shapes
+from data.maps.naming import KnownNames
 from data.maps.opening import open_polygons
 from data.maps.placement import Surroundings, check_depots_are_free, near_zones, placed_depots
 from data.maps.polygons import only_polygons, sound_polygons
 from data.maps.regions import read_regions
 from data.maps.sites import homes, named_sites, open_sites
 from data.settings import Settings
-from data.traffic_reader import read_traffic
 
 
-def load_area(settings: Settings, scenario_file: Path) -> tuple[Area, tuple[Notice, ...]]:
-    """The scenario's map in metres, and what was assumed or mended on the way."""
+def load_area(
+    settings: Settings, scenario_file: Path, traffic_names: KnownNames
+) -> tuple[Area, tuple[Notice, ...]]:
+    """The scenario's map in metres, and what was assumed or mended on the way.
+
+    `traffic_names` helps to find the column that names the sites, or without sites the regions.
+    """
     keys = settings.area
 
     def resolve(relative: str) -> Path:
         return scenario_file.parent / Path(relative).expanduser()
-
-    def traffic_names() -> Collection[str]:
-        if settings.traffic.path is None:
-            return ()
-        path, options = resolve(settings.traffic.path), settings.traffic.reading_options
-        try:
-            return list(read_traffic(path, settings.timezone, skip_unreadable=True, **options).table)
-        except InputError:  # told when the traffic itself is needed
-            return ()
 
     venues = [event.region for event in settings.events]
     drawn = read_regions(resolve(keys.regions), keys, venues, tuple if keys.sites else traffic_names)
