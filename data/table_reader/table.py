@@ -79,8 +79,7 @@ class Column:
 class Table:
     """Columns of one length. Until its header is found, a table's columns have no names."""
 
-    place: str
-    """The file, and the sheet if any, for messages."""
+    file: str
     columns: tuple[Column, ...]
     lines: Integers
     """Each row's number in the file, from 1."""
@@ -88,6 +87,11 @@ class Table:
     """Empty where the file has typed cells and not lines of text."""
     sheet: str | None = None
     notices: tuple[Notice, ...] = ()
+
+    @property
+    def place(self) -> str:
+        """The file, and the sheet if any, for messages."""
+        return self.file if self.sheet is None else f'{self.file}, sheet "{self.sheet}"'
 
     @property
     def named(self) -> bool:

@@ -42,7 +42,7 @@ def workbook_tables(content: Content, hidden_too: bool) -> list[Table]:
         ) from None
     return [
         Table(
-            f'{content.place}, sheet "{name}"',
+            content.place,
             tuple(Column("", _texts(cells)) for cells in zip_longest(*rows)),
             np.arange(1, len(rows) + 1),
             sheet=name,

@@ -46,8 +46,7 @@ def _named(parts: list[Readings], source: Path) -> list[Readings]:
     side_by_side = sum(last - first for first, last in spans) > 1.5 * whole_s
 
     def named(part: Readings) -> Readings:
-        file, _, sheet = part.place.partition(', sheet "')
-        name = (sheet[:-1] or _stem(file)) if side_by_side else _stem(str(source.absolute()))
+        name = (part.sheet or _stem(part.file)) if side_by_side else _stem(str(source.absolute()))
         notice = Notice(
             "no-names", f'{part.place}: no column names a region, so the traffic is called "{name}".'
         )

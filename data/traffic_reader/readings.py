@@ -27,7 +27,10 @@ _EARLIEST_S, _LATEST_S = -2.21e9, 7.26e9
 class Readings:
     """Arrays of one length, in the file's order, with no missing value."""
 
+    file: str
+    sheet: str | None
     place: str
+    """Both, for messages."""
     row_word: str
     names: list[str] | None
     """None where the file is one series without a name."""
@@ -57,8 +60,8 @@ def read_table(table: Table, options: ReadingOptions) -> Readings:
     kept = slice(None) if (rows := timed & wanted).all() else rows
     lines = np.tile(cells.table.lines, len(cells.values))[kept]
     readings = Readings(
-        table.place, table.row_word, names, name_codes[kept], np.empty(0, np.int64), values[kept],
-        None if high is None else high[kept], lines, date_order=moments.date_order,
+        table.file, table.sheet, table.place, table.row_word, names, name_codes[kept], np.empty(0, np.int64),
+        values[kept], None if high is None else high[kept], lines, date_order=moments.date_order,
         ends_slot=any(vocabulary.names_end(each.name) for each in cells.time_columns.columns[-1:]),
     )  # fmt: skip
     moments = _with_header_clock(moments, cells, options.timezone, notes)

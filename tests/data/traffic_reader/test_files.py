@@ -75,6 +75,14 @@ def test_several_sheets_must_be_chosen(tmp_path):
     assert_is_table(read(tmp_path, book, sheet="*"))
 
 
+def test_series_take_the_names_of_files_and_sheets_that_read_like_a_message(tmp_path):
+    (folder := tmp_path / 'kpi, sheet "2"').mkdir()
+    TABLE["north"].rename("Users").to_csv(folder / 'north, sheet "A".csv', index_label="Time")
+    sheets = {'south, sheet "B"': [["Time", "Users"], *map(list, TABLE["south"].items())]}
+    (folder / "book.xlsx").write_bytes(workbook(**sheets))
+    assert sorted(read_traffic(folder).table) == ['north, sheet "A"', 'south, sheet "B"']
+
+
 def test_a_folder_of_overlapping_files_in_several_formats(tmp_path):
     TABLE[:3].to_csv(tmp_path / "1.csv.gz")
     TABLE[2:].to_parquet(tmp_path / "2.parquet")
