@@ -6,6 +6,7 @@ import sys
 from io import StringIO
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import shapely
@@ -40,8 +41,19 @@ def test_on_the_papers_example_theorem_3_holds():
         assert region["xi_low"] < region["xi"] < region["xi_high"]
         assert region["bias_squared"] + region["variance"] == pytest.approx(region["xi"], rel=1e-9, abs=0)
         assert not region["limits_bind"]
-    samples = pd.DataFrame(found["regions"]).loc[["samples_optimal", "samples_paper"]].sum(axis=1)
-    assert samples.is_monotonic_increasing
+    # Proposition 1 and the optimum, with Λ = k/4·√λ = Φ*/8, d = 100, δ = 0.05 and a budget of 5% of ΣΦ*.
+    regions = pd.DataFrame(found["regions"])
+    static, loss, paper, optimal = regions.loc[
+        ["static_uav_rf_per_hour", "training_loss", "samples_paper", "samples_optimal"]
+    ].to_numpy(float)
+    sensitivity, half_c = static / 8, np.log(100 / 0.05) / 2
+    slack, weights = 0.05 * static.sum() - sensitivity @ loss, sensitivity ** (2 / 3)
+    assert slack > 0
+    assert paper == pytest.approx(half_c * (len(static) * sensitivity / slack) ** 2)
+    assert optimal == pytest.approx(half_c * (weights.sum() / slack) ** 2 * weights)
+    for samples in (paper, optimal):  # each uses up just the slack
+        assert sensitivity @ np.sqrt(half_c / samples) == pytest.approx(slack)
+    assert 0 < optimal.sum() < paper.sum()
 
 
 def test_the_scenario_in_the_working_folder_is_the_default(scenario, monkeypatch):

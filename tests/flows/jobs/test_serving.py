@@ -6,7 +6,7 @@ import os
 import pytest
 
 from data.errors import InputError
-from flows.jobs.inputs import site_traffic
+from data.region_users import region_users, site_traffic
 from flows.jobs.serving.publishing import next_inputs, publish_next
 from flows.jobs.serving.retraining import retrain
 from flows.jobs.serving.scoring import score_published, trend
@@ -17,14 +17,19 @@ from tests.commands import snapshot
 from tests.scenarios import daily_traffic, write_scenario, write_traffic
 from uavplan import load_result
 
-TABLE = daily_traffic({"west": 150, "east": 250}, days=13)
+# The file counts by site and in tens of users, so that it cannot pass for the regions' users.
+SITES = "site,x_m,y_m\nw1,250,250\nw2,250,750\ne1,750,500\n"
+KEYS = ("area.sites=sites.csv", "traffic.scale=10", "serve.replay=true", "plan.flights=false")
+TABLE = daily_traffic({"w1": 6, "w2": 9, "e1": 25}, days=13)
+USERS = 10 * TABLE.assign(west=TABLE["w1"] + TABLE["w2"], east=TABLE["e1"])[["west", "east"]]
 
 
 @pytest.fixture
 def service(tmp_path):
     folder, home = write_scenario(tmp_path / "city", traffic=TABLE[:-48]), Home(tmp_path / "home")
+    (folder / "sites.csv").write_text(SITES)
     with home.claimed("city"):
-        yield Service(folder / "scenario.toml", home, ("serve.replay=true", "plan.flights=false"))
+        yield Service(folder / "scenario.toml", home, KEYS)
 
 
 def arrive(service, table):
@@ -35,9 +40,10 @@ def cycle(service):
     """Retrain, plan and score."""
     scenario = service.scenario()
     traffic = site_traffic(scenario)
-    retrain(service.home.models, scenario, traffic)
+    users = region_users(scenario, traffic)
+    retrain(service.home.models, scenario, users)
     result = publish_next(service.home, next_inputs(service.home, scenario, traffic))
-    score_published(service.home, traffic)
+    score_published(service.home, users)
     return result
 
 
@@ -57,9 +63,9 @@ def test_a_plan_continues_the_last_which_is_scored_on_the_traffic_that_came(serv
     first = cycle(service)
     arrive(service, TABLE[:-24])
     assert cycle(service).summary["continues"] == str(first.folder)
-    high = first.demand.pivot(index="timestamp", columns="region", values="users_high")[TABLE.columns]
+    high = first.demand.pivot(index="timestamp", columns="region", values="users_high")[USERS.columns]
     assert trend(service.home)["coverage"].tolist() == pytest.approx(
-        [(TABLE[-48:-24].to_numpy() <= high.to_numpy()).mean()]
+        [(USERS[-48:-24].to_numpy() <= high.to_numpy()).mean()]
     )
 
 
