@@ -16,7 +16,7 @@ from flows.store.flights import flights_summary
 from flows.store.plan_tables import plan_tables, stored_demand, stored_placements, wide
 from flows.store.result import Result
 from flows.store.runs import load_result
-from flows.store.summary import plain, with_notices, with_plan
+from flows.store.summarize import with_notices, with_plan
 from planning.fitting.search import fit_fleet
 from planning.flights import Flights, fly
 from planning.plan import Plan
@@ -58,9 +58,8 @@ def fly_within_fleet(
 
 
 def with_flights(result: Result, flights: Flights, fleet_limited: bool) -> Result:
-    figures = plain(flights_summary(flights) | {"warnings": [each.code for each in flights.notices]})
-    summary = result.summary | {"flights": figures, "fleet_limited": fleet_limited}
-    return replace(result, summary=with_notices(summary, flights.notices), flights=flights)
+    summary = replace(result.figures, flights=flights_summary(flights), fleet_limited=fleet_limited)
+    return replace(result.with_figures(with_notices(summary, flights.notices)), flights=flights)
 
 
 def with_flight_keys(result: Result, overrides: Overrides | None) -> Result:
@@ -82,13 +81,13 @@ def fly_result(result: Result, work: Work = IN_TURN) -> Result:
             f"{result.scenario.path}: drone.reserve is missing, and flights need it. Give the share of a "
             "battery that must be left on landing, as in --set drone.reserve=0.2."
         )
-    scenario, summary = result.scenario.with_keys("plan", flights=True), result.summary
-    outdated = {FLEET_NOT_APPLIED, *(summary["flights"] or {}).get("warnings", ())}
-    summary = summary | {"warnings": [each for each in summary["warnings"] if each["code"] not in outdated]}
-    result = replace(result, scenario=scenario, summary=summary)
-    not_before = summary["not_before"] and pd.Timestamp(summary["not_before"]).tz_convert(result.start.tz)
+    scenario, summary = result.scenario.with_keys("plan", flights=True), result.figures
+    outdated = {FLEET_NOT_APPLIED, *(summary.flights.warnings if summary.flights else ())}
+    summary = replace(summary, warnings=tuple(each for each in summary.warnings if each.code not in outdated))
+    result = replace(result.with_figures(summary), scenario=scenario)
+    not_before = pd.Timestamp(summary.not_before).tz_convert(result.start.tz) if summary.not_before else None
     continues = _continuation(result)
-    if not summary["fleet_limited"]:
+    if not summary.fleet_limited:
         placements, fleet = stored_placements(result, scenario.area.projection), scenario.settings.fleet
         handover = continues.handover if continues else None
         flights = work.step("Fly", lambda: fly(scenario, placements, not_before=not_before, earlier=handover))
@@ -98,16 +97,18 @@ def fly_result(result: Result, work: Work = IN_TURN) -> Result:
 
     planner, method = Planner(scenario, work), _method(result)
     problem = planner.problem(stored_demand(result), previous=continues.stations if continues else None)
-    full = planner.plan(problem, method, list(summary["methods"]))
+    full = planner.plan(problem, method, list(summary.methods))
     plan, flights = work.step(
         "Fit the fleet", lambda: fly_within_fleet(planner, full, method, not_before, continues)
     )
-    result = replace(result, summary=with_plan(summary, plan), **plan_tables(plan, scenario.area.projection))
+    result = replace(
+        result.with_figures(with_plan(summary, plan)), **plan_tables(plan, scenario.area.projection)
+    )
     return with_flights(result, flights, fleet_limited=plan is not full)
 
 
 def _continuation(result: Result) -> Continuation | None:
-    if not (source := result.summary["continues"]):
+    if not (source := result.figures.continues):
         return None
     if not Path(source).is_dir():
         raise InputError(
@@ -119,9 +120,9 @@ def _continuation(result: Result) -> Continuation | None:
 
 def _method(result: Result) -> Method:
     """A researcher's policy is not stored, so its counts stand for it."""
-    name = result.summary["method"]
+    name = result.figures.method
     if name in METHODS:
-        return str(name)
+        return name
 
     def stored(_: object) -> pd.DataFrame:
         return wide(result.counts, name)

@@ -17,7 +17,7 @@ from data.settings.methods import LONGEST_HORIZON
 from data.times import format_duration, parse_duration, readable
 from data.traffic import Traffic
 from data.traffic_reader import read_traffic
-from flows.jobs.timing import Continuation, Start, Timing, choose_start, continuation, covers, urgent_notices
+from flows.jobs.timing import Continuation, Start, Timing, choose_start, continuation, urgent_notices
 from flows.store.result import Result
 from flows.store.runs import load_result
 from flows.store.summary import plain
@@ -56,12 +56,8 @@ def run_inputs(
     earlier: Result | str | Path | None = None,
     *,
     traffic: Traffic | None = None,
-    must_continue: bool = True,
 ) -> Inputs:
-    """For a plan on a forecast. `traffic` is the scenario's `site_traffic`, if that has been read already.
-
-    Without `must_continue`, an earlier plan that does not reach the start is passed over.
-    """
+    """For a plan on a forecast. `traffic` is the scenario's `site_traffic`, if that has been read already."""
     traffic = traffic or site_traffic(scenario)
     timing = choose_start(
         scenario, start, traffic.end, plan_slots(scenario, traffic.step, scenario.horizon)[0]
@@ -71,9 +67,7 @@ def run_inputs(
     else:
         inputs = _on_own_forecast(scenario, traffic, timing)
     earlier = load_result(earlier) if isinstance(earlier, str | Path) else earlier
-    continues = None
-    if earlier is not None and (must_continue or covers(earlier, timing.start)):
-        continues = continuation(earlier, scenario, timing.start)
+    continues = None if earlier is None else continuation(earlier, scenario, timing.start)
     notices = inputs.notices + urgent_notices(scenario, timing, continues)
     return replace(inputs, continues=continues, notices=notices)
 

@@ -1,6 +1,7 @@
 """`uavplan plan`, and the planning step that `uavplan run` shares with it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -14,7 +15,8 @@ from flows.jobs.cluster import spread
 from flows.jobs.inputs import Inputs
 from flows.store.plan_tables import plan_tables
 from flows.store.result import Result
-from flows.store.summary import new_summary, plain, with_notices, with_regions
+from flows.store.summarize import new_summary, with_notices, with_regions
+from flows.store.summary import plain
 from planning.plan import Plan
 from planning.planner import Method, Planner
 from planning.regions.problem import RegionProblem
@@ -64,9 +66,9 @@ def plan_result(inputs: Inputs, forecast: Forecast, plan: Plan, flown: bool) -> 
         notices.append(Notice(FLEET_NOT_APPLIED, message))
     summary = with_notices(new_summary(scenario, plan, facts), notices)
     summary = with_regions(summary, pd.DataFrame({"model": dict(forecast.models)}))
-    summary["continues"] = inputs.continues and inputs.continues.source
-    summary["not_before"] = plain(inputs.timing.not_before)
-    return Result(scenario, summary, **plan_tables(plan, scenario.area.projection))
+    source = inputs.continues.source if inputs.continues else None
+    summary = replace(summary, continues=source, not_before=plain(inputs.timing.not_before))
+    return Result(scenario, summary.to_dict(), **plan_tables(plan, scenario.area.projection))
 
 
 def _built_in(name: str) -> str:

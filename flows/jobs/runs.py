@@ -12,7 +12,7 @@ from flows.jobs.inputs import Inputs
 from flows.jobs.plans import plan_result, problem_of
 from flows.store.plan_tables import forecast_table, holdout_table
 from flows.store.result import Result
-from flows.store.summary import with_assessment, with_notices, with_study
+from flows.store.summarize import with_assessment, with_notices, with_study
 from forecasting import ForecastOptions, Model, backtest, predict, study_errors, train
 from planning.evaluation.assessment import assess
 from planning.planner import Method, Planner
@@ -54,14 +54,13 @@ def run(
             result = with_flights(plan_result(inputs, forecast, plan, flown=True), flights, plan is not full)
         else:
             result = plan_result(inputs, forecast, full, flown=False)
-        summary, holdout = with_notices(result.summary, errors.notices), errors.holdout
+        summary, holdout = with_notices(result.figures, errors.notices), errors.holdout
         if holdout and errors.study:
             binds = any(full.limits_bind.values())
             assessment = work.step("Price the error", lambda: assess(planner, method, holdout, binds, work))
             summary = with_assessment(with_study(summary, errors.study), assessment)
-    return replace(
-        result, summary=summary, forecast=forecast_table(forecast), holdout=holdout and holdout_table(holdout)
-    )
+    result = result.with_figures(summary)
+    return replace(result, forecast=forecast_table(forecast), holdout=holdout and holdout_table(holdout))
 
 
 def _forecast(

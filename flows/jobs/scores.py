@@ -42,7 +42,7 @@ def score_run(result: Result, users: Traffic) -> Score | None:
     if holdout is None:
         return None
     planner, keys = Planner(scenario), scenario.settings
-    counts = wide(result.counts, result.summary["method"], scenario.area.region_names).to_numpy()
+    counts = wide(result.counts, result.figures.method, scenario.area.region_names).to_numpy()
     flown = replay(planner, stored_demand(result), counts, holdout.actual, holdout.step)
     ideal = with_hindsight(planner, keys.plan.method, holdout)
     rises: pd.Series = static_rises(scenario, holdout).sum()

@@ -69,7 +69,7 @@ def clock(result: Result) -> dict[str, Any]:
     return {
         "zone": result.scenario.settings.timezone,
         "epoch_s": result.start.timestamp(),
-        "slot_s": result.summary["slot_s"],
+        "slot_s": result.figures.slot_s,
         "slots": round((result.end - result.start) / result.slot),
         "offsets": np.column_stack([seconds(utc[changes], result), offsets_s[changes]]).tolist(),
     }

@@ -45,7 +45,7 @@ def html_report(result: Result) -> str:
     return template.render(
         **{name: each.text for name, each in sections.items()},
         result=result,
-        summary=result.summary,
+        summary=result.figures,
         settings=result.scenario.settings,
         charts=packed(charts),
         styles=_static(_STYLES, "css"),

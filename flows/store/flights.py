@@ -18,6 +18,7 @@ from data.arrays import Array
 from data.errors import InputError, Notice
 from data.scenario import Scenario
 from flows.store.missions import write_missions
+from flows.store.summary import DepotStock, FlightFigures
 from flows.store.tables import damaged, position_columns, write_csv
 from planning.flights import Flights, Grounded, Sortie
 
@@ -64,17 +65,18 @@ def read_flights(folder: Path, scenario: Scenario) -> Flights | None:
         raise damaged(file, error) from None
 
 
-def flights_summary(flights: Flights) -> dict[str, Any]:
+def flights_summary(flights: Flights) -> FlightFigures:
     """The `flights` entry of summary.json."""
-    return {
-        "sorties": len(flights.sorties),
-        "drones": flights.drones,
-        "batteries": flights.batteries,
-        "flown_wh": flights.flown_wh,
-        "drones_needed": flights.drones_needed,
-        "batteries_needed": flights.batteries_needed,
-        "depots": flights.depots_frame().to_dict("records"),
-    }
+    return FlightFigures(
+        sorties=len(flights.sorties),
+        drones=flights.drones,
+        batteries=flights.batteries,
+        flown_wh=flights.flown_wh,
+        drones_needed=flights.drones_needed,
+        batteries_needed=flights.batteries_needed,
+        depots=tuple(DepotStock(**row) for row in flights.depots_frame().to_dict("records")),
+        warnings=tuple(each.code for each in flights.notices),
+    )
 
 
 def tracks_frame(flights: Flights, scenario: Scenario) -> pd.DataFrame:

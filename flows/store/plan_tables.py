@@ -57,7 +57,7 @@ def stored_forecast(result: Result) -> Traffic | None:
     """The total users that a run expected in each region that has traffic, before events."""
     if result.forecast is None:
         return None
-    step = pd.Timedelta(seconds=result.summary["inputs"]["forecast_step_s"])
+    step = pd.Timedelta(seconds=result.figures.inputs.forecast_step_s)
     return Traffic(
         wide(result.forecast, "forecast_users"), step, wide(result.forecast, "forecast_users_high")
     )

@@ -1,6 +1,7 @@
 """A finished plan, as tables: what an output folder holds, and what the Python API returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from data.errors import Notice
 from data.scenario import Scenario
+from flows.store.summary import Summary
 
 if TYPE_CHECKING:
     from planning.flights import Flights
@@ -29,13 +31,22 @@ class Result:
     folder: Path | None = None
     """Where it is stored, if anywhere."""
 
+    @cached_property
+    def figures(self) -> Summary:
+        """`summary` as typed values."""
+        return Summary.from_dict(self.summary)
+
+    def with_figures(self, figures: Summary) -> "Result":
+        """The result with another summary. Keys that a user added at its top level stay."""
+        return replace(self, summary=self.summary | figures.to_dict())
+
     @property
     def start(self) -> pd.Timestamp:
         return self.demand["timestamp"].min()
 
     @property
     def slot(self) -> pd.Timedelta:
-        return pd.Timedelta(seconds=self.summary["slot_s"])
+        return pd.Timedelta(seconds=self.figures.slot_s)
 
     @property
     def end(self) -> pd.Timestamp:
@@ -60,7 +71,7 @@ class Result:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        return tuple(Notice(each["code"], each["message"]) for each in self.summary["warnings"])
+        return self.figures.warnings
 
     @property
     def sorties(self) -> pd.DataFrame | None:
@@ -68,6 +79,5 @@ class Result:
         return None if self.flights is None else self.flights.sorties_frame()
 
     def __repr__(self) -> str:
-        method = self.summary["method"]
-        rate = self.summary["methods"][method]["uav_rf_per_hour"]
-        return f"<Result: {method} from {self.summary['start']}, {rate:.4g} batteries an hour>"
+        figures, rate = self.figures, self.figures.cost.uav_rf_per_hour
+        return f"<Result: {figures.method} from {figures.start}, {rate:.4g} batteries an hour>"

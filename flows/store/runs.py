@@ -1,7 +1,6 @@
 """Writes a result into a folder, and opens one again."""
 
 import json
-from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -26,17 +25,6 @@ _TABLES = {
     "forecast": (["timestamp"], ["region"]),
     "holdout": (["timestamp"], ["region"]),
 }
-_NEEDED = (
-    "slot_s",
-    "regions",
-    "shortfalls",
-    "warnings",
-    "continues",
-    "not_before",
-    "flights",
-    "fleet_limited",
-    "inputs",
-)
 _OPTIONAL = ("forecast", "holdout")
 
 
@@ -60,7 +48,7 @@ def load_result(folder: str | Path) -> Result:
     """Open an output folder."""
     from flows.store.flights import read_flights
 
-    summary = read_summary(Path(folder).expanduser())
+    summary, _ = _read_summary(Path(folder).expanduser())
     folder = Path(folder).expanduser().resolve()
     scenario = load_scenario(folder / FILE_NAME)
     tables: dict[str, Any] = {
@@ -74,23 +62,22 @@ def load_result(folder: str | Path) -> Result:
 
 
 def read_summary(folder: Path) -> Summary:
+    return _read_summary(folder)[1]
+
+
+def _read_summary(folder: Path) -> tuple[dict[str, Any], Summary]:
+    """As it is in the file, and as typed values."""
     path = folder / SUMMARY
     if not path.is_file():
         cause = f"this folder has no {SUMMARY}" if folder.is_dir() else "there is no such folder"
         raise InputError(f"{folder}: {cause}. Name a folder that uavplan run or uavplan plan wrote.")
     try:
         summary = json.loads(path.read_text("utf-8-sig"))
-        newer = summary["format"] > RUN_FORMAT
-        if not newer:
-            itemgetter(*_NEEDED)(summary)
-            itemgetter(summary["method"])(summary["methods"])
+        if summary["format"] <= RUN_FORMAT:
+            return summary, Summary.from_dict(summary)
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise damaged(path, error) from None
-    if newer:
-        raise InputError(
-            f"{path}: format {summary['format']} comes from a newer uavplan. Upgrade to open it."
-        )
-    return summary
+    raise InputError(f"{path}: format {summary['format']} comes from a newer uavplan. Upgrade to open it.")
 
 
 def _check_tables(result: Result, folder: Path) -> None:
@@ -98,7 +85,7 @@ def _check_tables(result: Result, folder: Path) -> None:
     area = result.scenario.area
     needed = {
         "demand": ["users", "users_high", "total_users", "ground_users"],
-        "counts": [result.summary["method"]],
+        "counts": [result.figures.method],
         "placements": [*area.projection.columns, "altitude_m"],
     }
     for name, columns in needed.items():

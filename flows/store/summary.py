@@ -1,136 +1,200 @@
-"""Puts summary.json together, part by part."""
+"""What summary.json holds, as typed values. Fields are in the order of its keys.
+
+A new key is a new field with a default, so that the files written before it still open.
+"""
 
 import math
-import platform
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict
-from importlib.metadata import PackageNotFoundError, version
+from collections.abc import Mapping
+from dataclasses import dataclass, is_dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import TypeAdapter, ValidationError
 
 from data.errors import Notice
-from data.forecast import ErrorStudy
-from data.scenario import Scenario
 from flows.store.tables import iso_time
-from planning.evaluation.assessment import Assessment
-from planning.plan import Plan
 
 RUN_FORMAT = 1
 
-Summary = dict[str, Any]
-
-_LIBRARIES = ("uavplan", "numpy", "pandas", "scipy", "scikit-learn", "shapely")
-# Every region has every key, so that programs need not ask. Those that were not measured are null.
-_MEASURED = (
-    "model", "xi", "xi_low", "xi_high", "bias_squared", "variance", "coverage", "learning_curve",
-    "theorem3_per_hour", "measured_per_hour", "static_uav_rf_per_hour", "slots_used", "slots_left_out",
-    "held_out_loss", "training_loss", "training_samples", "loss_bound", "tolerable_loss",
-    "samples_paper", "samples_optimal",
-)  # fmt: skip
+Number = float | int
+"""Read as `float` alone, a stored 0 would be written back as 0.0."""
 
 
-def new_summary(scenario: Scenario, plan: Plan, inputs: Mapping[str, Any]) -> Summary:
-    """The summary of a plan alone. `inputs` says what it was made from."""
-    regions = {
-        region.name: {"area_m2": region.shape.area, **dict.fromkeys(_MEASURED)}
-        for region in scenario.area.regions
-    }
-    blank: Summary = {
-        "format": RUN_FORMAT,
-        **dict.fromkeys(("method", "start", "end", "slot_s", "floor_uav_rf_per_hour", "methods")),
-        "regions": regions,
-        **dict.fromkeys(("hindsight", "samples", "shortfalls")),
-        "warnings": [],
-        **dict.fromkeys(("continues", "not_before", "flights")),
-        "fleet_limited": False,
-        "inputs": {"scenario": str(scenario.path), **inputs, "versions": _versions()},
-    }
-    return with_plan(blank, plan)
+@dataclass(frozen=True, kw_only=True)
+class MethodCost:
+    uav_rf_per_hour: Number
+    station_wh: Number
+    move_wh: Number
+    updates: int
+    peak_stations: int
+    unserved_share: Number
+    above_floor_share: Number
 
 
-def with_plan(summary: Summary, plan: Plan) -> Summary:
-    demand, floor = plan.demand, plan.floor_uav_rf_per_hour
-    methods = {
-        name: asdict(cost) | {"above_floor_share": cost.uav_rf_per_hour / floor - 1 if floor else 0.0}
-        for name, cost in plan.costs.items()
-    }
-    regions = pd.DataFrame(
-        {
-            "peak_total_users": demand.total_users.max(),
-            "peak_users": demand.users.max(),
-            "peak_users_high": demand.users_high.max(),
-            "peak_stations": plan.counts[plan.method].max(),
-            "limits_bind": pd.Series(plan.limits_bind),
-        }
-    )
-    figures = {
-        "method": plan.method,
-        "start": demand.edges[0],
-        "end": demand.edges[-1],
-        "slot_s": round(demand.slot.total_seconds()),
-        "floor_uav_rf_per_hour": floor,
-        "methods": methods,
-        "shortfalls": [asdict(each) for each in plan.shortfalls],
-    }
-    return with_notices(with_regions(summary | plain(figures), regions), plan.notices)
+@dataclass(frozen=True, kw_only=True)
+class CurvePoint:
+    days: Number
+    xi: Number | None
 
 
-def with_study(summary: Summary, study: ErrorStudy) -> Summary:
-    """The error taken apart, turned from users² into the 1/m⁴ of ξ."""
-    area_m4 = pd.Series({name: each["area_m2"] for name, each in summary["regions"].items()}) ** 2
-    squares = study.regions[["mse_low", "mse_high", "bias_squared", "variance"]].div(area_m4, axis=0)
-    regions = squares.rename(columns={"mse_low": "xi_low", "mse_high": "xi_high"})
-    regions["coverage"] = study.regions["coverage"]
-    curves = {
-        name: [{"days": days, "xi": mse / area_m4[name]} for days, mse in curve.dropna().items()] or None
-        for name, curve in study.learning_curve.items()
-    }
-    return with_regions(summary, regions.assign(learning_curve=pd.Series(curves, dtype=object)))
+@dataclass(frozen=True, kw_only=True)
+class RegionFigures:
+    """Every region has every key, so that programs need not ask. Those that were not measured are null."""
+
+    area_m2: Number
+    model: str | None = None
+    xi: Number | None = None
+    xi_low: Number | None = None
+    xi_high: Number | None = None
+    bias_squared: Number | None = None
+    variance: Number | None = None
+    coverage: Number | None = None
+    learning_curve: tuple[CurvePoint, ...] | None = None
+    theorem3_per_hour: Number | None = None
+    measured_per_hour: Number | None = None
+    static_uav_rf_per_hour: Number | None = None
+    slots_used: Number | None = None
+    slots_left_out: Number | None = None
+    held_out_loss: Number | None = None
+    training_loss: Number | None = None
+    training_samples: int | None = None
+    loss_bound: Number | None = None
+    tolerable_loss: Number | None = None
+    samples_paper: Number | None = None
+    samples_optimal: Number | None = None
+    peak_total_users: Number
+    peak_users: Number
+    peak_users_high: Number
+    peak_stations: int
+    limits_bind: bool
 
 
-def with_assessment(summary: Summary, assessment: Assessment) -> Summary:
-    summary = with_notices(with_regions(summary, assessment.rises), assessment.notices)
-    if needs := assessment.samples:
-        budgets = {name: figure for name, figure in vars(needs).items() if name != "regions"}
-        regions = needs.regions.astype({"training_samples": "Int64"})
-        summary = with_regions(summary, regions) | {"samples": plain(budgets)}
-    if (flown := assessment.forecast_days) and (ideal := assessment.hindsight_days):
-        hindsight = {
-            "rise_per_hour": flown.uav_rf_per_hour - ideal.uav_rf_per_hour,
-            "unserved_share": flown.unserved_share,
-            "forecast_uav_rf_per_hour": flown.uav_rf_per_hour,
-            "hindsight_uav_rf_per_hour": ideal.uav_rf_per_hour,
-            "hours": flown.hours,
-            "quantiles": [
-                {
-                    "quantile": share,
-                    "uav_rf_per_hour": each.uav_rf_per_hour,
-                    "unserved_share": each.unserved_share,
-                }
-                for share, each in sorted(assessment.quantiles.items())
-            ],
-        }
-        summary = summary | {"hindsight": plain(hindsight)}
-    return summary
+@dataclass(frozen=True, kw_only=True)
+class QuantileCost:
+    quantile: Number
+    uav_rf_per_hour: Number
+    unserved_share: Number
 
 
-def with_regions(summary: Summary, figures: pd.DataFrame) -> Summary:
-    """`figures` has a row for some regions, and a column for each key to set."""
-    rows = plain(figures.to_dict("index"))
-    return summary | {
-        "regions": {name: each | rows.get(name, {}) for name, each in summary["regions"].items()}
-    }
+@dataclass(frozen=True, kw_only=True)
+class Hindsight:
+    rise_per_hour: Number
+    unserved_share: Number
+    forecast_uav_rf_per_hour: Number
+    hindsight_uav_rf_per_hour: Number
+    hours: Number
+    quantiles: tuple[QuantileCost, ...]
 
 
-def with_notices(summary: Summary, notices: Iterable[Notice]) -> Summary:
-    known = [Notice(**each) for each in summary["warnings"]]
-    return summary | {"warnings": [asdict(each) for each in dict.fromkeys([*known, *notices])]}
+@dataclass(frozen=True, kw_only=True)
+class SampleBudget:
+    budget_per_hour: Number
+    least_budget_per_hour: Number | None
+    least_budget_share: Number | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShortfallSpan:
+    region: str
+    start: str
+    end: str
+    users: Number
+
+
+@dataclass(frozen=True, kw_only=True)
+class DepotStock:
+    depot: str
+    drones: int
+    batteries: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlightFigures:
+    sorties: int
+    drones: int
+    batteries: int
+    flown_wh: Number
+    drones_needed: int
+    batteries_needed: int
+    depots: tuple[DepotStock, ...]
+    warnings: tuple[str, ...] = ()
+    """The codes of those warnings that flying gave."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class InputFacts:
+    scenario: str
+    traffic: str
+    traffic_start: str
+    traffic_end: str
+    traffic_step_s: int
+    derivation: str
+    data: str | None = None
+    """The traffic's fingerprint. Only a home's runs have this key and the next."""
+    model_version: int | None = None
+    forecast_step_s: int
+    versions: Mapping[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """Times are ISO 8601 text, as in the file."""
+
+    format: int
+    method: str
+    start: str
+    end: str
+    slot_s: int
+    floor_uav_rf_per_hour: Number
+    methods: Mapping[str, MethodCost]
+    regions: Mapping[str, RegionFigures]
+    hindsight: Hindsight | None = None
+    samples: SampleBudget | None = None
+    shortfalls: tuple[ShortfallSpan, ...]
+    warnings: tuple[Notice, ...]
+    continues: str | None
+    not_before: str | None
+    flights: FlightFigures | None
+    fleet_limited: bool
+    inputs: InputFacts
+
+    @property
+    def cost(self) -> MethodCost:
+        """That of the published method."""
+        return self.methods[self.method]
+
+    def to_dict(self) -> dict[str, Any]:
+        document = plain(self)
+        if self.inputs.data is None:
+            del document["inputs"]["data"], document["inputs"]["model_version"]
+        return document
+
+    @staticmethod
+    def from_dict(document: Mapping[str, Any]) -> "Summary":
+        """Raises KeyError for a key that is missing, and ValueError for a value of the wrong kind."""
+        try:
+            summary = _adapter().validate_python(document)
+        except ValidationError as error:
+            first = error.errors()[0]
+            place = ".".join(map(str, first["loc"]))
+            if first["type"] == "missing":
+                raise KeyError(place) from None
+            raise ValueError(f"{place}: {first['msg']}") from None
+        if summary.method not in summary.methods:
+            raise KeyError(summary.method)
+        return summary
+
+
+@cache
+def _adapter() -> TypeAdapter[Summary]:
+    return TypeAdapter(Summary)
 
 
 def plain(value: Any) -> Any:
     """A value as strict JSON can hold it: times as text, and null for what is not a finite number."""
+    value = vars(value) if is_dataclass(value) else value
     if isinstance(value, Mapping):
         return {name: plain(each) for name, each in value.items()}
     if isinstance(value, list | tuple):
@@ -139,13 +203,3 @@ def plain(value: Any) -> Any:
         return iso_time(value)
     value = value.item() if isinstance(value, np.generic) else value
     return None if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)) else value
-
-
-def _versions() -> dict[str, str]:
-    found = {"python": platform.python_version()}
-    for name in _LIBRARIES:
-        try:
-            found[name] = version(name)
-        except PackageNotFoundError:
-            found[name] = "not installed"
-    return found

@@ -157,5 +157,5 @@ def _finish(result: "Result") -> None:
     from uavplan.cli.terminal import show_result
 
     show_result(result)
-    if result.summary["shortfalls"]:
+    if result.figures.shortfalls:
         raise Exit(UNSERVED)

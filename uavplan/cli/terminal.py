@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -12,6 +12,7 @@ from data.times import format_duration, readable
 
 if TYPE_CHECKING:
     from flows.store.result import Result
+    from flows.store.summary import RegionFigures
 
 _MOST_ROWS = 25
 
@@ -22,40 +23,39 @@ def warn(notices: Iterable[Notice], kind: str = "Warning") -> None:
 
 
 def show_result(result: "Result") -> None:
-    summary = result.summary
+    summary = result.figures
     warn(result.warnings)
     print(f"Plan from {readable(result.start)} to {readable(result.end)} ({result.start.tz}), ", end="")
     print(f"in slots of {format_duration(result.slot)}.")
-    print(_printable(summary["inputs"]["derivation"]))
-    _show_regions(result.regions)
+    print(_printable(summary.inputs.derivation))
+    _show_regions(summary.regions)
     _table(
         ["Method", "Batteries an hour", "Above the floor", "Updates", "Peak stations", "Unserved"],
         [
             [
-                f"{name} (published)" if name == summary["method"] else name,
-                _figure(cost["uav_rf_per_hour"], 6),
-                f"{cost['above_floor_share']:.3%}",
-                f"{cost['updates']}",
-                f"{cost['peak_stations']:,}",
-                f"{cost['unserved_share']:.1%}",
+                f"{name} (published)" if name == summary.method else name,
+                _figure(cost.uav_rf_per_hour, 6),
+                f"{cost.above_floor_share:.3%}",
+                f"{cost.updates}",
+                f"{cost.peak_stations:,}",
+                f"{cost.unserved_share:.1%}",
             ]
-            for name, cost in summary["methods"].items()
+            for name, cost in summary.methods.items()
         ],
     )
-    print(f"The floor, with free moves, is {_figure(summary['floor_uav_rf_per_hour'], 6)} batteries an hour.")
-    if hindsight := summary["hindsight"]:
+    print(f"The floor, with free moves, is {_figure(summary.floor_uav_rf_per_hour, 6)} batteries an hour.")
+    if hindsight := summary.hindsight:
         print(
             "On the held-out days, planning on the forecast took "
-            f"{hindsight['rise_per_hour']:+.3g} batteries an "
-            f"hour against hindsight, and left {hindsight['unserved_share']:.2%} of users unserved."
+            f"{hindsight.rise_per_hour:+.3g} batteries an "
+            f"hour against hindsight, and left {hindsight.unserved_share:.2%} of users unserved."
         )
-    if flights := summary["flights"]:
+    if flights := summary.flights:
         print(
-            "Flights: {sorties:,} sorties, with {drones:,} drones and {batteries:,} batteries.".format(
-                **flights
-            )
+            f"Flights: {flights.sorties:,} sorties, with {flights.drones:,} drones and "
+            f"{flights.batteries:,} batteries."
         )
-    if summary["shortfalls"]:
+    if summary.shortfalls:
         _show_shortfalls(result)
     if result.folder:
         report = result.folder / "report.html"
@@ -85,29 +85,31 @@ def show_scores(scores: pd.DataFrame, days: int, quantile: float) -> None:
     )
 
 
-def _show_regions(regions: pd.DataFrame) -> None:
-    columns = {
-        "Peak users": "peak_total_users",
-        "For drones, high": "peak_users_high",
-        "Stations": "peak_stations",
+def _show_regions(regions: Mapping[str, "RegionFigures"]) -> None:
+    columns: dict[str, Callable[[RegionFigures], float | None]] = {
+        "Peak users": lambda each: each.peak_total_users,
+        "For drones, high": lambda each: each.peak_users_high,
+        "Stations": lambda each: each.peak_stations,
     }
-    measured = regions["xi"].notna().any()
+    measured = any(each.xi is not None for each in regions.values())
     if measured:
         columns |= {
-            "ξ (1/m⁴)": "xi",
-            "Rise: Theorem 3": "theorem3_per_hour",
-            "Rise: measured": "measured_per_hour",
+            "ξ (1/m⁴)": lambda each: each.xi,
+            "Rise: Theorem 3": lambda each: each.theorem3_per_hour,
+            "Rise: measured": lambda each: each.measured_per_hour,
         }
-    shown = regions if len(regions) <= _MOST_ROWS else regions.nlargest(_MOST_ROWS, "peak_total_users")
+    shown = list(regions)
+    if len(shown) > _MOST_ROWS:
+        shown = sorted(shown, key=lambda name: -regions[name].peak_total_users)[:_MOST_ROWS]
     _table(
         ["Region", *columns],
-        [[str(name), *(_figure(row[key]) for key in columns.values())] for name, row in shown.iterrows()],
+        [[name, *(_figure(column(regions[name])) for column in columns.values())] for name in shown],
     )
     if len(shown) < len(regions):
         print(f"These are the {len(shown)} busiest of {len(regions)} regions; summary.json has them all.")
     if measured:
         print("A rise is the batteries an hour that forecast error adds, for the paper's ideal drones.")
-        if binding := regions["limits_bind"].sum():
+        if binding := sum(each.limits_bind for each in regions.values()):
             print(
                 f"Limits bind in {binding} of {len(regions)} regions, so Theorem 3 does not "
                 "describe this plan."
@@ -115,7 +117,7 @@ def _show_regions(regions: pd.DataFrame) -> None:
 
 
 def _show_shortfalls(result: "Result") -> None:
-    shortfalls, flights = result.shortfalls, result.summary["flights"]
+    shortfalls, flights = result.shortfalls, result.figures.flights
     print("\nThis plan leaves demand unserved:")
     rows = shortfalls.head(_MOST_ROWS).itertuples()
     _table(
@@ -124,12 +126,9 @@ def _show_shortfalls(result: "Result") -> None:
     )
     if len(shortfalls) > _MOST_ROWS:
         print(f"summary.json lists {len(shortfalls) - _MOST_ROWS} more.")
-    if flights and result.summary["fleet_limited"]:
-        print(
-            "Full service would take {drones_needed:,} drones and {batteries_needed:,} batteries.".format(
-                **flights
-            )
-        )
+    if flights and result.figures.fleet_limited:
+        needs = f"{flights.drones_needed:,} drones and {flights.batteries_needed:,} batteries"
+        print(f"Full service would take {needs}.")
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

@@ -36,7 +36,7 @@ def published(home: Home) -> Iterator[Published]:
     for folder in home.runs()[:_RECENT_RUNS]:
         with suppress(InputError):
             summary = read_summary(folder)
-            yield Published(folder, pd.Timestamp(summary["start"]), pd.Timestamp(summary["end"]))
+            yield Published(folder, pd.Timestamp(summary.start), pd.Timestamp(summary.end))
 
 
 def next_inputs(home: Home, scenario: Scenario, traffic: Traffic, start: str | None = None) -> Inputs:
@@ -74,6 +74,6 @@ def publish_next(home: Home, inputs: Inputs, work: Work = IN_TURN) -> Result:
 def is_planned(home: Home, scenario: Scenario, users: Traffic) -> bool:
     """Whether `latest` was made from just this traffic."""
     try:
-        return bool(read_summary(home.latest)["inputs"].get("data") == of_data(scenario, users))
+        return read_summary(home.latest).inputs.data == of_data(scenario, users)
     except InputError:
         return False

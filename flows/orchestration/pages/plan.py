@@ -1,6 +1,6 @@
 """A plan in brief."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
@@ -10,21 +10,23 @@ from flows.orchestration.pages.markdown import figure, page, percent, table, tex
 from flows.orchestration.pages.pictures import chart
 from flows.orchestration.pages.scores import scores_section
 from flows.store.result import Result
+from flows.store.summary import RegionFigures
+
+_Columns = dict[str, Callable[[RegionFigures], float | None]]
 
 
 def plan_headline(result: Result) -> str:
-    summary = result.summary
-    cost = summary["methods"][summary["method"]]
-    service = "leaves demand unserved" if summary["shortfalls"] else "serves all demand"
+    summary, cost = result.figures, result.figures.cost
+    service = "leaves demand unserved" if summary.shortfalls else "serves all demand"
     return (
         f"The plan from {readable(result.start)} to {readable(result.end)} {service}, with up to "
-        f"{cost['peak_stations']:,} stations and {figure(cost['uav_rf_per_hour'], 4)} batteries an hour."
+        f"{cost.peak_stations:,} stations and {figure(cost.uav_rf_per_hour, 4)} batteries an hour."
     )
 
 
 def plan_page(result: Result, trend: pd.DataFrame | None = None, notices: Sequence[Notice] = ()) -> str:
     """`trend` and `notices` are from the scoring of earlier plans."""
-    summary = result.summary
+    summary = result.figures
     return page(
         f"**{plan_headline(result)}**",
         _facts(result),
@@ -34,7 +36,7 @@ def plan_page(result: Result, trend: pd.DataFrame | None = None, notices: Sequen
         *([] if trend is None else scores_section(trend, result.scenario.settings.timezone)),
         "## Methods",
         _methods(result),
-        f"The floor, with free moves, is {figure(summary['floor_uav_rf_per_hour'], 6)} batteries an hour.",
+        f"The floor, with free moves, is {figure(summary.floor_uav_rf_per_hour, 6)} batteries an hour.",
         "## Regions",
         *_regions(result),
         *_error(result),
@@ -42,16 +44,15 @@ def plan_page(result: Result, trend: pd.DataFrame | None = None, notices: Sequen
 
 
 def _facts(result: Result) -> str:
-    summary, inputs = result.summary, result.summary["inputs"]
-    lines = [f"Method: {summary['method']}. Times are on the clock of {result.start.tz}."]
-    if flights := summary["flights"]:
-        lines.append(
-            "Flights: {sorties:,} sorties, {drones:,} drones, {batteries:,} batteries.".format(**flights)
-        )
-    if version := inputs.get("model_version"):
+    summary, inputs = result.figures, result.figures.inputs
+    lines = [f"Method: {summary.method}. Times are on the clock of {result.start.tz}."]
+    if flights := summary.flights:
+        fleet = f"{flights.drones:,} drones, {flights.batteries:,} batteries"
+        lines.append(f"Flights: {flights.sorties:,} sorties, {fleet}.")
+    if version := inputs.model_version:
         lines.append(f"Forecast by model {version}.")
-    if summary["continues"]:
-        lines.append(f"Continues {summary['continues']}")
+    if summary.continues:
+        lines.append(f"Continues {summary.continues}")
     if result.folder:
         lines.append(f"Report: {result.folder / 'report.html'}")
     return "\n".join(f"- {text(line)}" for line in lines)
@@ -65,16 +66,16 @@ def _shortfalls(result: Result) -> list[str]:
     if not rows:
         return []
     blocks = ["## Unserved demand", table(["Region", "From", "To", "Users, at most"], rows)]
-    if (flights := result.summary["flights"]) and result.summary["fleet_limited"]:
-        needs = "Full service would take {drones_needed:,} drones and {batteries_needed:,} batteries."
-        blocks.append(needs.format(**flights))
+    if (flights := result.figures.flights) and result.figures.fleet_limited:
+        needs = f"{flights.drones_needed:,} drones and {flights.batteries_needed:,} batteries"
+        blocks.append(f"Full service would take {needs}.")
     return blocks
 
 
 def _picture(result: Result) -> str:
     names = {"users": "forecast", "users_high": "high forecast"}
     users = result.demand.groupby("timestamp")[list(names)].sum().rename(columns=names)
-    stations = result.counts.groupby("timestamp")[[result.summary["method"]]].sum()
+    stations = result.counts.groupby("timestamp")[[result.figures.method]].sum()
     for lines in (users, stations):
         lines.loc[result.end] = lines.iloc[-1]
     panels = {"Users for drones to carry": users, "Stations": stations}
@@ -84,45 +85,45 @@ def _picture(result: Result) -> str:
 def _methods(result: Result) -> str:
     rows = [
         [
-            f"{name} (published)" if name == result.summary["method"] else name,
-            figure(cost["uav_rf_per_hour"], 6),
-            percent(cost["above_floor_share"], 3),
-            cost["updates"],
-            cost["peak_stations"],
-            percent(cost["unserved_share"]),
+            f"{name} (published)" if name == result.figures.method else name,
+            figure(cost.uav_rf_per_hour, 6),
+            percent(cost.above_floor_share, 3),
+            cost.updates,
+            cost.peak_stations,
+            percent(cost.unserved_share),
         ]
-        for name, cost in result.summary["methods"].items()
+        for name, cost in result.figures.methods.items()
     ]
     return table(
         ["Method", "Batteries an hour", "Above the floor", "Updates", "Peak stations", "Unserved"], rows
     )
 
 
-def _by_region(result: Result, columns: dict[str, str]) -> str:
-    busiest = sorted(result.summary["regions"].items(), key=lambda pair: -pair[1]["peak_total_users"])
-    rows = [[name, *(figure(each[key]) for key in columns.values())] for name, each in busiest]
+def _by_region(result: Result, columns: _Columns) -> str:
+    busiest = sorted(result.figures.regions.items(), key=lambda pair: -pair[1].peak_total_users)
+    rows = [[name, *(figure(column(each)) for column in columns.values())] for name, each in busiest]
     return table(["Region", *columns], rows)
 
 
 def _regions(result: Result) -> list[str]:
-    columns = {
-        "Peak users": "peak_total_users",
-        "For drones, high": "peak_users_high",
-        "Stations": "peak_stations",
+    columns: _Columns = {
+        "Peak users": lambda each: each.peak_total_users,
+        "For drones, high": lambda each: each.peak_users_high,
+        "Stations": lambda each: each.peak_stations,
     }
-    return [_by_region(result, columns), text(result.summary["inputs"]["derivation"])]
+    return [_by_region(result, columns), text(result.figures.inputs.derivation)]
 
 
 def _error(result: Result) -> list[str]:
-    summary, regions = result.summary, result.summary["regions"].values()
-    if all(each["xi"] is None for each in regions):
+    summary, regions = result.figures, result.figures.regions.values()
+    if all(each.xi is None for each in regions):
         return []
-    columns = {
-        "ξ (1/m⁴)": "xi",
-        "Rise: Theorem 3": "theorem3_per_hour",
-        "Rise: measured": "measured_per_hour",
-        "Samples: Proposition 1": "samples_paper",
-        "Samples: fewest": "samples_optimal",
+    columns: _Columns = {
+        "ξ (1/m⁴)": lambda each: each.xi,
+        "Rise: Theorem 3": lambda each: each.theorem3_per_hour,
+        "Rise: measured": lambda each: each.measured_per_hour,
+        "Samples: Proposition 1": lambda each: each.samples_paper,
+        "Samples: fewest": lambda each: each.samples_optimal,
     }
     blocks = [
         "## The price of forecast error",
@@ -130,14 +131,14 @@ def _error(result: Result) -> list[str]:
         "A rise is the batteries an hour that forecast error adds, for the paper's ideal drones. The samples "
         "are those that keep it within its budget; a dash means that no number of them would.",
     ]
-    if binding := sum(bool(each["limits_bind"]) for each in regions):
+    if binding := sum(each.limits_bind for each in regions):
         blocks.append(
             f"Limits bind in {binding} of {len(regions)} regions, so Theorem 3 does not describe this plan."
         )
-    if hindsight := summary["hindsight"]:
+    if hindsight := summary.hindsight:
         blocks.append(
-            f"On the held-out days, planning on the forecast took {hindsight['rise_per_hour']:+.3g} "
-            f"batteries an hour against hindsight, and left {percent(hindsight['unserved_share'], 2)} of "
+            f"On the held-out days, planning on the forecast took {hindsight.rise_per_hour:+.3g} "
+            f"batteries an hour against hindsight, and left {percent(hindsight.unserved_share, 2)} of "
             "users unserved."
         )
     return blocks

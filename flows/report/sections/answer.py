@@ -1,11 +1,12 @@
 """The first screen: what to bring, what it costs, and what is left unserved."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from data.errors import Notice
 from flows.report.sections import Section
 from flows.store.result import Result
+from flows.store.summary import MethodCost
 
 MOST_WARNINGS = 4
 MOST_SHORTFALLS = 200
@@ -39,24 +40,22 @@ class Comparison:
 
 
 def section(result: Result) -> Section:
-    summary = result.summary
-    method, shortfalls = summary["method"], result.shortfalls
-    cost = summary["methods"][method]
+    summary = result.figures
+    method, cost, shortfalls = summary.method, summary.cost, result.shortfalls
     stations = result.counts.groupby("timestamp")[method].sum()
     worst = shortfalls.sort_values("users", ascending=False, kind="stable").head(MOST_SHORTFALLS)
     return Section(
         {
             "cost": cost,
             "seconds": (result.end - result.start).total_seconds(),
-            "batteries_emptied": (cost["station_wh"] + cost["move_wh"])
-            / result.scenario.settings.drone.battery_wh,
+            "batteries_emptied": (cost.station_wh + cost.move_wh) / result.scenario.settings.drone.battery_wh,
             "peak_time": stations.idxmax(),
             "comparisons": [
-                compare(cost, rival, summary["methods"][rival])
+                compare(cost, rival, summary.methods[rival])
                 for rival in _RIVALS
-                if rival != method and rival in summary["methods"] and cost["peak_stations"]
+                if rival != method and rival in summary.methods and cost.peak_stations
             ],
-            "uncompared": [rival for rival in _RIVALS if rival not in summary["methods"]],
+            "uncompared": [rival for rival in _RIVALS if rival not in summary.methods],
             "shortfalls": worst.sort_values(["start", "region"]).to_dict("records"),
             "worst": worst.iloc[0].to_dict() if len(worst) else None,
             "short_regions": shortfalls["region"].nunique(),
@@ -65,9 +64,9 @@ def section(result: Result) -> Section:
     )
 
 
-def compare(cost: dict[str, Any], rival: str, other: dict[str, Any]) -> Comparison:
-    ours, theirs = cost["uav_rf_per_hour"], other["uav_rf_per_hour"]
-    unserved = cost["unserved_share"] - other["unserved_share"]
+def compare(cost: MethodCost, rival: str, other: MethodCost) -> Comparison:
+    ours, theirs = cost.uav_rf_per_hour, other.uav_rf_per_hour
+    unserved = cost.unserved_share - other.unserved_share
     return Comparison(
         rival=rival,
         label=_RIVALS[rival],
@@ -75,11 +74,11 @@ def compare(cost: dict[str, Any], rival: str, other: dict[str, Any]) -> Comparis
         share=abs(ours - theirs) / theirs if theirs else None,
         serves="same" if abs(unserved) <= _SAME else "fewer" if unserved > 0 else "more",
         rival_per_hour=theirs,
-        rival_unserved_share=other["unserved_share"],
+        rival_unserved_share=other.unserved_share,
     )
 
 
 def by_urgency(result: Result) -> list[Notice]:
     """Warnings about the flights first, since they bear on safety."""
-    of_flights = (result.summary["flights"] or {}).get("warnings", ())
+    of_flights = result.figures.flights.warnings if result.figures.flights else ()
     return sorted(result.warnings, key=lambda each: (each.code not in of_flights, each.code in _ROUTINE))

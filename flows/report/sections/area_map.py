@@ -105,7 +105,7 @@ def _middle(shape: BaseGeometry) -> BaseGeometry:
 
 
 def _slots(times: pd.Series, result: Result) -> Integers:
-    return seconds(times, result) // result.summary["slot_s"]
+    return seconds(times, result) // result.figures.slot_s
 
 
 def _distinct_points(

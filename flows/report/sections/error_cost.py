@@ -1,21 +1,21 @@
 """What the forecast's error costs: the plan's own rise, Theorem 3, and the samples needed."""
 
-from typing import Any
+from collections.abc import Iterable
 
 from flows.report.sections import Section
 from flows.store.result import Result
+from flows.store.summary import RegionFigures, plain
 from planning.evaluation.samples import HYPOTHESES, RISK
 
 
 def section(result: Result) -> Section:
-    summary = result.summary
-    regions = [figures | {"name": name} for name, figures in summary["regions"].items()]
-    measured = [each for each in regions if each["xi"] is not None]
+    summary = result.figures
+    measured = {name: each for name, each in summary.regions.items() if each.xi is not None}
     if not measured:
         return Section(None)
-    priced = [each for each in measured if each["theorem3_per_hour"] is not None]
+    priced = {name: each for name, each in measured.items() if each.theorem3_per_hour is not None}
     totals = {
-        key: _total(measured, key)
+        key: _total(measured.values(), key)
         for key in (
             "theorem3_per_hour",
             "measured_per_hour",
@@ -26,32 +26,28 @@ def section(result: Result) -> Section:
             "samples_optimal",
         )
     }
-    quantiles = (summary["hindsight"] or {}).get("quantiles", [])
+    quantiles = summary.hindsight.quantiles if summary.hindsight else ()
     text = {
-        "regions": measured,
+        "regions": [vars(each) | {"name": name} for name, each in measured.items()],
         "priced": bool(priced),
         "totals": totals,
-        "binding": sum(bool(each["limits_bind"]) for each in regions),
+        "binding": sum(each.limits_bind for each in summary.regions.values()),
         "quantiles": quantiles,
         "hypotheses": HYPOTHESES,
         "risk": RISK,
-        "trained": any(each["training_loss"] is not None for each in measured),
+        "trained": any(each.training_loss is not None for each in measured.values()),
     }
     charts = {
         "rises": [
-            {
-                "name": each["name"],
-                "predicted": each["theorem3_per_hour"],
-                "measured": each["measured_per_hour"],
-            }
-            for each in priced
+            {"name": name, "predicted": each.theorem3_per_hour, "measured": each.measured_per_hour}
+            for name, each in priced.items()
         ],
-        "quantiles": quantiles,
+        "quantiles": plain(quantiles),
         "chosen": result.scenario.settings.forecast.quantile,
     }
     return Section(text, charts)
 
 
-def _total(regions: list[dict[str, Any]], key: str) -> float | None:
-    known = [each[key] for each in regions if each[key] is not None]
+def _total(regions: Iterable[RegionFigures], key: str) -> float | None:
+    known = [figure for each in regions if (figure := getattr(each, key)) is not None]
     return sum(known) if known else None

@@ -17,8 +17,8 @@ def section(result: Result) -> Section:
     if not (result.flights and result.flights.sorties):
         return Section(None)
     flights, drone = result.flights, result.scenario.settings.drone
-    sorties, cost = flights.sorties_frame(), result.summary["methods"][result.summary["method"]]
-    launches, planned_wh = Counter(sorties["depot"]), cost["station_wh"] + cost["move_wh"]
+    sorties, cost = flights.sorties_frame(), result.figures.cost
+    launches, planned_wh = Counter(sorties["depot"]), cost.station_wh + cost.move_wh
     firsts = sorties.groupby("depot")["launch"].min()
     zone = result.scenario.settings.timezone
     text = {

@@ -8,6 +8,7 @@ from flows.report.packing import averaged, differences, rounded, seconds, stride
 from flows.report.sections import Section
 from flows.store.plan_tables import wide
 from flows.store.result import Result
+from flows.store.summary import RegionFigures, plain
 
 MOST_VALUES = 1_400_000
 """Enough for every 10-minute slot of a held-out week and a planned day, in 400 regions."""
@@ -22,33 +23,30 @@ def section(result: Result) -> Section:
     values = sum(each.columns.isin(_LINES).sum() * len(each) for each in tables.values())
     stride = stride_within(int(values), MOST_VALUES)
     forecast_regions = set(result.forecast["region"].unique())
-    regions = [
-        figures | {"name": name, "rmse_users": _in_users(figures["xi"], figures["area_m2"])}
-        for name, figures in result.summary["regions"].items()
-        if name in forecast_regions
-    ]
-    names = [each["name"] for each in regions]
-    measured = [each for each in regions if each["xi"] is not None]
-    has_curves = any(each["learning_curve"] for each in regions)
+    regions = {name: each for name, each in result.figures.regions.items() if name in forecast_regions}
+    names = list(regions)
+    rows = {
+        name: plain(each) | {"name": name, "rmse_users": _rmse_users(each)} for name, each in regions.items()
+    }
     text = {
         "names": names,
-        "busiest": max(regions, key=lambda each: each["peak_users"])["name"] if regions else None,
-        "measured": measured,
+        "busiest": max(names, key=lambda name: regions[name].peak_users, default=None),
+        "measured": [rows[name] for name, each in regions.items() if each.xi is not None],
         "outside": result.scenario.settings.forecast.path is not None,
         "stride": stride,
-        "has_curves": has_curves,
+        "has_curves": any(each.learning_curve for each in regions.values()),
         "held_out": _held_out(result.holdout),
     }
     shown = ("name", "model", "rmse_users", "coverage", "learning_curve")
     charts = {
-        "regions": [{key: each[key] for key in shown} for each in regions],
+        "regions": [{key: each[key] for key in shown} for each in rows.values()],
         **{part: _lines(table, names, stride, result) for part, table in tables.items()},
     }
     return Section(text, charts)
 
 
-def _in_users(xi: float | None, area_m2: float) -> float | None:
-    return None if xi is None else xi**0.5 * area_m2
+def _rmse_users(region: RegionFigures) -> float | None:
+    return None if region.xi is None else region.xi**0.5 * region.area_m2
 
 
 def _lines(table: pd.DataFrame, names: list[str], stride: int, result: Result) -> dict[str, Any]:

@@ -20,8 +20,8 @@ _AGAIN = "../again"
 
 
 def section(result: Result) -> Section:
-    facts, settings = result.summary["inputs"], result.scenario.settings
-    path = PurePath(facts["scenario"])
+    facts, settings = result.figures.inputs, result.scenario.settings
+    path = PurePath(facts.scenario)
 
     def local(time: str | datetime | None) -> pd.Timestamp | None:
         return pd.Timestamp(time).tz_convert(settings.timezone) if time else None
@@ -31,20 +31,20 @@ def section(result: Result) -> Section:
 
     return Section(
         {
-            **facts,
-            "traffic_start": local(facts["traffic_start"]),
-            "traffic_end": local(facts["traffic_end"]),
-            "not_before": local(result.summary["not_before"]),
+            **vars(facts),
+            "traffic_start": local(facts.traffic_start),
+            "traffic_end": local(facts.traffic_end),
+            "not_before": local(result.figures.not_before),
             "events": spans(settings.events),
             "outages": spans(settings.outages),
             "title": (path.parent.name if path.name == FILE_NAME else path.stem) or "scenario",
             "regions": [
-                result.summary["regions"][each.name] | {"name": each.name, "environment": each.environment}
+                vars(result.figures.regions[each.name]) | {"name": each.name, "environment": each.environment}
                 for each in result.scenario.area.regions
             ],
             "notices": by_urgency(result),
             "commands": repeat_commands(result),
-            "own_method": result.summary["method"] not in METHODS,
+            "own_method": result.figures.method not in METHODS,
             "toml": tomlkit.dumps(settings.document()),
         }
     )
@@ -52,12 +52,12 @@ def section(result: Result) -> Section:
 
 def repeat_commands(result: Result) -> list[str]:
     """What makes the plan again, when typed in its folder."""
-    summary = result.summary
-    words = [FILE_NAME, "--start", summary["start"], "--out", _AGAIN]
+    summary = result.figures
+    words = [FILE_NAME, "--start", summary.start, "--out", _AGAIN]
     if result.forecast is not None:
-        earlier = ["--continue", summary["continues"]] if summary["continues"] else []
+        earlier = ["--continue", summary.continues] if summary.continues else []
         return [join(["uavplan", "run", *words, *earlier, "--direct"])]
-    others = [name for name in summary["methods"] if name in METHODS and name != summary["method"]]
+    others = [name for name in summary.methods if name in METHODS and name != summary.method]
     compare = ["--set", f"plan.compare={','.join(others)}"] if others else []
     flying = [f"uavplan fly {_AGAIN}"] if result.flights else []
     return [join(["uavplan", "plan", *words, *compare, "--report"]), *flying]

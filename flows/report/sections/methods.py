@@ -17,29 +17,29 @@ _MEANINGS = {
 
 
 def section(result: Result) -> Section:
-    summary = result.summary
+    summary = result.figures
     rows = [
-        cost | {"name": name, "meaning": _MEANINGS.get(name, "Your own method.")}
-        for name, cost in summary["methods"].items()
+        vars(cost) | {"name": name, "meaning": _MEANINGS.get(name, "Your own method.")}
+        for name, cost in summary.methods.items()
     ]
     stations = result.counts.drop(columns="region").groupby("timestamp").sum()
     demand = result.demand.drop(columns="region").groupby("timestamp").sum()
     charts = {
-        "published": summary["method"],
-        "floor": summary["floor_uav_rf_per_hour"],
+        "published": summary.method,
+        "floor": summary.floor_uav_rf_per_hour,
         "methods": [
             {
-                "name": each["name"],
-                "per_hour": each["uav_rf_per_hour"],
-                "unserved_share": each["unserved_share"],
-                "stations": stations[each["name"]].tolist(),
+                "name": name,
+                "per_hour": cost.uav_rf_per_hour,
+                "unserved_share": cost.unserved_share,
+                "stations": stations[name].tolist(),
             }
-            for each in rows
+            for name, cost in summary.methods.items()
         ],
         "demand": {name: column.round(2).tolist() for name, column in demand.items()},
         "airborne": _most_airborne(result, len(demand)),
     }
-    unserved = [each["unserved_share"] for each in rows]
+    unserved = [cost.unserved_share for cost in summary.methods.values()]
     text = {
         "rows": rows,
         "any_unserved": max(unserved) > 0,
@@ -58,7 +58,7 @@ def _most_airborne(result: Result, slots: int) -> list[int] | None:
         return None
     launches = np.sort(seconds([each.launch for each in result.flights.sorties], result))
     landings = np.sort(seconds([each.landing for each in result.flights.sorties], result))
-    edges = np.arange(slots + 1) * result.summary["slot_s"]
+    edges = np.arange(slots + 1) * result.figures.slot_s
     moments = np.union1d(edges[:-1], launches[(launches > 0) & (launches < edges[-1])])
     aloft = np.searchsorted(launches, moments, "right") - np.searchsorted(landings, moments, "right")
     return np.maximum.reduceat(aloft, np.searchsorted(moments, edges[:-1])).tolist()
