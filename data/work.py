@@ -1,7 +1,8 @@
 """How work is run: in turn here, or with progress bars, as tasks or on a cluster in a subclass."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import lru_cache
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -26,6 +27,21 @@ class Work:
         if self._inner:
             return self._inner.map(function, items, label)
         return [function(item) for item in self.track(items, label)]
+
+    def memory(self, subject: Hashable) -> dict[Any, Any]:
+        """Where to keep results that depend on `subject` alone. It starts empty, unless `Remembering`."""
+        return self._inner.memory(subject) if self._inner else {}
+
+
+class Remembering(Work):
+    """Lets each job use what earlier ones have worked out, such as a region's layouts."""
+
+    def __init__(self, inner: Work | None = None, most_subjects: int = 4096) -> None:
+        super().__init__(inner)
+        self._memories: Callable[[Hashable], dict[Any, Any]] = lru_cache(most_subjects)(lambda _: {})
+
+    def memory(self, subject: Hashable) -> dict[Any, Any]:
+        return self._memories(subject)
 
 
 IN_TURN = Work()

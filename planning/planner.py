@@ -1,6 +1,8 @@
 """Demand in, a plan out."""
 
 from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,12 +15,16 @@ from data.settings.methods import METHODS
 from data.work import IN_TURN, Work
 from planning.methods import BUILT_IN
 from planning.methods.exact import too_large
+from planning.physics.world import World
 from planning.plan import Placement, Plan
 from planning.regions import counts_to_plan
 from planning.regions.move_costs import MoveCosts
 from planning.regions.policy import Policy, run_policy
-from planning.regions.problem import RegionProblem
+from planning.regions.search import RegionSearch
 from planning.regions.sizing import Sizing
+
+if TYPE_CHECKING:
+    from planning.flights import Flights, Handover
 
 Method = str | Policy
 
@@ -36,23 +42,24 @@ class Planner:
 
     def __init__(self, scenario: Scenario, work: Work = IN_TURN) -> None:
         self.scenario, self._work = scenario, work
-        self.sizing = Sizing(scenario, work)
-        self._move_costs = MoveCosts(scenario, self.sizing.catalogue)
+        self.world = World(scenario)
+        self.sizing = Sizing(scenario, self.world, work)
+        self._move_costs = MoveCosts(self.world.mover, self.sizing.catalogue)
 
     def problem(
         self, demand: Demand, caps: Integers | None = None, previous: Sequence[Placement] | None = None
-    ) -> RegionProblem:
+    ) -> RegionSearch:
         """`caps` limits the stations in each slot. `previous` is what is held just before the first."""
         most = self.scenario.settings.fleet.max_stations
         if most is not None:
             caps = np.minimum(np.full(len(demand.users), most), most if caps is None else caps)
         inherited = None if previous is None else self._move_costs.inherit(self._by_region(previous))
-        return RegionProblem(demand, self.sizing, self._move_costs, caps, inherited)
+        return RegionSearch(demand, self.sizing, self._move_costs, caps, inherited)
 
-    def solve(self, problem: RegionProblem, method: Method) -> Integers:
+    def solve(self, problem: RegionSearch, method: Method) -> Integers:
         """One method's count for each slot and region."""
         if not isinstance(method, str):
-            return run_policy(method, method_name(method), problem)
+            return run_policy(method, method_name(method), problem, self.scenario.settings.fleet.max_stations)
         if method == "exact" and (reason := too_large(problem)):
             raise InputError(
                 f"{self.scenario.path}, plan.method: {reason} Use best, which has no such limit, "
@@ -60,7 +67,7 @@ class Planner:
             )
         return BUILT_IN[method](problem)
 
-    def plan(self, problem: RegionProblem, method: Method, compare: Sequence[str] = ()) -> Plan:
+    def plan(self, problem: RegionSearch, method: Method, compare: Sequence[str] = ()) -> Plan:
         """Publish one method's plan, and cost the others beside it."""
         name, notices = method_name(method), []
         others = [each for each in METHODS if each in compare and each != name]
@@ -73,7 +80,7 @@ class Planner:
         }
         solved = {each: solved[each] for each in (*METHODS, name) if each in solved}
         counts, users = solved[name], problem.demand.users
-        moves = tuple(counts_to_plan.moves_of(problem, counts))
+        moves = tuple(counts_to_plan.moves_of(problem, counts, self.scenario.area))
         return Plan(
             demand=problem.demand,
             method=name,
@@ -88,6 +95,31 @@ class Planner:
             limits_bind=counts_to_plan.limits_bind(problem),
             notices=tuple(notices),
         )
+
+    def fly(
+        self,
+        full: Plan,
+        method: Method,
+        previous: Sequence[Placement] | None = None,
+        not_before: pd.Timestamp | None = None,
+        earlier: "Handover | None" = None,
+    ) -> "tuple[Plan, Flights]":
+        """The flights of `full`, or of the most of it that the fleet can fly."""
+        from planning.fitting.search import fit_fleet
+
+        caps_of = {}
+
+        def replan(caps: Integers) -> Plan:
+            plan = self.plan(self.problem(full.demand, caps, previous), method)
+            caps_of[plan] = caps
+            return plan
+
+        wanted = full.counts[full.method].to_numpy().max(axis=0)
+        by_cap = partial(self.problem(full.demand).unserved_by_cap, wanted)
+        plan, flights = fit_fleet(self.scenario, full, replan, by_cap, not_before=not_before, earlier=earlier)
+        if plan is not full:  # only now is it worth costing the other methods under the same limits
+            plan = self.plan(self.problem(full.demand, caps_of[plan], previous), method, list(full.costs))
+        return plan, flights
 
     def _by_region(self, placements: Sequence[Placement]) -> dict[int, Array]:
         """Stations of a region that is no longer on the map go with the nearest one that is."""

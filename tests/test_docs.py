@@ -1,6 +1,7 @@
 """The manual's examples run, and its references agree with the code."""
 
 import json
+import pkgutil
 import re
 import shlex
 from pathlib import Path
@@ -101,3 +102,9 @@ def test_every_link_leads_somewhere(path):
         if anchor:
             titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in titles]
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_every_function_that_a_page_names_exists(path):
+    for name in re.findall(r"`((?:data|planning|forecasting|flows)(?:\.\w+)+)`", path.read_text("utf-8")):
+        assert pkgutil.resolve_name(name)

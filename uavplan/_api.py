@@ -13,6 +13,7 @@ from data.scenario import Scenario
 from data.scenario_file import Overrides, load_scenario
 from data.times import parse_duration, parse_time
 from data.traffic import Traffic
+from data.work import Remembering
 from flows.jobs.inputs import known_inputs, run_inputs
 from flows.jobs.output import store
 from flows.jobs.plans import plan_known, with_methods
@@ -20,6 +21,9 @@ from flows.store import runs
 from flows.store.folders import check_writable
 from flows.store.result import Result
 from planning.planner import Method
+
+_WORK = Remembering()
+"""Shared by every call, so that a sweep makes each layout once."""
 
 
 def read_traffic(
@@ -89,7 +93,7 @@ def plan(
     if isinstance(demand, Forecast):
         demand = Traffic(demand.mean, demand.step, demand.high, demand.notices)
     traffic = None if demand is None else _traffic(demand, scenario.settings.timezone)
-    result = plan_known(known_inputs(scenario, start, traffic), method if callable(method) else None)
+    result = plan_known(known_inputs(scenario, start, traffic), method if callable(method) else None, _WORK)
     return store(result, folder, report) if folder else result
 
 
@@ -101,7 +105,7 @@ def fly(
 
     folder = _folder(out)
     planned = result if isinstance(result, Result) else load_result(result)
-    flown = fly_result(with_flight_keys(planned, overrides))
+    flown = fly_result(with_flight_keys(planned, overrides), _WORK)
     return store(flown, folder) if folder else flown
 
 
@@ -121,7 +125,7 @@ def run(
     scenario, folder = with_methods(_scenario(scenario), method), _folder(out)
     options = options_of(scenario, model)
     inputs = run_inputs(scenario, start, continues)
-    result = job.run(inputs, options=options, policy=method if callable(method) else None)
+    result = job.run(inputs, _WORK, options=options, policy=method if callable(method) else None)
     return store(result, folder) if folder else result
 
 

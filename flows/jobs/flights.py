@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from data.arrays import Integers
 from data.errors import InputError
 from data.scenario_file import Overrides, checked_settings, parse_overrides
 from data.settings.methods import METHODS
@@ -17,9 +16,7 @@ from flows.store.plan_tables import plan_tables, stored_demand, stored_placement
 from flows.store.result import Result
 from flows.store.runs import load_result
 from flows.store.summarize import with_notices, with_plan
-from planning.fitting.search import fit_fleet
 from planning.flights import Flights, fly
-from planning.plan import Plan
 from planning.planner import Method, Planner
 
 FLIGHT_KEYS = (
@@ -31,30 +28,6 @@ FLIGHT_KEYS = (
     "drone.charge_min",
 )
 """What may change between planning and flying."""
-
-
-def fly_within_fleet(
-    planner: Planner,
-    full: Plan,
-    method: Method,
-    not_before: pd.Timestamp | None,
-    continues: Continuation | None,
-) -> tuple[Plan, Flights]:
-    """The flights of `full`, or of the most of it that the fleet can fly."""
-    previous, caps_of = continues.stations if continues else None, {}
-
-    def replan(caps: Integers | None) -> Plan:
-        if caps is None:
-            return full
-        plan = planner.plan(planner.problem(full.demand, caps, previous), method)
-        caps_of[plan] = caps
-        return plan
-
-    handover = continues.handover if continues else None
-    plan, flights = fit_fleet(planner.scenario, replan, not_before=not_before, earlier=handover)
-    if plan is not full:  # only now is it worth costing the other methods under the same limits
-        plan = planner.plan(planner.problem(full.demand, caps_of[plan], previous), method, list(full.costs))
-    return plan, flights
 
 
 def with_flights(result: Result, flights: Flights, fleet_limited: bool) -> Result:
@@ -87,19 +60,19 @@ def fly_result(result: Result, work: Work = IN_TURN) -> Result:
     result = replace(result.with_figures(summary), scenario=scenario)
     not_before = pd.Timestamp(summary.not_before).tz_convert(result.start.tz) if summary.not_before else None
     continues = _continuation(result)
+    previous, handover = (continues.stations, continues.handover) if continues else (None, None)
     if not summary.fleet_limited:
         placements, fleet = stored_placements(result, scenario.area.projection), scenario.settings.fleet
-        handover = continues.handover if continues else None
         flights = work.step("Fly", lambda: fly(scenario, placements, not_before=not_before, earlier=handover))
         limits = (flights.drones_needed, fleet.drones), (flights.batteries_needed, fleet.batteries)
         if all(owned is None or needed <= owned for needed, owned in limits):
             return with_flights(result, flights, fleet_limited=False)
 
     planner, method = Planner(scenario, work), _method(result)
-    problem = planner.problem(stored_demand(result), previous=continues.stations if continues else None)
+    problem = planner.problem(stored_demand(result), previous=previous)
     full = planner.plan(problem, method, list(summary.methods))
     plan, flights = work.step(
-        "Fit the fleet", lambda: fly_within_fleet(planner, full, method, not_before, continues)
+        "Fit the fleet", lambda: planner.fly(full, method, previous, not_before, handover)
     )
     result = replace(
         result.with_figures(with_plan(summary, plan)), **plan_tables(plan, scenario.area.projection)

@@ -19,7 +19,7 @@ from flows.store.summarize import new_summary, with_notices, with_regions
 from flows.store.summary import plain
 from planning.plan import Plan
 from planning.planner import Method, Planner
-from planning.regions.problem import RegionProblem
+from planning.regions.search import RegionSearch
 
 FLEET_NOT_APPLIED = "fleet-not-applied"
 
@@ -49,7 +49,7 @@ def with_methods(scenario: Scenario, method: Method | None, compare: Sequence[st
     return scenario.with_keys("plan", compare=tuple(map(_built_in, names)))
 
 
-def problem_of(planner: Planner, inputs: Inputs, forecast: Forecast) -> RegionProblem:
+def problem_of(planner: Planner, inputs: Inputs, forecast: Forecast) -> RegionSearch:
     demand = drone_demand(inputs.scenario, forecast, inputs.timing.start, *inputs.slots)
     return planner.problem(demand, previous=inputs.continues.stations if inputs.continues else None)
 

@@ -6,7 +6,7 @@ from data.errors import Notice
 from data.forecast import ErrorStudy, Forecast, Holdout
 from data.work import IN_TURN, Work
 from flows.jobs.cluster import spread
-from flows.jobs.flights import fly_within_fleet, with_flights
+from flows.jobs.flights import with_flights
 from flows.jobs.forecasts import options_of
 from flows.jobs.inputs import Inputs
 from flows.jobs.plans import plan_result, problem_of
@@ -47,9 +47,11 @@ def run(
             "Plan", lambda: planner.plan(problem_of(planner, inputs, forecast), method, keys.compare)
         )
         if scenario.settings.flights:
+            earlier = inputs.continues
+            previous, handover = (earlier.stations, earlier.handover) if earlier else (None, None)
             plan, flights = work.step(
                 "Fly",
-                lambda: fly_within_fleet(planner, full, method, inputs.timing.not_before, inputs.continues),
+                lambda: planner.fly(full, method, previous, inputs.timing.not_before, handover),
             )
             result = with_flights(plan_result(inputs, forecast, plan, flown=True), flights, plan is not full)
         else:

@@ -7,6 +7,7 @@ import pandas as pd
 from data.forecast import Holdout
 from data.given_forecast import overlap
 from data.traffic import Traffic
+from data.work import IN_TURN, Work
 from flows.store.plan_tables import stored_demand, stored_forecast, wide
 from flows.store.result import Result
 from forecasting import OVERALL, scores
@@ -33,7 +34,7 @@ class Score:
     holdout: Holdout
 
 
-def score_run(result: Result, users: Traffic) -> Score | None:
+def score_run(result: Result, users: Traffic, work: Work = IN_TURN) -> Score | None:
     """`users` is from `region_users`. None while no traffic falls within the plan."""
     scenario, forecast = result.scenario, stored_forecast(result)
     table = users.on_clock(scenario.settings.timezone).before(result.end).table
@@ -41,7 +42,7 @@ def score_run(result: Result, users: Traffic) -> Score | None:
     holdout = overlap(forecast, arrived) if forecast else None
     if holdout is None:
         return None
-    planner, keys = Planner(scenario), scenario.settings
+    planner, keys = Planner(scenario, work), scenario.settings
     counts = wide(result.counts, result.figures.method, scenario.area.region_names).to_numpy()
     flown = replay(planner, stored_demand(result), counts, holdout.actual, holdout.step)
     ideal = with_hindsight(planner, keys.plan.method, holdout)

@@ -7,6 +7,7 @@ from data.region_users import region_users, site_traffic
 from data.scenario import Scenario
 from data.times import readable
 from data.traffic import Traffic
+from data.work import Remembering
 from flows.jobs.inputs import Inputs
 from flows.jobs.serving.publishing import next_inputs, publish_next
 from flows.jobs.serving.scoring import score_published, trend
@@ -24,6 +25,7 @@ def plan_steps(
     service: Service, label: str, tasks: Tasks, method: str | None, start: str | None, horizon: str | None
 ) -> tuple[str, str]:
     home, start = service.home, (start or "").strip() or None
+    work = Remembering(tasks)
     asked = {"plan.method": method, "plan.horizon": (horizon or "").strip()}
 
     def read() -> tuple[Traffic, Inputs]:
@@ -41,7 +43,7 @@ def plan_steps(
         return traffic, inputs
 
     def score() -> tuple[Notice, ...]:
-        scoring = score_published(home, region_users(inputs.scenario, traffic))
+        scoring = score_published(home, region_users(inputs.scenario, traffic), work)
         for run, figures in scoring.scores.items():
             log(f"{run}: {score_line(figures)}")
         if not scoring.scores:
@@ -51,7 +53,7 @@ def plan_steps(
         return scoring.notices
 
     traffic, inputs = tasks.step("Read the traffic", read)
-    result = publish_next(home, inputs, tasks)
+    result = publish_next(home, inputs, work)
     log_warnings([*(each for each in result.warnings if each not in inputs.notices), *shortfall(result)])
     alert(shortfall(result), label)
     # After the plan is out, which is more urgent, and has made most of the layouts that this needs.

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from data.arrays import Array
 from data.forecast import Holdout
 from data.scenario import Scenario
-from planning.physics.channel import Link
+from planning.physics.channel import Channel
 from planning.physics.one_slot import least_uav_rf, recall_constant
 
 
@@ -36,7 +36,7 @@ def static_rises(scenario: Scenario, holdout: Holdout) -> pd.DataFrame:
     for region in scenario.area.regions:
         if region.name not in holdout.actual or not holdout.actual[region.name].count():
             continue
-        area_m2, link = region.shape.area, Link.of(scenario.settings, region.environment)
+        area_m2, link = region.shape.area, Channel(scenario.settings).link(region.environment)
         k_per_hour = 3600 * recall_constant(link, drone.hover_w, area_m2, 3600 * drone.battery_wh)
         actual = holdout.actual[region.name].dropna() / area_m2
         forecast = holdout.mean[region.name][actual.index] / area_m2

@@ -1,18 +1,19 @@
-"""Guesses at the most stations that a limited fleet can hold in each slot. `fitting` tries them.
+"""Guesses at the most stations that a limited fleet can hold in each slot. `search` tries them.
 
 Slots much shorter than a sortie are taken together, so a cap is set for each *period*.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from data.arrays import Array, Integers, Mask
-from data.scenario import Scenario
 from planning.flights.legs import LegBuilder
 from planning.flights.scheduling.timetable import Shortage
 from planning.plan import Plan
-from planning.regions.sizing import Sizing
+
+UnservedByCap = Callable[[int], Array]
+"""Shaped (slot, cap from zero up to the one given): the fewest users that are left out."""
 
 # A new station's grace, and a station nearer than the average, let a fleet do a little better than its rate.
 _OPTIMISM = 1.1
@@ -24,13 +25,13 @@ class Caps:
     """What each station of the unlimited plan is worth, and what it takes of the fleet on average."""
 
     def __init__(
-        self, scenario: Scenario, full: Plan, legs: LegBuilder, limits: Array, start_s: float
+        self, full: Plan, unserved_by_cap: UnservedByCap, legs: LegBuilder, limits: Array, start_s: float
     ) -> None:
         counts, slot_s = full.counts[full.method].to_numpy(), full.demand.slot.total_seconds()
         stations = [station for each in full.placements for station in each.stations]
         weights = [(each.end - each.start).total_seconds() for each in full.placements for _ in each.stations]
         trip_s = np.average([legs.trips(each)[2:].sum(axis=0).min() for each in stations], weights=weights)
-        self.hold_s = np.average([*map(legs.spare_j, stations)], weights=weights) / legs.rules.drone.hover_w
+        self.hold_s = np.average([*map(legs.spare_j, stations)], weights=weights) / legs.rules.energy.hover_w
         self._cycles_s = self.hold_s + trip_s + np.array(legs.rules.rest_s)
         """From a drone's launch to its next, and a battery's."""
         self._limits, self._start_s, self._slots = limits, start_s, len(counts)
@@ -38,7 +39,7 @@ class Caps:
         self._period_s = self._slots_each * slot_s
         self._firsts = np.arange(0, len(counts), self._slots_each)
         self.wanted = np.minimum(self.held(full), limits.min()).astype(np.int64)
-        self.unserved = np.add.reduceat(_unserved(scenario, full, self.wanted.max()), self._firsts)
+        self.unserved = np.add.reduceat(unserved_by_cap(self.wanted.max()), self._firsts)
         """The users left out of each period (row) by each cap (column)."""
         # Column k is what the kth station adds. One that pays only with the next is worth their mean.
         self._worth = np.zeros((len(self._firsts), self.unserved.shape[1] + 1))
@@ -124,15 +125,3 @@ class Caps:
             if np.convolve(near, window).max() * self._period_s > optimism * limit * self.hold_s:
                 return False
         return True
-
-
-def _unserved(scenario: Scenario, full: Plan, most: int) -> Array:
-    """The fewest users left out of each slot (row) by each cap (column): a knapsack over the regions."""
-    sizing, users = Sizing(scenario), full.demand.users_high.to_numpy()
-    fewest = np.zeros((len(users), most + 1))
-    for region, wanted in enumerate(full.counts[full.method].to_numpy().max(axis=0)):
-        own = sizing.unserved_users(region, np.arange(min(wanted, most) + 1), users[:, region, None])
-        others, fewest = fewest, fewest + own[:, :1]
-        for count in range(1, own.shape[1]):
-            fewest[:, count:] = np.minimum(fewest[:, count:], others[:, :-count] + own[:, count, None])
-    return fewest

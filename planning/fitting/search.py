@@ -13,39 +13,46 @@ import pandas as pd
 
 from data.arrays import Integers
 from data.scenario import Scenario
-from planning.fitting.caps import Caps
+from planning.fitting.caps import Caps, UnservedByCap
 from planning.flights.flight_planner import FlightPlanner, Schedule
 from planning.flights.scheduling.timetable import Shortage, Timetable
 from planning.flights.sorties import Flights, Handover
 from planning.plan import Plan
 
-Replan = Callable[[Integers | None], Plan]
+Replan = Callable[[Integers], Plan]
 
-# Growing stops once it has timed this many sorties, counting a few for each try. A clock would make
-# the result depend on the machine.
-_MOST_SORTIES, _SORTIES_A_TRY = 3000, 30
-_GENTLE_TRIMS = 5
-# With so few, which depot has the spare drones decides whether a guess fits.
-_FEW_STATIONS = 10
+
+@dataclass(frozen=True)
+class FittingParams:
+    """The search's settings, found by trial. It draws no random numbers, and reads no clock."""
+
+    most_sorties: int = 3000
+    """Growing stops once it has timed this many, counting `sorties_per_try` more for each try."""
+    sorties_per_try: int = 30
+    gentle_trims: int = 5
+    """After so many, each trim takes ever more periods."""
+    few_stations: int = 10
+    """With so few, which depot has the spare drones decides whether a guess fits."""
 
 
 def fit_fleet(
     scenario: Scenario,
+    full: Plan,
     replan: Replan,
+    unserved_by_cap: UnservedByCap,
     *,
     not_before: pd.Timestamp | None = None,
     earlier: Handover | None = None,
 ) -> tuple[Plan, Flights]:
     """The plan that serves most users with the fleet, and its flights.
 
-    `replan(caps)` plans with at most `caps[slot]` stations, or without a limit for None.
+    `full` is the plan without limits, and `replan(caps)` plans with at most `caps[slot]` stations.
     """
-    full = replan(None)
     flight_planner = FlightPlanner(scenario, full.demand.edges[0], not_before, earlier)
     unlimited = flight_planner.best_flights(full.placements)
     if flight_planner.fits(unlimited):
         return full, unlimited
-    plan, flights = _Fitter(flight_planner, replan, full).best()
+    plan, flights = _Fitter(flight_planner, full, replan, unserved_by_cap).best()
     if _rank(plan)[0] <= _rank(full)[0]:
         return plan, flights
     return plan, replace(
@@ -70,13 +77,13 @@ def _rank(plan: Plan) -> tuple[float, float]:
 
 
 class _Fitter:
-    def __init__(self, flight_planner: FlightPlanner, replan: Replan, full: Plan) -> None:
+    def __init__(
+        self, flight_planner: FlightPlanner, full: Plan, replan: Replan, unserved_by_cap: UnservedByCap
+    ) -> None:
         self.flight_planner, self.replan, self.full = flight_planner, replan, full
         start_s = (full.demand.edges[0] - flight_planner.zero).total_seconds()
-        self.caps = Caps(
-            flight_planner.scenario, full, flight_planner.legs, flight_planner.past.limits, start_s
-        )
-        self._spent = 0
+        self.caps = Caps(full, unserved_by_cap, flight_planner.legs, flight_planner.past.limits, start_s)
+        self.params, self._spent = FittingParams(), 0
 
     def best(self) -> tuple[Plan, Flights]:
         caps, users = self.caps, self.full.demand.users_high.to_numpy().sum()
@@ -102,20 +109,24 @@ class _Fitter:
             plan = self.replan(self.caps.by_slot(caps))
             if rival and _rank(rival.plan) <= _rank(plan):
                 return rival
-            trial = self._flown(plan, like, thorough=not attempt and self.caps.sustained <= _FEW_STATIONS)
+            trial = self._flown(
+                plan, like, thorough=not attempt and self.caps.sustained <= self.params.few_stations
+            )
             if not trial.shortages:
                 break
-            caps = self.caps.trimmed(trial.caps, trial.shortages, max(attempt - _GENTLE_TRIMS, 0))
+            caps = self.caps.trimmed(trial.caps, trial.shortages, max(attempt - self.params.gentle_trims, 0))
             like = trial.schedule.timetable
         return trial
 
     def _grown(self, best: _Trial) -> _Trial:
         barred, self._spent = np.zeros(len(best.caps), dtype=bool), 0
         added: list[int] = []
-        while self._spent < _MOST_SORTIES and (added := added or self.caps.additions(best.caps, barred)):
+        while self._spent < self.params.most_sorties and (
+            added := added or self.caps.additions(best.caps, barred)
+        ):
             caps = best.caps + np.bincount(added, minlength=len(barred))
             plan = self.replan(self.caps.by_slot(caps))
-            self._spent += _SORTIES_A_TRY
+            self._spent += self.params.sorties_per_try
             trial = self._flown(plan, best.schedule.timetable) if _rank(plan) < _rank(best.plan) else None
             if trial is None:
                 barred[added] = True
@@ -133,7 +144,7 @@ class _Fitter:
 
     def _flown(self, plan: Plan, like: Timetable, thorough: bool = False) -> _Trial:
         flight_planner, flights = self.flight_planner, None
-        schedule = flight_planner.aimed(flight_planner.toured(plan.placements), like, thorough)
+        schedule = flight_planner.aimed(flight_planner.linked(plan.placements), like, thorough)
         self._spent += len(schedule.timetable.launches)
         if not (shortages := flight_planner.shortages(schedule.timetable)):
             flights = flight_planner.flights(schedule)

@@ -6,11 +6,12 @@ import pandas as pd
 import shapely
 
 from data.errors import Notice
-from data.scenario import Scenario
 from planning.flights.reservations import Reservations, closest, exposed, motion
 from planning.flights.rules import ROUNDING_M, Rules
 from planning.flights.scheduling.holds import Hold, gaps, held_spans
 from planning.flights.sorties import Sortie
+from planning.physics.airspace import Airspace
+from planning.physics.world import World
 
 _MOST_NOTICES = 5
 
@@ -27,15 +28,15 @@ def audit(
     sorties: Sequence[Sortie],
     landed: Sequence[Sortie],
     holds: Sequence[Hold],
-    scenario: Scenario,
+    world: World,
     rules: Rules,
     zero: pd.Timestamp,
 ) -> list[Notice]:
     """A notice for each broken rule; the first few of each kind, and a count of the rest."""
     found = {
-        "flights-conflict": _conflicts([*landed, *sorties], scenario, rules, zero),
+        "flights-conflict": _conflicts([*landed, *sorties], world, rules, zero),
         "flights-gap": _gaps(sorties, holds, rules, zero),
-        "flights-limit": _limits(sorties, scenario, rules),
+        "flights-limit": _limits(sorties, world.airspace, rules),
     }
     notices = []
     for code, faults in found.items():
@@ -48,13 +49,11 @@ def audit(
     return notices
 
 
-def _conflicts(
-    sorties: Sequence[Sortie], scenario: Scenario, rules: Rules, zero: pd.Timestamp
-) -> Iterator[str]:
+def _conflicts(sorties: Sequence[Sortie], world: World, rules: Rules, zero: pd.Timestamp) -> Iterator[str]:
     reserved = Reservations()
     for index, sortie in enumerate(sorties if rules.separation_m else ()):
         times_s = sortie.clock_s(zero)
-        rows = exposed(times_s, sortie.track, scenario.area.depot_points, index)
+        rows = exposed(times_s, sortie.track, world.area.depot_points, index)
         distance_m, other = closest(rows, reserved.during(times_s[0], times_s[-1]))
         reserved.book(rows)
         if distance_m < rules.separation_m:
@@ -80,14 +79,14 @@ def _gaps(
                 )
 
 
-def _limits(sorties: Sequence[Sortie], scenario: Scenario, rules: Rules) -> Iterator[str]:
+def _limits(sorties: Sequence[Sortie], airspace: Airspace, rules: Rules) -> Iterator[str]:
     """New sorties keep these. One that is already in the air may not, if the scenario has changed."""
-    zones = scenario.area.no_fly.buffer(-ROUNDING_M / 5)
+    zones = airspace.no_fly.buffer(-ROUNDING_M / 5)
     shapely.prepare(zones)
     for sortie in sorties:
         faults = {
             "lands with less than its reserve": sortie.energy_wh * 3600 > rules.usable_j * 1.0005,
-            "flies above the ceiling": sortie.track[:, 2].max() > rules.ceiling_m + 0.01,
+            "flies above the ceiling": sortie.track[:, 2].max() > airspace.ceiling_m + 0.01,
             "enters a no-fly zone": zones.intersects(shapely.linestrings(sortie.track[:, :2])),
         }
         for fault in filter(faults.get, faults):

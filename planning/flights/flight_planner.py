@@ -1,4 +1,4 @@
-"""From placements to flights: points, tours, a timetable, tracks, and a name for each drone and battery."""
+"""From placements to flights: scheduling, routing, the fleet, and the audit."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,16 +18,14 @@ from planning.flights.routing.tracks import route
 from planning.flights.rules import GRACE_S, Rules
 from planning.flights.scheduling.holds import Hold, open_holds, plan_holds, taken_over
 from planning.flights.scheduling.hovers import book_hovers
+from planning.flights.scheduling.params import StaggerParams
 from planning.flights.scheduling.splitting import Split
-from planning.flights.scheduling.staggering import AIMED_ROUNDS, stagger
+from planning.flights.scheduling.staggering import stagger
 from planning.flights.scheduling.timetable import Shortage, Timetable
 from planning.flights.scheduling.tours import Tour, link_hovers
 from planning.flights.sorties import KINDS, Flights, Handover
+from planning.physics.world import World
 from planning.plan import Placement
-
-ROUNDS = 20
-# Aiming for the limits trades drones for batteries, but never this many.
-_HOPELESS = 1.2
 
 
 def fly(
@@ -72,8 +70,9 @@ class FlightPlanner:
         earlier: Handover | None,
     ) -> None:
         settings, fleet = scenario.settings, scenario.settings.fleet
-        self.scenario, self.rules = scenario, Rules(settings.drone, fleet.separation_m)
-        self.legs = LegBuilder(scenario.area, self.rules)
+        self.scenario, self.world, self.params = scenario, World(scenario), StaggerParams()
+        self.rules = Rules(self.world.energy, fleet.separation_m)
+        self.legs = LegBuilder(self.world, self.rules)
         self.zero = start.tz_convert("UTC").floor("s").tz_convert(settings.timezone)
         owned = np.array([np.inf if each is None else each for each in (fleet.drones, fleet.batteries)])
         self.past = CarryOver(scenario.area, self.rules, owned)
@@ -88,16 +87,16 @@ class FlightPlanner:
 
     def best_flights(self, placements: Sequence[Placement]) -> Flights:
         """The smallest fleet overall, unless only another mix of drones and batteries keeps the limits."""
-        schedule = self.timed(self.toured(placements), self.earlier_timetable)
+        schedule = self.timed(self.linked(placements), self.earlier_timetable)
         flights = self.flights(schedule)
         needed = np.array([flights.drones_needed, flights.batteries_needed])
-        if self.fits(flights) or (needed > _HOPELESS * self.past.owned + 1).any():
+        if self.fits(flights) or (needed > self.params.most_excess * self.past.owned + 1).any():
             return flights
         like = self.earlier_timetable if self.past.dropped else schedule.timetable
         aimed = self.flights(self.aimed(schedule, like, thorough=True))
         return aimed if self.fits(aimed) else flights
 
-    def toured(self, placements: Sequence[Placement]) -> Schedule:
+    def linked(self, placements: Sequence[Placement]) -> Schedule:
         """A schedule with no sorties yet."""
         reserved, past = Reservations(self.rules.separation_m), (*self.past.landed, *self.past.airborne)
         for sortie in past:
@@ -115,13 +114,16 @@ class FlightPlanner:
     def timed(self, schedule: Schedule, like: Timetable) -> Schedule:
         """Cut into sorties for the smallest fleet."""
         return replace(
-            schedule, splits=stagger(schedule.tours, self.legs, self._stock, self.not_before_s, like, ROUNDS)
+            schedule,
+            splits=stagger(schedule.tours, self.legs, self._stock, self.not_before_s, like, self.params),
         )
 
     def aimed(self, schedule: Schedule, like: Timetable, thorough: bool) -> Schedule:
         """Cut into sorties for any fleet within the limits, or as near as can be found."""
-        rounds, limits = AIMED_ROUNDS * (3 if thorough else 1), self.past.limits
-        splits = stagger(schedule.tours, self.legs, self._stock, self.not_before_s, like, rounds, limits)
+        params = replace(self.params, rounds=self.params.aimed_rounds * (3 if thorough else 1))
+        splits = stagger(
+            schedule.tours, self.legs, self._stock, self.not_before_s, like, params, self.past.limits
+        )
         return replace(schedule, splits=splits)
 
     def flights(self, schedule: Schedule) -> Flights:
@@ -136,7 +138,7 @@ class FlightPlanner:
             sorted([*past.airborne, *assignment.sorties(tracks)], key=lambda sortie: sortie.launch)
         )
         drones, batteries = (past.needed(kind, sorties) for kind in KINDS)
-        notices = audit(sorties, past.landed, schedule.holds, self.scenario, self.rules, self.zero)
+        notices = audit(sorties, past.landed, schedule.holds, self.world, self.rules, self.zero)
         notices += past.notices(drones, batteries)
         return Flights(sorties, drones, batteries, tuple(notices), past.grounded, past.landed)
 

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data.area import Area
 from data.arrays import Array
 from planning.flights.reservations import NO_ROWS, NOBODY, delayed, exposed
 from planning.flights.rules import Rules
-from planning.physics.airspace import Zones
+from planning.physics.world import World
 
 # Drones rise and come down vertically to this height, where neither the floor nor a station is in the way.
 _TAKE_OFF_M = 30.0
@@ -62,16 +61,18 @@ class Leg:
 class LegBuilder:
     """Makes legs for one drone on one map, each only once."""
 
-    def __init__(self, area: Area, rules: Rules) -> None:
+    def __init__(self, world: World, rules: Rules) -> None:
         self.rules = rules
-        self.depots = area.depot_points
-        self.zones = Zones(area)
+        self.depots = world.area.depot_points
+        self.airspace = world.airspace
         self._legs: dict[tuple[bytes, bytes, int], Leg | None] = {}
         self._hovers: dict[bytes, Array] = {}
         self._trips: dict[bytes, Array] = {}
 
     def leg(self, times_s: Array, track: Array) -> Leg:
-        return Leg(times_s, track, self.rules.flown_j(times_s, track), exposed(times_s, track, self.depots))
+        return Leg(
+            times_s, track, self.rules.energy.flown_j(times_s, track), exposed(times_s, track, self.depots)
+        )
 
     def hover(self, point: Array, start_s: float, end_s: float, owner: int = NOBODY) -> Array:
         """The rows of a drone that stays at one point."""
@@ -109,7 +110,7 @@ class LegBuilder:
         return float(self.rules.usable_j - self.rules.allowance_j - self.trips(point)[:2].sum(axis=0).min())
 
     def _at_full_speed(self, track: Array) -> Leg:
-        seconds = np.ceil(self.rules.axis_times_s(track).max(axis=0) - 1e-6)
+        seconds = np.ceil(self.rules.energy.segments_s(track) - 1e-6)
         track = track[np.append(True, seconds > 0)]
         return self.leg(np.append(0.0, np.cumsum(seconds[seconds > 0])), track)
 
@@ -123,7 +124,7 @@ class LegBuilder:
         lowest_m = min(_TAKE_OFF_M, *(end[2] for end in (origin, target) if end[2] > 0), _TAKE_OFF_M)
         if not (origin[2] or target[2]):
             lowest_m = 0
-        lowest_m = max(lowest_m, self.rules.drone.min_altitude_m)
+        lowest_m = max(lowest_m, self.airspace.lowest_m)
         heights_m = [
             self._height_m(end[2], steps, lowest_m) for end, steps in ((origin, first), (target, last))
         ]
@@ -135,14 +136,14 @@ class LegBuilder:
         """Higher over a depot and lower under a station, for neither costs energy."""
         shift_m = steps * self.rules.spacing_m
         height_m = end_m - shift_m if end_m > 0 else lowest_m + shift_m
-        return min(max(height_m, lowest_m), self.rules.ceiling_m)
+        return min(max(height_m, lowest_m), self.airspace.ceiling_m)
 
     def _corners(self, origin: Array, target: Array, along: float, aside_m: float) -> Array | None:
         if not aside_m:
-            return self.zones.route(origin, target)
+            return self.airspace.route(origin, target)
         heading = np.arctan2(*(target - origin)[::-1])
         via = origin + along * (target - origin) + aside_m * np.array([-np.sin(heading), np.cos(heading)])
-        if not self.zones.roomy(via[None])[0]:
+        if not self.airspace.has_clearance(via[None])[0]:
             return None
-        there, onward = self.zones.route(origin, via), self.zones.route(via, target)
+        there, onward = self.airspace.route(origin, via), self.airspace.route(via, target)
         return None if there is None or onward is None else np.vstack([there, onward[1:]])

@@ -1,12 +1,12 @@
-"""Each method takes a problem and returns a count of stations for every slot and region."""
+"""Each method takes a problem and returns a placement for every slot."""
 
 from collections.abc import Callable
 
 from data.arrays import Integers
 from planning.methods import best, exact, paper
-from planning.regions.problem import RegionProblem as Problem
+from planning.methods.problem import SearchProblem
 
-BUILT_IN: dict[str, Callable[[Problem], Integers]] = {
+BUILT_IN: dict[str, Callable[[SearchProblem], Integers]] = {
     "lazy": paper.lazy,
     "diligent": paper.diligent,
     "smgd": paper.smgd,

@@ -5,16 +5,16 @@ import heapq
 import numpy as np
 
 from data.arrays import Array, Integers
-from planning.regions.problem import RegionProblem as Problem
+from planning.methods.problem import PlacementProblem, held, least_hold_and_update_j, update_j
 
 MOST_SLOTS = 2016
 MOST_STATIONS = 1000
 MOST_STATION_SLOTS = 150_000
 
 
-def too_large(problem: Problem) -> str | None:
+def too_large(problem: PlacementProblem) -> str | None:
     """Why the search cannot be afforded, if so."""
-    stations = int(problem.ideal.sum(axis=1).max())
+    stations = problem.peak_stations
     if stations <= MOST_STATIONS and problem.slots <= min(MOST_SLOTS, MOST_STATION_SLOTS // max(stations, 1)):
         return None
     return (
@@ -23,21 +23,21 @@ def too_large(problem: Problem) -> str | None:
     )
 
 
-def exact(problem: Problem) -> Integers:
+def exact(problem: PlacementProblem) -> Integers:
     """The cheapest of all choices of update times."""
-    counts = cheaper_than(problem, np.inf)
-    assert counts is not None, "updating in every slot is always a path"
-    return counts
+    plan = cheaper_than(problem, np.inf)
+    assert plan is not None, "updating in every slot is always a path"
+    return plan
 
 
-def cheaper_than(problem: Problem, limit_j: float) -> Integers | None:
+def cheaper_than(problem: PlacementProblem, limit_j: float) -> Integers | None:
     """The optimum, unless it takes `limit_j` or more.
 
     A* search. An edge waits in the queue at its lower bound, and its assignment is solved only
     if it comes to the front while its end is still open.
     """
     holding_j = [problem.holding_j(slot) for slot in range(problem.slots)]
-    bounds_j = [each + problem.least_update_j(slot, slot + len(each)) for slot, each in enumerate(holding_j)]
+    bounds_j = [least_hold_and_update_j(problem, slot, each) for slot, each in enumerate(holding_j)]
     to_go_j = _least_to_go(bounds_j)
     reached_j: dict[int, float] = {}
     came_from: dict[int, int] = {}
@@ -51,7 +51,7 @@ def cheaper_than(problem: Problem, limit_j: float) -> Integers | None:
         if slot in reached_j:
             continue
         if energy_j < 0:
-            energy_j = reached_j[start] + holding_j[start][slot - start - 1] + problem.update_j(start, slot)
+            energy_j = reached_j[start] + holding_j[start][slot - start - 1] + update_j(problem, start, slot)
             heapq.heappush(queue, (energy_j + to_go_j[slot], slot, start, energy_j))
             continue
         reached_j[slot], came_from[slot] = energy_j, start
@@ -63,7 +63,7 @@ def cheaper_than(problem: Problem, limit_j: float) -> Integers | None:
     updates = [came_from[problem.slots]]
     while updates[-1]:
         updates.append(came_from[updates[-1]])
-    return problem.held(updates[::-1])
+    return held(problem, updates[::-1])
 
 
 def _least_to_go(bounds_j: list[Array]) -> Array:

@@ -12,11 +12,11 @@ from data.forecast import Forecast
 from data.scenario import Scenario
 from data.settings.methods import METHODS
 from data.table_i import table_i_traffic
-from data.work import IN_TURN, Work
+from data.work import IN_TURN, Remembering, Work
 from planning.paper.figure import TOLERANCE, Claim, Figure, Number
 from planning.planner import Planner
 from planning.regions import counts_to_plan
-from planning.regions.problem import RegionProblem
+from planning.regions.search import RegionSearch
 
 MOBILITY_W = (0.05, 1.5, 50.0)
 START_HOURS = tuple(range(0, 24, 2))
@@ -33,7 +33,7 @@ _ASSUMED = (
 class PlannedDays:
     means: pd.DataFrame
     """A day's cost for each mobility power, start and method."""
-    first: Mapping[float, tuple[Planner, RegionProblem]]
+    first: Mapping[float, tuple[Planner, RegionSearch]]
     """The day that starts at hour 0, for each mobility power."""
 
     def at_hour_0(self, column: str) -> pd.DataFrame:
@@ -45,8 +45,11 @@ def plan_days(example: Scenario, work: Work = IN_TURN) -> PlannedDays:
     traffic = table_i_traffic(example.with_keys("traffic", noise=0.0))
     known = Forecast(traffic.table, traffic.table, traffic.step)
     slots = plan_slots(example, traffic.step, example.horizon)
+    layouts = Remembering()
     planners = {
-        power_w: Planner(example.with_keys("drone", cruise_w=power_w, climb_w=power_w, descent_w=power_w))
+        power_w: Planner(
+            example.with_keys("drone", cruise_w=power_w, climb_w=power_w, descent_w=power_w), layouts
+        )
         for power_w in MOBILITY_W
     }
     rows, first = [], {}
@@ -178,5 +181,5 @@ def figure_10(days: PlannedDays) -> Figure:
     )
 
 
-def _hours(problem: RegionProblem) -> np.ndarray:
+def _hours(problem: RegionSearch) -> np.ndarray:
     return np.arange(problem.slots) * problem.slot_s / 3600

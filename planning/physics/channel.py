@@ -86,18 +86,6 @@ class Link:
     noise_w_per_hz: float = 5e-15
     efficiency: float = 1.0
 
-    @staticmethod
-    def of(settings: Settings, environment: str) -> "Link":
-        radio = settings.radio
-        return Link(
-            ENVIRONMENTS[environment],
-            carrier_hz=radio.carrier_mhz * 1e6,
-            rate_bps=radio.user_rate_kbps * 1e3,
-            bandwidth_hz=radio.user_bandwidth_khz * 1e3,
-            noise_w_per_hz=10 ** ((radio.noise_dbm_hz - 30) / 10),
-            efficiency=settings.drone.amplifier_efficiency,
-        )
-
     @property
     def signal_to_noise(self) -> float:
         """2^(C/W) - 1, what Shannon's formula asks for, eq. (9)."""
@@ -112,6 +100,24 @@ class Link:
     def unit_power_w(self) -> float:
         """A = (2^(C/W) - 1)·P1(x*)/e: what the transmitter draws over a unit disc of unit density."""
         return self.signal_to_noise * float(unit_disc_power_w(self.slope, self)) / self.efficiency
+
+
+@dataclass(frozen=True)
+class Channel:
+    """The loss between a scenario's stations and its users."""
+
+    settings: Settings
+
+    def link(self, environment: str) -> Link:
+        radio = self.settings.radio
+        return Link(
+            ENVIRONMENTS[environment],
+            carrier_hz=radio.carrier_mhz * 1e6,
+            rate_bps=radio.user_rate_kbps * 1e3,
+            bandwidth_hz=radio.user_bandwidth_khz * 1e3,
+            noise_w_per_hz=10 ** ((radio.noise_dbm_hz - 30) / 10),
+            efficiency=self.settings.drone.amplifier_efficiency,
+        )
 
 
 def path_loss(distance_m: ArrayLike, altitude_m: ArrayLike, link: Link) -> Array:

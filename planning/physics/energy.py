@@ -1,15 +1,79 @@
-"""How far from a depot a drone can usefully hold a station."""
+"""Every joule and second of flight. Eq. (41) stands here, and nowhere else."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from data.arrays import Array
 from data.settings.hardware import Drone
 
 # A sortie that could stay for less than this share of its battery would need a relief almost at once.
-USEFUL_SHARE = 0.2
+_USEFUL_SHARE = 0.2
 
 
-def reach_m(drone: Drone, altitude_m: float) -> float:
-    """The longest route from a depot after which a drone can still hover usefully and come home."""
-    travel_j = drone.battery_wh * 3600 * (1 - (drone.reserve or 0)) * (1 - USEFUL_SHARE)
-    vertical_j = altitude_m * (drone.climb_w / drone.climb_mps + drone.descent_w / drone.descent_mps)
-    if not drone.cruise_w:
-        return float("inf")
-    return max(travel_j - vertical_j, 0) / 2 * drone.cruise_mps / drone.cruise_w
+@dataclass(frozen=True)
+class EnergyModel:
+    """One kind of drone. A flight's energy and time may depend on which way it goes."""
+
+    drone: Drone
+
+    @property
+    def hover_w(self) -> float:
+        return self.drone.hover_w
+
+    @cached_property
+    def battery_j(self) -> float:
+        return self.drone.battery_wh * 3600
+
+    @cached_property
+    def usable_j(self) -> float:
+        """What a sortie may take, and still land with its reserve."""
+        return self.battery_j * (1 - (self.drone.reserve or 0))
+
+    def batteries_per_hour(self, energy_j: float, duration_s: float) -> float:
+        """UAV-RF, eq. (35)."""
+        return float(energy_j / self.drone.battery_wh / duration_s)
+
+    def move_j(self, distance_m: ArrayLike, rise_m: ArrayLike) -> Array:
+        """Level flight over a distance plus a climb or a descent, eq. (41). Arguments broadcast."""
+        drone, rise_m = self.drone, np.asarray(rise_m)
+        climb_j = rise_m * (drone.climb_w / drone.climb_mps)
+        descent_j = rise_m * -(drone.descent_w / drone.descent_mps)
+        return np.multiply(distance_m, drone.cruise_w / drone.cruise_mps) + np.maximum(climb_j, descent_j)
+
+    def move_s(self, distance_m: ArrayLike, rise_m: ArrayLike) -> Array:
+        """The least time for the same flight, which climbs or descends on its way."""
+        return self._axis_times_s(distance_m, rise_m).max(axis=0)
+
+    def segments_s(self, track: Array) -> Array:
+        """The least time for each segment of a track, shaped (corner, 3)."""
+        return self.move_s(*_segments_m(track))
+
+    def flown_j(self, times_s: Array, track: Array) -> float:
+        """Each segment's move energy, plus hovering for any time left over."""
+        segments_m = _segments_m(track)
+        left_over_s = np.maximum(np.diff(times_s) - self._axis_times_s(*segments_m).sum(axis=0), 0)
+        return float(self.move_j(*segments_m).sum() + self.hover_w * left_over_s.sum())
+
+    def range_m(self, energy_j: float, altitude_m: float) -> float:
+        """The longest route to a station at this altitude that so much energy flies both ways."""
+        level_j = max(energy_j - self.move_j(0, [altitude_m, -altitude_m]).sum(), 0)
+        per_metre_j = self.move_j(2, 0)
+        return float(level_j / per_metre_j) if per_metre_j else np.inf
+
+    def useful_range_m(self, altitude_m: float) -> float:
+        """The longest route from a depot after which a drone can still hover usefully and come home."""
+        return self.range_m(self.usable_j * (1 - _USEFUL_SHARE), altitude_m)
+
+    def _axis_times_s(self, distance_m: ArrayLike, rise_m: ArrayLike) -> Array:
+        """Shaped (2, ...): the time of the level part and of the vertical part, each at full speed."""
+        drone, rise_m = self.drone, np.asarray(rise_m)
+        vertical_s = np.maximum(rise_m / drone.climb_mps, -rise_m / drone.descent_mps)
+        return np.array(np.broadcast_arrays(np.divide(distance_m, drone.cruise_mps), vertical_s))
+
+
+def _segments_m(track: Array) -> tuple[Array, Array]:
+    steps = track[1:] - track[:-1]
+    return np.hypot(steps[:, 0], steps[:, 1]), steps[:, 2]

@@ -18,9 +18,9 @@ class VisibilityGraph:
 
     def __init__(self, obstacles: BaseGeometry) -> None:
         self.is_open = obstacles.is_empty
-        self._obstacles = obstacles
+        self.obstacles = obstacles
         self._core = obstacles.buffer(-_SKIN_M, join_style="mitre")
-        shapely.prepare(self._core)
+        shapely.prepare([obstacles, self._core])
         self._sights: dict[bytes, tuple[Array, Array]] = {}
 
     def lengths_m(self, origins: Array, targets: Array) -> Array:
@@ -47,6 +47,9 @@ class VisibilityGraph:
             backwards.append(previous[first, backwards[-1]])
         return np.vstack([origin, self._corners[0][backwards[::-1]], target])
 
+    def outside(self, points: Array) -> Mask:
+        return ~shapely.contains_xy(self.obstacles, points[:, 0], points[:, 1])
+
     def blocked(self, origins: Array, targets: Array) -> Mask:
         """Whether each straight line enters an obstacle."""
         if self.is_open or not len(origins):
@@ -57,7 +60,7 @@ class VisibilityGraph:
     @cached_property
     def _corners(self) -> tuple[Array, Array, Array]:
         """The corners that stick out, which alone a shortest route turns at, and their two edges."""
-        shapes = shapely.orient_polygons(shapely.remove_repeated_points(self._obstacles))
+        shapes = shapely.orient_polygons(shapely.remove_repeated_points(self.obstacles))
         found = []
         for ring in shapely.get_rings(shapely.get_parts(shapes)):
             points = shapely.get_coordinates(ring)[:-1]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from data.area import Area
 from data.arrays import Integers
 from planning.plan import Cost, Move, Placement, Shortfall
 from planning.regions.move_costs import change_between
@@ -12,8 +13,7 @@ from planning.regions.problem import RegionProblem
 
 def uav_rf_per_hour(problem: RegionProblem, energy_j: float) -> float:
     """Batteries emptied per hour, eq. (35)."""
-    battery_wh = problem.sizing.scenario.settings.drone.battery_wh
-    return float(energy_j / battery_wh / (problem.slots * problem.slot_s))
+    return problem.move_costs.mover.energy.batteries_per_hour(energy_j, problem.slots * problem.slot_s)
 
 
 def cost_of(problem: RegionProblem, counts: Integers) -> Cost:
@@ -57,9 +57,9 @@ def shortfalls_of(problem: RegionProblem, counts: Integers) -> tuple[Shortfall, 
     )
 
 
-def moves_of(problem: RegionProblem, counts: Integers) -> Iterator[Move]:
+def moves_of(problem: RegionProblem, counts: Integers, area: Area) -> Iterator[Move]:
     edges, names = problem.demand.edges, list(problem.demand.users.columns)
-    move_costs, area = problem.move_costs, problem.sizing.scenario.area
+    move_costs = problem.move_costs
     for slot, *pair in problem.updates(counts):
         time, change = edges[slot], change_between(*pair)
         before, after, assignment = move_costs.assign(change)

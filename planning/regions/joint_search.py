@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from data.arrays import Array, Integers
 from planning.regions.move_costs import Change, change_between
 from planning.regions.problem import RegionProblem
-from planning.regions.single_search import CountChoices, holding_table_j, options_among
+from planning.regions.single_search import CountChoices, choices_among, holding_table_j
 from planning.regions.viterbi import cheapest_path, cheapest_so_far, regrets
 
 _NEIGHBOURS = 6
@@ -26,16 +26,16 @@ _LARGEST_TABLE = 3_000_000
 _MOST_REGIONS_FOR_PAIRS = 6
 
 
-def improve_jointly(problem: RegionProblem, counts: Integers, options: list[CountChoices]) -> Integers:
+def improve_jointly(problem: RegionProblem, counts: Integers, choices: list[CountChoices]) -> Integers:
     """A plan that serves as many users. Beyond seven regions its gain is an estimate, to be checked."""
     counts = counts.copy()
-    options = [
+    choices = [
         each
         if np.isin(counts[:, region], each.counts).all()
-        else options_among(problem, region, np.union1d(each.counts, counts[:, region]))
-        for region, each in enumerate(options)
+        else choices_among(problem, region, np.union1d(each.counts, counts[:, region]))
+        for region, each in enumerate(choices)
     ]
-    active = [region for region, each in enumerate(options) if len(each.counts) > 1]
+    active = [region for region, each in enumerate(choices) if len(each.counts) > 1]
     if len(active) < 2:
         return counts
     centres = problem.sizing.catalogue.centres[active]
@@ -49,10 +49,10 @@ def improve_jointly(problem: RegionProblem, counts: Integers, options: list[Coun
         waiting, stirred = stirred, set()
         for group in groups:
             around = set().union(*(near[region] for region in group))
-            states = np.prod([len(options[region].counts) for region in group])
+            states = np.prod([len(choices[region].counts) for region in group])
             if not around & waiting or problem.slots * states**2 > _LARGEST_TABLE:
                 continue
-            path = _Group(problem, counts, group, options, sorted(around - set(group))).replanned()
+            path = _Group(problem, counts, group, choices, sorted(around - set(group))).replanned()
             if (path != counts[:, group]).any():
                 counts[:, group] = path
                 stirred |= set(group)
@@ -67,13 +67,13 @@ class _Group:
         problem: RegionProblem,
         counts: Integers,
         group: tuple[int, ...],
-        options: list[CountChoices],
+        choices: list[CountChoices],
         around: list[int],
     ) -> None:
         self._problem, self._group = problem, group
-        picks = np.array(list(product(*(range(len(options[region].counts)) for region in group))))
+        picks = np.array(list(product(*(range(len(choices[region].counts)) for region in group))))
         self._states = np.column_stack(
-            [options[region].counts[picks[:, k]] for k, region in enumerate(group)]
+            [choices[region].counts[picks[:, k]] for k, region in enumerate(group)]
         )
         self._path = (counts[:, None, group] == self._states).all(axis=2).argmax(axis=1)
         self._holding_j = np.sum(
@@ -84,7 +84,7 @@ class _Group:
             spare = problem.caps - counts.sum(axis=1) + counts[:, group].sum(axis=1)
             self._holding_j[self._states.sum(axis=1) > spare[:, None]] = np.inf
         alone_j = np.sum(
-            [options[region].moving_j[np.ix_(*[picks[:, k]] * 2)] for k, region in enumerate(group)], 0
+            [choices[region].moving_j[np.ix_(*[picks[:, k]] * 2)] for k, region in enumerate(group)], 0
         )
         self._moving_j = np.repeat(alone_j[None], problem.slots, axis=0)
         self._around, self._theirs = around, counts[:, around]

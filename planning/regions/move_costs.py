@@ -5,9 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from data.arrays import Array, Integers
-from data.scenario import Scenario
 from planning.physics.moves import Assignment, Mover, Stations
-from planning.physics.visibility_graph import VisibilityGraph
 from planning.regions.layouts.catalogue import Catalogue
 
 # In place of a count: the stations that an earlier plan left in a region, where they are not a layout.
@@ -24,9 +22,8 @@ def change_between(before: Integers, after: Integers) -> Change:
 
 
 class MoveCosts:
-    def __init__(self, scenario: Scenario, catalogue: Catalogue) -> None:
-        area = scenario.area
-        self.mover = Mover(scenario.settings.drone, area.depot_points, VisibilityGraph(area.no_fly))
+    def __init__(self, mover: Mover, catalogue: Catalogue) -> None:
+        self.mover = mover
         self._catalogue = catalogue
         self._stations: dict[tuple[int, int], Stations] = {}
         self._assignments: dict[Change, Assignment] = {}
@@ -63,6 +60,11 @@ class MoveCosts:
         """Of the cheapest assignment over all the changing regions at once."""
         return (self._assignments.get(change) or self.assign(change)[2]).total_j
 
+    def way_back_j(self, change: Change) -> float:
+        """The energy of undoing a change, with each drone going back to where it came from."""
+        before, after, there = self.assign(change)
+        return self.mover.priced(after, before, there.targets, there.origins).total_j
+
     def depot_energies_j(self, counts: Integers) -> tuple[Array, Array]:
         """For each row of counts, the energy of launching all its drones, and of landing them all."""
         self._catalogue.prepare(_pairs(counts))
@@ -72,17 +74,6 @@ class MoveCosts:
             each = [self.stations(region, count) for count in values.tolist()]
             totals += np.array([[one.launch_j.sum(), one.landing_j.sum()] for one in each])[which].T
         return totals[0], totals[1]
-
-
-def least_move_j(launch_j: Array, landing_j: Array, before: Integers | int, after: Integers | slice) -> Array:
-    """A lower bound on moves between rows, given their `depot_energies_j`.
-
-    Launching one placement and moving to another cannot beat launching the second at once, and
-    the same holds for landings.
-    """
-    return np.maximum(launch_j[after] - launch_j[before], landing_j[before] - landing_j[after]).clip(0) * (
-        1 - 1e-9
-    )
 
 
 def _pairs(counts: Integers) -> Iterable[tuple[int, int]]:

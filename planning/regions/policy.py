@@ -19,13 +19,13 @@ class Problem:
     `counts`, `before` and `after` are one placement: a count for each region, in the columns' order.
     """
 
-    def __init__(self, problem: RegionProblem) -> None:
+    def __init__(self, problem: RegionProblem, max_stations: int | None) -> None:
         self._problem = problem
         self.users: pd.DataFrame = problem.demand.users.copy()
         self.users_high: pd.DataFrame = problem.demand.users_high.copy()
         self.ideal_counts = pd.DataFrame(problem.ideal.copy(), self.users.index, self.users.columns)
         self.slot_s: float = problem.slot_s
-        self.max_stations: int | None = problem.sizing.scenario.settings.fleet.max_stations
+        self.max_stations = max_stations
 
     def hold_wh(self, counts: ArrayLike, start: int = 0, stop: int | None = None) -> float:
         """The energy of holding a placement over the slots [start, stop)."""
@@ -47,14 +47,14 @@ class Problem:
 Policy = Callable[[Problem], ArrayLike | pd.DataFrame]
 
 
-def run_policy(policy: Policy, name: str, problem: RegionProblem) -> Integers:
-    """The policy's counts, checked. Too few stations are allowed, and become shortfalls."""
-    answer, users = policy(Problem(problem)), problem.demand.users
+def run_policy(policy: Policy, name: str, problem: RegionProblem, most: int | None) -> Integers:
+    """The policy's counts, checked against `most` stations. Too few are allowed, and become shortfalls."""
+    answer, users = policy(Problem(problem, most)), problem.demand.users
     what = f'What the method "{name}" returned'
     if isinstance(answer, pd.DataFrame) and set(answer.columns) == set(users.columns):
         answer = answer[users.columns]
     counts = _whole_counts(answer, users.shape, what, "a row for each slot and a column for each region")
-    most, held = problem.sizing.scenario.settings.fleet.max_stations, counts.sum(axis=1)
+    held = counts.sum(axis=1)
     if most is not None and held.max() > most:
         raise InputError(
             f"{what} holds {held.max()} stations at {readable(users.index[held.argmax()])}, and "

@@ -1,4 +1,4 @@
-"""The problem that every method solves: a count of stations for each slot (row) and region (column)."""
+"""The paper's problem: a count of stations for each slot (row) and region (column)."""
 
 from functools import cached_property
 
@@ -6,7 +6,8 @@ import numpy as np
 
 from data.arrays import Array, Integers
 from data.demand import Demand
-from planning.regions.move_costs import MoveCosts, change_between, least_move_j
+from planning.physics.moves import least_move_j
+from planning.regions.move_costs import MoveCosts, change_between
 from planning.regions.rationing import ration
 from planning.regions.sizing import SAME_USERS, Sizing
 
@@ -22,13 +23,8 @@ class RegionProblem:
         caps: Integers | None = None,
         previous: Integers | None = None,
     ) -> None:
-        self.demand, self.sizing, self.move_costs, self.caps, self.previous = (
-            demand,
-            sizing,
-            move_costs,
-            caps,
-            previous,
-        )
+        self.demand, self.sizing, self.move_costs = demand, sizing, move_costs
+        self.caps, self.previous = caps, previous
         self.users, self.users_high = demand.users.to_numpy(), demand.users_high.to_numpy()
         self.slot_s = demand.slot.total_seconds()
         self.slots = len(self.users)
@@ -52,6 +48,32 @@ class RegionProblem:
     @cached_property
     def ideal_depot_energies_j(self) -> tuple[Array, Array]:
         return self.move_costs.depot_energies_j(self.ideal)
+
+    @property
+    def peak_stations(self) -> int:
+        return int(self.ideal.sum(axis=1).max())
+
+    def enlarged(self) -> Integers:
+        cap = None if self.caps is None else int(self.caps.min())
+        peak = self.users_high.max(axis=0, keepdims=True)
+        # With no users to send to, the count that draws least is the smallest.
+        counts = self.sizing.suited_counts(np.zeros_like(peak), peak, cap, least=self.ideal[0])[0]
+        return counts if cap is None or counts.sum() <= cap else self.rationed(counts, slice(None), cap)
+
+    def serves_enough(self, counts: Integers) -> bool:
+        # Rationing rounds each region's unserved users, so a plan may be that much better or worse.
+        rounding = SAME_USERS * self.users.size * self.least_unserved.any()
+        return bool(self.unserved_users(counts).sum() <= self.least_unserved.sum() + rounding)
+
+    def unserved_by_cap(self, wanted: Integers, most: int) -> Array:
+        """Shaped (slot, cap up to `most`): the fewest users left out, with up to `wanted` in each region."""
+        fewest = np.zeros((self.slots, most + 1))
+        for region, count in enumerate(np.minimum(wanted, most)):
+            own = self.sizing.unserved_users(region, np.arange(count + 1), self.users_high[:, region, None])
+            others, fewest = fewest, fewest + own[:, :1]
+            for taken in range(1, count + 1):
+                fewest[:, taken:] = np.minimum(fewest[:, taken:], others[:, :-taken] + own[:, taken, None])
+        return fewest
 
     def rationed(self, wanted: Integers, slots: slice, cap: int) -> Integers:
         """The best placement of at most `cap` stations to hold through some slots."""
@@ -91,19 +113,12 @@ class RegionProblem:
         return np.cumsum(counts.sum() * self.sizing.hover_w + sent_w) * self.slot_s
 
     def least_update_j(self, start: int, stop: int) -> Array:
-        """A lower bound on the move from one ideal placement to each up to `stop`. The end is free."""
-        bounds = least_move_j(*self.ideal_depot_energies_j, start, slice(start + 1, stop + 1))
-        return np.append(bounds, 0.0) if stop == self.slots else bounds
-
-    def update_j(self, start: int, stop: int) -> float:
-        """The move from one slot's ideal placement to a later one's. The last landing is free."""
-        return self.move_j(self.ideal[start], self.ideal[stop]) if stop < self.slots else 0.0
+        return least_move_j(*self.ideal_depot_energies_j, start, slice(start + 1, stop))
 
     def move_j(self, before: Integers, after: Integers) -> float:
         return self.move_costs.energy_j(change_between(before, after))
 
     def first_move_j(self, counts: Integers) -> float:
-        """The move to the first slot's placement, which is free unless the plan continues another."""
         return 0.0 if self.previous is None else self.move_j(self.previous, counts)
 
     def updates(self, counts: Integers) -> list[tuple[int, Integers, Integers]]:
@@ -124,7 +139,3 @@ class RegionProblem:
                 break
             total_j += self.move_j(before, after) - bounds_j[slot]
         return float(total_j)
-
-    def held(self, update_slots: list[int]) -> Integers:
-        """The plan that takes the ideal placement in these slots, from 0, and holds it in between."""
-        return np.repeat(self.ideal[update_slots], np.diff([*update_slots, self.slots]), axis=0)

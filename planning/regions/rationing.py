@@ -13,16 +13,16 @@ def ration(unserved: Sequence[Array], energy: Sequence[Array], cap: int) -> Inte
 
     Each region gives its unserved users and its energy for every count from zero to the one it wants.
     """
-    # Complex numbers order by their real part first, and whole multiples of SAME_USERS add exactly.
-    best = np.zeros(cap + 1, dtype=complex)
+    # For each cap: the unserved, in whole multiples of SAME_USERS so that they add exactly, and the energy.
+    best = np.zeros((2, cap + 1))
     choices = []
     for users, joules in zip(unserved, energy, strict=True):
-        costs = (np.round(users / SAME_USERS) + 1j * joules)[: cap + 1]
-        offers = np.full((len(costs), cap + 1), np.inf, dtype=complex)
+        costs = np.column_stack([np.round(users / SAME_USERS), joules])[: cap + 1]
+        offers = np.full((2, len(costs), cap + 1), np.inf)
         for count, cost in enumerate(costs):
-            offers[count, count:] = best[: cap + 1 - count] + cost
-        choices.append(offers.argmin(axis=0))
-        best = offers[choices[-1], np.arange(cap + 1)]
+            offers[:, count, count:] = best[:, : cap + 1 - count] + cost[:, None]
+        choices.append(np.where(offers[0] == offers[0].min(axis=0), offers[1], np.inf).argmin(axis=0))
+        best = offers[:, choices[-1], np.arange(cap + 1)]
     counts = []
     for choice in reversed(choices):
         counts.append(int(choice[cap]))

@@ -11,7 +11,7 @@ from planning.regions.viterbi import cheapest_path, cheapest_so_far
 
 # Counts this far beyond the ideal ones are tried, and further while the best path uses the outermost.
 _MARGIN = 2
-# Up to this many (options × stations)², every move between two options is solved.
+# Up to this many (choices × stations)², every move between two choices is solved.
 _AFFORDABLE = 1e8
 
 
@@ -31,7 +31,7 @@ def region_by_region(problem: RegionProblem) -> tuple[Integers, list[CountChoice
     found = []
     for region, span in enumerate(spans):
         while True:
-            options = options_among(problem, region, span)
+            choices = choices_among(problem, region, span)
             holding_j = holding_table_j(problem, counts, region, span)
             if problem.caps is not None:
                 spare = problem.caps - counts.sum(axis=1) + counts[:, region]
@@ -39,42 +39,37 @@ def region_by_region(problem: RegionProblem) -> tuple[Integers, list[CountChoice
             if problem.previous is not None:
                 before = int(problem.previous[region])
                 holding_j[0] += [_move_j(problem, region, before, count) for count in span.tolist()]
-            moving_j = np.broadcast_to(options.moving_j, (problem.slots, len(span), len(span)))
+            moving_j = np.broadcast_to(choices.moving_j, (problem.slots, len(span), len(span)))
             counts[:, region] = span[cheapest_path(cheapest_so_far(holding_j, moving_j), moving_j)]
             further = np.union1d(span, _widened(problem, region, counts[:, region]))
             if len(further) == len(span) or not np.isin(span[[0, -1]], counts[:, region]).any():
                 break
             span = further
-        found.append(options)
+        found.append(choices)
     return counts, found
 
 
-def holding_table_j(problem: RegionProblem, counts: Integers, region: int, options: Integers) -> Array:
+def holding_table_j(problem: RegionProblem, counts: Integers, region: int, choices: Integers) -> Array:
     """The energy of each option in each slot; infinite where it would serve fewer users than `counts`."""
     sizing, users_high = problem.sizing, problem.users_high[:, region, None]
-    serves = sizing.unserved_users(region, options, users_high) <= sizing.unserved_users(
+    serves = sizing.unserved_users(region, choices, users_high) <= sizing.unserved_users(
         region, counts[:, region, None], users_high
     )
     return np.where(
-        serves, sizing.power_w(region, options, problem.users[:, region, None]) * problem.slot_s, np.inf
+        serves, sizing.power_w(region, choices, problem.users[:, region, None]) * problem.slot_s, np.inf
     )
 
 
-def options_among(problem: RegionProblem, region: int, counts: Integers) -> CountChoices:
+def choices_among(problem: RegionProblem, region: int, counts: Integers) -> CountChoices:
     """In a very large region only near counts are solved, and a jump is priced as a chain of steps."""
     size, values = len(counts), counts.tolist()
     band = size if (size * values[-1]) ** 2 <= _AFFORDABLE else 2
-    drone = problem.sizing.scenario.settings.drone
-    lift_j_per_m = drone.climb_w / drone.climb_mps - drone.descent_w / drone.descent_mps
-    heights_m = [problem.move_costs.stations(region, count).points[:, 2].sum() for count in values]
     moving_j = np.where(np.eye(size), 0, np.inf)
     for low in range(size):
         for high in range(low + 1, min(low + band + 1, size)):
-            moving_j[low, high] = _move_j(problem, region, values[low], values[high])
-            # The way back flies the same routes, with climbs and descents exchanged.
-            moving_j[high, low] = max(
-                moving_j[low, high] - lift_j_per_m * (heights_m[high] - heights_m[low]), 0
-            )
+            change = ((region, values[low], values[high]),)
+            moving_j[low, high] = problem.move_costs.energy_j(change)
+            moving_j[high, low] = problem.move_costs.way_back_j(change)
     return CountChoices(
         counts, moving_j if band == size else floyd_warshall(csgraph_from_dense(moving_j, np.inf))
     )

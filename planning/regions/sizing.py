@@ -7,6 +7,7 @@ from data.errors import InputError
 from data.scenario import Scenario
 from data.work import IN_TURN, Work
 from planning.physics.channel import unit_disc_power_w
+from planning.physics.world import World
 from planning.regions.layouts.catalogue import Catalogue
 from planning.regions.layouts.layout import LayoutSpec
 
@@ -21,11 +22,11 @@ _COUNTS = np.arange(MOST_PER_REGION + 1)
 class Sizing:
     """Tables with a row for each region and a column for each count, from zero."""
 
-    def __init__(self, scenario: Scenario, work: Work = IN_TURN) -> None:
-        self.scenario = scenario
-        self.catalogue = Catalogue(scenario, work)
+    def __init__(self, scenario: Scenario, world: World, work: Work = IN_TURN) -> None:
+        self._scenario = scenario
+        self.catalogue = Catalogue(scenario, world, work)
         drone = scenario.settings.drone
-        self.hover_w = drone.hover_w
+        self.hover_w = world.energy.hover_w
         sent_w = np.array([_sent_per_user_w(spec) for spec in self.catalogue.specs])
         self.per_user_w = np.pad(sent_w / drone.amplifier_efficiency, ((0, 0), (1, 0)))
         # No cell beats an equal share of the users, nor a disc for power: a bound until a layout is made.
@@ -108,14 +109,14 @@ class Sizing:
         if cap is not None and cap < MOST_PER_REGION:
             return
         if counts.max(initial=0) >= MOST_PER_REGION:
-            name = self.scenario.area.region_names[counts.max(axis=0).argmax()]
+            name = self._scenario.area.region_names[counts.max(axis=0).argmax()]
             raise InputError(
-                f'{self.scenario.path}: the region "{name}" would need {MOST_PER_REGION} stations or more, '
+                f'{self._scenario.path}: the region "{name}" would need {MOST_PER_REGION} stations or more, '
                 f"which is over the limit. {cure}; if the demand is real, split the region."
             )
         if counts.sum(axis=1).max() > MOST_STATIONS:
             raise InputError(
-                f"{self.scenario.path}: the demand would need {counts.sum(axis=1).max():,} "
+                f"{self._scenario.path}: the demand would need {counts.sum(axis=1).max():,} "
                 "stations at once, and "
                 f"the limit is {MOST_STATIONS:,}. {cure}; if the demand is real, plan the area in parts."
             )

@@ -16,12 +16,17 @@ from scipy.spatial.distance import cdist
 
 from data.region_users import region_users, site_traffic
 from data.scenario_file import load_scenario
+from planning.physics.world import World
 from planning.regions.sizing import Sizing
 
 
 def main(path):
     scenario = load_scenario(path)
-    drone, depots, sizing = scenario.settings.drone, scenario.area.depot_points, Sizing(scenario)
+    drone, depots, sizing = (
+        scenario.settings.drone,
+        scenario.area.depot_points,
+        Sizing(scenario, World(scenario)),
+    )
     traffic = region_users(scenario, site_traffic(scenario), learning=False)
     users, slot_s = traffic.table.to_numpy(), traffic.step.total_seconds()
     ideal, regions = sizing.suited_counts(users, users, None), np.arange(users.shape[1])

@@ -7,8 +7,8 @@ from scipy.cluster.vq import kmeans2
 from scipy.spatial import KDTree
 
 from data.errors import InputError
-from planning.physics.channel import Link, user_power_w
-from planning.regions.layouts import catalogue
+from planning.physics.channel import Channel, user_power_w
+from planning.physics.world import World
 from planning.regions.layouts.catalogue import Catalogue
 from tests.scenarios import make_scenario
 
@@ -23,6 +23,10 @@ SHAPES = {
 }
 ZONE = shapely.box(250, 250, 900, 550)
 DEPOTS = [(-50, -50)]
+
+
+def catalogue_of(scenario):
+    return Catalogue(scenario, World(scenario))
 
 
 def users_on(shape, count=30_000):
@@ -40,7 +44,7 @@ def spread_m2(users, stations):
 @pytest.mark.parametrize("name", SHAPES)
 def test_layouts_are_about_as_even_as_k_means(tmp_path, name, limited):
     shape, overrides = SHAPES[name], {} if limited else {"drone.max_users": None}
-    layouts = Catalogue(
+    layouts = catalogue_of(
         make_scenario(tmp_path, {name: shape}, overrides | {"plan.flights": False}, depots=DEPOTS)
     )
     users = users_on(shape, 3000)
@@ -60,7 +64,11 @@ def test_capacity_is_that_of_the_fullest_true_cell(tmp_path, name, zones):
     scenario = make_scenario(
         tmp_path, {name: SHAPES[name]}, {"drone.max_transmit_w": 0.2}, depots=DEPOTS, zones=zones
     )
-    layouts, users, link = Catalogue(scenario), users_on(SHAPES[name]), Link.of(scenario.settings, "urban")
+    layouts, users, link = (
+        catalogue_of(scenario),
+        users_on(SHAPES[name]),
+        Channel(scenario.settings).link("urban"),
+    )
     for count in (1, 3, 7):
         stations = layouts.stations(0, count)
         distance_m, cell = KDTree(stations[:, :2]).query(users)
@@ -72,7 +80,7 @@ def test_capacity_is_that_of_the_fullest_true_cell(tmp_path, name, zones):
 
 @pytest.mark.parametrize("name", ["square", "triangle"])
 def test_cells_are_equal_where_users_are_the_limit(tmp_path, name):
-    layouts = Catalogue(make_scenario(tmp_path, {name: SHAPES[name]}, depots=DEPOTS))
+    layouts = catalogue_of(make_scenario(tmp_path, {name: SHAPES[name]}, depots=DEPOTS))
     assert [layouts.capacity_users(0, count) / count for count in range(1, 13)] == pytest.approx(
         [100] * 12, rel=0.01
     )
@@ -80,7 +88,7 @@ def test_cells_are_equal_where_users_are_the_limit(tmp_path, name):
 
 def test_a_region_wholly_under_a_zone_is_served_from_its_edge(tmp_path):
     zone = shapely.box(-20, -20, 220, 220)
-    layouts = Catalogue(
+    layouts = catalogue_of(
         make_scenario(tmp_path, {"a": shapely.box(0, 0, 200, 200)}, depots=DEPOTS, zones={"z": zone})
     )
     distances_m = shapely.distance(zone, shapely.points(layouts.stations(0, 3)[:, :2]))
@@ -89,15 +97,14 @@ def test_a_region_wholly_under_a_zone_is_served_from_its_edge(tmp_path):
 
 def test_a_layout_does_not_depend_on_what_else_was_made(tmp_path):
     scenario = make_scenario(tmp_path, {"a": SHAPES["concave"]}, depots=DEPOTS)
-    layouts = Catalogue(scenario)
+    layouts = catalogue_of(scenario)
     layouts.prepare((0, count) for count in range(1, 7))
     among_others = layouts.stations(0, 5)
-    catalogue._made.cache_clear()
-    assert (Catalogue(scenario).stations(0, 5) == among_others).all()
+    assert (catalogue_of(scenario).stations(0, 5) == among_others).all()
 
 
 def test_altitude_keeps_to_the_limits(tmp_path):
-    layouts = Catalogue(
+    layouts = catalogue_of(
         make_scenario(tmp_path, {"a": shapely.box(0, 0, 300, 300)}, {"drone.max_users": None})
     )
     unclipped_m = 1.155984 * 300 / np.sqrt(np.pi * 9)
@@ -108,4 +115,4 @@ def test_a_region_that_no_route_reaches_is_named(tmp_path):
     moat = shapely.box(-300, -300, 1100, 1100) - shapely.box(-200, -200, 1000, 1000)
     scenario = make_scenario(tmp_path, {"keep": SQUARE}, depots=[(-500, 0)], zones={"moat": moat})
     with pytest.raises(InputError, match='cut every depot off from the region "keep"'):
-        Catalogue(scenario).stations(0, 1)
+        catalogue_of(scenario).stations(0, 1)

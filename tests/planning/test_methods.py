@@ -11,6 +11,7 @@ from data.scenario_file import load_scenario
 from data.settings.methods import METHODS
 from data.table_i import density_per_m2
 from planning.methods import exact
+from planning.methods.problem import held
 from planning.physics.moves import Stations
 from planning.planner import Planner
 from tests.scenarios import PAPER_DRONE, REAL_DRONE, demand_of, make_scenario
@@ -69,14 +70,14 @@ def keeps_limits(problem, counts, slots=slice(None)):
 def literal_theorem_2(problem):
     start, counts = 0, problem.ideal.copy()
     while start < problem.slots:
-        held, means = problem.ideal[start], []
+        kept, means = problem.ideal[start], []
         for stop in range(start + 1, problem.slots + 1):
-            if not keeps_limits(problem, held, slice(start, stop)):
+            if not keeps_limits(problem, kept, slice(start, stop)):
                 break
-            move_j = whole_move_j(problem, held, problem.ideal[stop]) if stop < problem.slots else 0
-            means.append((problem.station_j(held)[start:stop].sum() + move_j) / (stop - start))
+            move_j = whole_move_j(problem, kept, problem.ideal[stop]) if stop < problem.slots else 0
+            means.append((problem.station_j(kept)[start:stop].sum() + move_j) / (stop - start))
         length = 1 + np.flatnonzero(np.array(means) <= min(means) * (1 + 1e-12))[0]
-        counts[start : start + length] = held
+        counts[start : start + length] = kept
         start += length
     return counts
 
@@ -105,7 +106,7 @@ def test_smgd_is_theorem_2_on_table_i(watts):
 @pytest.mark.parametrize("seed", range(16))
 def test_exact_is_the_best_of_all_update_times(tmp_path, seed):
     planner, problem = random_problem(tmp_path, seed)
-    plans = [problem.held([0, *times]) for size in range(7) for times in combinations(range(1, 7), size)]
+    plans = [held(problem, [0, *times]) for size in range(7) for times in combinations(range(1, 7), size)]
     least_j = min(energy_j(problem, counts) for counts in plans if keeps_limits(problem, counts))
     found = planner.solve(problem, "exact")
     assert keeps_limits(problem, found)

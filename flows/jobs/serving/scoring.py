@@ -7,6 +7,7 @@ import pandas as pd
 
 from data.errors import InputError, Notice
 from data.traffic import Traffic
+from data.work import IN_TURN, Work
 from flows.jobs.scores import score_run
 from flows.jobs.serving.publishing import Published, published
 from flows.store.home import Home
@@ -25,7 +26,7 @@ class Scoring:
     notices: tuple[Notice, ...]
 
 
-def score_published(home: Home, users: Traffic) -> Scoring:
+def score_published(home: Home, users: Traffic, work: Work = IN_TURN) -> Scoring:
     """Drift is judged on the last plan to have met traffic, since older ones have had their say."""
     scores, notices = {}, []
     met = sorted(
@@ -34,7 +35,7 @@ def score_published(home: Home, users: Traffic) -> Scoring:
     for run in _due(met, home.scores(), users)[:_MOST_AT_ONCE]:
         record = {"start": run.start.isoformat(), "values": _values(run, users)}
         try:
-            score = score_run(load_result(run.folder), users)
+            score = score_run(load_result(run.folder), users, work)
         except InputError as error:
             score = None
             notices.append(Notice("not-scored", f"The plan {run.folder.name} cannot be scored. {error}"))

@@ -55,7 +55,7 @@ class FleetAssignment:
             # The hour that repeats when clocks go back gets a letter, so that no two sorties share a name.
             name = f"{launch:%Y%m%d-%H%M%S}{'b' * launch.fold}-{drone}"
             depots = self.area.depots[origin].name, self.area.depots[target].name
-            energy_wh = self.rules.flown_j(flight.times_s, flight.track) / 3600
+            energy_wh = self.rules.energy.flown_j(flight.times_s, flight.track) / 3600
             elapsed_s = flight.times_s - flight.times_s[0]
             sorties.append(
                 Sortie(

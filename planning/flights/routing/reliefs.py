@@ -97,7 +97,7 @@ class Reliever:
             key = gate.tobytes(), point.tobytes()
             if key not in self._entries:
                 track, end_s = np.array([gate, gate, point]), 1 + legs.rules.swap_s
-                stepping_s = max(np.ceil(legs.rules.axis_times_s(track).max() - 1e-6), 1)
+                stepping_s = max(np.ceil(legs.rules.energy.segments_s(track).max() - 1e-6), 1)
                 self._entries[key] = legs.leg(np.array([0, end_s - stepping_s, end_s]), track)
             yield self._entries[key].leaving(request.moment_s - 1)
 

@@ -52,21 +52,21 @@ def beside(point: Array, station: Array, heading: float, legs: LegBuilder) -> Ar
     directions = np.vstack([level, down, -down, (level + down) / 2**0.5, (level - down) / 2**0.5])
     points = point + rules.spacing_m * np.vstack([directions, 1.5 * directions])
     heights_m = points[:, 2]
-    lowest_m = max(rules.drone.min_altitude_m, min(point[2], rules.spacing_m))
+    lowest_m = max(legs.airspace.lowest_m, min(point[2], rules.spacing_m))
     points = points[
         (np.linalg.norm(points - station, axis=1) <= rules.on_station_m - 4 * ROUNDING_M)
         & (heights_m >= lowest_m)
-        & (heights_m <= rules.ceiling_m)
+        & (heights_m <= legs.airspace.ceiling_m)
     ]
-    points = points[legs.zones.outside(points) & legs.zones.in_sight(point, points)]
-    return points[np.argsort(~legs.zones.roomy(points), kind="stable")]
+    points = points[legs.airspace.outside(points) & legs.airspace.in_sight(point, points)]
+    return points[np.argsort(~legs.airspace.has_clearance(points), kind="stable")]
 
 
 def _free_point(hold: Hold, legs: LegBuilder, reserved: Reservations) -> Array:
     """The first point with room for a relief to pass, or else the one farthest from other drones."""
     rules = legs.rules
     centre = hold.station.copy()
-    centre[2] = np.clip(centre[2], rules.drone.min_altitude_m, rules.ceiling_m)
+    centre[2] = np.clip(centre[2], legs.airspace.lowest_m, legs.airspace.ceiling_m)
     if not rules.separation_m:
         return centre
     span_s = hold.due_s - rules.swap_s, hold.end_s + rules.swap_s

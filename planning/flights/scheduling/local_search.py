@@ -14,20 +14,23 @@ from scipy.ndimage import uniform_filter1d
 
 from data.arrays import Array
 from planning.flights.scheduling.depot_load import Stock, TimeGrid
+from planning.flights.scheduling.params import StaggerParams
 from planning.flights.scheduling.splitting import Cut, Splitter
 
 _BARRED = 1e4
-_ONE_DEPOT_CHANCE = 0.6
 _KINDS = np.arange(2)[:, None]
-# How many sorties each side of a random moment may change depots. Below zero, none does.
-_FREE_SORTIES = -1, 2
 
 
 class LocalSearch:
     """The cuts as they stand, and the load that they put on the depots."""
 
     def __init__(
-        self, splitters: Sequence[Splitter], cuts: Sequence[Cut], grid: TimeGrid, stock: Stock
+        self,
+        splitters: Sequence[Splitter],
+        cuts: Sequence[Cut],
+        grid: TimeGrid,
+        stock: Stock,
+        params: StaggerParams,
     ) -> None:
         self.splitters, self.cuts, self.grid = splitters, list(cuts), grid
         self._taken = [grid.taken(each.launches_s) for each in splitters]
@@ -35,7 +38,7 @@ class LocalSearch:
         self.load = grid.stocked(stock)
         for tour, cut in enumerate(cuts):
             self.load[:, splitters[tour].depots] += self._own(tour, cut, slice(0, len(grid.times_s)))
-        self.random = np.random.default_rng(0)
+        self.params, self.random = params, np.random.default_rng(params.seed)
         self.weigh(1, np.ones(2), 0)
 
     def weigh(self, sharpness: float, worth: Array, bias: Array | float, levels: Array | None = None) -> None:
@@ -98,14 +101,19 @@ class LocalSearch:
     def _bar_depots(self, splitter: Splitter, old: Cut, span: slice, launch: Array, landing: Array) -> None:
         """Prices hold only for small changes, so depots may change for a few sorties at a time."""
         rows = np.arange(len(splitter.depots))[:, None]
-        if self.random.random() < (_ONE_DEPOT_CHANCE if span == slice(0, len(splitter.moments_s)) else 0):
+        if self.random.random() < (
+            self.params.one_depot_chance if span == slice(0, len(splitter.moments_s)) else 0
+        ):
             # Or the whole tour moves to one depot, where it shares the spare drones of others.
             barred = _BARRED * (rows != self.random.integers(len(rows)))
             launch += barred
             landing += barred
             return
         moments, middles = np.arange(span.start, span.stop), (old[0] + old[1]) / 2
-        centre, width = self.random.uniform(span.start, span.stop), self.random.uniform(*_FREE_SORTIES)
+        centre, width = (
+            self.random.uniform(span.start, span.stop),
+            self.random.uniform(*self.params.free_sorties),
+        )
         barred = _BARRED * (np.abs(moments - centre) > width * len(moments) / old.shape[1])
         nearest = np.searchsorted(middles, moments)
         launch += barred * (rows != old[2].take(nearest, mode="clip"))

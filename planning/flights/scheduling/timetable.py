@@ -75,6 +75,3 @@ class Timetable:
             short = np.flatnonzero(lacking > 0)
             found += [Shortage(self.launches[each, STATION_S], kind, lacking[each]) for each in short]
         return sorted(found, key=lambda each: each.moment_s)
-
-
-NO_TIMETABLE = Timetable.of_splits(())

@@ -15,7 +15,6 @@ from planning.flights.reservations import Reservations
 from planning.flights.rules import Rules
 from planning.flights.scheduling.hovers import Hover
 from planning.flights.scheduling.transits import book_move
-from planning.physics.moves import move_energy_j
 
 # Reliefs fall on a grid of moments, so a sortie takes a little less than it may.
 _FLOWN_SHARE = 0.995
@@ -44,14 +43,14 @@ class Tour:
 
     def drawn_j(self, moments_s: Array | float) -> Array:
         """The energy from the tour's start until moments at which it hovers."""
-        hovered_j = (moments_s - self.arrivals_s[0]) * self.rules.drone.hover_w
+        hovered_j = (moments_s - self.arrivals_s[0]) * self.rules.energy.hover_w
         return hovered_j + self._moving_j[self.hover_at(moments_s)]
 
     @cached_property
     def _moving_j(self) -> Array:
         """What the moves before each hover take, over hovering for as long."""
         return np.cumsum(
-            [0, *(move.energy_j - move.duration_s * self.rules.drone.hover_w for move in self.moves)]
+            [0, *(move.energy_j - move.duration_s * self.rules.energy.hover_w for move in self.moves)]
         )
 
 
@@ -66,7 +65,7 @@ class _Growing:
     def add(self, hover: Hover, move: Leg | None, legs: LegBuilder) -> None:
         since_s = self.hovers[-1].end_s if move else hover.start_s
         self.batteries += (
-            (hover.end_s - since_s) * legs.rules.drone.hover_w / (legs.spare_j(hover.point) * _FLOWN_SHARE)
+            (hover.end_s - since_s) * legs.rules.energy.hover_w / (legs.spare_j(hover.point) * _FLOWN_SHARE)
         )
         self.hovers.append(hover)
         self.moves += [move] if move else []
@@ -120,18 +119,16 @@ def _pairs(tours: Sequence[_Growing], targets: Sequence[Hover], legs: LegBuilder
         return []
     origins = [each.hovers[-1] for each in tours]
     saved_j = (1 + (-np.array([each.batteries for each in tours])[:, None] % 1)) * legs.rules.usable_j
-    drone = legs.rules.drone
+    energy = legs.rules.energy
     here, there = (np.array([hover.point for hover in side]) for side in (origins, targets))
     distance_m, rise_m = cdist(here[:, :2], there[:, :2]), there[:, 2] - here[:, 2, None]
-    needed_s = np.maximum.reduce(
-        [distance_m / drone.cruise_mps, rise_m / drone.climb_mps, -rise_m / drone.descent_mps]
-    )
+    needed_s = energy.move_s(distance_m, rise_m)
     ends_s = np.array([hover.end_s for hover in origins])[:, None]
     slack_s = np.array([hover.due_s for hover in targets]) - ends_s - needed_s
     landing_j = np.array([legs.trips(point)[1].min() for point in here])[:, None]
     launch_j = np.array([legs.trips(point)[0].min() for point in there])
-    waiting_j = (targets[0].start_s - ends_s) * drone.hover_w
-    extra_j = move_energy_j(distance_m, rise_m, drone) + waiting_j - landing_j - launch_j - saved_j
+    waiting_j = (targets[0].start_s - ends_s) * energy.hover_w
+    extra_j = energy.move_j(distance_m, rise_m) + waiting_j - landing_j - launch_j - saved_j
     extra_j = np.where(slack_s >= 0, np.minimum(extra_j, 0), 0)
     pairs = [pair for pair in zip(*linear_sum_assignment(extra_j), strict=True) if extra_j[pair] < 0]
     return sorted(pairs, key=lambda pair: slack_s[pair])

@@ -22,7 +22,7 @@ def book_move(
     def options() -> Iterator[Leg]:
         for way, delay_s in _attempts(origin.point, target.point, _delays_s(legs), legs):
             leg = way.leaving(max(origin.end_s, target.start_s - way.duration_s) + delay_s)
-            waiting_j = (leg.start_s - origin.end_s) * legs.rules.drone.hover_w
+            waiting_j = (leg.start_s - origin.end_s) * legs.rules.energy.hover_w
             if leg.end_s <= target.due_s and leg.energy_j + waiting_j <= most_j:
                 yield leg
 
@@ -42,7 +42,7 @@ def book_launch(
     def options() -> Iterator[Leg]:
         for way, shift_s in _attempts(origin, hover.point, shifts_s, legs):
             leg = way.arriving(max(arrival_s, not_before_s + way.duration_s) + shift_s)
-            waiting_j = max(hover.start_s - leg.end_s, 0) * legs.rules.drone.hover_w
+            waiting_j = max(hover.start_s - leg.end_s, 0) * legs.rules.energy.hover_w
             if (
                 leg.start_s >= not_before_s
                 and leg.end_s <= hover.due_s
@@ -74,7 +74,7 @@ def book_landing(hover: Hover, depot: int, legs: LegBuilder, reserved: Reservati
     options = (
         way.leaving(hover.end_s + delay_s)
         for way, delay_s in _attempts(hover.point, target, _delays_s(legs), legs)
-        if way.energy_j + delay_s * legs.rules.drone.hover_w <= most_j
+        if way.energy_j + delay_s * legs.rules.energy.hover_w <= most_j
     )
     return _book_first(options, hover, None, legs, reserved) or _book(
         direct.leaving(hover.end_s), hover, None, legs, reserved

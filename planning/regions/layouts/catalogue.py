@@ -1,7 +1,6 @@
 """Every region's layouts, made when they are first needed and never twice."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -11,31 +10,27 @@ from data.arrays import Array
 from data.errors import InputError
 from data.scenario import Scenario
 from data.work import IN_TURN, Work
-from planning.physics.channel import Link
-from planning.physics.energy import reach_m
-from planning.regions.layouts.allowed_areas import allowed_areas, open_sky
+from planning.physics.world import World
+from planning.regions.layouts.allowed_areas import allowed_areas
 from planning.regions.layouts.balance import Limits
 from planning.regions.layouts.layout import Layout, LayoutSpec, lay_out
 
 _NO_STATIONS = Layout(np.empty((0, 3)), 0.0)
 
 
-@lru_cache(maxsize=4096)
-def _made(spec: LayoutSpec) -> dict[int, Layout]:
-    """Shared by every plan in this process whose region and limits are the same."""
-    return {0: _NO_STATIONS}
-
-
 class Catalogue:
     """Regions are given by their position in the map."""
 
-    def __init__(self, scenario: Scenario, work: Work = IN_TURN) -> None:
+    def __init__(self, scenario: Scenario, world: World, work: Work = IN_TURN) -> None:
         self._scenario, self._work = scenario, work
-        self._sky = open_sky(scenario.area)
+        self._world = world
         regions = scenario.area.regions
         self.centres = shapely.get_coordinates(shapely.centroid([region.shape for region in regions]))
         self.specs = [self._spec(*pair) for pair in zip(regions, self.centres, strict=True)]
-        self._layouts = [_made(spec) for spec in self.specs]
+        shared = {spec: work.memory(spec) for spec in self.specs}
+        self._layouts: list[dict[int, Layout]] = [shared[spec] for spec in self.specs]
+        for layouts in self._layouts:
+            layouts[0] = _NO_STATIONS
 
     def prepare(self, wanted: Iterable[tuple[int, int]]) -> None:
         """Make the layouts of many (region, count) pairs in one go, which a cluster can share."""
@@ -71,17 +66,12 @@ class Catalogue:
         return self._layouts[region][count]
 
     def _spec(self, region: Region, centre: Array) -> LayoutSpec:
-        settings, area, drone = self._scenario.settings, self._scenario.area, self._scenario.settings.drone
-        link = Link.of(settings, region.environment)
-        ceiling_m = drone.max_altitude_m or np.inf
-        reach = None
+        settings, world, reach = self._scenario.settings, self._world, None
+        drone, airspace, link = settings.drone, world.airspace, world.channel.link(region.environment)
         if settings.flights:
-            highest_m = np.clip(
-                link.slope * np.sqrt(region.shape.area / np.pi), drone.min_altitude_m, ceiling_m
-            )
-            depots = shapely.multipoints(area.depot_points[:, :2])
-            reach = depots.buffer(min(reach_m(drone, highest_m), 1e7))
-        options = allowed_areas(region.shape, area, self._sky, settings.fleet.separation_m / 2, reach)
+            range_m = world.energy.useful_range_m(world.highest_station_m(region))
+            reach = shapely.multipoints(world.area.depot_points[:, :2]).buffer(min(range_m, 1e7))
+        options = allowed_areas(region.shape, airspace, settings.fleet.separation_m / 2, reach)
         shape, *centred = shapely.transform([region.shape, *options], lambda points: points - centre)
         limits = Limits(drone.max_users, drone.max_transmit_w)
-        return LayoutSpec(shape, tuple(centred), link, limits, drone.min_altitude_m, ceiling_m)
+        return LayoutSpec(shape, tuple(centred), link, limits, airspace.lowest_m, airspace.ceiling_m)

@@ -74,7 +74,7 @@ def lay_out(job: tuple[LayoutSpec, int]) -> Layout:
 def _even_layouts(
     spec: LayoutSpec, ground: Array, count: int, keep_all: bool
 ) -> tuple[Array, BaseGeometry, float]:
-    """Layouts in the narrowest allowed area that suits, evenest first; the allowed area; and the spread left to trade."""
+    """Layouts in the narrowest allowed area that suits, evenest first; that area; the spread to trade."""
     # Concave or long: there, strips are a poor start, and Lloyd's algorithm settles slowly.
     shape = spec.shape
     awkward = shape.area < 0.9 * shape.convex_hull.area or shape.length**2 > 30 * shape.area

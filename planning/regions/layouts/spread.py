@@ -75,7 +75,7 @@ def nearest(ground: NDArray[np.floating], batch: Array) -> Integers:
     north *= north
     squares += north
     # Positive floats sort like their bits. With the station's index in the last bits, one minimum
-    # finds the nearest, several times faster than argmin does.
+    # finds the nearest, faster than argmin does: tests/benchmarks/layouts.py measures by how much.
     keys = squares.view(np.int32)
     keys &= -_FEW
     keys |= np.arange(batch.shape[1], dtype=np.int32)[:, None]

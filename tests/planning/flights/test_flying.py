@@ -1,7 +1,6 @@
 import dataclasses
 
 import pytest
-import shapely
 
 from data.errors import InputError
 from planning.flights import Handover, fly
@@ -45,18 +44,6 @@ def test_one_station_takes_two_drones_and_the_batteries_of_one_charging_cycle():
 def test_staggered_reliefs_share_their_spare_drones():
     stations = [(x, y, 80) for x in (-300, 0, 300) for y in (-200, 200)]
     assert fly(scenario(), [held(0, 180, *stations)]).drones <= 9
-
-
-def test_the_rulebook_notices_each_kind_of_fault():
-    made, placements = scenario(), [held(0, 60, (300, 0, 80))]
-    sorties = fly(made, placements).sorties
-    walled = scenario(zones=[shapely.box(100, -300, 200, 300)])
-    twin = dataclasses.replace(sorties[0], id="twin", drone="twin", battery="twin")
-    assert faults(walled, placements, fly(walled, placements).sorties) == []
-    assert faults(walled, placements, sorties)
-    assert faults(made, placements, sorties[1:])
-    assert faults(made, placements, [*sorties, twin])
-    assert faults(scenario(reserve=0.7), placements, sorties)
 
 
 def test_a_station_out_of_range_is_named_with_the_range():

@@ -1,0 +1,29 @@
+"""A scenario's channel, energy model and airspace, made once for all that asks them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from data.area import Region
+from data.scenario import Scenario
+from planning.physics.airspace import Airspace
+from planning.physics.channel import Channel
+from planning.physics.energy import EnergyModel
+from planning.physics.moves import Mover
+
+
+class World:
+    def __init__(self, scenario: Scenario) -> None:
+        self.area, settings = scenario.area, scenario.settings
+        self.channel = Channel(settings)
+        self.energy = EnergyModel(settings.drone)
+        self.airspace = Airspace(self.area, settings.drone)
+
+    @cached_property
+    def mover(self) -> Mover:
+        return Mover(self.energy, self.area.depot_points, self.airspace.shortest)
+
+    def highest_station_m(self, region: Region) -> float:
+        """The altitude of one drone alone over a region."""
+        ideal_m = self.channel.link(region.environment).slope * np.sqrt(region.shape.area / np.pi)
+        return float(np.clip(ideal_m, self.airspace.lowest_m, self.airspace.ceiling_m))

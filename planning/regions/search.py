@@ -1,0 +1,22 @@
+"""What `best` searches by regions: any count in any region at any slot."""
+
+from functools import cached_property
+
+from data.arrays import Integers
+from planning.regions.joint_search import improve_jointly
+from planning.regions.problem import RegionProblem
+from planning.regions.single_search import CountChoices, region_by_region
+
+
+class RegionSearch(RegionProblem):
+    """Plans each region alone, and improves that jointly."""
+
+    def searched(self) -> list[Integers]:
+        return [self.improved(self._alone[0]), self._alone[0]]
+
+    def improved(self, plan: Integers) -> Integers:
+        return improve_jointly(self, plan, self._alone[1])
+
+    @cached_property
+    def _alone(self) -> tuple[Integers, list[CountChoices]]:
+        return region_by_region(self)
