@@ -33,7 +33,7 @@ class Result:
 
     @cached_property
     def figures(self) -> Summary:
-        """`summary` as typed values."""
+        """`summary` as typed values, for uavplan's own use. It is not part of the public API."""
         return Summary.from_dict(self.summary)
 
     def with_figures(self, figures: Summary) -> "Result":

@@ -8,6 +8,7 @@ from data.arrays import Array
 from data.forecast import Holdout
 from data.scenario import Scenario
 from planning.physics.channel import Channel
+from planning.physics.energy import EnergyModel
 from planning.physics.one_slot import least_uav_rf, recall_constant
 
 
@@ -37,7 +38,7 @@ def static_rises(scenario: Scenario, holdout: Holdout) -> pd.DataFrame:
         if region.name not in holdout.actual or not holdout.actual[region.name].count():
             continue
         area_m2, link = region.shape.area, Channel(scenario.settings).link(region.environment)
-        k_per_hour = 3600 * recall_constant(link, drone.hover_w, area_m2, 3600 * drone.battery_wh)
+        k_per_hour = 3600 * recall_constant(link, drone.hover_w, area_m2, EnergyModel(drone).battery_j)
         actual = holdout.actual[region.name].dropna() / area_m2
         forecast = holdout.mean[region.name][actual.index] / area_m2
         used = (actual > 0) & (forecast > 0)

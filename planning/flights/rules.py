@@ -11,6 +11,7 @@ DEPOT_AREA_M = 50.0
 GRACE_S = 180.0
 """How long a new station may stand empty."""
 ON_STATION_M = 20.0
+_WAITING_S = 4
 ROUNDING_M = 0.25
 """Room for positions being rounded in files, and read back on another projection."""
 
@@ -55,7 +56,7 @@ class Rules:
     def allowance_j(self) -> float:
         """Kept in hand on each sortie for the relief's sidestep and for giving way."""
         sidestep_j = self.energy.move_j(self.spacing_m, 0)
-        return float(3 * sidestep_j + 4 * self.energy.hover_w)
+        return float(3 * sidestep_j + _WAITING_S * self.energy.hover_w)
 
     @cached_property
     def rest_s(self) -> tuple[float, float]:

@@ -17,7 +17,7 @@ from planning.flights.sorties import KINDS, Grounded, Handover, Kind, Sortie
 
 @dataclass(frozen=True, eq=False)
 class CarryOver:
-    """`owned` is the most drones and batteries, which may be infinite."""
+    """The fleet and sorties that an earlier plan leaves. `owned` drones and batteries may be infinite."""
 
     area: Area
     rules: Rules

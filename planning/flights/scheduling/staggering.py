@@ -72,7 +72,7 @@ def stagger(
 
 
 def _stretches(search: LocalSearch, count: int, legs: LegBuilder) -> Iterator[tuple[int, int, int]]:
-    """Random (tour, first sortie, stop), each round a sortie whose drone or battery is out at a peak."""
+    """Random (tour, first sortie, stop), each around a sortie whose drone or battery is out at a peak."""
     random, rules, shares = search.random, legs.rules, search.shares()
     starts_s, ends_s = np.array([each.moments_s[[0, -1]] for each in search.splitters]).T
     kinds, steps = np.divmod(random.choice(shares.size, count, p=shares.ravel()), shares.shape[1])

@@ -126,7 +126,7 @@ def test_of_two_files_in_conflict_the_newer_is_skipped_whatever_its_name(tmp_pat
      ("words", "no rows|no column"),
      ("<html><table>", "not a table"), (b"PAR1 broken", "damaged"),
      (b"\xd0\xcf\x11\xe0 broken", "cannot be opened"),
-     (gzip.compress(b""), "not a table|empty")],
+     (gzip.compress(b"", mtime=0), "not a table|empty")],
 )  # fmt: skip
 def test_what_is_no_traffic_is_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
