@@ -61,6 +61,7 @@ class Region:
     shape: BaseGeometry
     environment: str = "urban"
     pattern: str | None = None
+    priority: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,11 @@ class Site:
     region: str | None
     mast: str | None = None
     capacity_users: float | None = None
+    azimuth_deg: float | None = None
+    """Clockwise from north, from 0 to under 360."""
+    priority: float = 0.0
+    counted: bool = True
+    """False for one that is absent from the traffic. Its load is unknown, so it offers no spare capacity."""
 
 
 @dataclass(frozen=True)

@@ -35,8 +35,8 @@ def load_area(
     centre = shapely.union_all(drawn.shapes).centroid
     projection = Projection(None if is_local(keys.crs) else (centre.x, centre.y))
     regions = tuple(
-        Region(name, shape, environment or keys.environment, pattern or None)
-        for shape, name, environment, pattern in zip(
+        Region(name, shape, environment or keys.environment, pattern or None, float(priority or 0))
+        for shape, name, environment, pattern, priority in zip(
             _in_metres(drawn, projection), *drawn.fields.values(), strict=True
         )
     )
@@ -82,8 +82,17 @@ def _sites(
         layer = layer.noting("sites-outside", text)
     notices += layer.notices
     return tuple(
-        Site(name, x_m, y_m, home, mast or None, float(capacity) if capacity else None)
-        for (x_m, y_m), home, name, mast, capacity in zip(
+        Site(
+            name,
+            x_m,
+            y_m,
+            home,
+            mast or None,
+            capacity_users=float(capacity) if capacity else None,
+            azimuth_deg=float(azimuth) if azimuth else None,
+            priority=float(priority or 0),
+        )
+        for (x_m, y_m), home, name, mast, capacity, azimuth, priority in zip(
             points.tolist(), held, *layer.fields.values(), strict=True
         )
     )

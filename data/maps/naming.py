@@ -4,13 +4,14 @@ from collections.abc import Callable, Collection
 
 from data.errors import InputError, listed, suggestion
 from data.maps.layer import Layer
+from data.maps.site_headers import AZIMUTH, CAPACITY
 from data.table_reader.cells import loose_name, words
 from data.traffic_reader import vocabulary
 
 KnownNames = Callable[[], Collection[str]]
 """The names in the traffic. It is read only where a file leaves doubt."""
 
-_OTHER_USES = {"environment", "pattern", "capacity_users"}
+_OTHER_USES = {"environment", "pattern"}
 _NAME_WORDS = {"name", "nom", "nome", "nombre", "naam", "namn", "navn", "nazwa", "label", "title", "名称"}
 
 
@@ -24,7 +25,7 @@ def name_field(layer: Layer, wanted: str | None, setting: str, known: KnownNames
     if (found := layer.find("name")) and any(layer.fields[found]):
         return layer, found
     fields = [
-        each for each, values in layer.fields.items() if any(values) and each.lower() not in _OTHER_USES
+        each for each in _not_quantities(layer) if any(layer.fields[each]) and each.lower() not in _OTHER_USES
     ]
     if not fields:
         raise InputError(f'{layer.place}: nothing in it has a name. Add a field "name", and fill it in.')
@@ -54,8 +55,20 @@ def matching_field(layer: Layer, names: Collection[str]) -> str | None:
             _sounds_like_names(field),
         )
 
-    best = max(layer.fields, key=merit, default=None) if wanted else None
+    best = max(_not_quantities(layer), key=merit, default=None) if wanted else None
     return best if best is not None and merit(best)[0] else None
+
+
+def _not_quantities(layer: Layer) -> list[str]:
+    """Priorities and azimuths may all differ, and may even match numbered sites, yet they name nothing."""
+
+    def is_quantity(field: str) -> bool:
+        ranks = {AZIMUTH.rank(field), CAPACITY.rank(field)} - {None}
+        if ranks == {2}:  # a "direction" may well name the regions North and South
+            return any(each[:1].isdigit() for each in layer.fields[field])
+        return bool(ranks) or words(field) == ("priority",)
+
+    return [each for each in layer.fields if not is_quantity(each)]
 
 
 def _distinct(layer: Layer, fields: list[str]) -> list[str]:

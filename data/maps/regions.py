@@ -9,6 +9,7 @@ from typing import get_args
 from data.errors import InputError, listed, suggestion
 from data.limits import MOST_REGIONS
 from data.maps.coordinates import check_width, in_scenario_coordinates, is_local
+from data.maps.field_values import as_field, priorities
 from data.maps.layer import Layer
 from data.maps.naming import KnownNames, name_field
 from data.maps.opening import open_polygons
@@ -31,7 +32,7 @@ def open_regions(path: Path, layer: str | None) -> Layer:
 
 
 def read_regions(path: Path, keys: AreaSettings, venues: Collection[str], known: KnownNames) -> Layer:
-    """The regions in the scenario's coordinates, with the fields name, environment and pattern."""
+    """The regions in the scenario's coordinates, with the fields name, environment, pattern and priority."""
     layer, field = name_field(open_regions(path, keys.layer), keys.name_field, "area.name_field", known)
     names = layer.fields[field]
     _check_names(layer, names)
@@ -50,9 +51,9 @@ def read_regions(path: Path, keys: AreaSettings, venues: Collection[str], known:
         text and _environment(text, f'{layer.place}, region "{name}"')
         for text, name in zip(given, names, strict=True)
     ]
-    return replace(
-        layer, fields={"name": names, "environment": environments, "pattern": layer.values("pattern")}
-    )
+    fields = {"name": names, "environment": environments, "pattern": layer.values("pattern")}
+    ranked = [""] * len(names) if field == layer.find("priority") else as_field(priorities(layer))
+    return replace(layer, fields=fields | {"priority": ranked})
 
 
 def _check_names(layer: Layer, names: list[str]) -> None:

@@ -59,11 +59,11 @@ def table_layer(path: Path) -> Layer:
     if _ends_in_total(table, points):
         points[-1] = np.nan
     shapes = np.where(np.isnan(points).any(axis=1), np.array(None), shapely.points(np.nan_to_num(points)))
-    fields = {
-        column.name or f"column {number}": [cell_name(cell) for cell in column.cells.to_pylist()]
-        for number, column in enumerate(table.columns, 1)
-        if column not in columns
-    }
+    fields: dict[str, list[str]] = {}
+    for number, column in enumerate(table.columns, 1):
+        if column not in columns:
+            header = f"{column.name} (column {number})" if column.name in fields else column.name
+            fields[header or f"column {number}"] = [cell_name(cell) for cell in column.cells.to_pylist()]
     labels = [f"{table.row_word} {line}" for line in table.lines.tolist()]
     numbers = tuple(cell for column in columns for cell in column.sample)
     layer = Layer(table.place, shapes, fields, labels, None, table.notices, table.separator, numbers)

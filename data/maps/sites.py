@@ -1,12 +1,11 @@
 """Reads the ground sites, and finds the region that holds each."""
 
-import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 import shapely
 
 from data.area import Region
@@ -16,11 +15,9 @@ from data.limits import MOST_NAMES
 from data.maps.layer import Layer
 from data.maps.naming import KnownNames, name_field
 from data.maps.opening import open_points
-from data.table_reader.cells import MISSING, words
-from data.table_reader.numbers import NumberStyle, parse_numbers
+from data.maps.site_columns import with_our_columns
 from data.traffic_reader import vocabulary
 
-_MAST = re.compile(r"(mast|tower|site|enodeb|enb|gnodeb|gnb|nodeb|bts|standort|基站)(id|name|code|名称)?")
 # A site on a border belongs to the first region, however either was rounded; one in a crack, to a neighbour.
 _ON_BORDER_M, _IN_CRACK_M = 0.05, 1.0
 
@@ -39,7 +36,7 @@ def open_sites(path: Path) -> Layer:
 
 
 def named_sites(layer: Layer, column: str | None, known: KnownNames) -> Layer:
-    """Each site that has a position, once, with the fields name, mast and capacity_users."""
+    """Each site that has a position, once, with the fields that `with_our_columns` gives."""
     placed = ~shapely.is_missing(layer.shapes)
     if not placed.any():
         raise InputError(f"{layer.place}: no site has a position. Fill in their longitude and latitude.")
@@ -47,11 +44,7 @@ def named_sites(layer: Layer, column: str | None, known: KnownNames) -> Layer:
     lost = [name for name, has in zip(layer.fields[field], placed, strict=True) if name and not has]
     if lost := [name for name in lost if not vocabulary.is_footer(name) and name not in chosen.fields[field]]:
         chosen = chosen.noting("sites-without-position", f"left out for having no position: {listed(lost)}.")
-    layer, masts = _masts(chosen, field)
-    layer, capacities = _capacities(layer)
-    return _once_each(
-        replace(layer, fields={"name": layer.fields[field], "mast": masts, "capacity_users": capacities})
-    )
+    return _once_each(_without_rival_azimuths(with_our_columns(chosen, field)))
 
 
 def homes(points: Array, regions: Sequence[Region]) -> list[str | None]:
@@ -66,39 +59,20 @@ def homes(points: Array, regions: Sequence[Region]) -> list[str | None]:
     return [names[each] for each in found.tolist()]
 
 
-def _masts(layer: Layer, name: str) -> tuple[Layer, list[str]]:
-    field = layer.find("mast")
-    if field is None:
-        fields = [each for each in layer.fields if each != name and _MAST.fullmatch("".join(words(each)))]
-        field = next((each for each in fields if len(set(layer.fields[each])) < len(layer.shapes)), None)
-        layer = layer.noting("mast-field", f'masts come from "{field}".') if field else layer
-    masts = layer.values(field or "mast")
-    return layer, ["" if each.lower() in MISSING - {"na"} else each for each in masts]
-
-
-def _capacities(layer: Layer) -> tuple[Layer, list[str]]:
-    # A shapefile cuts its fields' names to ten letters.
-    field = layer.find("capacity_users") or layer.find("capacity_u")
-    if field is None:
-        for other in (each for each in layer.fields if "capacity" in words(each)):
-            layer = layer.noting(
-                "capacity-field", f'"{other}" is not used. If it counts users, call it capacity_users.'
-            )
-        return layer, layer.values("capacity_users")
-
-    def at(row: int) -> str:
-        return f"{layer.place}, {layer.labels[row]}, {field}"
-
-    style = NumberStyle(layer.separator, "Write it without a thousands separator.", neighbours=layer.numbers)
-    numbers = parse_numbers(pa.chunked_array([layer.fields[field]], pa.string()), style, at)
-    words_given = [each for each in numbers.blanks if each.lower() not in MISSING]
-    wrong = (numbers.values < 0) | np.isinf(numbers.values) | np.isin(layer.fields[field], words_given)
-    if wrong.any():
-        row = int(np.argmax(wrong))
-        raise InputError(
-            f'{at(row)}: "{layer.fields[field][row]}" is not a number of users. Give one, or empty the cell.'
-        )
-    return layer, ["" if np.isnan(each) else repr(each) for each in numbers.values.tolist()]
+def _without_rival_azimuths(layer: Layer) -> Layer:
+    """A name with a row for each of its antennas counts their traffic together, so it faces no one way."""
+    names, azimuths = layer.fields["name"], layer.fields["azimuth_deg"]
+    counts = Counter(name for name, _ in dict.fromkeys(zip(names, azimuths, strict=True)))
+    several = [name for name, count in counts.items() if count > 1]
+    if not several:
+        return layer
+    kept = ["" if counts[name] > 1 else azimuth for name, azimuth in zip(names, azimuths, strict=True)]
+    capacity = ", and the capacity of one row" if any(layer.fields["capacity_users"]) else ""
+    return replace(layer, fields=layer.fields | {"azimuth_deg": kept}).noting(
+        "several-azimuths",
+        f"{len(several)} site(s) have rows with different azimuths: {listed(several)}. Each is one site with "
+        f"no azimuth{capacity}. To plan by sector, give each sector its own name and traffic.",
+    )
 
 
 def _once_each(layer: Layer) -> Layer:

@@ -31,6 +31,12 @@ class StarterMap:
     unplaced: list[str] = field(default_factory=list)
     """Names in the traffic that the map lacks."""
     a_region: str = ""
+    sites_with_capacity: int = 0
+    sites_without_capacity: int = 0
+
+    @property
+    def gives_all_capacities(self) -> bool:
+        return self.sites_with_capacity > 0 and self.sites_without_capacity == 0
 
     @property
     def local(self) -> bool:
@@ -46,6 +52,8 @@ def draft_map(
     counted = _counted(draft, names, own, listing)
     if sites and listing:
         draft.keys["sites"] = folder.adopt(map_file(sites))
+        draft.sites_without_capacity = listing.fields["capacity_users"].count("")
+        draft.sites_with_capacity = len(listing.shapes) - draft.sites_without_capacity
         listing = listing.where(
             np.isin(listing.fields["name"], counted) | np.isin(listing.fields["mast"], counted)
         )

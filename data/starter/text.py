@@ -13,9 +13,6 @@ from data.times import DAY
 
 _CONTROL = r"[\x00-\x1f\x7f]"
 _REST = """
-[ground]
-capacity_users = 0  # GUESS: the sites carry nobody, so drones carry all. Give what one site can serve.
-
 [radio]
 carrier_mhz = 2600        # GUESS
 user_rate_kbps = 256      # GUESS: a user is someone active at this rate, not a head in a crowd
@@ -96,8 +93,19 @@ def scenario_text(
     for number, position in enumerate(draft.depots, 1):
         lines += ["\n[[depots]]  # GUESS: move it to where your drones can launch, land and charge"]
         lines += [_line(key, value) for key, value in {"name": f"depot-{number}", **position}.items()]
+    lines += ["\n[ground]", _capacity_line(draft)]
     spans = _SPANS.format(region=_value(draft.a_region), site=_value(site), day=f"{(end + DAY / 2):%Y-%m-%d}")
     return "\n".join(lines) + "\n" + _REST + spans
+
+
+def _capacity_line(draft: StarterMap) -> str:
+    if draft.gives_all_capacities:
+        return "# capacity_users = 0  # only for a site whose capacity the site list leaves blank"
+    if draft.sites_with_capacity:
+        guess = f"the {draft.sites_without_capacity} site(s) with no capacity in the site list carry nobody"
+    else:
+        guess = "the sites carry nobody, so drones carry all"
+    return _line("capacity_users", 0, f"GUESS: {guess}. Give what one site can serve.")
 
 
 def _line(key: str, value: Any, remark: str | None = None) -> str:

@@ -68,12 +68,13 @@ def write_starter(
         scenario = load_scenario(file)
         users = region_users(scenario, counts, place=str(source))
     guesses = [Notice("guess", f"area.{key}: {text}.") for key, text in draft.guesses.items()]
-    guesses.append(
-        Notice(
-            "guess",
-            f"{len(draft.depots)} depot(s), the radio, the drone and the ground's capacity are guesses.",
-        )
-    )
+    if draft.gives_all_capacities:
+        rest = "the radio and the drone"
+    elif draft.sites_with_capacity:
+        rest = f"the radio, the drone and the capacity of {draft.sites_without_capacity} site(s)"
+    else:
+        rest = "the radio, the drone and the ground's capacity"
+    guesses.append(Notice("guess", f"{len(draft.depots)} depot(s), {rest} are guesses."))
     if timezone is None:
         guesses.append(Notice("guess", "timezone: times were taken to be UTC."))
     return file, (*users.notices, *scenario.notices, *guesses)

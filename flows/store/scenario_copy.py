@@ -46,7 +46,9 @@ def _write_map(folder: Path, area: Area) -> dict[str, str]:
     def coordinates(points: Any) -> Any:
         return projection.from_metres(points).round(_DEGREE_DECIMALS) if projection.geographic else points
 
-    def feature(shape: BaseGeometry, **properties: str | None) -> tuple[dict[str, Any], dict[str, Any]]:
+    def feature(
+        shape: BaseGeometry, **properties: str | float | None
+    ) -> tuple[dict[str, Any], dict[str, Any]]:
         given = {name: value for name, value in properties.items() if value is not None}
         return given, mapping(shapely.transform(shape, coordinates))
 
@@ -54,7 +56,13 @@ def _write_map(folder: Path, area: Area) -> dict[str, str]:
     write_geojson(
         folder / keys["regions"],
         (
-            feature(each.shape, name=each.name, environment=each.environment, pattern=each.pattern)
+            feature(
+                each.shape,
+                name=each.name,
+                environment=each.environment,
+                pattern=each.pattern,
+                priority=each.priority or None,
+            )
             for each in area.regions
         ),
     )
@@ -65,6 +73,6 @@ def _write_map(folder: Path, area: Area) -> dict[str, str]:
         keys["sites"] = "sites.csv"
         sites = pd.DataFrame(area.sites)
         sites[list(projection.columns)] = coordinates(sites[["x_m", "y_m"]].to_numpy())
-        columns = ["name", *projection.columns, "mast", "capacity_users"]
-        write_csv(sites[columns].dropna(axis=1, how="all"), folder / keys["sites"])
+        columns = ["name", *projection.columns, "mast", "azimuth_deg", "capacity_users", "priority"]
+        write_csv(sites[columns], folder / keys["sites"])
     return keys

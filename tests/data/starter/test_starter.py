@@ -85,6 +85,23 @@ def test_own_regions_are_kept_but_for_those_without_traffic(tmp_path):
     assert len(files(tmp_path)) == len(before) + 2
 
 
+@pytest.mark.parametrize("last", [300, None])
+def test_sectors_and_priorities_are_carried_over(tmp_path, last):
+    given = inputs(tmp_path, [(9.005, 45.005)])
+    more = {"Azimuth (°)": [0, 120, 240], "Max users": [100, 200, last], "Priority": [2, None, 1]}
+    pd.read_csv(given["sites"]).assign(**more).to_csv(given["sites"], index=False)
+    (tmp_path / "map.geojson").write_text(geojson(DISTRICTS).replace('{"name"', '{"priority": 1.125, "name"'))
+    file, notices = write_starter(tmp_path / "new", regions=tmp_path / "map.geojson", **given)
+    area, _ = opened(file)
+    assert [(each.mast, each.azimuth_deg, each.capacity_users, each.priority) for each in area.sites] == [
+        ("M0", 0, 100, 2), ("M0", 120, 200, 0), ("M0", 240, last, 1)
+    ]  # fmt: skip
+    assert [each.priority for each in area.regions] == [1.125]
+    assert "drones carry all" not in file.read_text()
+    assert ("the 1 site(s) with no capacity" in file.read_text()) == (last is None)
+    assert not any("ground's capacity" in each.message for each in notices)
+
+
 def test_traffic_alone_gets_a_made_up_map(tmp_path):
     file, notices = write_starter(tmp_path / "new", **inputs(tmp_path, [(9, 45)]) | {"sites": None})
     assert list(opened(file)[1]) == ["0-0", "0-1", "0-2"]
