@@ -89,6 +89,9 @@ class Site:
     counted: bool = True
     """False for one that is absent from the traffic. Its load is unknown, so it offers no spare capacity."""
 
+    def capacity_or(self, usual: float) -> float:
+        return usual if self.capacity_users is None else self.capacity_users
+
 
 @dataclass(frozen=True)
 class Zone:

@@ -1,15 +1,17 @@
 """What is left for drones to carry, once events are added and the ground network has taken its part."""
 
 from dataclasses import dataclass
-from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array, Mask
+from data.area import Site
+from data.arrays import Array
 from data.errors import InputError, Notice
 from data.forecast import Forecast
+from data.pieces import Pieces, spans
 from data.scenario import Scenario
+from data.sector_demand import SectorDemand, sector_demand
 from data.times import format_duration, parse_duration, readable
 from data.traffic import tidy
 
@@ -28,6 +30,8 @@ class Demand:
     ground_users: pd.DataFrame
     """The part of `total_users` that the working sites carry."""
     slot: pd.Timedelta
+    sectors: SectorDemand | None = None
+    """For a plan by sites. A region's `users` are then its sectors' overflow."""
 
     @property
     def edges(self) -> pd.DatetimeIndex:
@@ -55,54 +59,34 @@ def plan_slots(scenario: Scenario, step: pd.Timedelta, horizon: pd.Timedelta) ->
 def drone_demand(
     scenario: Scenario, forecast: Forecast, start: pd.Timestamp, slot: pd.Timedelta, count: int
 ) -> Demand:
-    """Demand in `count` slots from `start`, given the total users of each region that has traffic.
+    """Demand in `count` slots from `start`: by sites if the scenario and the forecast allow it.
 
-    The rule is applied between every two moments at which anything changes. A slot then expects
-    the mean of its pieces and must carry their peak, however it lies against the traffic's own slots.
+    A slot expects the mean of its pieces and must carry their peak.
     """
-    names = scenario.area.region_names
-    edges = pd.date_range(start, periods=count + 1, freq=slot)
-    moments = [each for _, *span in _spans(scenario) for each in span]
-    edges_s, traffic_s = _seconds(edges, start), _seconds(forecast.mean.index, start)
-    cuts_s = np.concatenate(
-        [edges_s, traffic_s, [(each - start).total_seconds() for each in moments if each]]
-    )
-    cuts_s = np.unique(cuts_s.clip(0, edges_s[-1]))
-    pieces = start + pd.to_timedelta(cuts_s[:-1], unit="s")
-    source = np.searchsorted(traffic_s, cuts_s[:-1], side="right") - 1
-
-    factor, extra = _event_effects(scenario, pieces)
-    capacity = ground_capacity(scenario, pieces)
-    total, total_high = (
-        table.reindex(columns=names, fill_value=0.0).to_numpy()[source] * factor + extra
-        for table in (forecast.mean, forecast.high)
-    )
-    first = np.searchsorted(cuts_s, edges_s[:-1])
-    weight = (np.diff(cuts_s) / slot.total_seconds())[:, None]
-    users_high = np.maximum.reduceat((np.maximum(total_high, total) - capacity).clip(0), first)
-    users = np.minimum(np.add.reduceat((total - capacity).clip(0) * weight, first), users_high)
-    ground = np.add.reduceat(np.minimum(total, capacity) * weight, first)
+    names, pieces, sectors = scenario.area.region_names, Pieces(scenario, forecast, start, slot, count), None
+    if forecast.sectors and scenario.settings.by_sites:
+        network, sectors = scenario.network, sector_demand(scenario, forecast.sectors, pieces)
+        users, users_high = (network.by_region(each.overflow) for each in (sectors.mean, sectors.high))
+        ground = (network.by_region(network.by_sector(sectors.mean.users)) - users).clip(0)
+    else:
+        (factor, extra), capacity = pieces.event_effects(), ground_capacity(scenario, pieces)
+        total, high = (pieces.of(table, names) * factor + extra for table in (forecast.mean, forecast.high))
+        users_high = pieces.peaks((np.maximum(high, total) - capacity).clip(0))
+        users = np.minimum(pieces.means((total - capacity).clip(0)), users_high)
+        ground = pieces.means(np.minimum(total, capacity))
     tables = (users, users_high, users + ground, ground)
-    frames = [pd.DataFrame(values, index=edges[:-1], columns=names) for values in tables]
-    return Demand(frames[0], frames[1], frames[2], frames[3], slot)
+    frames = [pd.DataFrame(values, index=pieces.slots, columns=names) for values in tables]
+    return Demand(frames[0], frames[1], frames[2], frames[3], slot, sectors)
 
 
-def ground_capacity(scenario: Scenario, moments: pd.DatetimeIndex) -> Array:
-    """The users that each region's (column's) working sites carry at each moment (row)."""
+def ground_capacity(scenario: Scenario, pieces: Pieces) -> Array:
+    """Shaped (piece, region): the users that the working sites carry, if they could all be pooled."""
     area, usual = scenario.area, scenario.settings.ground.capacity_users
     column = {name: index for index, name in enumerate(area.region_names)}
-    sites = [
-        ({site.name, site.mast}, site.region, usual if site.capacity_users is None else site.capacity_users)
-        for site in area.sites
-    ] or [({name}, name, usual) for name in column]
-    outages = [
-        (set(each.sites), _during(moments, each.start, each.end)) for each in scenario.settings.outages
-    ]
-    capacity = np.zeros((len(moments), len(column)))
-    for names, region, users in sites:
-        if region is not None and users:
-            down = np.any([during for failed, during in outages if names & failed], axis=0)
-            capacity[:, column[region]] += users * ~down
+    capacity = np.zeros((len(pieces.starts), len(column)))
+    for site in area.sites or [Site(name, 0, 0, name) for name in column]:
+        if site.region is not None and (users := site.capacity_or(usual)):
+            capacity[:, column[site.region]] += users * pieces.working(site)
     return capacity
 
 
@@ -116,32 +100,6 @@ def idle_spans(
             f"{what}, from {readable(start)}, lies outside both the traffic and the plan "
             f"({readable(horizon[0])} to {readable(horizon[1])}), so it changes nothing. Check its dates.",
         )
-        for what, start, end in _spans(scenario)
+        for what, start, end in spans(scenario)
         if not any(start < last and (end is None or end > first) for first, last in (history, horizon))
     )
-
-
-def _spans(scenario: Scenario) -> list[tuple[str, datetime, datetime | None]]:
-    settings = scenario.settings
-    return [
-        *((f'The event "{each.name}"', each.start, each.end) for each in settings.events),
-        *((f"The outage of {', '.join(each.sites)}", each.start, each.end) for each in settings.outages),
-    ]
-
-
-def _event_effects(scenario: Scenario, moments: pd.DatetimeIndex) -> tuple[Array, Array]:
-    names = scenario.area.region_names
-    factor, extra = np.ones((len(moments), len(names))), np.zeros((len(moments), len(names)))
-    for event in scenario.settings.events:
-        where = _during(moments, event.start, event.end), names.index(event.region)
-        factor[where] *= 1 if event.factor is None else event.factor
-        extra[where] += event.extra_users or 0
-    return factor, extra
-
-
-def _during(moments: pd.DatetimeIndex, start: pd.Timestamp, end: pd.Timestamp | None) -> Mask:
-    return (moments >= start) & (True if end is None else moments < end)
-
-
-def _seconds(moments: pd.DatetimeIndex, origin: pd.Timestamp) -> Array:
-    return (moments - origin).total_seconds().to_numpy()

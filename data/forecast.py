@@ -1,12 +1,13 @@
 """Forecasts and their held-out record. Tables are shaped like `Traffic.table`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import pandas as pd
 
 from data.errors import Notice
-from data.traffic import tidy
+from data.traffic import Traffic, tidy
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,8 @@ class Forecast:
     models: Mapping[str, str] = field(default_factory=dict)
     """What forecast each region, in a few words."""
     notices: tuple[Notice, ...] = ()
+    sectors: "Forecast | None" = None
+    """For a plan by sites: the same users, by sector."""
 
     def to_frame(self) -> pd.DataFrame:
         """`timestamp, region, traffic, traffic_high`, sorted by region, then time."""
@@ -44,6 +47,29 @@ class Holdout:
     """Each region's mean of min(1, ((forecast - actual) / actual)²) on the slots it was trained on."""
     training_samples: Mapping[str, int] = field(default_factory=dict)
     """How many slots those were."""
+    sectors: "Holdout | None" = None
+    """Where the traffic is counted by site: the same days, by sector."""
+
+    def between(self, start: pd.Timestamp, end: pd.Timestamp) -> "Holdout":
+        kept = (self.actual.index >= start) & (self.actual.index < end)
+        return replace(
+            self,
+            **{name: getattr(self, name)[kept] for name in ("actual", "mean", "high")},
+            origins=tuple(each for each in self.origins if start <= each < end),
+            quantiles={share: table[kept] for share, table in self.quantiles.items()},
+            sectors=self.sectors and self.sectors.between(start, end),
+        )
+
+    @property
+    def end(self) -> pd.Timestamp:
+        return self.actual.index[-1] + self.step
+
+    @property
+    def actual_traffic(self) -> Traffic:
+        return Traffic(self.actual, self.step, sectors=self.sectors.actual_traffic if self.sectors else None)
+
+    def days(self) -> list["Holdout"]:
+        return [self.between(start, end) for start, end in pairwise([*self.origins, self.end])]
 
 
 @dataclass(frozen=True, eq=False)

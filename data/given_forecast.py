@@ -1,5 +1,7 @@
 """Figures that the user brings, known demand or an outside forecast, taken as a forecast."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -39,7 +41,10 @@ def as_forecast(given: Traffic, place: str, start: pd.Timestamp, horizon: pd.Tim
             f"{place} has traffic_high below traffic in {low.sum()} slots. There, traffic stands for both."
         )
         notices.append(Notice("high-raised", message))
-    return Forecast(mean, high, given.step, notices=tuple(notices))
+    sectors = as_forecast(given.sectors, place, start, horizon) if given.sectors else None
+    told = {each.code for each in notices}
+    notices += [each for each in sectors.notices if each.code not in told] if sectors else []
+    return Forecast(mean, high, given.step, notices=tuple(notices), sectors=sectors)
 
 
 def overlap(forecast: Traffic, traffic: Traffic) -> Holdout | None:
@@ -58,7 +63,24 @@ def overlap(forecast: Traffic, traffic: Traffic) -> Holdout | None:
     actual = actual.iloc[shared[0] : shared[-1] + 1]
     mean, high = (table.ffill().bfill().fillna(0).loc[actual.index] for table in (mean, high))
     origins = tuple(actual.index[:: max(DAY // traffic.step, 1)])
-    return Holdout(actual, mean, high, traffic.step, origins)
+    holdout = with_sectors(Holdout(actual, mean, high, traffic.step, origins), traffic)
+    if holdout.sectors and forecast.sectors:
+        tables = forecast.sectors.table, _high(forecast.sectors)
+        mean, high = (
+            regrid(each, forecast.step, actual.index, traffic.step).ffill().bfill().fillna(0)
+            for each in tables
+        )
+        holdout = replace(holdout, sectors=replace(holdout.sectors, mean=mean, high=high))
+    return holdout
+
+
+def with_sectors(holdout: Holdout, traffic: Traffic) -> Holdout:
+    """With what came in each sector, where that was counted. It has no forecast by sector."""
+    if traffic.sectors is None:
+        return holdout
+    actual = traffic.sectors.table.reindex(holdout.actual.index)
+    unknown = actual.fillna(0)
+    return replace(holdout, sectors=Holdout(actual, unknown, unknown, holdout.step, holdout.origins))
 
 
 def _high(given: Traffic) -> pd.DataFrame:

@@ -1,7 +1,10 @@
 """A checked scenario: its settings and its map."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -9,6 +12,9 @@ from data.area import Area
 from data.errors import Notice
 from data.settings import Settings
 from data.times import parse_duration
+
+if TYPE_CHECKING:
+    from data.network import Network
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +30,22 @@ class Scenario:
     @property
     def horizon(self) -> pd.Timedelta:
         return parse_duration(self.settings.plan.horizon)
+
+    @cached_property
+    def network(self) -> "Network":
+        from data.network import Network
+
+        return Network(self.area)
+
+    @property
+    def uncounted_sites(self) -> tuple[str, ...]:
+        return tuple(site.name for site in self.area.sites if not site.counted)
+
+    def with_uncounted(self, names: Collection[str]) -> "Scenario":
+        """A copy that knows which sites are absent from the traffic."""
+        absent = set(names)
+        sites = tuple(replace(site, counted=site.name not in absent) for site in self.area.sites)
+        return self if sites == self.area.sites else replace(self, area=replace(self.area, sites=sites))
 
     def with_keys(self, table: str, **values: object) -> "Scenario":
         """A copy with other values, which are not checked, for some keys of one table."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from data.arrays import Mask
 from data.errors import Notice
 from data.times import check_timezone
 
@@ -22,6 +23,8 @@ class Traffic:
     step: pd.Timedelta
     high: pd.DataFrame | None = None
     notices: tuple[Notice, ...] = ()
+    sectors: "Traffic | None" = None
+    """Where this is regions' users that were counted by site: the same users, by sector."""
 
     @property
     def start(self) -> pd.Timestamp:
@@ -33,15 +36,28 @@ class Traffic:
         """The end of the last slot."""
         return self.table.index[-1] + self.step
 
+    @property
+    def counted_names(self) -> list[str]:
+        """Those that have any value."""
+        return list(self.table.columns[self.table.notna().any().to_numpy()])
+
     def before(self, moment: pd.Timestamp) -> "Traffic":
         """The slots that have ended by `moment`. There may be none."""
-        ended = self.table.index + self.step <= moment
-        return replace(self, table=self.table[ended], high=None if self.high is None else self.high[ended])
+        return self._of_slots(self.table.index + self.step <= moment)
+
+    def since(self, moment: pd.Timestamp) -> "Traffic":
+        """The slots that start at `moment` or later."""
+        return self._of_slots(self.table.index >= moment)
+
+    def _of_slots(self, kept: Mask) -> "Traffic":
+        high, sectors = None if self.high is None else self.high[kept], self.sectors
+        return replace(self, table=self.table[kept], high=high, sectors=sectors and sectors._of_slots(kept))
 
     def on_clock(self, timezone: str) -> "Traffic":
         """The same slots, labelled in another time zone."""
         table = self.table.tz_convert(check_timezone(timezone))
-        return replace(self, table=table, high=None if self.high is None else self.high.set_axis(table.index))
+        high = None if self.high is None else self.high.set_axis(table.index)
+        return replace(self, table=table, high=high, sectors=self.sectors and self.sectors.on_clock(timezone))
 
     def to_frame(self) -> pd.DataFrame:
         """`timestamp, region, traffic` (and `traffic_high`) by region, then time, without missing slots."""

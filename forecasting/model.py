@@ -32,6 +32,8 @@ class Model:
     training_loss: Mapping[str, float]
     """Each region's mean of min(1, ((forecast - actual) / actual)²) on the slots it was trained on."""
     training_samples: Mapping[str, int]
+    sectors: "Model | None" = None
+    """For plans by sites: the model of the regions' sectors."""
 
     @property
     def regions(self) -> tuple[str, ...]:

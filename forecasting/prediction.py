@@ -24,15 +24,21 @@ from forecasting.training import in_pools
 
 
 def predict(
-    model: Model, traffic: Traffic, start: pd.Timestamp, horizon: pd.Timedelta, work: Work = IN_TURN
+    model: Model,
+    traffic: Traffic,
+    start: pd.Timestamp,
+    horizon: pd.Timedelta,
+    work: Work = IN_TURN,
+    quantile: float | None = None,
 ) -> Forecast:
+    """`quantile` is one of the model's `quantiles`, in place of its own."""
     check_history(traffic, start, horizon)
     index = pd.date_range(start, periods=math.ceil(horizon / traffic.step), freq=traffic.step)
     index, names = index.tz_convert(traffic.end.tz), list(traffic.table)
     made, fallbacks = predict_levels(model, traffic, index, work)
     mean, high = (
         pd.DataFrame(made[level], index, traffic.table.columns)
-        for level in (0, 1 + model.options.quantiles.index(model.options.quantile))
+        for level in (0, 1 + model.options.quantiles.index(quantile or model.options.quantile))
     )
     trained = {name: model.descriptions[name] for pool in model.pools for name in pool.regions}
     models = {

@@ -9,13 +9,13 @@ from zipfile import BadZipFile
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array
 from data.errors import InputError
 from forecasting.forecasters import forecaster_type
 from forecasting.model import Model, Pool
 from forecasting.options import ForecastOptions
 
 MODEL_FORMAT = 1
+_SECTORS = "sectors"
 
 
 def save_model(model: Model, path: Path) -> None:
@@ -23,22 +23,9 @@ def save_model(model: Model, path: Path) -> None:
         raise InputError(
             f"{path}: a regressor of your own cannot be stored. Train it again when you need it."
         )
-    header = {
-        "format": MODEL_FORMAT,
-        "options": asdict(model.options),
-        "trained_until": model.trained_until.isoformat(),
-        "timezone": str(model.trained_until.tz),
-        "step_s": model.step.total_seconds(),
-        "pools": [pool.regions for pool in model.pools],
-        "descriptions": model.descriptions,
-        "training_loss": model.training_loss,
-        "training_samples": model.training_samples,
-    }
-    arrays: dict[str, Any] = {
-        f"{name}_{at}": array for at, pool in enumerate(model.pools) for name, array in _arrays(pool).items()
-    }
+    header, arrays = _stored(model, "")
     with path.open("wb") as file:
-        np.savez(file, header=json.dumps(header), **arrays)
+        np.savez(file, header=json.dumps({"format": MODEL_FORMAT, **header}), **arrays)
 
 
 def load_model(path: Path) -> Model:
@@ -52,14 +39,33 @@ def load_model(path: Path) -> Model:
     raise InputError(f"{path}: this model has format {found}, from a newer uavplan. Upgrade uavplan.")
 
 
-def _arrays(pool: Pool) -> dict[str, Array]:
-    return pool.forecaster.arrays() | {"near_counts": pool.near_counts, "far_counts": pool.far_counts}
+def _stored(model: Model, prefix: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The header, and the arrays by their names in the archive."""
+    header: dict[str, Any] = {
+        "options": asdict(model.options),
+        "trained_until": model.trained_until.isoformat(),
+        "timezone": str(model.trained_until.tz),
+        "step_s": model.step.total_seconds(),
+        "pools": [pool.regions for pool in model.pools],
+        "descriptions": model.descriptions,
+        "training_loss": model.training_loss,
+        "training_samples": model.training_samples,
+    }
+    arrays: dict[str, Any] = {}
+    for at, pool in enumerate(model.pools):
+        own = pool.forecaster.arrays() | {"near_counts": pool.near_counts, "far_counts": pool.far_counts}
+        arrays |= {f"{name}_{prefix}{at}": array for name, array in own.items()}
+    if model.sectors:
+        header["sectors"], more = _stored(model.sectors, _SECTORS)
+        arrays |= more
+    return header, arrays
 
 
-def _model(header: dict, archive: np.lib.npyio.NpzFile) -> Model:
+def _model(header: dict, archive: np.lib.npyio.NpzFile, prefix: str = "") -> Model:
     options, pools = ForecastOptions(**header["options"]), []
     for at, regions in enumerate(header["pools"]):
-        arrays = {key.removesuffix(f"_{at}"): archive[key] for key in archive if key.endswith(f"_{at}")}
+        ending = f"_{prefix}{at}"
+        arrays = {key.removesuffix(ending): archive[key] for key in archive if key.endswith(ending)}
         counts = arrays.pop("near_counts"), arrays.pop("far_counts")
         pools.append(Pool(tuple(regions), forecaster_type(options.model)(**arrays), *counts))
     return Model(
@@ -70,4 +76,5 @@ def _model(header: dict, archive: np.lib.npyio.NpzFile) -> Model:
         header["descriptions"],
         header["training_loss"],
         header["training_samples"],
+        _model(header["sectors"], archive, _SECTORS) if "sectors" in header else None,
     )

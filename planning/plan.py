@@ -1,13 +1,17 @@
 """What a plan is made of. Positions are (x, y, altitude) in metres on the area's plane."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from data.arrays import Array
 from data.demand import Demand
 from data.errors import Notice
+
+Cause = Literal["fleet", "range", "airspace", "wind", "radio"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +39,7 @@ class Move:
 
 @dataclass(frozen=True)
 class Cost:
-    """What one method's plan takes, and the share of `users_high` that it leaves unserved."""
+    """What one method's plan takes, and the share of the needed users that it leaves unserved."""
 
     uav_rf_per_hour: float
     station_wh: float
@@ -43,6 +47,9 @@ class Cost:
     updates: int
     peak_stations: int
     unserved_share: float
+    station_hours: float
+    trip_wh: float | None = None
+    """By sites and with flights: about what the trips to the charger add. Plans then rank with it."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +60,7 @@ class Shortfall:
     start: pd.Timestamp
     end: pd.Timestamp
     users: float
+    cause: Cause
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,4 +78,31 @@ class Plan:
     shortfalls: tuple[Shortfall, ...]
     limits_bind: Mapping[str, bool]
     """For each region, whether something that Theorem 3 leaves out shapes its placement."""
+    ranked_unserved: float
+    """The users unserved over all slots, each weighed by priority."""
+    sectors: pd.DataFrame | None = None
+    """By sites: a row for each slot and sector with any overflow."""
     notices: tuple[Notice, ...] = ()
+
+
+def runs_of(values: np.ndarray) -> list[tuple[int, int]]:
+    """[start, stop) of each run of equal values."""
+    starts = [0, *(np.flatnonzero(values[1:] != values[:-1]) + 1).tolist()]
+    return list(zip(starts, [*starts[1:], len(values)], strict=True))
+
+
+def shortfalls_in(demand: Demand, unserved: Array, cause: Cause) -> list[Shortfall]:
+    """`unserved` is shaped (slot, region)."""
+    edges, names = demand.edges, demand.users.columns
+    return [
+        Shortfall(names[region], edges[start], edges[stop], float(users[start:stop].max()), cause)
+        for region, users in enumerate(unserved.T)
+        for start, stop in runs_of(users > 0)
+        if users[start] > 0
+    ]
+
+
+def stations_at(placements: Sequence[Placement], moment: pd.Timestamp) -> Array:
+    return np.vstack(
+        [np.empty((0, 3)), *(each.stations for each in placements if each.start <= moment < each.end)]
+    )

@@ -1,7 +1,8 @@
 """Demand in, a plan out."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,20 +14,25 @@ from data.errors import InputError, Notice
 from data.scenario import Scenario
 from data.settings.methods import METHODS
 from data.work import IN_TURN, Work
+from planning.fitting.family import PlanFamily
 from planning.methods import BUILT_IN
 from planning.methods.exact import too_large
 from planning.physics.world import World
 from planning.plan import Placement, Plan
-from planning.regions import counts_to_plan
-from planning.regions.move_costs import MoveCosts
+from planning.regions.counts_to_plan import to_plan
+from planning.regions.placer import RegionPlacer
 from planning.regions.policy import Policy, run_policy
 from planning.regions.search import RegionSearch
-from planning.regions.sizing import Sizing
+from planning.sites.placer import SitePlacer
+from planning.sites.to_plan import SitePlanning
 
 if TYPE_CHECKING:
     from planning.flights import Flights, Handover
 
 Method = str | Policy
+AnyProblem = RegionSearch | SitePlanning
+# Stations whose trips differ by less than this share of a charge take much the same of the fleet.
+_TELLING_TRIP_SHARE = 0.15
 
 
 def method_name(method: Method) -> str:
@@ -38,27 +44,41 @@ def method_name(method: Method) -> str:
 
 
 class Planner:
-    """Plans any demand on one scenario's map, and keeps what it learns of layouts and moves."""
+    """Plans any demand on one scenario's map: by sites where the demand has sectors, and else by regions."""
 
     def __init__(self, scenario: Scenario, work: Work = IN_TURN) -> None:
-        self.scenario, self._work = scenario, work
-        self.world = World(scenario)
-        self.sizing = Sizing(scenario, self.world, work)
-        self._move_costs = MoveCosts(self.world.mover, self.sizing.catalogue)
+        self.scenario, self._work, self.world = scenario, work, World(scenario)
+
+    @cached_property
+    def regions(self) -> RegionPlacer:
+        return RegionPlacer(self.scenario, self.world, self._work)
+
+    @cached_property
+    def sites(self) -> SitePlacer:
+        return SitePlacer(self.scenario, self.world)
 
     def problem(
-        self, demand: Demand, caps: Integers | None = None, previous: Sequence[Placement] | None = None
-    ) -> RegionSearch:
-        """`caps` limits the stations in each slot. `previous` is what is held just before the first."""
+        self,
+        demand: Demand,
+        caps: Integers | None = None,
+        previous: Sequence[Placement] | None = None,
+        trip_share: float | None = None,
+    ) -> AnyProblem:
+        """`caps` limits the stations in each slot. `previous` is what is held just before the first.
+
+        By sites, `trip_share` keeps stations nearer to the depots than `plan.max_trip_share` does.
+        """
         most = self.scenario.settings.fleet.max_stations
         if most is not None:
             caps = np.minimum(np.full(len(demand.users), most), most if caps is None else caps)
-        inherited = None if previous is None else self._move_costs.inherit(self._by_region(previous))
-        return RegionSearch(demand, self.sizing, self._move_costs, caps, inherited)
+        if demand.sectors:
+            return self.sites.problem(demand, caps, previous, trip_share)
+        return self.regions.problem(demand, caps, previous)
 
-    def solve(self, problem: RegionSearch, method: Method) -> Integers:
-        """One method's count for each slot and region."""
+    def solve(self, problem: AnyProblem, method: Method) -> Integers:
+        """One method's placement for each slot, in the problem's own terms."""
         if not isinstance(method, str):
+            assert isinstance(problem, RegionSearch), "a policy returns counts, so it plans by regions"
             return run_policy(method, method_name(method), problem, self.scenario.settings.fleet.max_stations)
         if method == "exact" and (reason := too_large(problem)):
             raise InputError(
@@ -67,7 +87,7 @@ class Planner:
             )
         return BUILT_IN[method](problem)
 
-    def plan(self, problem: RegionSearch, method: Method, compare: Sequence[str] = ()) -> Plan:
+    def plan(self, problem: AnyProblem, method: Method, compare: Sequence[str] = ()) -> Plan:
         """Publish one method's plan, and cost the others beside it."""
         name, notices = method_name(method), []
         others = [each for each in METHODS if each in compare and each != name]
@@ -79,22 +99,9 @@ class Planner:
             for each in self._work.track([method, *others], "Planning")
         }
         solved = {each: solved[each] for each in (*METHODS, name) if each in solved}
-        counts, users = solved[name], problem.demand.users
-        moves = tuple(counts_to_plan.moves_of(problem, counts, self.scenario.area))
-        return Plan(
-            demand=problem.demand,
-            method=name,
-            counts={each: pd.DataFrame(table, users.index, users.columns) for each, table in solved.items()},
-            costs={each: counts_to_plan.cost_of(problem, table) for each, table in solved.items()},
-            placements=counts_to_plan.placements_of(problem, counts),
-            moves=moves,
-            floor_uav_rf_per_hour=counts_to_plan.uav_rf_per_hour(
-                problem, problem.station_j(problem.ideal).sum()
-            ),
-            shortfalls=counts_to_plan.shortfalls_of(problem, counts),
-            limits_bind=counts_to_plan.limits_bind(problem),
-            notices=tuple(notices),
-        )
+        if isinstance(problem, SitePlanning):
+            return replace(problem.to_plan(name, solved), notices=tuple(notices))
+        return replace(to_plan(problem, self.scenario.area, name, solved), notices=tuple(notices))
 
     def fly(
         self,
@@ -107,26 +114,49 @@ class Planner:
         """The flights of `full`, or of the most of it that the fleet can fly."""
         from planning.fitting.search import fit_fleet
 
-        caps_of = {}
+        made_with: dict[Plan, tuple[Integers | None, float | None]] = {}
 
-        def replan(caps: Integers) -> Plan:
-            plan = self.plan(self.problem(full.demand, caps, previous), method)
-            caps_of[plan] = caps
+        def replan(trip_share: float | None, caps: Integers | None) -> Plan:
+            plan = self.plan(self.problem(full.demand, caps, previous, trip_share), method)
+            made_with[plan] = caps, trip_share
             return plan
 
-        wanted = full.counts[full.method].to_numpy().max(axis=0)
-        by_cap = partial(self.problem(full.demand).unserved_by_cap, wanted)
-        plan, flights = fit_fleet(self.scenario, full, replan, by_cap, not_before=not_before, earlier=earlier)
+        def families() -> Iterator[PlanFamily]:
+            yield PlanFamily(full, partial(replan, None), partial(self._unserved_by_cap, full, None))
+            for share in self._shorter_trips(full):
+                near = replan(share, None)
+                yield PlanFamily(near, partial(replan, share), partial(self._unserved_by_cap, near, share))
+
+        plan, flights = fit_fleet(self.scenario, families(), not_before=not_before, earlier=earlier)
         if plan is not full:  # only now is it worth costing the other methods under the same limits
-            plan = self.plan(self.problem(full.demand, caps_of[plan], previous), method, list(full.costs))
+            caps, share = made_with[plan]
+            plan = self.plan(self.problem(full.demand, caps, previous, share), method, list(full.costs))
         return plan, flights
 
-    def _by_region(self, placements: Sequence[Placement]) -> dict[int, Array]:
-        """Stations of a region that is no longer on the map go with the nearest one that is."""
-        names, centres = self.scenario.area.region_names, self.sizing.catalogue.centres
-        stations: dict[int, Array] = {}
-        for each in placements:
-            nearest = int(np.hypot(*(centres - each.stations[:, :2].mean(axis=0)).T).argmin())
-            region = names.index(each.region) if each.region in names else nearest
-            stations[region] = np.vstack([stations.get(region, np.empty((0, 3))), each.stations])
-        return stations
+    def within_fleet(self, demand: Demand, method: Method) -> tuple[AnyProblem, Integers]:
+        """A method's plan under the caps that the fleet's average rates allow."""
+        problem, fleet = self.problem(demand), self.scenario.settings.fleet
+        if not self.scenario.settings.flights or (fleet.drones, fleet.batteries) == (None, None):
+            return problem, self.solve(problem, method)
+        from planning.fitting.search import likely_caps
+
+        full = self.plan(problem, method)
+        if (caps := likely_caps(self.scenario, full, partial(self._unserved_by_cap, full, None))) is not None:
+            problem = self.problem(demand, caps)
+        return problem, self.solve(problem, method)
+
+    def _unserved_by_cap(self, full: Plan, trip_share: float | None, most: int) -> Array:
+        problem = self.problem(full.demand, trip_share=trip_share)
+        if isinstance(problem, SitePlanning):
+            return problem.unserved_by_cap(most)
+        return problem.unserved_by_cap(full.counts[full.method].to_numpy().max(axis=0), most)
+
+    def _shorter_trips(self, full: Plan) -> list[float]:
+        """Limits on the trips that leave out the far stations, since a small fleet holds near ones longer."""
+        if not full.demand.sectors or not full.placements:
+            return []
+        found = self.world.mover.stations(np.vstack([each.stations for each in full.placements]))
+        shares = (found.launch_j + found.landing_j) / self.world.energy.usable_j
+        limits = shares.min() + np.ptp(shares) * np.array([2 / 3, 1 / 3])
+        distinct = {int((shares > limit).sum()): float(limit) for limit in limits}
+        return list(distinct.values()) if np.ptp(shares) > _TELLING_TRIP_SHARE else []

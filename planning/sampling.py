@@ -1,4 +1,4 @@
-"""Evenly spread points that stand for a region's users."""
+"""Points in shapes: evenly spread ones that stand for users, and stations that must keep within one."""
 
 from functools import lru_cache
 
@@ -45,3 +45,13 @@ def _fill(polygon: BaseGeometry, count: int) -> Array:
     at = (np.arange(count) + 0.5) * run[-1] / count
     piece = np.searchsorted(run, at)
     return np.column_stack([right[piece] - (run[piece] - at), y[piece]]) @ turn
+
+
+def confine(points: Array, allowed_area: BaseGeometry) -> Array:
+    """The points, with each that is outside the allowed area moved to its nearest edge."""
+    flat = points.reshape(-1, 2).copy()
+    outside = ~shapely.intersects_xy(allowed_area, flat[:, 0], flat[:, 1])
+    if outside.any():
+        lines = shapely.shortest_line(shapely.points(flat[outside]), allowed_area)
+        flat[outside] = shapely.get_coordinates(lines)[1::2]
+    return flat.reshape(points.shape)

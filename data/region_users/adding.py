@@ -9,6 +9,7 @@ from data.arrays import Array
 from data.errors import InputError, Notice, listed
 from data.region_users.gaps import added_up
 from data.region_users.matching import Source, match_names
+from data.region_users.sectors import counted_by_site, sector_sums, to_learn_from
 from data.region_users.silence import silent_sites
 from data.region_users.source import check_unit_suits, users_per_number
 from data.region_users.spans import distorted, in_outages
@@ -22,6 +23,8 @@ def region_users(
 ) -> Traffic:
     """Active users in each region, in the map's order. A venue without traffic has no column.
 
+    Traffic that is counted by site is also given by sector.
+
     For `learning`, a region's slots in an event or an outage are missing: a dead site counts nothing
     and its neighbours too much. Otherwise the traffic is known demand or a forecast, and all of it
     counts. `place` is the file to name in messages, if it is not the scenario's traffic.
@@ -29,8 +32,7 @@ def region_users(
     keys = scenario.settings.traffic
     place = place or str(scenario.resolve(keys.path) if keys.path else scenario.path)
     check_unit_suits(scenario, traffic, place)
-    names = list(traffic.table.columns[traffic.table.notna().any().to_numpy()])
-    sources, notices = match_names(scenario, names, place)
+    sources, notices = match_names(scenario, traffic.counted_names, place)
     table, slots_a_day = traffic.table[list(sources)], max(1, round(DAY / traffic.step))
     members = _members(scenario, sources, place)
     hidden = np.zeros(table.shape, dtype=bool)
@@ -41,15 +43,22 @@ def region_users(
     values = np.where(hidden, np.nan, table.to_numpy())
     members = _with_history(scenario, members, values, place)
     users = _sums(values, members, table, slots_a_day, learning, notices)
-    high = None
+    high = highs = sectors = None
     if traffic.high is not None:
         highs = np.where(np.isnan(values), np.nan, np.fmax(traffic.high[list(sources)].to_numpy(), values))
         high = np.maximum(_sums(highs, members, table, slots_a_day, learning, []), users)
     notices += _empty_venues(scenario, members)
     factor = users_per_number(scenario, traffic.step)
-    return Traffic(
-        users * factor, traffic.step, None if high is None else high * factor, (*traffic.notices, *notices)
-    )
+    if counted_by_site(scenario, sources):
+        pooled, pooled_high = sector_sums(scenario, traffic, sources, values, learning), None
+        if learning:
+            pooled, users, guessed = to_learn_from(scenario, traffic, pooled, users)
+            notices += guessed
+        elif highs is not None:
+            pooled_high = sector_sums(scenario, traffic, sources, highs, learning) * factor
+        sectors = Traffic(pooled * factor, traffic.step, pooled_high)
+    notes = (*traffic.notices, *notices)
+    return Traffic(users * factor, traffic.step, None if high is None else high * factor, notes, sectors)
 
 
 def _members(scenario: Scenario, sources: dict[str, Source], place: str) -> dict[str, list[int]]:

@@ -19,6 +19,8 @@ class Source:
     sites: frozenset[str]
     """The sites and masts whose outage touches it."""
     whole: bool = False
+    members: tuple[str, ...] = ()
+    """The site that it is, or those of the mast that it is."""
 
 
 def match_names(
@@ -76,12 +78,17 @@ def _sources(area: Area, names: Sequence[str]) -> dict[str, Source]:
         for name in area.region_names
     }
     masts = {
-        mast: Source(held[0].region, frozenset([mast, *(each.name for each in held)]))
+        mast: Source(
+            held[0].region,
+            frozenset([mast, *(each.name for each in held)]),
+            members=tuple(each.name for each in held),
+        )
         for mast, held in on_mast.items()
         if mast and len({each.region for each in held}) == 1
     }
     sites = {
-        each.name: Source(each.region, frozenset(filter(None, [each.name, each.mast]))) for each in area.sites
+        each.name: Source(each.region, frozenset(filter(None, [each.name, each.mast])), members=(each.name,))
+        for each in area.sites
     }
     if set(names) <= set(regions) and not set(names) <= set(sites):
         return regions

@@ -12,7 +12,7 @@ from data.times import DAY
 from data.traffic import Traffic
 
 
-def _during(traffic: Traffic, start: datetime, end: datetime | None) -> Mask:
+def during(traffic: Traffic, start: datetime, end: datetime | None) -> Mask:
     """The slots that any part of a span falls in."""
     slots = traffic.table.index
     return (slots + traffic.step > start) & (True if end is None else slots < end)
@@ -23,7 +23,7 @@ def in_outages(scenario: Scenario, traffic: Traffic, sources: dict[str, Source])
     down = np.zeros((len(traffic.table), len(sources)), dtype=bool)
     for outage in scenario.settings.outages:
         touched = [not each.sites.isdisjoint(outage.sites) for each in sources.values()]
-        down[:, touched] |= _during(traffic, outage.start, outage.end)[:, None]
+        down[:, touched] |= during(traffic, outage.start, outage.end)[:, None]
     return down
 
 
@@ -49,7 +49,7 @@ def distorted(
             slots = np.zeros_like(slots)
         for event in scenario.settings.events:
             if event.region == region:
-                slots |= _during(traffic, event.start, event.end)
+                slots |= during(traffic, event.start, event.end)
         if slots.any():
             hidden[:, columns] |= slots[:, None]
             counts[region] = int(slots.sum())

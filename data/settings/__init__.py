@@ -38,6 +38,11 @@ class Settings(SettingsTable):
         """Whether plans are turned into sorties."""
         return self.drone.reserve is not None if self.plan.flights is None else self.plan.flights
 
+    @property
+    def by_sites(self) -> bool:
+        """Whether stations are placed over sectors' users, rather than evenly over regions."""
+        return self.area.sites is not None if self.plan.demand is None else self.plan.demand == "sites"
+
     def document(self) -> dict[str, Any]:
         """The keys as a file would give them, with every default filled in."""
         keys = self.model_dump(mode="json", exclude_none=True)

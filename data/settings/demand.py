@@ -16,6 +16,7 @@ Names = Annotated[
 
 class Ground(SettingsTable):
     capacity_users: NonNegative = key("Users that a site carries itself, unless the site list says.", 0.0)
+    range_m: NonNegative = key("How far a working mast takes over users from one that is down.", 0.0)
 
 
 class Outage(SettingsTable):

@@ -15,6 +15,9 @@ class Radio(SettingsTable):
     user_rate_kbps: Positive = key("The rate that one active user gets.")
     user_bandwidth_khz: Positive = key("The bandwidth that one active user gets.")
     noise_dbm_hz: Annotated[Number, Field(ge=-220, le=-50)] = key("Noise density at the receiver.")
+    max_path_loss_db: Annotated[Positive, Field(le=300)] | None = key(
+        "By sites, the most loss at which a user is served.", None
+    )
 
     @model_validator(mode="after")
     def _rate_fits(self) -> Self:

@@ -29,7 +29,9 @@ _Methods = Annotated[
 
 
 class ForecastSettings(SettingsTable):
-    quantile: Annotated[Number, Field(ge=0.5, lt=1)] = key("Share of slots under the high forecast.", 0.95)
+    quantile: Annotated[Number, Field(ge=0.5, lt=1)] = key(
+        "Share of slots that the plan's margin should cover.", 0.95
+    )
     holdout_days: Annotated[Count, Field(le=60)] = key("Days on which the error is measured.", 7)
     model: Name = key("The estimator; auto chooses for each region.", "auto")
     holidays: Name | None = key("Whose public holidays to follow, such as IT or AU-VIC.", None)
@@ -44,6 +46,12 @@ class PlanSettings(SettingsTable):
     compare: _Methods = key("The methods to cost beside it.", METHODS)
     slot: Duration | None = key("How often the placement may change; the traffic's step if left out.", None)
     flights: bool | None = key("Whether to make sorties; true where drone.reserve is set.", None)
+    demand: Annotated[Literal["sites", "regions"], AnyCase] | None = key(
+        "Place stations by sites, or by regions as the paper does; sites where area.sites is set.", None
+    )
+    max_trip_share: Annotated[Positive, Field(le=0.9)] = key(
+        "By sites, the most of a usable charge that a station's round trip may take.", 0.7
+    )
     lead_min: NonNegative = key("When planning from now, nothing launches sooner than this.", 15.0)
 
     @model_validator(mode="after")

@@ -48,7 +48,7 @@ def with_flight_keys(result: Result, overrides: Overrides | None) -> Result:
 
 
 def fly_result(result: Result, work: Work = IN_TURN) -> Result:
-    """Turn a plan into flights. It is planned again only where the fleet limits it, or did before."""
+    """Turn a plan into flights. It is planned again only where the fleet or the range limits it."""
     if result.scenario.settings.drone.reserve is None:
         raise InputError(
             f"{result.scenario.path}: drone.reserve is missing, and flights need it. Give the share of a "
@@ -61,14 +61,17 @@ def fly_result(result: Result, work: Work = IN_TURN) -> Result:
     not_before = pd.Timestamp(summary.not_before).tz_convert(result.start.tz) if summary.not_before else None
     continues = _continuation(result)
     previous, handover = (continues.stations, continues.handover) if continues else (None, None)
-    if not summary.fleet_limited:
-        placements, fleet = stored_placements(result, scenario.area.projection), scenario.settings.fleet
+    planner, method = Planner(scenario, work), _method(result)
+    placements, fleet = stored_placements(result, scenario.area.projection), scenario.settings.fleet
+    in_range = not scenario.settings.by_sites or all(
+        planner.sites.allows(each.stations) for each in placements
+    )
+    if in_range and not summary.fleet_limited:
         flights = work.step("Fly", lambda: fly(scenario, placements, not_before=not_before, earlier=handover))
         limits = (flights.drones_needed, fleet.drones), (flights.batteries_needed, fleet.batteries)
         if all(owned is None or needed <= owned for needed, owned in limits):
             return with_flights(result, flights, fleet_limited=False)
 
-    planner, method = Planner(scenario, work), _method(result)
     problem = planner.problem(stored_demand(result), previous=previous)
     full = planner.plan(problem, method, list(summary.methods))
     plan, flights = work.step(

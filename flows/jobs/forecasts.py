@@ -1,5 +1,7 @@
 """`uavplan forecast` and `uavplan backtest`, and a scenario's choices about its forecast."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from data.errors import InputError, Notice
@@ -7,7 +9,7 @@ from data.forecast import Forecast
 from data.scenario import Scenario
 from data.traffic import Traffic
 from data.work import IN_TURN, Work
-from forecasting import ForecastOptions, backtest, check_history, predict, scores, train
+from forecasting import ForecastOptions, Model, backtest, check_history, predict, scores, train
 from forecasting.options import Regressor
 
 
@@ -18,6 +20,14 @@ def options_of(scenario: Scenario, model: str | Regressor | None = None) -> Fore
         return ForecastOptions(keys.quantile, keys.model if model is None else model, keys.holidays)
     except InputError as error:
         raise InputError(f"{scenario.path}, {error}") from None
+
+
+def train_users(scenario: Scenario, users: Traffic, options: ForecastOptions, work: Work) -> Model:
+    """The regions' forecasters, and for a plan by sites their sectors' too."""
+    by_sector = users.sectors if scenario.settings.by_sites else None
+    return replace(
+        train(users, options, work), sectors=train(by_sector, options, work) if by_sector else None
+    )
 
 
 def forecast_traffic(

@@ -12,6 +12,7 @@ from data.forecast import Forecast, Holdout
 from data.given_forecast import as_forecast, overlap
 from data.region_users import derivation, region_users, site_traffic
 from data.region_users.counter import counter_notices
+from data.region_users.sectors import uncounted_sites
 from data.scenario import Scenario
 from data.settings.methods import LONGEST_HORIZON
 from data.times import format_duration, parse_duration, readable
@@ -21,6 +22,8 @@ from flows.jobs.timing import Continuation, Start, Timing, choose_start, continu
 from flows.store.result import Result
 from flows.store.runs import load_result
 from flows.store.summary import plain
+
+BY_POLICY = "your method gives counts for regions"
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +41,17 @@ class Inputs:
     given: Forecast | None = None
     """The forecast, where the user brings it."""
     given_holdout: Holdout | None = None
+
+    def by_regions(self, reason: str) -> "Inputs":
+        """To be planned by regions, with a warning if that is not what the scenario asks for."""
+        if not self.scenario.settings.by_sites:
+            return self
+        notice = Notice(
+            "planned-by-regions", f"This plan is by regions rather than by sites, because {reason}."
+        )
+        return replace(
+            self, scenario=self.scenario.with_keys("plan", demand="regions"), notices=(*self.notices, notice)
+        )
 
     @property
     def slots(self) -> tuple[pd.Timedelta, int]:
@@ -75,10 +89,11 @@ def run_inputs(
 def known_inputs(scenario: Scenario, start: Start = None, traffic: Traffic | None = None) -> Inputs:
     """For a plan that takes the traffic as known demand."""
     place = "The demand" if traffic else _source(scenario)
-    users = region_users(scenario, traffic or site_traffic(scenario), learning=False)
+    traffic = traffic or site_traffic(scenario)
+    users = region_users(scenario, traffic, learning=False)
     timing = choose_start(scenario, start, users.start, plan_slots(scenario, users.step, scenario.horizon)[0])
     given = as_forecast(users, place, timing.start, scenario.horizon)
-    inputs = _inputs(scenario, timing, users, min(scenario.horizon, users.end - timing.start), given)
+    inputs = _inputs(scenario, timing, traffic, users, min(scenario.horizon, users.end - timing.start), given)
     return replace(inputs, facts=inputs.facts | {"traffic": place})
 
 
@@ -100,7 +115,7 @@ def _on_own_forecast(scenario: Scenario, traffic: Traffic, timing: Timing) -> In
             "to forecast from. Add newer traffic. To try it on old data, plan from where the traffic ends: "
             "leave out --start, or under serve set serve.replay = true."
         )
-    inputs = _inputs(scenario, timing, region_users(scenario, before), scenario.horizon)
+    inputs = _inputs(scenario, timing, before, region_users(scenario, before), scenario.horizon)
     with placed(source):
         check_history(inputs.history, *inputs.forecast_span)
     if age <= parse_duration(scenario.settings.forecast.stale_after):
@@ -123,26 +138,37 @@ def _on_outside_forecast(scenario: Scenario, traffic: Traffic, timing: Timing) -
         given, models=dict.fromkeys(given.mean, f"from {path.name}"), notices=outside.notices + given.notices
     )
     users = region_users(scenario, traffic)
-    inputs = _inputs(scenario, timing, users, min(scenario.horizon, outside.end - timing.start), given)
+    inputs = _inputs(
+        scenario, timing, as_written, users, min(scenario.horizon, outside.end - timing.start), given
+    )
     return replace(inputs, given_holdout=overlap(outside, users))
 
 
 def _inputs(
-    scenario: Scenario, timing: Timing, users: Traffic, horizon: pd.Timedelta, given: Forecast | None = None
+    scenario: Scenario,
+    timing: Timing,
+    counted: Traffic,
+    users: Traffic,
+    horizon: pd.Timedelta,
+    given: Forecast | None = None,
 ) -> Inputs:
+    """`counted` is what the demand comes from, by the names in its file."""
     slot, count = plan_slots(scenario, users.step, horizon)
     planned = min(slot * count, LONGEST_HORIZON)
     scenario = scenario.with_keys("plan", horizon=format_duration(planned), slot=format_duration(slot))
+    scenario = scenario.with_uncounted(uncounted_sites(scenario, counted))
     facts = {
         "traffic": _source(scenario),
         "traffic_start": users.start,
         "traffic_end": users.end,
         "traffic_step_s": round(users.step.total_seconds()),
         "derivation": derivation(scenario, users.step),
+        "uncounted_sites": scenario.uncounted_sites,
     }
     idle = idle_spans(scenario, (users.start, users.end), (timing.start, timing.start + planned))
     notices = scenario.notices + counter_notices(scenario) + users.notices + idle
-    return Inputs(scenario, timing, users, plain(facts), notices, given=given)
+    inputs = Inputs(scenario, timing, users, plain(facts), notices, given=given)
+    return inputs if (given or users).sectors else inputs.by_regions("the demand is given by region")
 
 
 def _source(scenario: Scenario) -> str:

@@ -9,23 +9,25 @@ from data.demand import drone_demand
 from data.errors import InputError, Notice, suggestion
 from data.forecast import Forecast
 from data.scenario import Scenario
+from data.sector_checks import empty_outage_notices, pooling_notices
 from data.settings.methods import METHODS
 from data.work import IN_TURN, Work
 from flows.jobs.cluster import spread
-from flows.jobs.inputs import Inputs
+from flows.jobs.inputs import BY_POLICY, Inputs
 from flows.store.plan_tables import plan_tables
 from flows.store.result import Result
 from flows.store.summarize import new_summary, with_notices, with_regions
 from flows.store.summary import plain
 from planning.plan import Plan
-from planning.planner import Method, Planner
-from planning.regions.search import RegionSearch
+from planning.planner import AnyProblem, Method, Planner
 
 FLEET_NOT_APPLIED = "fleet-not-applied"
 
 
 def plan_known(inputs: Inputs, policy: Method | None = None, work: Work = IN_TURN) -> Result:
     """Plan demand that is known, with `policy` or else the scenario's method. No forecast, and no flights."""
+    if policy and not isinstance(policy, str):
+        inputs = inputs.by_regions(BY_POLICY)
     assert inputs.given is not None
     keys = inputs.scenario.settings.plan
     with spread(inputs.scenario, work) as work:
@@ -49,7 +51,7 @@ def with_methods(scenario: Scenario, method: Method | None, compare: Sequence[st
     return scenario.with_keys("plan", compare=tuple(map(_built_in, names)))
 
 
-def problem_of(planner: Planner, inputs: Inputs, forecast: Forecast) -> RegionSearch:
+def problem_of(planner: Planner, inputs: Inputs, forecast: Forecast) -> AnyProblem:
     demand = drone_demand(inputs.scenario, forecast, inputs.timing.start, *inputs.slots)
     return planner.problem(demand, previous=inputs.continues.stations if inputs.continues else None)
 
@@ -58,6 +60,10 @@ def plan_result(inputs: Inputs, forecast: Forecast, plan: Plan, flown: bool) -> 
     scenario, fleet = inputs.scenario, inputs.scenario.settings.fleet
     facts = inputs.facts | {"forecast_step_s": round(forecast.step.total_seconds())}
     notices = [*inputs.notices, *forecast.notices]
+    if plan.demand.sectors:
+        notices += empty_outage_notices(scenario, plan.demand)
+    else:
+        notices += pooling_notices(scenario, plan.demand, forecast, inputs.history)
     if not flown and (fleet.drones is not None or fleet.batteries is not None):
         message = (
             "fleet.drones and fleet.batteries limit flights, and this plan has none yet, so it may need more "

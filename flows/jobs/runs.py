@@ -4,16 +4,18 @@ from dataclasses import dataclass, replace
 
 from data.errors import Notice
 from data.forecast import ErrorStudy, Forecast, Holdout
+from data.given_forecast import with_sectors
 from data.work import IN_TURN, Work
 from flows.jobs.cluster import spread
 from flows.jobs.flights import with_flights
-from flows.jobs.forecasts import options_of
-from flows.jobs.inputs import Inputs
+from flows.jobs.forecasts import options_of, train_users
+from flows.jobs.inputs import BY_POLICY, Inputs
 from flows.jobs.plans import plan_result, problem_of
+from flows.jobs.sectors import by_sector
 from flows.store.plan_tables import forecast_table, holdout_table
 from flows.store.result import Result
 from flows.store.summarize import with_assessment, with_notices, with_study
-from forecasting import ForecastOptions, Model, backtest, predict, study_errors, train
+from forecasting import ForecastOptions, Model, backtest, predict, study_errors
 from planning.evaluation.assessment import assess
 from planning.planner import Method, Planner
 
@@ -23,6 +25,7 @@ class _Errors:
     holdout: Holdout | None = None
     study: ErrorStudy | None = None
     notices: tuple[Notice, ...] = ()
+    margin: float | None = None
 
 
 def run(
@@ -38,11 +41,17 @@ def run(
     A `model` that is trained already is used as it is. `options` and `policy` take the place of the
     scenario's estimator and method.
     """
+    if policy and not isinstance(policy, str):
+        inputs = inputs.by_regions(BY_POLICY)
+    if model and not model.sectors:
+        inputs = inputs.by_regions(
+            "the model in use was trained by region. The next retraining on new traffic learns each sector"
+        )
     scenario, keys = inputs.scenario, inputs.scenario.settings.plan
     method = policy or keys.method
     with spread(scenario, work) as work:
-        forecast, errors = _forecast(inputs, model, options, work)
         planner = Planner(scenario, work)
+        forecast, errors = _forecast(planner, inputs, model, options, work)
         full = work.step(
             "Plan", lambda: planner.plan(problem_of(planner, inputs, forecast), method, keys.compare)
         )
@@ -56,7 +65,10 @@ def run(
             result = with_flights(plan_result(inputs, forecast, plan, flown=True), flights, plan is not full)
         else:
             result = plan_result(inputs, forecast, full, flown=False)
-        summary, holdout = with_notices(result.figures, errors.notices), errors.holdout
+        summary, holdout = (
+            with_notices(replace(result.figures, margin=errors.margin), errors.notices),
+            errors.holdout,
+        )
         if holdout and errors.study:
             binds = any(full.limits_bind.values())
             assessment = work.step("Price the error", lambda: assess(planner, method, holdout, binds, work))
@@ -66,22 +78,30 @@ def run(
 
 
 def _forecast(
-    inputs: Inputs, model: Model | None, options: ForecastOptions | None, work: Work
+    planner: Planner, inputs: Inputs, model: Model | None, options: ForecastOptions | None, work: Work
 ) -> tuple[Forecast, _Errors]:
     if inputs.given:
         return inputs.given, work.step("Measure the error", lambda: _outside_errors(inputs.given_holdout))
     history, days = inputs.history, inputs.scenario.settings.forecast.holdout_days
     chosen = model.options if model else options or options_of(inputs.scenario)
-    trained = model or work.step("Train the forecasters", lambda: train(history, chosen, work))
+    trained = model or work.step(
+        "Train the forecasters", lambda: train_users(inputs.scenario, history, chosen, work)
+    )
 
     def measure() -> _Errors:
         holdout, notices = backtest(history, chosen, days, work)
         if holdout is None or holdout.actual.isna().all(axis=None):
             return _Errors(notices=notices)
-        return _Errors(holdout, study_errors(holdout, history, chosen, work), notices)
+        return _Errors(with_sectors(holdout, history), study_errors(holdout, history, chosen, work), notices)
 
     errors = work.step("Measure the error", measure)
-    return work.step("Forecast", lambda: predict(trained, history, *inputs.forecast_span, work)), errors
+    forecast = work.step("Forecast", lambda: predict(trained, history, *inputs.forecast_span, work))
+    if not (sectors := trained.sectors) or not inputs.scenario.settings.by_sites:
+        return forecast, errors
+    found = work.step(
+        "Choose the margin", lambda: by_sector(planner, inputs, sectors, forecast, errors.holdout, work)
+    )
+    return found.forecast, replace(errors, holdout=found.holdout, margin=found.margin)
 
 
 def _outside_errors(holdout: Holdout | None) -> _Errors:

@@ -8,12 +8,13 @@ from data.forecast import Holdout
 from data.given_forecast import overlap
 from data.traffic import Traffic
 from data.work import IN_TURN, Work
-from flows.store.plan_tables import stored_demand, stored_forecast, wide
+from flows.store.plan_tables import stored_forecast, stored_placements, wide
 from flows.store.result import Result
 from forecasting import OVERALL, scores
 from planning.evaluation.hindsight import with_hindsight
 from planning.evaluation.replay import replay
 from planning.evaluation.theorem3 import static_rises
+from planning.plan import stations_at
 from planning.planner import Planner
 
 
@@ -26,6 +27,8 @@ class Score:
     """The forecast's RMSE over the mean traffic."""
     coverage: float
     unserved_share: float
+    """Over all users."""
+    unserved_of_needed_share: float
     theorem3_per_hour: float
     measured_per_hour: float
     """The exact rise in static UAV-RF that Theorem 3 predicts."""
@@ -37,14 +40,18 @@ class Score:
 def score_run(result: Result, users: Traffic, work: Work = IN_TURN) -> Score | None:
     """`users` is from `region_users`. None while no traffic falls within the plan."""
     scenario, forecast = result.scenario, stored_forecast(result)
-    table = users.on_clock(scenario.settings.timezone).before(result.end).table
-    arrived = Traffic(table[table.index >= result.start], users.step)
+    arrived = users.on_clock(scenario.settings.timezone).before(result.end).since(result.start)
     holdout = overlap(forecast, arrived) if forecast else None
     if holdout is None:
         return None
     planner, keys = Planner(scenario, work), scenario.settings
-    counts = wide(result.counts, result.figures.method, scenario.area.region_names).to_numpy()
-    flown = replay(planner, stored_demand(result), counts, holdout.actual, holdout.step)
+    edges = pd.date_range(result.start, result.end, freq=result.slot)
+    if keys.by_sites:
+        placements = stored_placements(result, scenario.area.projection)
+        plan = [stations_at(placements, moment) for moment in edges[:-1]]
+    else:
+        plan = wide(result.counts, result.figures.method, scenario.area.region_names).to_numpy()
+    flown = replay(planner, edges, plan, holdout.actual_traffic)
     ideal = with_hindsight(planner, keys.plan.method, holdout)
     rises: pd.Series = static_rises(scenario, holdout).sum()
     overall = scores(holdout, keys.forecast.quantile).loc[OVERALL]
@@ -53,6 +60,7 @@ def score_run(result: Result, users: Traffic, work: Work = IN_TURN) -> Score | N
         error=float(overall["rmse"]),
         coverage=float(overall["coverage"]),
         unserved_share=flown.unserved_share,
+        unserved_of_needed_share=flown.unserved_of_needed_share,
         theorem3_per_hour=float(rises["theorem3_per_hour"]),
         measured_per_hour=float(rises["measured_per_hour"]),
         rise_per_hour=flown.uav_rf_per_hour - ideal.uav_rf_per_hour,

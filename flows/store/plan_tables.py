@@ -1,13 +1,14 @@
 """Between the planner's values and the tables of a result."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from data.area import Projection
-from data.demand import Demand
+from data.demand import Demand, drone_demand
 from data.forecast import Forecast, Holdout
 from data.traffic import Traffic, tidy
 from flows.store.result import Result
@@ -16,9 +17,11 @@ from planning.plan import Move, Placement, Plan
 
 
 def plan_tables(plan: Plan, projection: Projection) -> dict[str, Any]:
-    """A result's `demand`, `counts`, `placements` and `moves`."""
-    timezone = str(plan.demand.edges.tz)
+    """A result's `demand`, `counts`, `placements` and `moves`, and by sites the tables of sectors."""
+    timezone, loads = str(plan.demand.edges.tz), plan.demand.sectors
     return {
+        "sectors": plan.sectors,
+        "sector_forecast": loads and forecast_table(loads.forecast).rename(columns={"region": "sector"}),
         "demand": plan.demand.to_frame(),
         "counts": tidy(dict(plan.counts)),
         "placements": _placements_table(plan.placements, projection, timezone),
@@ -45,6 +48,10 @@ def wide(table: pd.DataFrame, column: str, regions: Sequence[str] | None = None)
 
 
 def stored_demand(result: Result) -> Demand:
+    if sectors := _stored_sectors(result):
+        own = Forecast(sectors.table, sectors.high, sectors.step)
+        count = round((result.end - result.start) / result.slot)
+        return drone_demand(result.scenario, replace(own, sectors=own), result.start, result.slot, count)
     names = result.scenario.area.region_names
     users, users_high, total_users, ground_users = (
         wide(result.demand, column, names).astype(float)
@@ -57,10 +64,17 @@ def stored_forecast(result: Result) -> Traffic | None:
     """The total users that a run expected in each region that has traffic, before events."""
     if result.forecast is None:
         return None
+    return replace(_as_traffic(result.forecast, result), sectors=_stored_sectors(result))
+
+
+def _stored_sectors(result: Result) -> Traffic | None:
+    table = result.sector_forecast
+    return None if table is None else _as_traffic(table.rename(columns={"sector": "region"}), result)
+
+
+def _as_traffic(forecast: pd.DataFrame, result: Result) -> Traffic:
     step = pd.Timedelta(seconds=result.figures.inputs.forecast_step_s)
-    return Traffic(
-        wide(result.forecast, "forecast_users"), step, wide(result.forecast, "forecast_users_high")
-    )
+    return Traffic(wide(forecast, "forecast_users"), step, wide(forecast, "forecast_users_high"))
 
 
 def stored_placements(result: Result, projection: Projection) -> tuple[Placement, ...]:
@@ -83,6 +97,10 @@ def _placements_table(placements: Sequence[Placement], projection: Projection, t
             "end": _times([each.end for each in placements], timezone).repeat(sizes),
             "region": _texts([each.region for each in placements]).repeat(sizes),
             **position_columns(points, projection),
+            "station": _texts(
+                [f"S{each + 1:02}" for each in pd.MultiIndex.from_arrays(points.T).factorize()[0]]
+            ),
+            "kind": _texts(["battery"] * len(points)),
         }
     )
 

@@ -30,6 +30,9 @@ class Result:
     flights: "Flights | None" = None
     folder: Path | None = None
     """Where it is stored, if anywhere."""
+    sectors: pd.DataFrame | None = None
+    sector_forecast: pd.DataFrame | None = None
+    """Only a plan by sites has these two."""
 
     @cached_property
     def figures(self) -> Summary:
@@ -64,8 +67,8 @@ class Result:
 
     @property
     def shortfalls(self) -> pd.DataFrame:
-        """`region, start, end, users`: the demand that is left unserved. Empty where all is served."""
-        rows = pd.DataFrame(self.summary["shortfalls"], columns=["region", "start", "end", "users"])
+        """`region, start, end, users, cause`: the demand that is left unserved. Empty where all is served."""
+        rows = pd.DataFrame(self.summary["shortfalls"], columns=["region", "start", "end", "users", "cause"])
         times = {name: pd.to_datetime(rows[name], utc=True) for name in ("start", "end")}
         return rows.assign(**{name: each.dt.tz_convert(self.start.tz) for name, each in times.items()})
 

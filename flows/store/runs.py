@@ -20,12 +20,14 @@ REPORT = "report.html"
 _TABLES = {
     "demand": (["timestamp"], ["region"]),
     "counts": (["timestamp"], ["region"]),
-    "placements": (["start", "end"], ["region"]),
+    "placements": (["start", "end"], ["region", "station", "kind"]),
     "moves": (["time"], ["from_region", "to_region", "depot"]),
     "forecast": (["timestamp"], ["region"]),
     "holdout": (["timestamp"], ["region"]),
+    "sectors": (["timestamp"], ["sector", "mast", "region"]),
+    "sector_forecast": (["timestamp"], ["sector"]),
 }
-_OPTIONAL = ("forecast", "holdout")
+_OPTIONAL = ("forecast", "holdout", "sectors", "sector_forecast")
 
 
 def write_result(folder: Path, result: Result) -> None:
@@ -33,7 +35,7 @@ def write_result(folder: Path, result: Result) -> None:
     write_scenario(folder, result.scenario)
     for name in _TABLES:
         if (table := getattr(result, name)) is not None:
-            write_csv(table, folder / f"{name}.csv")
+            write_csv(table, _file(folder, name))
     if result.scenario.area.projection.geographic:
         write_geojson(folder / "placements.geojson", map(_station_feature, result.placements.itertuples()))
     if result.flights is not None:
@@ -48,13 +50,15 @@ def load_result(folder: str | Path) -> Result:
     """Open an output folder."""
     from flows.store.flights import read_flights
 
-    summary, _ = _read_summary(Path(folder).expanduser())
+    summary, figures = _read_summary(Path(folder).expanduser())
     folder = Path(folder).expanduser().resolve()
-    scenario = load_scenario(folder / FILE_NAME)
+    scenario = load_scenario(folder / FILE_NAME).with_keys("plan", demand=figures.demand)
+    scenario = scenario.with_uncounted(figures.inputs.uncounted_sites)
+    optional = _OPTIONAL[:2] if figures.demand == "sites" else _OPTIONAL
     tables: dict[str, Any] = {
-        name: read_csv(folder / f"{name}.csv", scenario.settings.timezone, times, texts)
+        name: read_csv(_file(folder, name), scenario.settings.timezone, times, texts)
         for name, (times, texts) in _TABLES.items()
-        if name not in _OPTIONAL or (folder / f"{name}.csv").exists()
+        if name not in optional or _file(folder, name).exists()
     }
     result = Result(scenario, summary, **tables, flights=read_flights(folder, scenario), folder=folder)
     _check_tables(result, folder)
@@ -80,6 +84,10 @@ def _read_summary(folder: Path) -> tuple[dict[str, Any], Summary]:
     raise InputError(f"{path}: format {summary['format']} comes from a newer uavplan. Upgrade to open it.")
 
 
+def _file(folder: Path, table: str) -> Path:
+    return folder / f"{table.replace('_', '-')}.csv"
+
+
 def _check_tables(result: Result, folder: Path) -> None:
     """What later steps rely on, so that an edited file gets a message rather than a traceback."""
     area = result.scenario.area
@@ -88,8 +96,14 @@ def _check_tables(result: Result, folder: Path) -> None:
         "counts": [result.figures.method],
         "placements": [*area.projection.columns, "altitude_m"],
     }
+    if (forecast := result.sector_forecast) is not None:
+        whole = set(forecast) >= {"forecast_users", "forecast_users_high"} and forecast.notna().all(axis=None)
+        if forecast.empty or not whole or not forecast["sector"].isin(result.scenario.network.names).all():
+            raise damaged(
+                _file(folder, "sector_forecast"), ValueError("a figure or a sector is not as planned")
+            )
     for name, columns in needed.items():
-        table, path = getattr(result, name), folder / f"{name}.csv"
+        table, path = getattr(result, name), _file(folder, name)
         if lacking := [column for column in columns if column not in table]:
             raise damaged(path, KeyError(lacking[0]))
         if table.isna().any(axis=None) or not table["region"].isin(area.region_names).all():
@@ -104,4 +118,5 @@ def _station_feature(row: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     # GeoJSON's third coordinate would be height above the ellipsoid, so the altitude is a property.
     times = {name: iso_time(pd.Timestamp(getattr(row, name))) for name in ("start", "end")}
     properties = {"region": row.region, **times, "altitude_m": row.altitude_m}
+    properties |= {name: getattr(row, name) for name in ("station", "kind") if hasattr(row, name)}
     return properties, {"type": "Point", "coordinates": [row.lon, row.lat]}

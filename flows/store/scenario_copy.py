@@ -22,7 +22,8 @@ _DEGREE_DECIMALS = 9
 
 def write_scenario(folder: Path, scenario: Scenario) -> None:
     settings, area = scenario.settings, scenario.area
-    document = scenario.with_keys("plan", flights=settings.flights).settings.document()
+    demand = "sites" if settings.by_sites else "regions"
+    document = scenario.with_keys("plan", flights=settings.flights, demand=demand).settings.document()
     for table in (document["traffic"], document["forecast"]):
         if "path" in table:
             table["path"] = str(scenario.resolve(table["path"]).resolve())

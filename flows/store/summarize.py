@@ -11,6 +11,7 @@ import pandas as pd
 from data.errors import Notice
 from data.forecast import ErrorStudy
 from data.scenario import Scenario
+from data.times import HOUR
 from flows.store import summary as parts
 from flows.store.summary import RUN_FORMAT, Summary, plain
 from planning.evaluation.assessment import Assessment
@@ -23,7 +24,6 @@ def new_summary(scenario: Scenario, plan: Plan, inputs: Mapping[str, Any]) -> Su
     """The summary of a plan alone. `inputs` says what it was made from."""
     peaks = plain(_peaks(plan).to_dict("index"))
     return Summary(
-        format=RUN_FORMAT,
         **_plan_fields(plan),
         regions={
             each.name: parts.RegionFigures(area_m2=each.shape.area, **peaks[each.name])
@@ -64,12 +64,17 @@ def with_assessment(summary: Summary, assessment: Assessment) -> Summary:
         hindsight = parts.Hindsight(
             rise_per_hour=flown.uav_rf_per_hour - ideal.uav_rf_per_hour,
             unserved_share=flown.unserved_share,
+            unserved_of_needed_share=flown.unserved_of_needed_share,
+            needed_user_hours=flown.needed_user_hours,
             forecast_uav_rf_per_hour=flown.uav_rf_per_hour,
             hindsight_uav_rf_per_hour=ideal.uav_rf_per_hour,
             hours=flown.hours,
             quantiles=tuple(
                 parts.QuantileCost(
-                    quantile=share, uav_rf_per_hour=each.uav_rf_per_hour, unserved_share=each.unserved_share
+                    quantile=share,
+                    uav_rf_per_hour=each.uav_rf_per_hour,
+                    unserved_share=each.unserved_share,
+                    unserved_of_needed_share=each.unserved_of_needed_share,
                 )
                 for share, each in sorted(assessment.quantiles.items())
             ),
@@ -91,8 +96,14 @@ def with_notices(summary: Summary, notices: Iterable[Notice]) -> Summary:
 
 def _plan_fields(plan: Plan) -> dict[str, Any]:
     demand, floor = plan.demand, plan.floor_uav_rf_per_hour
+    users = demand.users_high if plan.sectors is None else plan.sectors["needed_users"]
+    needed = float(users.to_numpy().sum() * (demand.slot / HOUR))
     return {
+        "format": RUN_FORMAT,
         "method": plan.method,
+        "demand": "sites" if demand.sectors else "regions",
+        "needed_user_hours": needed,
+        "unserved_user_hours": needed * plan.costs[plan.method].unserved_share,
         "start": plain(demand.edges[0]),
         "end": plain(demand.edges[-1]),
         "slot_s": round(demand.slot.total_seconds()),

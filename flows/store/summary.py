@@ -16,7 +16,7 @@ from pydantic import TypeAdapter, ValidationError
 from data.errors import Notice
 from flows.store.tables import iso_time
 
-RUN_FORMAT = 1
+RUN_FORMAT = 2
 
 Number = float | int
 """Read as `float` alone, a stored 0 would be written back as 0.0."""
@@ -31,6 +31,8 @@ class MethodCost:
     peak_stations: int
     unserved_share: Number
     above_floor_share: Number
+    station_hours: Number | None = None
+    trip_wh: Number | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,12 +78,16 @@ class QuantileCost:
     quantile: Number
     uav_rf_per_hour: Number
     unserved_share: Number
+    unserved_of_needed_share: Number | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Hindsight:
     rise_per_hour: Number
     unserved_share: Number
+    """Over all users, those on the ground too."""
+    unserved_of_needed_share: Number | None = None
+    needed_user_hours: Number | None = None
     forecast_uav_rf_per_hour: Number
     hindsight_uav_rf_per_hour: Number
     hours: Number
@@ -101,6 +107,7 @@ class ShortfallSpan:
     start: str
     end: str
     users: Number
+    cause: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,6 +141,7 @@ class InputFacts:
     data: str | None = None
     """The traffic's fingerprint. Only a home's runs have this key and the next."""
     model_version: int | None = None
+    uncounted_sites: tuple[str, ...] = ()
     forecast_step_s: int
     versions: Mapping[str, str]
 
@@ -147,6 +155,11 @@ class Summary:
     start: str
     end: str
     slot_s: int
+    demand: str = "regions"
+    margin: Number | None = None
+    """By sites: how far each sector is planned toward its own 95% forecast, from 0 at its mean."""
+    needed_user_hours: Number | None = None
+    unserved_user_hours: Number | None = None
     floor_uav_rf_per_hour: Number
     methods: Mapping[str, MethodCost]
     regions: Mapping[str, RegionFigures]

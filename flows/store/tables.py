@@ -13,6 +13,8 @@ from data.names import guard_cell, unguard_cell
 
 _DEGREE_DECIMALS = 7
 _METRE_DECIMALS = 3
+# Runs of format 1 lack these.
+_LATER_COLUMNS = ("station", "kind")
 
 
 def csv_text(frame: pd.DataFrame) -> str:
@@ -45,7 +47,9 @@ def read_csv(path: Path, timezone: str, times: Sequence[str] = (), texts: Sequen
             frame[name] = pd.to_numeric(frame[name]) if len(frame) else frame[name].astype(float)
         for name in times:
             frame[name] = pd.to_datetime(frame[name], utc=True, format="ISO8601").dt.tz_convert(timezone)
-        for name in texts:
+        if lacking := [name for name in texts if name not in frame and name not in _LATER_COLUMNS]:
+            raise KeyError(lacking[0])
+        for name in frame.columns.intersection(texts):
             frame[name] = _each_distinct(frame[name], unguard_cell).astype("str")
     except (OSError, KeyError, ValueError) as error:
         raise damaged(path, error) from None

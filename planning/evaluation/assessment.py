@@ -38,7 +38,7 @@ def assess(
         flown = on_forecast(planner, method, holdout, work=work)
         quantiles = {
             each: flown if each == keys.quantile else on_forecast(planner, method, holdout, each, work)
-            for each in (holdout.quantiles if limits_bind else ())
+            for each in (holdout.quantiles if limits_bind and not planner.scenario.settings.by_sites else ())
         }
         return Assessment(rises, samples, flown, with_hindsight(planner, method, holdout, work), quantiles)
     except InputError as error:

@@ -1,15 +1,19 @@
 """What a plan costs, and whom it leaves out, when it meets the traffic that really came."""
 
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from math import gcd
 
 import numpy as np
 import pandas as pd
 
-from data.arrays import Integers
-from data.demand import Demand, drone_demand
+from data.arrays import Array, Integers
+from data.demand import drone_demand
+from data.errors import InputError
 from data.forecast import Forecast
 from data.regrid import regrid
+from data.sector_demand import load_of
+from data.traffic import Traffic
 from planning.planner import Planner
 
 
@@ -20,6 +24,8 @@ class Replay:
     batteries: float = 0.0
     hours: float = 0.0
     user_hours: float = 0.0
+    needed_user_hours: float = 0.0
+    """Of those whom the ground alone leaves out."""
     unserved_user_hours: float = 0.0
 
     def __add__(self, other: "Replay") -> "Replay":
@@ -30,36 +36,68 @@ class Replay:
         return self.batteries / self.hours if self.hours else 0.0
 
     @property
+    def unserved_of_needed_share(self) -> float:
+        return self.unserved_user_hours / self.needed_user_hours if self.needed_user_hours else 0.0
+
+    @property
     def unserved_share(self) -> float:
+        """Over all users."""
         return self.unserved_user_hours / self.user_hours if self.user_hours else 0.0
 
 
 def replay(
-    planner: Planner, demand: Demand, counts: Integers, actual: pd.DataFrame, step: pd.Timedelta
+    planner: Planner, edges: pd.DatetimeIndex, plan: Integers | Sequence[Array], actual: Traffic
 ) -> Replay:
-    """Fly `counts`, planned on the slots of `demand`, through each region's `actual` total users."""
-    scenario, sizing = planner.scenario, planner.sizing
-    first, last = demand.edges[[0, -1]]
-    start, end = max(first, actual.index[0]), min(last, actual.index[-1] + step)
+    """Fly a plan through the `actual` users. It has counts by region, or else stations, for each slot.
+
+    Whoever placed the stations, the unserved are counted by sector if the users were.
+    """
+    scenario, energy, slot = planner.scenario, planner.world.energy, edges[1] - edges[0]
+    start, end = max(edges[0], actual.start), min(edges[-1], actual.end)
     # Pieces short enough that neither the plan nor the traffic changes within one.
-    lengths = demand.slot, step, first - actual.index[0]
+    lengths = slot, actual.step, edges[0] - actual.start
     piece = pd.Timedelta(seconds=gcd(*(round(each.total_seconds()) for each in lengths)))
     pieces = pd.date_range(start, periods=(end - start) // piece, freq=piece)
-    total = regrid(actual, step, pieces, piece).reindex(columns=demand.users.columns)
+    total = regrid(actual.table, actual.step, pieces, piece).reindex(columns=scenario.area.region_names)
     known, total = total.notna().to_numpy(), total.fillna(0)
-    users = drone_demand(scenario, Forecast(total, total, piece), start, piece, len(pieces)).users.to_numpy()
+    slots, met = np.asarray((pieces - edges[0]) // slot), known.any(axis=1)
+    updates = [each for each in np.unique(slots[met]).tolist() if each]
 
-    slots = np.asarray((pieces - first) // demand.slot)
-    regions, held = np.arange(counts.shape[1]), counts[slots]
-    problem, counted = planner.problem(demand), set(slots[known.any(axis=1)].tolist())
-    move_j = sum(
-        problem.move_j(before, after) for slot, before, after in problem.updates(counts) if slot in counted
-    )
+    outcome = None
+    if actual.sectors:
+        users = regrid(actual.sectors.table, actual.step, pieces, piece).fillna(0)
+        load = load_of(scenario, users, piece).of_slots(met)
+        held = planner.regions.held(plan) if isinstance(plan, np.ndarray) else plan
+        outcome = planner.sites.outcome(load, [held[each] for each in slots[met]])
+        needed, unserved = outcome.needed.sum(), outcome.unserved.sum()
+    if isinstance(plan, np.ndarray):
+        pooled, sizing, regions = (
+            drone_demand(scenario, Forecast(total, total, piece), start, piece, len(pieces)),
+            planner.regions.sizing,
+            np.arange(plan.shape[1]),
+        )
+        problem, users = planner.regions.problem(pooled), pooled.users.to_numpy()
+        station_w = sizing.power_w(regions, plan[slots], users)[known].sum()
+        move_j = sum(problem.move_j(plan[each - 1], plan[each]) for each in updates)
+        if outcome is None:
+            needed, unserved = (
+                users[known].sum(),
+                sizing.unserved_users(regions, plan[slots], users)[known].sum(),
+            )
+    else:
+        if outcome is None:
+            raise InputError("It was planned by sites, and the traffic is not counted by site.")
+        station_w = energy.station_w(sum(len(plan[each]) for each in slots[met]), outcome.sent_w.sum()).item()
+        mover = planner.world.mover
+        changes = [
+            plan[each - 1 : each + 1] for each in updates if not np.array_equal(plan[each - 1], plan[each])
+        ]
+        move_j = sum(mover.assign(*map(mover.stations, ends)).total_j for ends in changes)
     piece_h = piece.total_seconds() / 3600
-    energy_wh = sizing.power_w(regions, held, users)[known].sum() * piece_h + move_j / 3600
     return Replay(
-        batteries=float(energy_wh / scenario.settings.drone.battery_wh),
-        hours=float(known.any(axis=1).sum() * piece_h),
+        batteries=float((station_w * piece_h + move_j / 3600) / scenario.settings.drone.battery_wh),
+        hours=float(met.sum() * piece_h),
         user_hours=float(total.to_numpy().sum() * piece_h),
-        unserved_user_hours=float(sizing.unserved_users(regions, held, users)[known].sum() * piece_h),
+        needed_user_hours=float(needed * piece_h),
+        unserved_user_hours=float(unserved * piece_h),
     )

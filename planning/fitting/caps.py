@@ -3,17 +3,15 @@
 Slots much shorter than a sortie are taken together, so a cap is set for each *period*.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from data.arrays import Array, Integers, Mask
+from planning.fitting.family import UnservedByCap
 from planning.flights.legs import LegBuilder
 from planning.flights.scheduling.timetable import Shortage
 from planning.plan import Plan
-
-UnservedByCap = Callable[[int], Array]
-"""Shaped (slot, cap from zero up to the one given): the fewest users that are left out."""
 
 # A new station's grace, and a station nearer than the average, let a fleet do a little better than its rate.
 _OPTIMISM = 1.1
@@ -46,7 +44,8 @@ class Caps:
         for cap in range(1, self.unserved.shape[1]):
             gains = self.unserved[:, cap - 1, None] - self.unserved[:, cap:]
             self._worth[:, cap] = (gains / np.arange(1, gains.shape[1] + 1)).max(axis=1)
-        self._worth = (self._worth / max(self._worth.max(), 1e-9)).round(6)
+        # Rounded, so that stations of equal worth tie.
+        self._worth = (self._worth * (self._worth > 1e-4)).astype(np.float32).astype(float)
 
     @property
     def sustained(self) -> int:
@@ -55,6 +54,9 @@ class Caps:
 
     def held(self, plan: Plan) -> Integers:
         return np.maximum.reduceat(plan.counts[plan.method].to_numpy().sum(axis=1), self._firsts)
+
+    def left_out(self, caps: Integers) -> float:
+        return float(self.unserved[np.arange(len(caps)), caps].sum())
 
     def by_slot(self, caps: Integers) -> Integers:
         return np.repeat(caps, self._slots_each)[: self._slots]

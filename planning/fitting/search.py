@@ -4,7 +4,7 @@ Several guesses at each slot's cap are planned and flown, and trimmed where a la
 battery. The best is then grown again, one station at a time, wherever its flights still fit.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 
@@ -13,13 +13,12 @@ import pandas as pd
 
 from data.arrays import Integers
 from data.scenario import Scenario
-from planning.fitting.caps import Caps, UnservedByCap
+from planning.fitting.caps import Caps
+from planning.fitting.family import PlanFamily, UnservedByCap
 from planning.flights.flight_planner import FlightPlanner, Schedule
 from planning.flights.scheduling.timetable import Shortage, Timetable
 from planning.flights.sorties import Flights, Handover
 from planning.plan import Plan
-
-Replan = Callable[[Integers], Plan]
 
 
 @dataclass(frozen=True)
@@ -37,27 +36,38 @@ class FittingParams:
 
 def fit_fleet(
     scenario: Scenario,
-    full: Plan,
-    replan: Replan,
-    unserved_by_cap: UnservedByCap,
+    families: Iterator[PlanFamily],
     *,
     not_before: pd.Timestamp | None = None,
     earlier: Handover | None = None,
 ) -> tuple[Plan, Flights]:
-    """The plan that serves most users with the fleet, and its flights.
-
-    `full` is the plan without limits, and `replan(caps)` plans with at most `caps[slot]` stations.
-    """
-    flight_planner = FlightPlanner(scenario, full.demand.edges[0], not_before, earlier)
-    unlimited = flight_planner.best_flights(full.placements)
+    """The plan that serves most users with the fleet, and its flights. The first family's is uncut."""
+    whole = next(families)
+    flight_planner = FlightPlanner(scenario, whole.full.demand.edges[0], not_before, earlier)
+    unlimited = flight_planner.best_flights(whole.full.placements)
     if flight_planner.fits(unlimited):
-        return full, unlimited
-    plan, flights = _Fitter(flight_planner, full, replan, unserved_by_cap).best()
-    if _rank(plan)[0] <= _rank(full)[0]:
+        return whole.full, unlimited
+    plan, flights = _Fitter(flight_planner, whole).best()
+    for family in families:
+        if family.full.placements and _rank(family.full) < _rank(plan):
+            plan, flights = min(
+                (plan, flights), _Fitter(flight_planner, family).best(), key=lambda pair: _rank(pair[0])
+            )
+    if _rank(plan)[0] <= _rank(whole.full)[0]:
         return plan, flights
     return plan, replace(
         flights, drones_needed=unlimited.drones_needed, batteries_needed=unlimited.batteries_needed
     )
+
+
+def likely_caps(scenario: Scenario, full: Plan, unserved_by_cap: UnservedByCap) -> Integers | None:
+    """The search's better first guess, with no flight timed. None if it cuts nothing."""
+    if not full.placements:
+        return None
+    flight_planner = FlightPlanner(scenario, full.demand.edges[0], None, None)
+    caps = Caps(full, unserved_by_cap, flight_planner.legs, flight_planner.past.limits, 0)
+    guess = min(np.minimum(caps.sustained, caps.wanted), caps.shaped(), key=caps.left_out)
+    return None if (guess >= caps.held(full)).all() else caps.by_slot(guess)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,25 +83,24 @@ class _Trial:
 
 def _rank(plan: Plan) -> tuple[float, float]:
     cost = plan.costs[plan.method]
-    return round(cost.unserved_share, 9), cost.uav_rf_per_hour
+    return round(plan.ranked_unserved, 4), cost.station_wh + cost.move_wh + (cost.trip_wh or 0)
 
 
 class _Fitter:
-    def __init__(
-        self, flight_planner: FlightPlanner, full: Plan, replan: Replan, unserved_by_cap: UnservedByCap
-    ) -> None:
-        self.flight_planner, self.replan, self.full = flight_planner, replan, full
-        start_s = (full.demand.edges[0] - flight_planner.zero).total_seconds()
-        self.caps = Caps(full, unserved_by_cap, flight_planner.legs, flight_planner.past.limits, start_s)
+    def __init__(self, flight_planner: FlightPlanner, family: PlanFamily) -> None:
+        self.flight_planner, self.replan = flight_planner, family.replan
+        start_s = (family.full.demand.edges[0] - flight_planner.zero).total_seconds()
+        self.caps = Caps(
+            family.full, family.unserved_by_cap, flight_planner.legs, flight_planner.past.limits, start_s
+        )
         self.params, self._spent = FittingParams(), 0
 
     def best(self) -> tuple[Plan, Flights]:
-        caps, users = self.caps, self.full.demand.users_high.to_numpy().sum()
-        periods, best = np.arange(len(caps.wanted)), None
-        flat = [np.full(len(periods), most) for most in range(caps.sustained, -1, -1)]
+        caps, best = self.caps, None
+        flat = [np.full(len(caps.wanted), most) for most in range(caps.sustained, -1, -1)]
         shaped = [] if np.array_equal(guess := caps.shaped(), np.minimum(flat[0], caps.wanted)) else [guess]
         for guess in (flat[0], *shaped, *flat[1:]):
-            if best is None or caps.unserved[periods, guess].sum() / users < _rank(best.plan)[0] - 1e-9:
+            if best is None or caps.left_out(guess) < _rank(best.plan)[0] - 1e-3:
                 best = self._trimmed(guess, best)
         assert best
         best = self._grown(best)

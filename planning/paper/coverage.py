@@ -13,7 +13,7 @@ from data.scenario import Scenario
 from data.table_i import FIRST_DAY, STEP
 from planning.paper.figure import TOLERANCE, Claim, Figure, Number
 from planning.paper.parameters import AREA_M2, BATTERY_J, HOVER_W, URBAN
-from planning.physics.channel import ENVIRONMENTS, LIGHT_MPS, Link, transmit_power_w
+from planning.physics.link import ENVIRONMENTS, LIGHT_MPS, Link, transmit_power_w
 from planning.physics.one_slot import optimal_radius_m, static_uav_rf
 from planning.planner import Planner
 

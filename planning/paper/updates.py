@@ -55,7 +55,7 @@ def plan_days(example: Scenario, work: Work = IN_TURN) -> PlannedDays:
     rows, first = [], {}
     for power_w, hour in work.track(list(product(MOBILITY_W, START_HOURS)), "Planning"):
         planner = planners[power_w]
-        problem = planner.problem(
+        problem = planner.regions.problem(
             drone_demand(example, known, traffic.start + pd.Timedelta(hours=hour), *slots)
         )
         floor = counts_to_plan.uav_rf_per_hour(problem, problem.station_j(problem.ideal).sum())
@@ -74,8 +74,11 @@ def plan_days(example: Scenario, work: Work = IN_TURN) -> PlannedDays:
 def figure_8(days: PlannedDays) -> Figure:
     tables = []
     for power_w, (planner, problem) in days.first.items():
-        counts, fractional = planner.solve(problem, "smgd"), planner.sizing.unlimited_counts(problem.users)
-        for region, spec in enumerate(planner.sizing.catalogue.specs):
+        counts, fractional = (
+            planner.solve(problem, "smgd"),
+            planner.regions.sizing.unlimited_counts(problem.users),
+        )
+        for region, spec in enumerate(planner.regions.sizing.catalogue.specs):
             columns = {
                 "mobility_w": power_w,
                 "region": problem.demand.users.columns[region],

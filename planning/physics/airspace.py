@@ -48,7 +48,9 @@ class Airspace:
     @cached_property
     def for_stations(self) -> BaseGeometry:
         """The part of `reachable` that is well clear of the zones."""
-        return self.reachable - self.no_fly.buffer(STATION_CLEARANCE_M)
+        shape = self.reachable - self.no_fly.buffer(STATION_CLEARANCE_M)
+        shapely.prepare(shape)
+        return shape
 
     def has_clearance(self, points: Array) -> Mask:
         return self._wide.outside(points)

@@ -1,150 +1,100 @@
-"""The air-to-ground channel, eq. (2)-(11), and the best altitude (Lemma 1, Algorithm 1)."""
+"""The loss between a scenario's stations and its users."""
 
-from dataclasses import dataclass
-from functools import cache, cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
-from data.arrays import Array
+from data.arrays import Array, Integers, Mask
 from data.settings import Settings
+from planning.physics.link import ENVIRONMENTS, LIGHT_MPS, Link
 
-LIGHT_MPS = 299_792_458.0
-
-_roots, _weights = np.polynomial.legendre.leggauss(96)
-_RADII, _RADIUS_WEIGHTS = (_roots + 1) / 2, _weights / 2
-
-
-@dataclass(frozen=True)
-class Environment:
-    """The S-curve of eq. (3), and the excess loss with (η0) and without (η1) a line of sight."""
-
-    a: float
-    b: float
-    clear_db: float
-    blocked_db: float
-
-    @property
-    def excess(self) -> tuple[float, float]:
-        """η0 and η1 as factors."""
-        return 10 ** (self.clear_db / 10), 10 ** (self.blocked_db / 10)
+# Among more stations than this, a user's best is looked for among so many of the nearest.
+_NEAREST = 12
 
 
-# Table II; high-rise is from the same model, by Al-Hourani, Kandeepan and Lardner (2014).
-ENVIRONMENTS = {
-    "suburban": Environment(4.88, 0.43, 0.1, 21),
-    "urban": Environment(9.61, 0.16, 1, 20),
-    "dense-urban": Environment(12.08, 0.11, 1.6, 23),
-    "high-rise": Environment(27.23, 0.08, 2.3, 34),
-}
+@dataclass(frozen=True, eq=False)
+class Receivers:
+    """Points on the ground, each in an environment."""
+
+    points: Array
+    """Shaped (user, 2)."""
+    constants: Array
+    """Shaped (user, 4): a, b, η0 and η1 of eq. (3) and (4)."""
+
+    @staticmethod
+    def of(points: Array, environment: str) -> "Receivers":
+        own = ENVIRONMENTS[environment]
+        return Receivers(points, np.tile([own.a, own.b, *own.excess], (len(points), 1)))
+
+    @staticmethod
+    def joined(parts: list["Receivers"]) -> "Receivers":
+        empty = Receivers.of(np.empty((0, 2)), "urban")
+        return Receivers(
+            *(np.concatenate([vars(each)[name] for each in (empty, *parts)]) for name in vars(empty))
+        )
+
+    def __getitem__(self, which: Integers | Mask) -> "Receivers":
+        return replace(self, **{name: values[which] for name, values in vars(self).items()})
 
 
-def line_of_sight(distance_m: ArrayLike, altitude_m: ArrayLike, environment: Environment) -> Array:
-    """P0, the chance of a line of sight at a ground distance, eq. (3)."""
-    elevation_deg = np.degrees(np.arctan2(altitude_m, distance_m))
-    return 1 / (1 + environment.a * np.exp(-environment.b * (elevation_deg - environment.a)))
-
-
-def excess_loss(distance_m: ArrayLike, altitude_m: ArrayLike, environment: Environment) -> Array:
-    """η1 + P0·(η0 - η1), the second factor of eq. (4)."""
-    clear, blocked = environment.excess
-    return blocked + line_of_sight(distance_m, altitude_m, environment) * (clear - blocked)
-
-
-def power_gradient(slope: float, environment: Environment) -> float:
-    """dP1/dx up to a positive factor: eq. (24)-(25), without the stray η1 of the second term."""
-    clear, blocked = environment.excess
-    sight = line_of_sight(_RADII, slope, environment)
-    farther = 2 * slope * excess_loss(_RADII, slope, environment)
-    clearer = 180 / np.pi * environment.b * _RADII * sight * (1 - sight) * (clear - blocked)
-    return float((farther + clearer) @ (_RADII * _RADIUS_WEIGHTS))
-
-
-@cache
-def optimal_slope(environment: Environment) -> float:
-    """x*, the best altitude for each metre of radius (Algorithm 1).
-
-    It stops on the width of the bracket: the paper's test on the gradient lacks an absolute value.
-    """
-    low, high = 0.0, 1.0
-    while power_gradient(high, environment) < 0:
-        high *= 10
-    while high - low > 1e-10:
-        middle = (low + high) / 2
-        low, high = (low, middle) if power_gradient(middle, environment) >= 0 else (middle, high)
-    return (low + high) / 2
-
-
-@dataclass(frozen=True)
-class Link:
-    """The downlink to one user. The defaults are Table II's."""
-
-    environment: Environment
-    carrier_hz: float = 2.4e9
-    rate_bps: float = 1e4
-    bandwidth_hz: float = 1e4
-    noise_w_per_hz: float = 5e-15
-    efficiency: float = 1.0
-
-    @property
-    def signal_to_noise(self) -> float:
-        """2^(C/W) - 1, what Shannon's formula asks for, eq. (9)."""
-        return 2 ** (self.rate_bps / self.bandwidth_hz) - 1
-
-    @property
-    def slope(self) -> float:
-        """x*."""
-        return optimal_slope(self.environment)
-
-    @cached_property
-    def unit_power_w(self) -> float:
-        """A = (2^(C/W) - 1)·P1(x*)/e: what the transmitter draws over a unit disc of unit density."""
-        return self.signal_to_noise * float(unit_disc_power_w(self.slope, self)) / self.efficiency
-
-
-@dataclass(frozen=True)
 class Channel:
-    """The loss between a scenario's stations and its users."""
+    """Losses are factors. Stations are shaped (station, 3), as x, y and altitude."""
 
-    settings: Settings
+    def __init__(self, settings: Settings) -> None:
+        self._settings, radio = settings, settings.radio
+        self.received_w = self.link("urban").received_w
+        self.most_loss = np.inf if radio.max_path_loss_db is None else 10 ** (radio.max_path_loss_db / 10)
+        self._free_space = (4 * np.pi * radio.carrier_mhz * 1e6 / LIGHT_MPS) ** 2
 
     def link(self, environment: str) -> Link:
-        radio = self.settings.radio
+        radio = self._settings.radio
         return Link(
             ENVIRONMENTS[environment],
             carrier_hz=radio.carrier_mhz * 1e6,
             rate_bps=radio.user_rate_kbps * 1e3,
             bandwidth_hz=radio.user_bandwidth_khz * 1e3,
             noise_w_per_hz=10 ** ((radio.noise_dbm_hz - 30) / 10),
-            efficiency=self.settings.drone.amplifier_efficiency,
+            efficiency=self._settings.drone.amplifier_efficiency,
         )
 
+    def loss(self, users: Receivers, stations: Array) -> Array:
+        """Shaped (user, station)."""
+        return _Paths(users, stations).loss * self._free_space
 
-def path_loss(distance_m: ArrayLike, altitude_m: ArrayLike, link: Link) -> Array:
-    """The mean path loss as a factor, eq. (4)."""
-    free_space = (4 * np.pi * link.carrier_hz / LIGHT_MPS) ** 2 * (
-        np.square(distance_m) + np.square(altitude_m)
-    )
-    return free_space * excess_loss(distance_m, altitude_m, link.environment)
+    def strongest(self, users: Receivers, stations: Array) -> tuple[Integers, Array]:
+        """For each user, the station with the least loss, and that loss."""
+        rows = np.arange(len(users.points))
+        if len(stations) <= 2 * _NEAREST:
+            loss = self.loss(users, stations)
+            best = loss.argmin(axis=1)
+            return best, loss[rows, best]
+        near = KDTree(stations[:, :2]).query(users.points, _NEAREST)[1]
+        loss = self.loss(users, stations[near])
+        best = loss.argmin(axis=1)
+        return near[rows, best], loss[rows, best]
+
+    def loss_and_slopes(self, users: Receivers, stations: Array) -> tuple[Array, Array]:
+        """The loss, and shaped (3, user, station) the slope of its logarithm as a station moves."""
+        paths = _Paths(users, stations)
+        _, b, clear, blocked = users.constants.T[:, :, None]
+        # By the angle of elevation, in radians.
+        clearing = np.degrees((clear - blocked) * b) * paths.sight * (1 - paths.sight) / paths.excess
+        outward = (2 - clearing * paths.height_m / paths.distance_m) / paths.slant_m2
+        upward = (2 * paths.height_m + clearing * paths.distance_m) / paths.slant_m2
+        slopes = np.array([outward * paths.east_m, outward * paths.north_m, upward])
+        return paths.loss * self._free_space, slopes
 
 
-def user_power_w(distance_m: ArrayLike, altitude_m: ArrayLike, link: Link) -> Array:
-    """The mean power sent to one user, eq. (10)."""
-    noise_w = link.noise_w_per_hz * link.bandwidth_hz
-    return path_loss(distance_m, altitude_m, link) * noise_w * link.signal_to_noise
+class _Paths:
+    """Eq. (3) and (4) with an environment for each user, keeping the terms that the slopes need."""
 
-
-def unit_disc_power_w(slope: ArrayLike, link: Link) -> Array:
-    """P1(x) = ∫₀¹ 2πr·L(r, x)·N0·W dr, eq. (20)."""
-    loss = path_loss(_RADII, np.asarray(slope)[..., None], link)
-    return (
-        (loss * (2 * np.pi * _RADII * _RADIUS_WEIGHTS)).sum(axis=-1) * link.noise_w_per_hz * link.bandwidth_hz
-    )
-
-
-def transmit_power_w(
-    density_per_m2: ArrayLike, radius_m: ArrayLike, altitude_m: ArrayLike, link: Link
-) -> Array:
-    """P_tr, the power that one drone sends to a disc, eq. (19)."""
-    unit_w = unit_disc_power_w(np.divide(altitude_m, radius_m), link)
-    return np.multiply(density_per_m2, np.power(radius_m, 4.0)) * link.signal_to_noise * unit_w
+    def __init__(self, users: Receivers, stations: Array) -> None:
+        a, b, clear, blocked = users.constants.T[:, :, None]
+        self.east_m, self.north_m = (stations[..., axis] - users.points[:, axis, None] for axis in (0, 1))
+        self.height_m = stations[..., 2]
+        level_m2 = self.east_m**2 + self.north_m**2 + 1e-9
+        self.distance_m, self.slant_m2 = np.sqrt(level_m2), level_m2 + self.height_m**2
+        self.sight = 1 / (1 + a * np.exp(b * (a - np.degrees(np.arctan(self.height_m / self.distance_m)))))
+        self.excess = blocked + self.sight * (clear - blocked)
+        self.loss = self.slant_m2 * self.excess

@@ -36,6 +36,13 @@ class EnergyModel:
         """UAV-RF, eq. (35)."""
         return float(energy_j / self.drone.battery_wh / duration_s)
 
+    def station_w(self, count: ArrayLike, sent_w: ArrayLike) -> Array:
+        """What so many drones draw on station while they send so much between them, eq. (14)."""
+        return np.multiply(count, self.hover_w) + np.divide(sent_w, self.drone.amplifier_efficiency)
+
+    def round_trip_j(self, distance_m: ArrayLike, altitude_m: ArrayLike) -> Array:
+        return self.move_j(distance_m, altitude_m) + self.move_j(distance_m, np.negative(altitude_m))
+
     def move_j(self, distance_m: ArrayLike, rise_m: ArrayLike) -> Array:
         """Level flight over a distance plus a climb or a descent, eq. (41). Arguments broadcast."""
         drone, rise_m = self.drone, np.asarray(rise_m)

@@ -1,15 +1,18 @@
 """The cheapest change of placement, eq. (38)-(43)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
+from data.area import Area
 from data.arrays import Array, Integers
 from planning.physics.energy import EnergyModel
 from planning.physics.visibility_graph import VisibilityGraph
+from planning.plan import Move
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,3 +134,26 @@ def least_move_j(launch_j: Array, landing_j: Array, before: Integers | int, afte
     return np.maximum(launch_j[after] - launch_j[before], landing_j[before] - landing_j[after]).clip(0) * (
         1 - 1e-9
     )
+
+
+def moves_at(
+    time: pd.Timestamp,
+    update: tuple[Stations, Stations, Assignment],
+    regions: Sequence[Sequence[str]],
+    area: Area,
+) -> Iterator[Move]:
+    """Every flight of an update. `regions` has that of each station before it, and of each after it."""
+    (before, after, assignment), (leaves, enters) = update, regions
+    for origin, target, energy_j in zip(
+        assignment.origins, assignment.targets, assignment.flown_j.tolist(), strict=True
+    ):
+        ends = before.points[origin], after.points[target]
+        yield Move(time, *ends, leaves[origin], enters[target], None, energy_j / 3600)
+    for origin in np.setdiff1d(np.arange(len(before)), assignment.origins):
+        depot, energy_wh = before.depot[origin], before.landing_j[origin] / 3600
+        ends = before.points[origin], area.depot_points[depot]
+        yield Move(time, *ends, leaves[origin], None, area.depots[depot].name, energy_wh)
+    for target in np.setdiff1d(np.arange(len(after)), assignment.targets):
+        depot, energy_wh = after.depot[target], after.launch_j[target] / 3600
+        ends = area.depot_points[depot], after.points[target]
+        yield Move(time, *ends, None, enters[target], area.depots[depot].name, energy_wh)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from data.arrays import Array
-from planning.physics.channel import Link
+from planning.physics.link import Link
 
 
 def optimal_radius_m(density_per_m2: ArrayLike, link: Link, hover_w: float) -> Array:

@@ -18,6 +18,10 @@ class World:
         self.channel = Channel(settings)
         self.energy = EnergyModel(settings.drone)
         self.airspace = Airspace(self.area, settings.drone)
+        drone = settings.drone
+        self.station_limits = np.array([drone.max_users or np.inf, drone.max_transmit_w or np.inf])
+        """The most users that a station serves, and the most power that it sends."""
+        self.typical_user_w = (drone.max_transmit_w or np.inf) / (drone.max_users or 1)
 
     @cached_property
     def mover(self) -> Mover:

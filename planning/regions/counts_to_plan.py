@@ -1,14 +1,33 @@
 """From a method's counts to what users get: costs, placements, moves and shortfalls."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
+import pandas as pd
 
 from data.area import Area
-from data.arrays import Integers
-from planning.plan import Cost, Move, Placement, Shortfall
+from data.arrays import Integers, Mask
+from planning.physics.moves import moves_at
+from planning.plan import Cause, Cost, Move, Placement, Plan, Shortfall, runs_of, shortfalls_in
 from planning.regions.move_costs import change_between
 from planning.regions.problem import RegionProblem
+
+
+def to_plan(problem: RegionProblem, area: Area, method: str, solved: Mapping[str, Integers]) -> Plan:
+    """`solved` has the counts of the published `method`, and of those that are costed beside it."""
+    counts, users = solved[method], problem.demand.users
+    return Plan(
+        demand=problem.demand,
+        method=method,
+        counts={each: pd.DataFrame(table, users.index, users.columns) for each, table in solved.items()},
+        costs={each: cost_of(problem, table) for each, table in solved.items()},
+        placements=placements_of(problem, counts),
+        moves=tuple(moves_of(problem, counts, area)),
+        floor_uav_rf_per_hour=uav_rf_per_hour(problem, problem.station_j(problem.ideal).sum()),
+        shortfalls=shortfalls_of(problem, counts, area),
+        limits_bind=limits_bind(problem),
+        ranked_unserved=float(problem.unserved_users(counts).sum()),
+    )
 
 
 def uav_rf_per_hour(problem: RegionProblem, energy_j: float) -> float:
@@ -27,6 +46,7 @@ def cost_of(problem: RegionProblem, counts: Integers) -> Cost:
         updates=len(updates),
         peak_stations=int(counts.sum(axis=1).max()),
         unserved_share=float(problem.unserved_users(counts).sum() / (problem.users_high.sum() or 1)),
+        station_hours=float(counts.sum() * problem.slot_s / 3600),
     )
 
 
@@ -36,7 +56,7 @@ def placements_of(problem: RegionProblem, counts: Integers) -> tuple[Placement, 
     held = [
         (start, region, stop, count)
         for region, column in enumerate(counts.T)
-        for start, stop in _runs(column)
+        for start, stop in runs_of(column)
         if (count := int(column[start]))
     ]
     problem.sizing.catalogue.prepare((region, count) for _, region, _, count in held)
@@ -47,14 +67,20 @@ def placements_of(problem: RegionProblem, counts: Integers) -> tuple[Placement, 
     )
 
 
-def shortfalls_of(problem: RegionProblem, counts: Integers) -> tuple[Shortfall, ...]:
-    edges, names = problem.demand.edges, problem.demand.users.columns
-    return tuple(
-        Shortfall(names[region], edges[start], edges[stop], float(users[start:stop].max()))
-        for region, users in enumerate(problem.unserved_users(counts).T)
-        for start, stop in _runs(users > 0)
-        if users[start] > 0
+def shortfalls_of(problem: RegionProblem, counts: Integers, area: Area) -> tuple[Shortfall, ...]:
+    """The fleet is to blame wherever more stations would serve more."""
+    unserved, found = problem.unserved_users(counts), []
+    capped = (
+        np.zeros(problem.slots, dtype=bool)
+        if problem.caps is None
+        else counts.sum(axis=1) >= problem.caps.min()
     )
+    few = (capped[:, None] | (counts < problem.ideal)).any(axis=0, where=unserved > 0)
+    zoned = np.array([area.no_fly.intersects(each.shape) for each in area.regions])
+    causes: dict[Cause, Mask] = {"fleet": few, "airspace": ~few & zoned, "radio": ~few & ~zoned}
+    for cause, regions in causes.items():
+        found += shortfalls_in(problem.demand, unserved * regions, cause)
+    return tuple(sorted(found, key=lambda each: area.region_names.index(each.region)))
 
 
 def moves_of(problem: RegionProblem, counts: Integers, area: Area) -> Iterator[Move]:
@@ -69,31 +95,7 @@ def moves_of(problem: RegionProblem, counts: Integers, area: Area) -> Iterator[M
             for _ in range(len(move_costs.stations(region, count)))
         ]
         enters = [names[region] for region, _, count in change for _ in range(count)]
-        flights = zip(
-            assignment.origins.tolist(), assignment.targets.tolist(), assignment.flown_j.tolist(), strict=True
-        )
-        for origin, target, energy_j in flights:
-            yield Move(
-                time,
-                before.points[origin],
-                after.points[target],
-                leaves[origin],
-                enters[target],
-                None,
-                energy_j / 3600,
-            )
-        for origin in np.setdiff1d(np.arange(len(before)), assignment.origins):
-            depot, energy_wh = before.depot[origin], before.landing_j[origin] / 3600
-            ground = area.depot_points[depot]
-            yield Move(
-                time, before.points[origin], ground, leaves[origin], None, area.depots[depot].name, energy_wh
-            )
-        for target in np.setdiff1d(np.arange(len(after)), assignment.targets):
-            depot, energy_wh = after.depot[target], after.launch_j[target] / 3600
-            ground = area.depot_points[depot]
-            yield Move(
-                time, ground, after.points[target], None, enters[target], area.depots[depot].name, energy_wh
-            )
+        yield from moves_at(time, (before, after, assignment), (leaves, enters), area)
 
 
 def limits_bind(problem: RegionProblem) -> dict[str, bool]:
@@ -112,9 +114,3 @@ def limits_bind(problem: RegionProblem) -> dict[str, bool]:
         clipped = spec.altitude_m(flown) != spec.radius_m(flown) * spec.link.slope
         binds[problem.demand.users.columns[region]] = bool(pushed[:, region].any() or clipped.any())
     return binds
-
-
-def _runs(values: np.ndarray) -> list[tuple[int, int]]:
-    """[start, stop) of each run of equal values."""
-    starts = [0, *(np.flatnonzero(values[1:] != values[:-1]) + 1).tolist()]
-    return list(zip(starts, [*starts[1:], len(values)], strict=True))

@@ -6,7 +6,7 @@ from data.arrays import Array, Integers
 from data.errors import InputError
 from data.scenario import Scenario
 from data.work import IN_TURN, Work
-from planning.physics.channel import unit_disc_power_w
+from planning.physics.link import unit_disc_power_w
 from planning.physics.world import World
 from planning.regions.layouts.catalogue import Catalogue
 from planning.regions.layouts.layout import LayoutSpec

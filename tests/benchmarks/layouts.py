@@ -16,7 +16,7 @@ def plain_nearest(ground, batch):
 
 def seconds(nearest):
     spread.nearest = nearest
-    catalogue, began = Planner(load_scenario("paper")).sizing.catalogue, time.process_time()
+    catalogue, began = Planner(load_scenario("paper")).regions.sizing.catalogue, time.process_time()
     catalogue.prepare((0, count) for count in range(1, 80))
     return time.process_time() - began
 

@@ -6,6 +6,7 @@ import pytest
 from scipy.optimize import minimize
 
 from data.forecast import Holdout
+from data.traffic import Traffic
 from planning.evaluation.assessment import assess
 from planning.evaluation.replay import replay
 from planning.evaluation.samples import (
@@ -17,7 +18,7 @@ from planning.evaluation.samples import (
     tolerable_loss,
 )
 from planning.evaluation.theorem3 import exact_rise, predicted_rise, static_rises
-from planning.physics.channel import ENVIRONMENTS, Link
+from planning.physics.link import ENVIRONMENTS, Link
 from planning.physics.one_slot import least_uav_rf, optimal_radius_m, recall_constant, static_uav_rf
 from planning.planner import Planner
 from tests.scenarios import demand_of, make_scenario
@@ -93,7 +94,7 @@ def test_replay_meets_each_slot_of_the_traffic_and_skips_missing_ones(tmp_path):
     planner = Planner(make_scenario(tmp_path, overrides={"ground.capacity_users": 10}))
     actual = table([[140, 10], [60, np.nan], [np.nan, np.nan], [110, 30]], HOUR / 2)
     planned = demand_of(planner.scenario, [[1, 0], [1, 0]], slot="1h")
-    flown = replay(planner, planned, np.array([[1, 0], [1, 0]]), actual, HOUR / 2)
+    flown = replay(planner, planned.edges, np.array([[1, 0], [1, 0]]), Traffic(actual, HOUR / 2))
     assert flown.hours == 1.5
     assert flown.unserved_share == pytest.approx((30 + 20) / 350)
     assert flown.uav_rf_per_hour == pytest.approx(1000 / 550, rel=0.01)

@@ -7,7 +7,8 @@ from scipy.cluster.vq import kmeans2
 from scipy.spatial import KDTree
 
 from data.errors import InputError
-from planning.physics.channel import Channel, user_power_w
+from planning.physics.channel import Channel
+from planning.physics.link import user_power_w
 from planning.physics.world import World
 from planning.regions.layouts.catalogue import Catalogue
 from tests.scenarios import make_scenario

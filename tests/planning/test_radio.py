@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from planning.physics.channel import (
+from planning.physics.link import (
     ENVIRONMENTS,
     LIGHT_MPS,
     Link,

@@ -9,11 +9,11 @@ from data.scenario import Scenario
 from data.traffic import Traffic
 from data.work import IN_TURN, Work
 from flows.jobs.cluster import spread
-from flows.jobs.forecasts import options_of
+from flows.jobs.forecasts import options_of, train_users
 from flows.jobs.serving.fingerprints import of_data, of_recipe
 from flows.store.models import Models, Version
 from flows.store.summary import plain
-from forecasting import Model, Verdict, compare_models, load_model, save_model, train
+from forecasting import Model, Verdict, compare_models, load_model, save_model
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ def retrain(
         return None
     options, rival = options_of(scenario), current.model
     with spread(scenario, work) as work:
-        model = work.step("Train the forecasters", lambda: train(users, options, work))
+        model = work.step("Train the forecasters", lambda: train_users(scenario, users, options, work))
         if rival:
             label = "Compare with the model in use"
             verdict = work.step(label, lambda: compare_models(rival, users, options, work))

@@ -1,11 +1,11 @@
 """Where a region's stations may stand."""
 
 import numpy as np
-import shapely
 from shapely.geometry.base import BaseGeometry
 
 from data.arrays import Array
 from planning.physics.airspace import Airspace
+from planning.sampling import confine
 
 
 def allowed_areas(
@@ -28,16 +28,6 @@ def allowed_areas(
     if reach is not None and not reach.contains(shape.convex_hull):
         options = [each & reach for each in options] + options
     return tuple(each for each in options if each.area > 0)
-
-
-def confine(points: Array, allowed_area: BaseGeometry) -> Array:
-    """The points, with each that is outside the allowed area moved to its nearest edge."""
-    flat = points.reshape(-1, 2).copy()
-    outside = ~shapely.intersects_xy(allowed_area, flat[:, 0], flat[:, 1])
-    if outside.any():
-        lines = shapely.shortest_line(shapely.points(flat[outside]), allowed_area)
-        flat[outside] = shapely.get_coordinates(lines)[1::2]
-    return flat.reshape(points.shape)
 
 
 def apart(points: Array, allowed_area: BaseGeometry, gap_m: float) -> Array:

@@ -7,9 +7,9 @@ from scipy.spatial.distance import pdist
 from shapely.geometry.base import BaseGeometry
 
 from data.arrays import Array
-from planning.physics.channel import Link, user_power_w
-from planning.regions.layouts.allowed_areas import confine
+from planning.physics.link import Link, user_power_w
 from planning.regions.layouts.cells import Integral, VoronoiCells
+from planning.sampling import confine
 
 # Loads that agree to this share are equal: the difference is under a millimetre on the ground.
 EVEN = 1e-6

@@ -8,11 +8,11 @@ from scipy.spatial.distance import pdist
 from shapely.geometry.base import BaseGeometry
 
 from data.arrays import Array, Integers
-from planning.physics.channel import Link
-from planning.regions.layouts.allowed_areas import apart, confine
+from planning.physics.link import Link
+from planning.regions.layouts.allowed_areas import apart
 from planning.regions.layouts.balance import EVEN, Limits, Loaded, LoadMeter, balance
 from planning.regions.layouts.spread import random_start, relax, spreads_m2, strip_start
-from planning.sampling import ground_points, long_axis
+from planning.sampling import confine, ground_points, long_axis
 
 # A layout may be this much less even than the best k-means layout found. The promise is 1.15 times
 # any k-means layout, and the difference allows for a better one that was not found.

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
 from data.arrays import Array, Integers
-from planning.regions.layouts.allowed_areas import confine
+from planning.sampling import confine
 
 # Stepping past the centroid about halves the number of rounds.
 _OVERSHOOT = 1.7

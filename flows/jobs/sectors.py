@@ -1,0 +1,94 @@
+"""The forecast of a plan by sites: each sector's mean, and one margin for the plan as a whole."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from data.errors import Notice
+from data.forecast import Forecast, Holdout
+from data.pieces import spans
+from data.reconciling import reconciling_factors
+from data.work import Work
+from flows.jobs.inputs import Inputs
+from forecasting import Model, backtest, predict
+from planning.evaluation.margin import CALIBRATION_DAYS, SPREAD_QUANTILE, Calibration, calibrate, with_margin
+from planning.planner import Planner
+
+
+@dataclass(frozen=True, eq=False)
+class BySector:
+    """The regions' forecast and holdout, each with its sectors."""
+
+    forecast: Forecast
+    holdout: Holdout | None
+    margin: float
+
+
+def by_sector(
+    planner: Planner, inputs: Inputs, model: Model, forecast: Forecast, holdout: Holdout | None, work: Work
+) -> BySector:
+    """`model` is that of the sectors. A held-out day's margin comes from the days before it alone."""
+    scenario, history, keys = inputs.scenario, inputs.history.sectors, inputs.scenario.settings.forecast
+    assert history
+    own = predict(model, history, *inputs.forecast_span, work, SPREAD_QUANTILE)
+    days = backtest(history, model.options, keys.holdout_days + CALIBRATION_DAYS, work)[0]
+    span = inputs.timing.start, inputs.timing.start + scenario.horizon
+    unusual = any(start < span[1] and (end is None or end > span[0]) for _, start, end in spans(scenario))
+    calibration = Calibration.empty()
+    if days and holdout:
+        factors = reconciling_factors(scenario.network, days.mean, holdout.mean)
+        days = replace(
+            days,
+            mean=days.mean * factors,
+            quantiles={SPREAD_QUANTILE: days.quantiles[SPREAD_QUANTILE] * factors},
+        )
+        calibration = calibrate(planner, days, work=work)
+        holdout = replace(
+            holdout, sectors=_with_margins(days, holdout, calibration, model.options.quantiles, keys.quantile)
+        )
+    if days and (unusual or not holdout):
+        last = days.between(days.origins[-CALIBRATION_DAYS:][0], days.end)
+        calibration = calibrate(planner, last, span if unusual else None, work)
+    margin, factors = (
+        calibration.margin(keys.quantile),
+        reconciling_factors(scenario.network, own.mean, forecast.mean),
+    )
+    sectors = Forecast(own.mean * factors, with_margin(own.mean, own.high, margin) * factors, own.step)
+    told = {each.code for each in forecast.notices} - {"fallback-forecast", "old-traffic"}
+    notices = (
+        *forecast.notices,
+        *(each for each in own.notices if each.code not in told),
+        *_doubts(calibration, keys.quantile),
+    )
+    return BySector(replace(forecast, sectors=sectors, notices=notices), holdout, margin)
+
+
+def _with_margins(
+    days: Holdout, like: Holdout, calibration: Calibration, quantiles: tuple[float, ...], chosen: float
+) -> Holdout:
+    index = like.actual.index
+    mean, spread = (each.reindex(index).fillna(0) for each in (days.mean, days.quantiles[SPREAD_QUANTILE]))
+
+    def high(quantile: float) -> pd.DataFrame:
+        margins = pd.Series({origin: calibration.margin(quantile, origin) for origin in like.origins})
+        return with_margin(mean, spread, margins.reindex(index, method="ffill").to_numpy())
+
+    highs = {each: high(each) for each in quantiles}
+    return Holdout(days.actual.reindex(index), mean, highs[chosen], like.step, like.origins, highs)
+
+
+def _doubts(calibration: Calibration, quantile: float) -> list[Notice]:
+    if not calibration.telling:
+        message = (
+            "There are too few earlier days to choose the plan's margin from, so a usual one is taken. "
+            "A week of traffic or more gives a measured one."
+        )
+        return [Notice("margin-not-measured", message)]
+    if (served := calibration.served_share) >= quantile - 0.02:
+        return []
+    message = (
+        f"On earlier days, even the widest margin served only {served:.0%} of the slots, and "
+        f"forecast.quantile asks for {quantile:.0%}. The others had overflow that no forecast foresaw, or "
+        "that no station can reach. The margin is chosen without them."
+    )
+    return [Notice("margin-not-enough", message)]

@@ -1,0 +1,19 @@
+"""What fitting needs of a way of placing."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from data.arrays import Array, Integers
+from planning.plan import Plan
+
+UnservedByCap = Callable[[int], Array]
+"""Shaped (slot, cap from zero up to the one given): the fewest users, by priority, that are left out."""
+
+
+@dataclass(frozen=True, eq=False)
+class PlanFamily:
+    """A plan for an unlimited fleet, and the means to make it again with at most `caps[slot]` stations."""
+
+    full: Plan
+    replan: Callable[[Integers], Plan]
+    unserved_by_cap: UnservedByCap

@@ -1,0 +1,44 @@
+"""The settings of the search for a slot's stations."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SiteSearchParams:
+    """Costs are in stations. A load is the share of a limit that a station uses.
+
+    The values were found by trial on made-up networks, as a balance of station-hours against time.
+    """
+
+    seed: int = 0
+    points_per_sector: int = 192
+    """Who is served is counted on so many points."""
+    points_per_station: int = 96
+    """A sector that takes several stations gets at least so many for each."""
+    most_points_per_sector: int = 16_384
+    coarsening: int = 8
+    """Stations are moved over one point for every so many."""
+    easy_load: float = 0.8
+    """A load above this costs its excess squared, times `load_cost`. That evens out the loads."""
+    load_cost: float = 15.0
+    signal_cost: float = 0.015
+    """For a full station, of each unit of the logarithm of its users' loss. It keeps stations central."""
+    unheard_cost: float = 3.0
+    """Likewise, of the square of that logarithm's excess over `radio.max_path_loss_db`."""
+    fullest_load: float = 0.99
+    """No fewer stations are tried where that would fill them all beyond this."""
+    steps: int = 25
+    """Of L-BFGS, each time that users are chosen."""
+    choices: int = 3
+    """How often the users to serve are chosen again, as the stations move."""
+    least_neighbours: int = 3
+    most_neighbours: int = 20
+    """How many stations may move to make up for a change."""
+    candidates: int = 40
+    """Places that are tried for a new station."""
+    restarts: int = 3
+    """From k-means, with one station fewer than the best so far."""
+    patience: int = 3
+    """How many added stations or swaps in a row may gain nothing."""
+    beam: int = 6
+    """The placements that `best` carries from slot to slot, and as many more that it tries in each."""

@@ -1,0 +1,102 @@
+"""Sets up problems by sites on one scenario's network, and counts whom any stations serve there."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from data.arrays import Array, Integers
+from data.demand import Demand
+from data.errors import InputError
+from data.scenario import Scenario
+from data.sector_demand import SectorLoad
+from planning.physics.world import World
+from planning.plan import Placement
+from planning.sites.need import Need, need_of
+from planning.sites.params import SiteSearchParams
+from planning.sites.pool import MOST_STATIONS, Pool
+from planning.sites.problem import SiteProblem
+from planning.sites.reach import reach
+from planning.sites.service import Coverage
+from planning.sites.station_space import StationSpace
+from planning.sites.to_plan import SitePlanning, SiteSetting
+from planning.sites.users import Sampler
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Each by slot."""
+
+    needed: Array
+    unserved: Array
+    sent_w: Array
+
+
+class SitePlacer:
+    def __init__(self, scenario: Scenario, world: World, params: SiteSearchParams | None = None) -> None:
+        self.scenario, self.world, self.params = scenario, world, params or SiteSearchParams()
+        self._sampler = Sampler(scenario, world, self.params)
+        self._most_trip_share = scenario.settings.plan.max_trip_share
+        self._last: tuple[SiteSetting, dict[float, Pool]] | None = None
+
+    def problem(
+        self,
+        demand: Demand,
+        caps: Integers | None,
+        previous: Sequence[Placement] | None,
+        trip_share: float | None = None,
+    ) -> SitePlanning:
+        """Problems on the same demand share their placements. `trip_share` shortens the range."""
+        if self._last is None or self._last[0].demand is not demand:
+            self._last = self._setting(demand, caps), {}
+        (setting, pools), trip_share = self._last, trip_share or self._most_trip_share
+        if trip_share not in pools:
+            pools[trip_share] = self._pool(setting.high, setting.mean, trip_share)
+        pool, earlier = pools[trip_share], None
+        if previous is not None:
+            earlier = pool.add_stations(np.vstack([np.empty((0, 3)), *(each.stations for each in previous)]))
+        return SitePlanning(setting, pool, caps, earlier)
+
+    def allows(self, stations: Array) -> bool:
+        return bool(StationSpace(self.scenario, self.world, self._most_trip_share).allows(stations).all())
+
+    def ideal_stations(self, load: SectorLoad) -> list[Array]:
+        """For each of some slots, which need not follow each other."""
+        need = self._need(load)
+        pool = self._pool(need, need, self._most_trip_share)
+        return [pool.coverages[number].stations for number in SiteProblem(pool, 1).searched_alone()]
+
+    def outcome(self, load: SectorLoad, held: Sequence[Array]) -> Outcome:
+        """When the stations that are `held` in each slot meet its load."""
+        need, slots_of = self._need(load), dict[bytes, list[int]]()
+        unserved, sent_w = need.total.copy(), np.zeros(len(held))
+        for slot, stations in enumerate(held):
+            if len(stations) and need.total[slot]:
+                slots_of.setdefault(stations.tobytes(), []).append(slot)
+        for slots in slots_of.values():
+            service = Coverage(self.world, need.points, held[slots[0]]).exactly(need.of_slots(slots))
+            unserved[slots], sent_w[slots] = service.unserved.sum(axis=1), service.sent_w.sum(axis=1)
+        return Outcome(need.total, unserved, sent_w)
+
+    def _need(self, load: SectorLoad) -> Need:
+        return need_of(load, self._sampler.points(load), self.scenario.network)
+
+    def _setting(self, demand: Demand, caps: Integers | None) -> SiteSetting:
+        assert demand.sectors is not None
+        loads, high = demand.sectors, self._need(demand.sectors.high)
+        if caps is None and (stations := high.total.max() / self.world.station_limits[0]) >= MOST_STATIONS:
+            raise InputError(
+                f"{self.scenario.path}: the demand would need {stations:,.0f} stations at once, and the "
+                f"limit by sites is {MOST_STATIONS:,}. Check traffic.unit, traffic.scale and the drone's "
+                "limits, or set fleet.max_stations; if the demand is real, plan the area in parts."
+            )
+        same = all(np.allclose(each, vars(loads.mean)[name]) for name, each in vars(loads.high).items())
+        mean = high if same else need_of(loads.mean, high.points, self.scenario.network)
+        space = StationSpace(self.scenario, self.world, self._most_trip_share)
+        return SiteSetting(self.scenario, demand, high, mean, *reach(self.world, space, high))
+
+    def _pool(self, high: Need, mean: Need, trip_share: float) -> Pool:
+        space = StationSpace(self.scenario, self.world, trip_share)
+        if not (worth := reach(self.world, space, high)[0]).all():
+            high, mean = high.only(worth), mean.only(worth)
+        return Pool(self.world, space, self.params, high, mean)

@@ -1,0 +1,155 @@
+"""The placements that the search has found for one demand, and how each does in each slot."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from data.arrays import Array, Integers
+from planning.physics.moves import Assignment, Stations
+from planning.physics.world import World
+from planning.sites.need import Need
+from planning.sites.params import SiteSearchParams
+from planning.sites.service import SAME_USERS, Coverage
+from planning.sites.slot_search import NEAR_MISS, SlotSearch, ranked_w
+from planning.sites.station_space import StationSpace
+
+EMPTY = 0
+"""The placement with no station."""
+MOST_STATIONS = 1000
+# A placement is tried on this many slots at once, and on others only when it is held into them.
+_BLOCK_SLOTS = 144
+_UNSERVED, _POWER_W, _DOUBTFUL = range(3)
+
+
+@dataclass(eq=False)
+class _Block:
+    rows: dict[int, int] = field(default_factory=dict)
+    """Each placement's row in `figures`."""
+    figures: Array = field(default_factory=lambda: np.empty((0, 3, _BLOCK_SLOTS)))
+
+
+class Pool:
+    """Placements go by their number. `high` sets who is unserved, and `mean` the power."""
+
+    def __init__(
+        self, world: World, space: StationSpace, params: SiteSearchParams, high: Need, mean: Need
+    ) -> None:
+        self.world, self.space, self.params, self.high, self.mean = world, space, params, high, mean
+        self.slots = len(high.users)
+        self.coverages: list[Coverage] = []
+        self.stations: list[Stations] = []
+        self.counts: Integers = np.empty(0, dtype=np.int64)
+        self._numbers: dict[bytes, int] = {}
+        self._blocks = [_Block() for _ in range(0, self.slots, _BLOCK_SLOTS)]
+        self._assignments: dict[tuple[int, int], Assignment] = {}
+        self._searched: dict[tuple[int, int], int] = {}
+        self._fixed: dict[int, int] = {}
+        self.add_stations(np.empty((0, 3)))
+
+    def add_stations(self, stations: Array) -> int:
+        return self.add(Coverage(self.world, self.high.points, stations))
+
+    def add(self, coverage: Coverage) -> int:
+        number = self._numbers.setdefault(coverage.stations.tobytes(), len(self.coverages))
+        if number == len(self.coverages):
+            self.coverages.append(coverage)
+            self.stations.append(self.world.mover.stations(coverage.stations))
+            self.counts = np.append(self.counts, len(coverage.stations))
+        return number
+
+    def assignment(self, before: int, after: int) -> Assignment:
+        if (before, after) not in self._assignments:
+            self._assignments[before, after] = self.world.mover.assign(
+                self.stations[before], self.stations[after]
+            )
+        return self._assignments[before, after]
+
+    def figures(self, number: int, start: int, stop: int) -> tuple[Array, Array]:
+        """In each of some slots: the ranked users unserved, and the power with the trips."""
+        first, last = start // _BLOCK_SLOTS, (stop - 1) // _BLOCK_SLOTS
+        rows = np.hstack([self._row(number, block) for block in range(first, last + 1)])
+        unserved, power_w, _ = rows[:, start - first * _BLOCK_SLOTS : stop - first * _BLOCK_SLOTS]
+        return unserved, power_w
+
+    def at(self, number: int, slot: int) -> tuple[float, float]:
+        """The same in one slot, with any doubt about a near miss settled."""
+        block, column = divmod(slot, _BLOCK_SLOTS)
+        own = self._row(number, block)[:, column]
+        if own[_DOUBTFUL]:
+            own[_UNSERVED] = self.coverages[number].exactly(self.high.of_slots([slot])).ranked_unserved[0]
+            own[_DOUBTFUL] = False
+        return own[_UNSERVED], own[_POWER_W]
+
+    def ranked(self, slot: int, cap: int) -> tuple[Integers, Array]:
+        """The placements of at most `cap` stations that are known near a slot, best first; their unserved."""
+        self._row(EMPTY, slot // _BLOCK_SLOTS)
+        block = self._blocks[slot // _BLOCK_SLOTS]
+        numbers = np.fromiter(block.rows, dtype=np.int64)
+        within = self.counts[numbers] <= cap
+        unserved, power_w, _ = block.figures[within, :, slot % _BLOCK_SLOTS].T
+        order = np.lexsort((power_w, np.maximum(unserved, unserved.min() + SAME_USERS)))
+        return numbers[within][order], unserved[order]
+
+    def search(self, slot: int, cap: int, before: int) -> int:
+        """Search a slot, unless that has been done, starting from `before` or a better known placement."""
+        if (slot, cap) not in self._searched:
+            may_do = self.high.total[slot] / self.world.station_limits[0] <= cap < MOST_STATIONS
+            found = self.search(slot, MOST_STATIONS, before) if may_do else None
+            if found is None or self.counts[found] > cap:
+                found = self._search(slot, cap, before)
+            self._searched[slot, cap] = found
+        return self._searched[slot, cap]
+
+    def fixed(self, cap: int) -> int:
+        """The best placement of at most `cap` stations to hold through every slot."""
+        if cap not in self._fixed:
+            worst = self.high.total.argmax()
+            offers = [int(self.ranked(int(each), cap)[0][0]) for each in (0, worst)]
+
+            def rank(number: int) -> tuple[float, float]:
+                unserved, power_w = self.figures(number, 0, self.slots)
+                return round(float(unserved.sum()) / SAME_USERS), power_w.sum()
+
+            # Sectors peak at different times, so less than all their peaks at once may do.
+            least = self.high.total[worst] / max(self.high.peaks(1).total[0], SAME_USERS)
+            for scale in np.unique([(1 + least) / 2, 1]):
+                if rank(min(offers, key=rank))[0]:
+                    search = SlotSearch(self.world, self.space, self.params, self.high.peaks(scale))
+                    solve = search.serving_all if cap == MOST_STATIONS else search.serving_most
+                    offers.append(self.add(solve(self.coverages[offers[-1]], cap).coverage))
+            self._fixed[cap] = offers[0] if not rank(offers[0])[0] else min(offers, key=rank)
+        return self._fixed[cap]
+
+    def _search(self, slot: int, cap: int, before: int) -> int:
+        if not cap or not self.high.total[slot]:
+            return EMPTY
+        before = before if self.counts[before] <= cap else EMPTY
+        own = self.at(before, slot)[0]
+        numbers, unserved = self.ranked(slot, cap)
+        # What is held already is the better start unless another serves more with no more stations.
+        fewer = self.counts[numbers[0]] < self.counts[before] + (unserved[0] < own - SAME_USERS)
+        start = int(numbers[0]) if fewer or cap < MOST_STATIONS or before == EMPTY else before
+        search = SlotSearch(self.world, self.space, self.params, self.high.of_slots([slot]))
+        solve = search.serving_all if cap == MOST_STATIONS else search.serving_most
+        number = self.add(solve(self.coverages[start], cap).coverage)
+        self.at(number, slot)
+        return number
+
+    def _row(self, number: int, index: int) -> Array:
+        block = self._blocks[index]
+        if number not in block.rows:
+            slots, coverage = slice(index * _BLOCK_SLOTS, (index + 1) * _BLOCK_SLOTS), self.coverages[number]
+            high = self.high.of_slots(slots)
+            service = coverage.quickly(high)
+            sent_w = (
+                service.sent_w
+                if self.mean is self.high
+                else coverage.quickly(self.mean.of_slots(slots)).sent_w
+            )
+            doubtful = ~service.proven & (service.unserved.sum(axis=1) < NEAR_MISS * high.total)
+            power_w = ranked_w(self.world, self.space.trip_shares(coverage.stations), sent_w)
+            row = np.pad(
+                [service.ranked_unserved, power_w, doubtful], ((0, 0), (0, _BLOCK_SLOTS - len(power_w)))
+            )
+            block.rows[number], block.figures = len(block.rows), np.vstack([block.figures, row[None]])
+        return block.figures[block.rows[number]]

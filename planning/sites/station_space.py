@@ -1,0 +1,86 @@
+"""Where a station may stand, and what standing there costs in trips to the charger."""
+
+import numpy as np
+import shapely
+from scipy.spatial.distance import cdist
+
+from data.arrays import Array, Mask
+from data.scenario import Scenario
+from planning.physics.world import World
+from planning.sampling import confine
+
+# Lower than this, the loss straight below has no meaning.
+_LEAST_ALTITUDE_M = 2.0
+# Two stations leave room for each one's drone and its relief.
+_GAP_SEPARATIONS = 4.0
+_TURN = np.pi * (3 - 5**0.5)
+
+
+class StationSpace:
+    """A *trip share* is a round trip over the usable charge. Without flights it is zero."""
+
+    def __init__(self, scenario: Scenario, world: World, most_trip_share: float) -> None:
+        self._world, self._flights, self.most_trip_share = world, scenario.settings.flights, most_trip_share
+        airspace, energy = world.airspace, world.energy
+        west, south, east, north = shapely.total_bounds([each.shape for each in world.area.regions])
+        highest_m = min(airspace.ceiling_m, 2 * np.hypot(east - west, north - south))
+        if self._flights and (per_metre_j := float(energy.round_trip_j(0, 1))):
+            highest_m = min(highest_m, most_trip_share / 2 * energy.usable_j / per_metre_j)
+        lowest_m = min(max(airspace.lowest_m, _LEAST_ALTITUDE_M), airspace.ceiling_m)
+        self.altitudes_m = lowest_m, max(highest_m, lowest_m)
+        self._gap_m = max(_GAP_SEPARATIONS * scenario.settings.fleet.separation_m, 1.0)
+        self._depots = world.area.depot_points[:, :2]
+
+    def trip_shares(self, stations: Array) -> Array:
+        """Round the zones, and infinite where there is no way."""
+        found = self._world.mover.stations(stations)
+        trips_j = found.launch_j + found.landing_j
+        return np.where(np.isfinite(trips_j), trips_j / self._world.energy.usable_j * self._flights, np.inf)
+
+    def straight_trip_shares(self, stations: Array) -> Array:
+        energy, distances_m = self._world.energy, cdist(stations[:, :2], self._depots).min(axis=1)
+        return energy.round_trip_j(distances_m, stations[:, 2]) / energy.usable_j * self._flights
+
+    def allows(self, stations: Array) -> Mask:
+        lowest_m, highest_m = self.altitudes_m
+        within = (stations[:, 2] >= lowest_m - 1e-3) & (stations[:, 2] <= highest_m + 1e-3)
+        clear = np.hypot(*(self.out_of_zones(stations) - stations)[:, :2].T) < 0.1
+        return within & clear & (self.trip_shares(stations) <= self.most_trip_share + 1e-4)
+
+    def out_of_zones(self, stations: Array) -> Array:
+        airspace, stations = self._world.airspace, stations.copy()
+        if not airspace.no_fly.is_empty and not airspace.for_stations.is_empty:
+            stations[:, :2] = confine(stations[:, :2], airspace.for_stations)
+        return stations
+
+    def nearest_allowed(self, stations: Array) -> Array:
+        """Out of the zones, and back along its route until it is in range. That may fail."""
+        stations = self.out_of_zones(stations)
+        stations[:, 2] = stations[:, 2].clip(*self.altitudes_m)
+        for index in np.flatnonzero(self.trip_shares(stations) > self.most_trip_share):
+            station, energy = stations[index], self._world.energy
+            depot = self._depots[self._world.mover.stations(station[None]).depot[0]]
+            if (route := self._world.airspace.shortest.route(depot, station)) is not None:
+                range_m = energy.range_m(self.most_trip_share * energy.usable_j, station[2])
+                line = shapely.LineString(route)
+                station[:2] = line.interpolate(max(min(0.999 * range_m - 20, line.length), 0)).coords[0]
+        return self.out_of_zones(stations)
+
+    def settled(self, stations: Array, moved: Mask) -> Array:
+        """With those that have moved allowed and apart. One for which no place is found is left out."""
+        stations, kept = stations.copy(), ~moved
+        stations[moved] = self.nearest_allowed(stations[moved])
+        allowed = dict(zip(np.flatnonzero(moved).tolist(), self.allows(stations[moved]), strict=True))
+        for index, is_allowed in allowed.items():
+            offers = stations[index, None][: int(is_allowed)]
+            if not len(offers := self._apart(offers, stations[kept])):
+                turns = np.arange(1, 80)
+                spiral = np.sqrt(turns) * [np.cos(_TURN * turns), np.sin(_TURN * turns), 0 * turns]
+                offers = self._apart(stations[index] + self._gap_m * 0.6 * spiral.T, stations[kept])
+                offers = offers[self.allows(offers)]
+            if len(offers):
+                stations[index], kept[index] = offers[0], True
+        return stations[kept]
+
+    def _apart(self, offers: Array, others: Array) -> Array:
+        return offers[cdist(offers[:, :2], others[:, :2]).min(axis=1, initial=np.inf) >= self._gap_m]
