@@ -1,6 +1,6 @@
 """Shapes and their fields, whatever file they came from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,8 @@ class Layer:
     """That of the text table which the fields came from, if any. It hints at their decimal mark."""
     numbers: tuple[str, ...] = ()
     """Positions as that table wrote them, which may show the mark."""
+    units: dict[str, str] = field(default_factory=dict)
+    """What that table's row of units says of each field."""
 
     def where(self, kept: Mask) -> "Layer":
         rows = np.flatnonzero(kept).tolist()

@@ -46,6 +46,12 @@ def load_area(
     if keys.sites:
         listing = named_sites(open_sites(resolve(keys.sites)), keys.site_column, traffic_names)
         sites = _sites(in_scenario_coordinates(listing, keys.crs), regions, around, notices)
+    ranked = [drawn.place] if any(each.priority for each in regions) else []
+    if any(each.priority for each in sites):
+        ranked.append(listing.place)
+    if ranked:
+        text = "higher priority numbers are served first. If yours are ranks, with 1 first, negate them"
+        notices.append(Notice("priority-order", f"{' and '.join(ranked)}: {text} and leave none blank."))
     zones: tuple[Zone, ...] = ()
     if keys.no_fly:
         marked = open_polygons(resolve(keys.no_fly), keys.no_fly_layer, "area.no_fly_layer")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 
 from data.errors import InputError, listed, suggestion
+from data.maps.field_values import angle_deg
 from data.maps.layer import Layer
 from data.maps.site_headers import AZIMUTH, CAPACITY
 from data.table_reader.cells import loose_name, words
@@ -60,15 +61,31 @@ def matching_field(layer: Layer, names: Collection[str]) -> str | None:
 
 
 def _not_quantities(layer: Layer) -> list[str]:
-    """Priorities and azimuths may all differ, and may even match numbered sites, yet they name nothing."""
+    """Priorities and azimuths may all differ, and may even match numbered sites, yet they name nothing.
+
+    They are kept only where no other field tells the features apart.
+    """
 
     def is_quantity(field: str) -> bool:
         ranks = {AZIMUTH.rank(field), CAPACITY.rank(field)} - {None}
         if ranks == {2}:  # a "direction" may well name the regions North and South
             return any(each[:1].isdigit() for each in layer.fields[field])
-        return bool(ranks) or words(field) == ("priority",)
+        if ranks:  # "AZ" may well hold codes
+            return any(angle_deg(each) is not None for each in layer.fields[field])
+        return words(field) == ("priority",)
 
-    return [each for each in layer.fields if not is_quantity(each)]
+    def could_name(field: str) -> bool:
+        places: dict[str, object] = {}
+        return field.lower() not in _OTHER_USES and all(
+            name and places.setdefault(name, shape) == shape
+            for name, shape in zip(layer.fields[field], layer.shapes, strict=True)
+            if shape is not None
+        )
+
+    others = [each for each in layer.fields if not is_quantity(each)]
+    if any(map(could_name, others)):
+        return others
+    return [each for each in layer.fields if each in others or could_name(each)]
 
 
 def _distinct(layer: Layer, fields: list[str]) -> list[str]:

@@ -52,8 +52,8 @@ def read_regions(path: Path, keys: AreaSettings, venues: Collection[str], known:
         for text, name in zip(given, names, strict=True)
     ]
     fields = {"name": names, "environment": environments, "pattern": layer.values("pattern")}
-    ranked = [""] * len(names) if field == layer.find("priority") else as_field(priorities(layer))
-    return replace(layer, fields=fields | {"priority": ranked})
+    layer, ranked = priorities(layer, field)
+    return replace(layer, fields=fields | {"priority": as_field(ranked)})
 
 
 def _check_names(layer: Layer, names: list[str]) -> None:

@@ -4,10 +4,26 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
-from data.errors import InputError, listed
-from data.maps.field_values import angle_deg, as_field, azimuths_deg, capacities_users, is_given, priorities
+from data.errors import listed
+from data.maps.field_values import (
+    angle_deg,
+    as_field,
+    azimuths_deg,
+    capacities_users,
+    checked_capacities_users,
+    is_given,
+    priorities,
+)
 from data.maps.layer import Layer
-from data.maps.site_headers import AZIMUTH, CAPACITY, Headers, letters
+from data.maps.site_headers import (
+    AZIMUTH,
+    CAPACITY,
+    OTHER_ANGLE_UNIT,
+    OTHER_CAPACITY_UNIT,
+    USERS_UNIT,
+    Headers,
+    letters,
+)
 from data.table_reader.cells import MISSING, Kind, kind_of, words
 
 _MAST = re.compile(r"(mast|tower|site|enodeb|enb|gnodeb|gnb|nodeb|bts|standort|基站)(id|name|code|名称)?")
@@ -25,13 +41,61 @@ def with_our_columns(layer: Layer, name: str) -> Layer:
     fields = {
         "name": layer.fields[name],
         "mast": ["" if each.lower() in MISSING - {"na"} else each for each in layer.values(mast or "mast")],
-        "capacity_users": as_field(capacities_users(layer, capacity)) if capacity else blank,
-        "azimuth_deg": as_field(azimuths_deg(layer, azimuth)) if azimuth else blank,
-        "priority": as_field(priorities(layer)) if priority else blank,
+        "capacity_users": blank,
+        "azimuth_deg": blank,
+        "priority": blank,
     }
+    if capacity and capacity == _own_capacity_field(layer):
+        fields["capacity_users"] = as_field(checked_capacities_users(layer, capacity))
+    elif capacity:
+        layer, values = capacities_users(layer, capacity)
+        layer, fields["capacity_users"] = _one_each(
+            layer, name, capacity, as_field(values), "ground.capacity_users"
+        )
+    if azimuth:
+        layer, values = azimuths_deg(layer, azimuth)
+        fields["azimuth_deg"] = as_field(values)
+    if priority:
+        layer, values = priorities(layer, name)
+        layer, fields["priority"] = _one_each(layer, name, priority, as_field(values), "priority 0")
     if unused := [each for each in others if each not in (mast, capacity, azimuth, priority)]:
         layer = layer.noting("unused-columns", f"these columns are not used: {listed(unused, _MOST_LISTED)}.")
     return replace(layer, fields=fields)
+
+
+def _one_each(
+    layer: Layer, name: str, field: str, values: list[str], default: str
+) -> tuple[Layer, list[str]]:
+    """The rows of one name share the value that they give, or have none if they disagree."""
+    given: dict[str, set[str]] = {}
+    for site, value in zip(layer.fields[name], values, strict=True):
+        given.setdefault(site, set()).update({value} - {""})
+    if several := [site for site, found in given.items() if len(found) > 1]:
+        layer = layer.noting(
+            "rows-differ",
+            f'{len(several)} site(s) have rows that differ in "{field}": {listed(several)}. Each has '
+            f"{default} instead. Give its rows one value, or each its own name.",
+        )
+    return layer, [min(given[site]) if len(given[site]) == 1 else "" for site in layer.fields[name]]
+
+
+def _own_capacity_field(layer: Layer) -> str | None:
+    # A shapefile cuts its fields' names to ten letters.
+    return layer.find("capacity_users") or layer.find("capacity_u")
+
+
+def _other_capacity_unit(layer: Layer, field: str) -> str | None:
+    """The unit under the header or in a cell, if it is not users."""
+    unit = layer.units.get(field, "")
+    if OTHER_CAPACITY_UNIT.search(unit):
+        return unit
+    if field == _own_capacity_field(layer):
+        return None
+    if not USERS_UNIT.fullmatch(letters(unit)) and CAPACITY.rank(unit) is None:
+        return unit
+    return next(
+        (found[0] for cell in layer.fields[field] if (found := OTHER_CAPACITY_UNIT.search(cell))), None
+    )
 
 
 def _mast_field(layer: Layer, name: str) -> tuple[Layer, str | None]:
@@ -51,7 +115,20 @@ def _capacity_field(layer: Layer, fields: Collection[str]) -> tuple[Layer, str |
             return False
         return any(kind_of(cell) is Kind.NUMBER for cell in layer.fields[field])
 
-    field = _best(layer, fields, CAPACITY, counts_users)
+    units = {each: _other_capacity_unit(layer, each) for each in fields if CAPACITY.rank(each) is not None}
+    for each, unit in units.items():
+        if unit:
+            layer = layer.noting(
+                "capacity-field",
+                f'"{each}" is in "{unit[:60]}", not users, so it is not used as a capacity. Give the users '
+                "that a site can serve at once in a column called capacity_users.",
+            )
+    fields = [each for each in fields if not units.get(each)]
+    field, rivals = _own_capacity_field(layer), list[str]()
+    if field not in fields:
+        field, rivals = _best(layer, fields, CAPACITY, counts_users)
+    if rivals:
+        return _noting_rivals(layer, rivals, CAPACITY, "capacity-field", "ground.capacity_users"), None
     if field and CAPACITY.rank(field):
         layer = layer.noting(
             "capacity-field",
@@ -68,9 +145,22 @@ def _capacity_field(layer: Layer, fields: Collection[str]) -> tuple[Layer, str |
 
 
 def _azimuth_field(layer: Layer, fields: Collection[str]) -> tuple[Layer, str | None]:
-    field = _best(
+    turned = [
+        each
+        for each in fields
+        if AZIMUTH.rank(each) is not None and OTHER_ANGLE_UNIT.fullmatch(letters(layer.units.get(each, "")))
+    ]
+    for each in turned:
+        layer = layer.noting(
+            "azimuth-field",
+            f'"{each}" is in "{layer.units[each]}", so it is not used as an azimuth. Give it in degrees.',
+        )
+    fields = [each for each in fields if each not in turned]
+    field, rivals = _best(
         layer, fields, AZIMUTH, lambda each: any(angle_deg(c) is not None for c in layer.fields[each])
     )
+    if rivals:
+        return _noting_rivals(layer, rivals, AZIMUTH, "azimuth-field", "no azimuth"), None
     if field and AZIMUTH.rank(field):
         layer = layer.noting(
             "azimuth-field",
@@ -91,18 +181,25 @@ def _azimuth_field(layer: Layer, fields: Collection[str]) -> tuple[Layer, str | 
     return layer, field
 
 
-def _best(layer: Layer, fields: Collection[str], headers: Headers, fits: Callable[[str], bool]) -> str | None:
-    """The field with the surest header. One with a vague header counts only if it `fits`."""
+def _best(
+    layer: Layer, fields: Collection[str], headers: Headers, fits: Callable[[str], bool]
+) -> tuple[str | None, list[str]]:
+    """The field with the surest header, or those that tie and differ. A vague one needs `fits`."""
     for rank in (0, 1, 2):
         found = [each for each in fields if headers.rank(each) == rank and (rank < 2 or fits(each))]
         if any(layer.fields[each] != layer.fields[found[0]] for each in found):
-            raise InputError(
-                f"{layer.place}: {len(found)} columns could be {headers.ours}, and they differ: "
-                f"{listed(found)}. Give that name to the right one alone."
-            )
+            return None, found
         if found:
-            return found[0]
-    return None
+            return found[0], []
+    return None, []
+
+
+def _noting_rivals(layer: Layer, rivals: list[str], headers: Headers, code: str, default: str) -> Layer:
+    return layer.noting(
+        code,
+        f"{len(rivals)} columns could be {headers.ours}, and they differ: {listed(rivals)}. None is used, so "
+        f"the sites have {default}. Give that name to the right one alone.",
+    )
 
 
 def _passed_over(fields: Collection[str], headers: Headers, chosen: str | None) -> list[str]:

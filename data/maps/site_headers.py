@@ -62,6 +62,7 @@ AZIMUTH = Headers(
     vague=f"(?:true)?{_DIRECTION}{_ANTENNA}?{_DEGREES}|orientatio",
     related="a[zc][iy]mut|азимут|方位|方向角|bearing|strahlrichtung|^antenna(?:dir?|bea?)$",
 )
+OTHER_ANGLE_UNIT = re.compile("m?rad|radians?|mils?|gon|gradians?")
 
 _OWNER = "(?:cell|sector|site|小区)?"
 _MOST = "(?:max|maximum|maximal)"
@@ -80,4 +81,10 @@ CAPACITY = Headers(
     ),
     vague=f"{_OWNER}{_MOST}?{_CAPACITY}|cellcapaci?",
     related="capac|kapazit|容量|(?:max|最大).*(?:user|ues?$|rrc|conn|用户)|(?:user|rrc).*max",
+)
+USERS_UNIT = re.compile(f"{_MOST}?(?:{_USERS})?(?:per)?{_OWNER}|count|number|num|no|#|int|integer|pcs|个|人")
+OTHER_CAPACITY_UNIT = re.compile(
+    r"(?<![a-z])(?:[kmgt]i?b(?:it|yte)?s?(?:ps)?|bps|bits?|erl(?:angs?)?|p?rbs?|[km]hz|[kmw]?wh?|ah|rrc"
+    r"|connected)(?![a-z])|%",
+    re.I,
 )

@@ -60,13 +60,18 @@ def table_layer(path: Path) -> Layer:
         points[-1] = np.nan
     shapes = np.where(np.isnan(points).any(axis=1), np.array(None), shapely.points(np.nan_to_num(points)))
     fields: dict[str, list[str]] = {}
+    units: dict[str, str] = {}
+    last = {column.name: column for column in table.columns if column not in columns}
     for number, column in enumerate(table.columns, 1):
         if column not in columns:
-            header = f"{column.name} (column {number})" if column.name in fields else column.name
-            fields[header or f"column {number}"] = [cell_name(cell) for cell in column.cells.to_pylist()]
+            # A repeated header has always meant the last of its columns.
+            header = column.name if last[column.name] is column else f"{column.name} (column {number})"
+            header = header if column.name else f"column {number}"
+            fields[header] = [cell_name(cell) for cell in column.cells.to_pylist()]
+            units[header] = column.unit
     labels = [f"{table.row_word} {line}" for line in table.lines.tolist()]
     numbers = tuple(cell for column in columns for cell in column.sample)
-    layer = Layer(table.place, shapes, fields, labels, None, table.notices, table.separator, numbers)
+    layer = Layer(table.place, shapes, fields, labels, None, table.notices, table.separator, numbers, units)
     return replace(layer, crs=LON_LAT) if degrees else layer
 
 

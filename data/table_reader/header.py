@@ -1,7 +1,7 @@
 """Finds the header among the titles, export details and units at the top of a table."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -35,8 +35,10 @@ def with_header(table: Table, is_known: Callable[[str], bool]) -> Table:
     while first < len(rows) and not any(kind_of(cell) in _DATA for cell in rows[first]) and any(kinds):
         first += 1  # units, or a rule
     names = [""] * len(table.columns) if header is None else table.row(header)
+    under = [] if header is None else [table.row(row) for row in range(header + 1, first)]
     columns = (
-        Column(clean_name(n), each.cells[first:]) for n, each in zip(names, table.columns, strict=True)
+        Column(clean_name(name), each.cells[first:], _unit(row[number] for row in under))
+        for number, (name, each) in enumerate(zip(names, table.columns, strict=True))
     )
     body = without_blanks(replace(table, columns=tuple(columns), lines=table.lines[first:]))
     skipped = first - (header is not None)
@@ -45,6 +47,11 @@ def with_header(table: Table, is_known: Callable[[str], bool]) -> Table:
     if skipped:
         body = body.noting("title-rows", f"{skipped} {table.row_word}(s) of titles or units were skipped.")
     return body
+
+
+def _unit(cells: Iterable[str]) -> str:
+    """The text between a column's header and its data, without rules and words for "missing"."""
+    return " ".join(cell for cell in cells if cell.strip("-=_+:*~ ") and kind_of(cell) is Kind.TEXT)
 
 
 def _row_of_times(rows: list[list[str]]) -> int | None:

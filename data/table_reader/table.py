@@ -47,6 +47,8 @@ class Column:
 
     name: str
     cells: pa.ChunkedArray
+    unit: str = ""
+    """What a row of units under the header says, if there is one."""
 
     @cached_property
     def coded(self) -> Coded:
@@ -112,7 +114,7 @@ class Table:
         if kept.all():
             return self
         mask = pa.array(kept)
-        columns = tuple(Column(column.name, column.cells.filter(mask)) for column in self.columns)
+        columns = tuple(replace(column, cells=column.cells.filter(mask)) for column in self.columns)
         return replace(self, columns=columns, lines=self.lines[kept])
 
     def noting(self, code: str, text: str) -> "Table":
