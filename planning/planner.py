@@ -94,6 +94,10 @@ class Planner:
         if "exact" in others and (reason := too_large(problem)):
             others.remove("exact")
             notices.append(Notice("exact-left-out", f"The comparison leaves one method out: {reason}"))
+        if isinstance(
+            problem, SitePlanning
+        ):  # first, since it may turn out to be some slot's ideal placement
+            problem.enlarged()
         solved = {
             method_name(each): self.solve(problem, each)
             for each in self._work.track([method, *others], "Planning")
@@ -137,13 +141,19 @@ class Planner:
         """A method's plan under the caps that the fleet's average rates allow."""
         problem, fleet = self.problem(demand), self.scenario.settings.fleet
         if not self.scenario.settings.flights or (fleet.drones, fleet.batteries) == (None, None):
-            return problem, self.solve(problem, method)
+            return problem, self._solved_quickly(problem, method)
         from planning.fitting.search import likely_caps
 
         full = self.plan(problem, method)
         if (caps := likely_caps(self.scenario, full, partial(self._unserved_by_cap, full, None))) is not None:
             problem = self.problem(demand, caps)
-        return problem, self.solve(problem, method)
+        return problem, self._solved_quickly(problem, method)
+
+    def _solved_quickly(self, problem: AnyProblem, method: Method) -> Integers:
+        """By sites the other methods hardly ever beat `best`'s own search, and take a third of its time."""
+        if method == "best" and isinstance(problem, SitePlanning):
+            return problem.searched()[0]
+        return self.solve(problem, method)
 
     def _unserved_by_cap(self, full: Plan, trip_share: float | None, most: int) -> Array:
         problem = self.problem(full.demand, trip_share=trip_share)

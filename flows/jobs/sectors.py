@@ -14,6 +14,9 @@ from forecasting import Model, backtest, predict
 from planning.evaluation.margin import CALIBRATION_DAYS, SPREAD_QUANTILE, Calibration, calibrate, with_margin
 from planning.planner import Planner
 
+# The held-out days are planned again at each of these, which by sites takes long.
+_OTHER_QUANTILES = 0.8, 0.99
+
 
 @dataclass(frozen=True, eq=False)
 class BySector:
@@ -43,9 +46,7 @@ def by_sector(
             quantiles={SPREAD_QUANTILE: days.quantiles[SPREAD_QUANTILE] * factors},
         )
         calibration = calibrate(planner, days, work=work)
-        holdout = replace(
-            holdout, sectors=_with_margins(days, holdout, calibration, model.options.quantiles, keys.quantile)
-        )
+        holdout = replace(holdout, sectors=_with_margins(days, holdout, calibration, keys.quantile))
     if days and (unusual or not holdout):
         last = days.between(days.origins[-CALIBRATION_DAYS:][0], days.end)
         calibration = calibrate(planner, last, span if unusual else None, work)
@@ -63,9 +64,7 @@ def by_sector(
     return BySector(replace(forecast, sectors=sectors, notices=notices), holdout, margin)
 
 
-def _with_margins(
-    days: Holdout, like: Holdout, calibration: Calibration, quantiles: tuple[float, ...], chosen: float
-) -> Holdout:
+def _with_margins(days: Holdout, like: Holdout, calibration: Calibration, chosen: float) -> Holdout:
     index = like.actual.index
     mean, spread = (each.reindex(index).fillna(0) for each in (days.mean, days.quantiles[SPREAD_QUANTILE]))
 
@@ -73,7 +72,7 @@ def _with_margins(
         margins = pd.Series({origin: calibration.margin(quantile, origin) for origin in like.origins})
         return with_margin(mean, spread, margins.reindex(index, method="ffill").to_numpy())
 
-    highs = {each: high(each) for each in quantiles}
+    highs = {each: high(each) for each in sorted({*_OTHER_QUANTILES, chosen})}
     return Holdout(days.actual.reindex(index), mean, highs[chosen], like.step, like.origins, highs)
 
 

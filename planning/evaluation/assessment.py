@@ -34,11 +34,12 @@ def assess(
     keys = planner.scenario.settings.forecast
     rises = static_rises(planner.scenario, holdout)
     samples = sample_needs(rises, holdout.training_loss, holdout.training_samples, keys.rise_budget_share)
+    planned_on = holdout.sectors if holdout.sectors and planner.scenario.settings.by_sites else holdout
     try:
         flown = on_forecast(planner, method, holdout, work=work)
         quantiles = {
             each: flown if each == keys.quantile else on_forecast(planner, method, holdout, each, work)
-            for each in (holdout.quantiles if limits_bind and not planner.scenario.settings.by_sites else ())
+            for each in (planned_on.quantiles if limits_bind else ())
         }
         return Assessment(rises, samples, flown, with_hindsight(planner, method, holdout, work), quantiles)
     except InputError as error:

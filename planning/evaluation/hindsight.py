@@ -37,11 +37,11 @@ def _truth(holdout: Holdout) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def _fly_days(planner: Planner, method: Method, holdout: Holdout, belief: _Belief, work: Work) -> Replay:
-    total, step = Replay(), holdout.step
+    total, step, by_sites = Replay(), holdout.step, planner.scenario.settings.by_sites
     for day in work.track(holdout.days(), "Flying the held-out days"):
         if day.actual.isna().all(axis=None):
             continue
-        by_sector = Forecast(*belief(day.sectors), step) if day.sectors else None
+        by_sector = Forecast(*belief(day.sectors), step) if day.sectors and by_sites else None
         seen = Forecast(*belief(day), step, sectors=by_sector)
         start, end = day.actual.index[0], day.actual.index[-1] + step
         demand = drone_demand(planner.scenario, seen, start, *plan_slots(planner.scenario, step, end - start))

@@ -82,6 +82,10 @@ def one_hot(rows: Integers, count: int, values: Array | float = 1.0) -> sparse.c
 
 def most(worth: Array, matrix: sparse.sparray, limits: Array, bounds: Array) -> Array:
     """The x from zero to `bounds` with the most `worth @ x` for which `matrix @ x` keeps the `limits`."""
-    found = milp(-worth, constraints=LinearConstraint(matrix, ub=limits), bounds=(0, bounds))
-    assert found.x is not None, "zero is always feasible"
-    return np.clip(found.x, 0, bounds)
+    rules = LinearConstraint(matrix, ub=limits)
+    # Presolving takes longer than so small a program does, but without it HiGHS fails now and then.
+    for presolve in (False, True):
+        found = milp(-worth, constraints=rules, bounds=(0, bounds), options={"presolve": presolve})
+        if found.x is not None:
+            return np.clip(found.x, 0, bounds)
+    raise RuntimeError(f"HiGHS did not solve a linear program for which zero is feasible: {found.message}")

@@ -1,6 +1,6 @@
 """The settings of the search for a slot's stations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -25,20 +25,27 @@ class SiteSearchParams:
     """For a full station, of each unit of the logarithm of its users' loss. It keeps stations central."""
     unheard_cost: float = 3.0
     """Likewise, of the square of that logarithm's excess over `radio.max_path_loss_db`."""
-    fullest_load: float = 0.99
+    fullest_load: float = 0.98
     """No fewer stations are tried where that would fill them all beyond this."""
-    steps: int = 25
+    steps: int = 20
     """Of L-BFGS, each time that users are chosen."""
-    choices: int = 3
-    """How often the users to serve are chosen again, as the stations move."""
+    tolerance: float = 2e-3
+    """It stops at a step that gains less than this."""
+    hopeless_loads: tuple[float, ...] = 1.4, 1.12
+    """Users are chosen once for each. A try with fewer stations is given up if a load is then above it."""
     least_neighbours: int = 3
     most_neighbours: int = 20
     """How many stations may move to make up for a change."""
     candidates: int = 40
     """Places that are tried for a new station."""
-    restarts: int = 3
+    restarts: int = 2
     """From k-means, with one station fewer than the best so far."""
     patience: int = 3
     """How many added stations or swaps in a row may gain nothing."""
     beam: int = 6
     """The placements that `best` carries from slot to slot, and as many more that it tries in each."""
+    few_slots: int = 8
+    """A plan of up to so many slots can afford a `thorough` search."""
+
+    def thorough(self) -> "SiteSearchParams":
+        return replace(self, restarts=8 * self.restarts, hopeless_loads=(3, 2, 1.5, 1.3, 1.15))

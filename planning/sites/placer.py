@@ -51,7 +51,8 @@ class SitePlacer:
             self._last = self._setting(demand, caps), {}
         (setting, pools), trip_share = self._last, trip_share or self._most_trip_share
         if trip_share not in pools:
-            pools[trip_share] = self._pool(setting.high, setting.mean, trip_share)
+            params = self.params.thorough() if len(demand.users) <= self.params.few_slots else self.params
+            pools[trip_share] = self._pool(setting.high, setting.mean, trip_share, params)
         pool, earlier = pools[trip_share], None
         if previous is not None:
             earlier = pool.add_stations(np.vstack([np.empty((0, 3)), *(each.stations for each in previous)]))
@@ -63,7 +64,7 @@ class SitePlacer:
     def ideal_stations(self, load: SectorLoad) -> list[Array]:
         """For each of some slots, which need not follow each other."""
         need = self._need(load)
-        pool = self._pool(need, need, self._most_trip_share)
+        pool = self._pool(need, need, self._most_trip_share, self.params)
         return [pool.coverages[number].stations for number in SiteProblem(pool, 1).searched_alone()]
 
     def outcome(self, load: SectorLoad, held: Sequence[Array]) -> Outcome:
@@ -95,8 +96,8 @@ class SitePlacer:
         space = StationSpace(self.scenario, self.world, self._most_trip_share)
         return SiteSetting(self.scenario, demand, high, mean, *reach(self.world, space, high))
 
-    def _pool(self, high: Need, mean: Need, trip_share: float) -> Pool:
+    def _pool(self, high: Need, mean: Need, trip_share: float, params: SiteSearchParams) -> Pool:
         space = StationSpace(self.scenario, self.world, trip_share)
         if not (worth := reach(self.world, space, high)[0]).all():
             high, mean = high.only(worth), mean.only(worth)
-        return Pool(self.world, space, self.params, high, mean)
+        return Pool(self.world, space, params, high, mean)

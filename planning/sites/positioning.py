@@ -26,23 +26,25 @@ class Positioner:
     def __init__(self, world: World, space: StationSpace, params: SiteSearchParams) -> None:
         self.world, self.space, self.params = world, space, params
 
-    def improved(self, need: Need, stations: Array, free: Mask, overload: float) -> tuple[Array, float]:
-        """The stations with the `free` ones moved, and about the highest load among those affected.
+    def improved(
+        self, need: Need, stations: Array, free: Mask, overload: float, hopeful: bool = False
+    ) -> Array | None:
+        """With the `free` stations moved. If they must be `hopeful`, None once they are clearly too few.
 
         `need` has one slot. Users are chosen until a station has `overload` times its limits: a high one
         aims to serve everyone, and one near 1 to serve as many as can be.
         """
-        points, stations, peak = need.points, stations.copy(), 0.0
+        points, stations = need.points, stations.copy()
         users = points.to_coarse @ need.users[0]
         at = np.flatnonzero((users > 0) & (need.overflow[0, points.sector[points.coarse_patch]] > 0))
         if not len(at) or not free.any():
-            return stations, peak
+            return stations
         receivers, patches = points.coarse[at], points.coarse_patch[at]
         everyone = bool((need.wanted >= need.users * (1 - 1e-9))[:, patches].all())
         near = free.copy()
         near[np.argsort(cdist(stations[free], stations), axis=1)[:, : _BORDERING + 1]] = True
         before = None
-        for _ in range(self.params.choices):
+        for hopeless_load in self.params.hopeless_loads:
             station, loss = self.world.channel.strongest(receivers, stations)
             links = Links(
                 points.sector[patches],
@@ -67,7 +69,9 @@ class Positioner:
                 self, receivers[used], chosen[used], points.spacing_m[at[used]], stations[near], free[near]
             )
             stations[free], peak = cost.least()
-        return stations, peak
+            if hopeful and peak > hopeless_load:
+                return None
+        return stations
 
 
 class _Cost:
@@ -100,7 +104,7 @@ class _Cost:
         bounds = [(None, None), (None, None), tuple(np.divide(self._space.altitudes_m, self._unit_m))] * len(
             start
         )
-        options = {"maxfun": self._params.steps, "ftol": 1e-4 / len(self._stations)}
+        options = {"maxfun": self._params.steps, "ftol": self._params.tolerance / len(self._stations)}
         found = minimize(
             self._value, start.ravel(), jac=True, method="L-BFGS-B", bounds=bounds, options=options
         )

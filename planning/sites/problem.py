@@ -27,7 +27,6 @@ class SiteProblem:
         """A placement that was found for one slot may be the best for another, so all are searched first."""
         pool = self.pool
         self.searched_alone()
-        pool.figures(int(self.enlarged()), 0, self.slots)
         return np.array([pool.ranked(slot, cap)[0][0] for slot, cap in enumerate(self.caps.tolist())])
 
     def searched_alone(self) -> list[int]:
@@ -43,12 +42,12 @@ class SiteProblem:
 
     @property
     def peak_stations(self) -> int:
-        return int(self.pool.counts[self.ideal].max())
+        return max(len(self.pool.stations[number]) for number in self.ideal)
 
     def enlarged(self) -> Integers:
         cap = int(self.caps.min())
         for slot in (0, int(self.pool.high.total.argmax())):
-            self.pool.search(slot, cap, EMPTY)
+            self.pool.search(slot, cap, self._kept)
         return np.array(self.pool.fixed(cap))
 
     def holding_j(self, start: int) -> Array:

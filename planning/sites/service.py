@@ -7,7 +7,7 @@ from scipy import sparse
 
 from data.arrays import Array, Integers, Mask
 from planning.physics.world import World
-from planning.sites.need import Need, most, one_hot
+from planning.sites.need import Need, most
 from planning.sites.users import UserPoints
 
 SAME_USERS = 1e-5
@@ -162,16 +162,20 @@ class Coverage:
         helpers, helper = np.unique(points.helper, return_inverse=True)
         spare = np.zeros(len(helpers))
         np.maximum.at(spare, helper, need.help_users[slot])
-        loads = [
-            one_hot(links.station, links.stations, each) for each in (1 / limits[0], links.watts / limits[1])
-        ]
-        matrix = sparse.vstack(
-            [
-                one_hot(patch, len(users)),
-                one_hot(points.sector[patch], len(overflow)),
-                sparse.block_diag([sparse.vstack(loads), one_hot(helper, len(helpers))]),
-            ]
+        bundles, firsts = (
+            np.arange(count),
+            np.cumsum([len(users), len(overflow), links.stations, links.stations]),
         )
+        # Rows: each patch's users, each sector's overflow, each station's two limits, each helper's spare.
+        entries = [
+            (patch, np.arange(len(patch)), np.ones(len(patch))),
+            (firsts[0] + points.sector[patch], np.arange(len(patch)), np.ones(len(patch))),
+            (firsts[1] + links.station, bundles, np.full(count, 1 / limits[0])),
+            (firsts[2] + links.station, bundles, links.watts / limits[1]),
+            (firsts[3] + helper, count + np.arange(len(helper)), np.ones(len(helper))),
+        ]
+        rows, columns, values = map(np.concatenate, zip(*entries, strict=True))
+        matrix = sparse.csc_array((values, (rows, columns)), (firsts[3] + len(helpers), len(patch)))
         # Of equal choices, the one that sends least.
         worth = points.weights[patch] - np.pad(
             1e-4 * links.watts / links.watts.max(initial=1e-300), (0, len(helper))

@@ -16,8 +16,6 @@ from planning.sites.station_space import StationSpace
 
 # The overloads of `Positioner.improved`.
 _SERVE_ALL, _SERVE_MOST = 30.0, 1.15
-# Where the smooth cost finds a load above this, an exact count would too.
-_HOPEFUL_LOAD = 1.15
 # The quick choice of users is checked by a linear program if it misses by less than this share.
 NEAR_MISS = 0.1
 # Below this share of the hovering, the transmitters could never pay for one more station.
@@ -268,16 +266,16 @@ class SlotSearch:
     ) -> Trial | None:
         """If only a `hopeful` result is wanted, None for one that is clearly overloaded."""
         free = np.ones(len(stations), dtype=bool) if free is None else free
-        stations, peak = self._positioner.improved(self._need, stations, free, overload)
-        if hopeful and peak > _HOPEFUL_LOAD:
+        if (moved := self._positioner.improved(self._need, stations, free, overload, hopeful)) is None:
             return None
+        stations = moved
         settled = self._space.settled(stations, free)
         if (
             len(settled) == len(stations)
             and (pushed := np.abs(settled - stations).max(axis=1, initial=0) > 1).any()
         ):
-            stations = self._positioner.improved(self._need, settled, free & ~pushed, overload)[0]
-            settled = self._space.settled(stations, free & ~pushed)
+            moved = self._positioner.improved(self._need, settled, free & ~pushed, overload)
+            settled = settled if moved is None else self._space.settled(moved, free & ~pushed)
         return self._tried(self._covering(settled))
 
     def _covering(self, stations: Array) -> Coverage:
