@@ -1,8 +1,8 @@
 """How far above its mean forecast each sector is planned for, chosen for the plan as a whole.
 
 Sectors' errors partly cancel, and a station that has room serves a neighbour's surprise. So some slots of
-earlier days are planned at ever higher margins, until one serves what really came. The margin is the
-quantile of those, as in split conformal prediction.
+earlier days are planned at ever higher margins, until one serves what really came. The margin is about
+the quantile of those, as in split conformal prediction.
 """
 
 from dataclasses import dataclass
@@ -56,7 +56,14 @@ class Calibration:
             return _USUAL_SHARE * NormalDist().inv_cdf(quantile) / NormalDist().inv_cdf(SPREAD_QUANTILE)
         # What no margin serves is a surprise, for which a wider one would only waste drones.
         helped = margins[np.isfinite(margins)]
-        return float(np.quantile(helped, quantile, method="inverted_cdf")) if len(helped) else MARGINS[-1]
+        if not len(helped):
+            return float(MARGINS[-1])
+        # The least margin that the sample cannot tell from the quantile: the one-standard-error rule.
+        share = quantile - np.sqrt(quantile * (1 - quantile) / len(helped))
+        served = (helped[:, None] <= MARGINS).mean(axis=0)
+        step = int(np.searchsorted(served, share))
+        around = slice(max(step - 1, 0), step + 1)
+        return round(float(np.interp(share, served[around], MARGINS[around])), 3)
 
 
 def with_margin(mean: pd.DataFrame, spread: pd.DataFrame, margin: float | Array) -> pd.DataFrame:
