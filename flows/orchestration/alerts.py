@@ -7,6 +7,7 @@ from prefect.events import emit_event
 from prefect.runtime import flow_run
 
 from data.errors import Notice
+from flows.report.unserved import causes
 from flows.store.result import Result
 
 SHORTFALL = "shortfall"
@@ -38,4 +39,5 @@ def shortfall(result: Result) -> list[Notice]:
         f"The plan leaves demand unserved in {rows['region'].nunique()} of {len(result.regions)} regions, "
         f"up to {rows['users'].max():,.0f} users in one. Its summary lists where and when."
     )
-    return [Notice(SHORTFALL, message)]
+    cures = [f"{each.label}. {each.cure}" for each in causes(result)]
+    return [Notice(SHORTFALL, " ".join([message, *cures]))]

@@ -6,7 +6,7 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from flows.report import wording
+from flows.report import unserved, wording
 from flows.report.packing import clock, packed
 from flows.report.sections import answer, area_map, error_cost, fleet, forecast, inputs, methods
 from flows.store.result import Result
@@ -27,6 +27,7 @@ _SCRIPTS = (
     "charts",
     "cells",
     "mapview",
+    "footprints",
     "map",
     "methods",
     "fleet",
@@ -46,6 +47,7 @@ def html_report(result: Result) -> str:
         **{name: each.text for name, each in sections.items()},
         result=result,
         summary=result.figures,
+        by_sites=result.figures.demand == "sites",
         settings=result.scenario.settings,
         charts=packed(charts),
         styles=_static(_STYLES, "css"),
@@ -63,7 +65,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(wording.FILTERS)
+    environment.filters.update(wording.FILTERS, cause_label=unserved.cause_label)
     return environment
 
 

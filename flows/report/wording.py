@@ -62,10 +62,25 @@ def duration(seconds: float) -> str:
 
 def moment(time: pd.Timestamp, year: bool = False) -> str:
     """On its local clock, with the offset where that clock shows the time twice."""
+    return f"{_day(time)}{f' {time.year}' if year else ''}, {_hour(time)}"
+
+
+def period(start: pd.Timestamp, end: pd.Timestamp, dated: bool = True) -> str:
+    """Such as 09:00–24:00. One that runs into another day is always dated."""
+    if (end - pd.Timedelta(seconds=1)).date() != start.date():
+        return f"{moment(start)} to {moment(end)}"
+    hours = f"{_hour(start)}–{_hour(end) if end.date() == start.date() else '24:00'}"
+    return f"{_day(start)}, {hours}" if dated else hours
+
+
+def _day(time: pd.Timestamp) -> str:
+    return f"{time:%a} {time.day} {time:%b}"
+
+
+def _hour(time: pd.Timestamp) -> str:
     local = time.to_pydatetime(warn=False)
     twice = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
-    day = f"{local:%a} {local.day} {local:%b}" + (f" {local.year}" if year else "")
-    return f"{day}, {local:%H:%M}" + (f" (UTC{local.isoformat()[-6:]})" if twice else "")
+    return f"{local:%H:%M}" + (f" (UTC{local.isoformat()[-6:]})" if twice else "")
 
 
 FILTERS: dict[str, Callable[..., str]] = {

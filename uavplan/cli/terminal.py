@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from flows.store.summary import RegionFigures
 
 _MOST_ROWS = 25
+_MOST_SECTORS = 10
 
 
 def warn(notices: Iterable[Notice], kind: str = "Warning") -> None:
@@ -23,39 +24,28 @@ def warn(notices: Iterable[Notice], kind: str = "Warning") -> None:
 
 
 def show_result(result: "Result") -> None:
-    summary = result.figures
+    """By sites, what is congested and what is left unserved come first, and the paper's figures last."""
+    from flows.report.unserved import held_out
+
+    by_sites = result.figures.demand == "sites"
     warn(result.warnings)
     print(f"Plan from {readable(result.start)} to {readable(result.end)} ({result.start.tz}), ", end="")
     print(f"in slots of {format_duration(result.slot)}.")
-    print(_printable(summary.inputs.derivation))
-    _show_regions(summary.regions)
-    _table(
-        ["Method", "Batteries an hour", "Above the floor", "Updates", "Peak stations", "Unserved"],
-        [
-            [
-                f"{name} (published)" if name == summary.method else name,
-                _figure(cost.uav_rf_per_hour, 6),
-                f"{cost.above_floor_share:.3%}",
-                f"{cost.updates}",
-                f"{cost.peak_stations:,}",
-                f"{cost.unserved_share:.1%}",
-            ]
-            for name, cost in summary.methods.items()
-        ],
-    )
-    print(f"The floor, with free moves, is {_figure(summary.floor_uav_rf_per_hour, 6)} batteries an hour.")
-    if hindsight := summary.hindsight:
-        print(
-            "On the held-out days, planning on the forecast took "
-            f"{hindsight.rise_per_hour:+.3g} batteries an "
-            f"hour against hindsight, and left {hindsight.unserved_share:.2%} of users unserved."
-        )
-    if flights := summary.flights:
-        print(
-            f"Flights: {flights.sorties:,} sorties, with {flights.drones:,} drones and "
-            f"{flights.batteries:,} batteries."
-        )
-    if summary.shortfalls:
+    if by_sites:
+        _show_congestion(result)
+        _show_fleet(result)
+        _show_shortfalls(result)
+        _show_methods(result)
+    else:
+        _show_regions(result)
+        _show_methods(result)
+    if sentence := held_out(result):
+        print(sentence)
+    if by_sites:
+        print()
+        _show_regions(result)
+    else:
+        _show_fleet(result)
         _show_shortfalls(result)
     if result.folder:
         report = result.folder / "report.html"
@@ -85,10 +75,64 @@ def show_scores(scores: pd.DataFrame, days: int, quantile: float) -> None:
     )
 
 
-def _show_regions(regions: Mapping[str, "RegionFigures"]) -> None:
+def _show_congestion(result: "Result") -> None:
+    from flows.report.congestion import congestion
+
+    if not (found := congestion(result, _MOST_SECTORS)):
+        return
+    print(f"\n{found.headline} {found.service}".rstrip())
+    for listing in found.listings:
+        print(f"\n{listing.title}:")
+        _table([f"{name}\n{unit}".strip() for name, unit in listing.headings], listing.rows, words=2)
+        print(listing.note)
+    print()
+
+
+def _show_fleet(result: "Result") -> None:
+    cost = result.figures.cost
+    if result.figures.demand == "sites" and cost.peak_stations:
+        hours = _figure(cost.station_hours)
+        print(f"Stations: up to {cost.peak_stations:,} at once, for {hours} station-hours.")
+    if flights := result.figures.flights:
+        print(
+            f"Flights: {flights.sorties:,} sorties, with {flights.drones:,} drones and "
+            f"{flights.batteries:,} batteries."
+        )
+
+
+def _show_methods(result: "Result") -> None:
+    from flows.report.method_costs import TRIPS, counts_trips, floor_sentence, with_trips_per_hour
+    from flows.report.unserved import MEANING
+
+    summary, trips = result.figures, counts_trips(result)
+    header = ["Method", "Batteries an hour", *(["With trips"] if trips else []), "Above the floor"]
+    _table(
+        [*header, "Updates", "Peak stations", "Unserved"],
+        [
+            [
+                f"{name} (published)" if name == summary.method else name,
+                _figure(cost.uav_rf_per_hour, 6),
+                *([_figure(with_trips_per_hour(result, cost), 6)] if trips else []),
+                f"{cost.above_floor_share:.3%}",
+                f"{cost.updates}",
+                f"{cost.peak_stations:,}",
+                f"{cost.unserved_share:.1%}",
+            ]
+            for name, cost in summary.methods.items()
+        ],
+    )
+    print(floor_sentence(result, _figure(summary.floor_uav_rf_per_hour, 6)))
+    if trips:
+        print(TRIPS)
+    print(MEANING)
+
+
+def _show_regions(result: "Result") -> None:
+    regions, by_sites = result.figures.regions, result.figures.demand == "sites"
+    print(_printable(result.figures.inputs.derivation))
     columns: dict[str, Callable[[RegionFigures], float | None]] = {
         "Peak users": lambda each: each.peak_total_users,
-        "For drones, high": lambda each: each.peak_users_high,
+        "Overflow, high" if by_sites else "For drones, high": lambda each: each.peak_users_high,
         "Stations": lambda each: each.peak_stations,
     }
     measured = any(each.xi is not None for each in regions.values())
@@ -109,7 +153,9 @@ def _show_regions(regions: Mapping[str, "RegionFigures"]) -> None:
         print(f"These are the {len(shown)} busiest of {len(regions)} regions; summary.json has them all.")
     if measured:
         print("A rise is the batteries an hour that forecast error adds, for the paper's ideal drones.")
-        if binding := sum(each.limits_bind for each in regions.values()):
+        if by_sites:
+            print("Theorem 3 is for each region's total, so it does not describe a plan by sites.")
+        elif binding := sum(each.limits_bind for each in regions.values()):
             print(
                 f"Limits bind in {binding} of {len(regions)} regions, so Theorem 3 does not "
                 "describe this plan."
@@ -117,21 +163,30 @@ def _show_regions(regions: Mapping[str, "RegionFigures"]) -> None:
 
 
 def _show_shortfalls(result: "Result") -> None:
-    shortfalls, flights = result.shortfalls, result.figures.flights
+    from flows.report.unserved import cause_label, causes, uncut_fleet
+
+    if (shortfalls := result.shortfalls).empty:
+        return
     print("\nThis plan leaves demand unserved:")
-    rows = shortfalls.head(_MOST_ROWS).itertuples()
+    most = _MOST_SECTORS if result.figures.demand == "sites" else _MOST_ROWS
     _table(
-        ["Region", "From", "To", "Users, at most"],
-        [[row.region, readable(row.start), readable(row.end), _figure(row.users)] for row in rows],
+        ["Region", "From", "To", "Cause", "Users, at most"],
+        [
+            [row.region, readable(row.start), readable(row.end), cause_label(row.cause), _figure(row.users)]
+            for row in shortfalls.nlargest(most, "users").sort_index().itertuples()
+        ],
+        words=4,
     )
-    if len(shortfalls) > _MOST_ROWS:
-        print(f"summary.json lists {len(shortfalls) - _MOST_ROWS} more.")
-    if flights and result.figures.fleet_limited:
-        needs = f"{flights.drones_needed:,} drones and {flights.batteries_needed:,} batteries"
-        print(f"Full service would take {needs}.")
+    if len(shortfalls) > most:
+        print(f"These are the largest; summary.json lists {len(shortfalls) - most} more.")
+    for cause in causes(result):
+        print(f"{cause.label}. {cause.cure}")
+    if sentence := uncut_fleet(result):
+        print(sentence)
 
 
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]], words: int = 1) -> None:
+    """The first `words` columns hold text, and the rest numbers."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -139,7 +194,7 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
     table = Table(box=box.SIMPLE_HEAD)
     for index, title in enumerate(header):
-        table.add_column(title, justify="right" if index else "left", overflow="fold")
+        table.add_column(title, justify="left" if index < words else "right", overflow="fold")
     for row in rows:
         table.add_row(*(Text(_printable(cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 200).print(table)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-_COLOURS = ("#1f6fb2", "#d9730d", "#3c8d53")
+_COLOURS = ("#1f6fb2", "#d9730d", "#3c8d53", "#7a7a7a")
 _FEW_POINTS = 40
 
 

@@ -9,16 +9,22 @@ from data.times import readable
 from flows.orchestration.pages.markdown import figure, page, percent, table, text, warnings
 from flows.orchestration.pages.pictures import chart
 from flows.orchestration.pages.scores import scores_section
+from flows.report import unserved
+from flows.report.congestion import congestion
+from flows.report.method_costs import TRIPS, counts_trips, floor_sentence, with_trips_per_hour
 from flows.store.result import Result
 from flows.store.summary import RegionFigures
 
+_MOST_SECTORS = 10
 _Columns = dict[str, Callable[[RegionFigures], float | None]]
 
 
 def plan_headline(result: Result) -> str:
     summary, cost = result.figures, result.figures.cost
     service = "leaves demand unserved" if summary.shortfalls else "serves all demand"
+    found = congestion(result, most_rows=1)
     return (
+        f"{f'{found.headline} ' if found else ''}"
         f"The plan from {readable(result.start)} to {readable(result.end)} {service}, with up to "
         f"{cost.peak_stations:,} stations and {figure(cost.uav_rf_per_hour, 4)} batteries an hour."
     )
@@ -29,6 +35,7 @@ def plan_page(result: Result, trend: pd.DataFrame | None = None, notices: Sequen
     summary = result.figures
     return page(
         f"**{plan_headline(result)}**",
+        *_congestion(result),
         _facts(result),
         *warnings([*notices, *result.warnings]),
         *_shortfalls(result),
@@ -36,11 +43,23 @@ def plan_page(result: Result, trend: pd.DataFrame | None = None, notices: Sequen
         *([] if trend is None else scores_section(trend, result.scenario.settings.timezone)),
         "## Methods",
         _methods(result),
-        f"The floor, with free moves, is {figure(summary.floor_uav_rf_per_hour, 6)} batteries an hour.",
+        floor_sentence(result, figure(summary.floor_uav_rf_per_hour, 6)),
+        TRIPS if counts_trips(result) else "",
+        unserved.MEANING,
         "## Regions",
         *_regions(result),
         *_error(result),
     )
+
+
+def _congestion(result: Result) -> list[str]:
+    if not (found := congestion(result, _MOST_SECTORS)):
+        return []
+    blocks = [text(found.service)]
+    for listing in found.listings:
+        header = [f"{name} ({unit})" if unit else name for name, unit in listing.headings]
+        blocks += [f"## {listing.title}", table(header, listing.rows), text(listing.note)]
+    return [*blocks, "## The plan"] if found.listings else blocks
 
 
 def _facts(result: Result) -> str:
@@ -60,16 +79,23 @@ def _facts(result: Result) -> str:
 
 def _shortfalls(result: Result) -> list[str]:
     rows = [
-        [row.region, readable(row.start), readable(row.end), figure(row.users)]
+        [
+            row.region,
+            readable(row.start),
+            readable(row.end),
+            unserved.cause_label(row.cause),
+            figure(row.users),
+        ]
         for row in result.shortfalls.itertuples()
     ]
     if not rows:
         return []
-    blocks = ["## Unserved demand", table(["Region", "From", "To", "Users, at most"], rows)]
-    if (flights := result.figures.flights) and result.figures.fleet_limited:
-        needs = f"{flights.drones_needed:,} drones and {flights.batteries_needed:,} batteries"
-        blocks.append(f"Full service would take {needs}.")
-    return blocks
+    return [
+        "## Unserved demand",
+        table(["Region", "From", "To", "Cause", "Users, at most"], rows),
+        *(f"**{each.label}.** {text(each.cure)}" for each in unserved.causes(result)),
+        unserved.uncut_fleet(result),
+    ]
 
 
 def _picture(result: Result) -> str:
@@ -78,15 +104,22 @@ def _picture(result: Result) -> str:
     stations = result.counts.groupby("timestamp")[[result.figures.method]].sum()
     for lines in (users, stations):
         lines.loc[result.end] = lines.iloc[-1]
-    panels = {"Users for drones to carry": users, "Stations": stations}
+    title = "Users beyond their sectors' capacity" if _by_sites(result) else "Users for drones to carry"
+    panels = {title: users, "Stations": stations}
     return chart("Users and stations over the plan", panels, steps=True)
 
 
+def _by_sites(result: Result) -> bool:
+    return result.figures.demand == "sites"
+
+
 def _methods(result: Result) -> str:
+    trips = counts_trips(result)
     rows = [
         [
             f"{name} (published)" if name == result.figures.method else name,
             figure(cost.uav_rf_per_hour, 6),
+            *([figure(with_trips_per_hour(result, cost), 6)] if trips else []),
             percent(cost.above_floor_share, 3),
             cost.updates,
             cost.peak_stations,
@@ -94,9 +127,8 @@ def _methods(result: Result) -> str:
         ]
         for name, cost in result.figures.methods.items()
     ]
-    return table(
-        ["Method", "Batteries an hour", "Above the floor", "Updates", "Peak stations", "Unserved"], rows
-    )
+    header = ["Method", "Batteries an hour", *(["With trips"] if trips else []), "Above the floor"]
+    return table([*header, "Updates", "Peak stations", "Unserved"], rows)
 
 
 def _by_region(result: Result, columns: _Columns) -> str:
@@ -108,14 +140,14 @@ def _by_region(result: Result, columns: _Columns) -> str:
 def _regions(result: Result) -> list[str]:
     columns: _Columns = {
         "Peak users": lambda each: each.peak_total_users,
-        "For drones, high": lambda each: each.peak_users_high,
+        "Overflow, high" if _by_sites(result) else "For drones, high": lambda each: each.peak_users_high,
         "Stations": lambda each: each.peak_stations,
     }
     return [_by_region(result, columns), text(result.figures.inputs.derivation)]
 
 
 def _error(result: Result) -> list[str]:
-    summary, regions = result.figures, result.figures.regions.values()
+    regions = result.figures.regions.values()
     if all(each.xi is None for each in regions):
         return []
     columns: _Columns = {
@@ -131,14 +163,10 @@ def _error(result: Result) -> list[str]:
         "A rise is the batteries an hour that forecast error adds, for the paper's ideal drones. The samples "
         "are those that keep it within its budget; a dash means that no number of them would.",
     ]
-    if binding := sum(each.limits_bind for each in regions):
+    if _by_sites(result):
+        blocks.append("Theorem 3 is for each region's total, so it does not describe a plan by sites.")
+    elif binding := sum(each.limits_bind for each in regions):
         blocks.append(
             f"Limits bind in {binding} of {len(regions)} regions, so Theorem 3 does not describe this plan."
         )
-    if hindsight := summary.hindsight:
-        blocks.append(
-            f"On the held-out days, planning on the forecast took {hindsight.rise_per_hour:+.3g} "
-            f"batteries an hour against hindsight, and left {percent(hindsight.unserved_share, 2)} of "
-            "users unserved."
-        )
-    return blocks
+    return [*blocks, unserved.held_out(result)]

@@ -1,6 +1,5 @@
-"""The map. The browser works out the cells, and each distinct point and layout is sent once."""
+"""The map. Each distinct point and layout is sent once. By regions, the browser works out the shares."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,10 +7,11 @@ import pandas as pd
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from data.area import Area
-from data.arrays import Array, Integers
+from data.arrays import Integers
+from flows.report.map_grid import Grid
 from flows.report.packing import averaged, differences, rounded, seconds, stride_within
 from flows.report.sections import Section
+from flows.report.sections.footprints import footprints
 from flows.store.plan_tables import wide
 from flows.store.result import Result
 from flows.store.tables import positions
@@ -19,48 +19,14 @@ from flows.store.tables import positions
 MOST_SHADES = 500_000
 MOST_MOVES = 500_000
 
-_GRID = 50_000
-"""Steps across the longer side of the map."""
-_OUTLINE_STEPS = 8
-"""How far a simplified outline may stray."""
-
-
-@dataclass(frozen=True)
-class _Grid:
-    """Whole steps east and south of the map's north-west corner, as on a screen."""
-
-    west_m: float
-    north_m: float
-    step_m: float
-    size: list[int]
-
-    @classmethod
-    def over(cls, area: Area) -> "_Grid":
-        things = [*(each.shape for each in area.regions), shapely.multipoints(area.depot_points)]
-        west, south, east, north = shapely.total_bounds(things).tolist()
-        step_m = max(east - west, north - south) / _GRID
-        return cls(west, north, step_m, [round((east - west) / step_m), round((north - south) / step_m)])
-
-    def steps(self, points: Array) -> Array:
-        return (points[:, :2] - [self.west_m, self.north_m]) / [self.step_m, -self.step_m]
-
-    def points(self, points: Array) -> Integers:
-        return self.steps(points).round().astype(np.int64)
-
-    def rings(self, shape: BaseGeometry) -> list[list[int]]:
-        """Outlines and holes alike, as x, y, x, y, …. What lies far off the map is cut away."""
-        near = shapely.box(-_GRID, -_GRID, 2 * _GRID, 2 * _GRID)
-        drawn = shapely.make_valid(shapely.transform(shape, self.steps)) & near
-        drawn = drawn.simplify(min(_OUTLINE_STEPS, drawn.area**0.5 / 200))
-        rings = shapely.get_rings(shapely.get_parts(drawn))
-        return [shapely.get_coordinates(each)[:-1].round().astype(int).ravel().tolist() for each in rings]
-
 
 def section(result: Result) -> Section:
     area = result.scenario.area
-    grid, moves = _Grid.over(area), result.moves.iloc[:MOST_MOVES]
+    grid, moves = Grid.over(area), result.moves.iloc[:MOST_MOVES]
     users = wide(result.demand, "users", area.region_names)
-    stride = stride_within(users.size, MOST_SHADES)
+    by_sites = result.figures.demand == "sites"
+    shades = len(users) * len(result.scenario.network.sectors) if by_sites else users.size
+    stride = stride_within(shades, MOST_SHADES)
     users = averaged(users, stride)
     points, (stations, origins, targets) = _distinct_points(result, moves, grid)
     layouts, held = _layouts(result, stations)
@@ -87,7 +53,9 @@ def section(result: Result) -> Section:
             {"name": each.name, "at": at}
             for each, at in zip(area.depots, grid.points(area.depot_points).tolist(), strict=True)
         ],
+        "sites": footprints(result, grid, stride) if by_sites else None,
         "points": points,
+        "names": _names(result, stations) if by_sites else [],
         "layouts": layouts,
         "moves": {
             "slot": differences(_slots(moves["time"], result)),
@@ -109,7 +77,7 @@ def _slots(times: pd.Series, result: Result) -> Integers:
 
 
 def _distinct_points(
-    result: Result, moves: pd.DataFrame, grid: _Grid
+    result: Result, moves: pd.DataFrame, grid: Grid
 ) -> tuple[dict[str, list[int]], list[Integers]]:
     """Each point once, and which of them each station, each move's origin and each move's target is."""
     projection = result.scenario.area.projection
@@ -124,6 +92,11 @@ def _distinct_points(
     x, y = grid.points(distinct).T
     points = {"x": differences(x), "y": differences(y), "altitude_m": differences(distinct[:, 2].round())}
     return points, np.split(which, np.cumsum([len(each) for each in parts[:2]]))
+
+
+def _names(result: Result, stations: Integers) -> list[str]:
+    """By point. Stations' points come first, so those of depots need none."""
+    return result.placements["station"].iloc[np.unique(stations, return_index=True)[1]].tolist()
 
 
 def _layouts(result: Result, stations: Integers) -> tuple[list[list[int]], dict[str, list[list[int]]]]:

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 
 from flows.report.sections import Section
+from flows.report.unserved import held_out_limits, share_of_whom
 from flows.store.result import Result
-from flows.store.summary import RegionFigures, plain
+from flows.store.summary import RegionFigures
 from planning.evaluation.samples import HYPOTHESES, RISK
 
 
@@ -26,13 +27,27 @@ def section(result: Result) -> Section:
             "samples_optimal",
         )
     }
-    quantiles = summary.hindsight.quantiles if summary.hindsight else ()
+    hindsight = summary.hindsight
+    tried = hindsight.quantiles if hindsight else ()
+    of_needed = all(each.unserved_of_needed_share is not None for each in tried)  # old runs lack it
+    whom = "users who needed a drone" if of_needed else "all users"
+    quantiles = [
+        {
+            "quantile": each.quantile,
+            "uav_rf_per_hour": each.uav_rf_per_hour,
+            "unserved": each.unserved_of_needed_share if of_needed else each.unserved_share,
+        }
+        for each in tried
+    ]
     text = {
         "regions": [vars(each) | {"name": name} for name, each in measured.items()],
         "priced": bool(priced),
         "totals": totals,
         "binding": sum(each.limits_bind for each in summary.regions.values()),
         "quantiles": quantiles,
+        "whom": whom,
+        "unserved": hindsight and share_of_whom(hindsight.unserved_of_needed_share, hindsight.unserved_share),
+        "limits": held_out_limits(result),
         "hypotheses": HYPOTHESES,
         "risk": RISK,
         "trained": any(each.training_loss is not None for each in measured.values()),
@@ -42,7 +57,8 @@ def section(result: Result) -> Section:
             {"name": name, "predicted": each.theorem3_per_hour, "measured": each.measured_per_hour}
             for name, each in priced.items()
         ],
-        "quantiles": plain(quantiles),
+        "quantiles": quantiles,
+        "whom": whom,
         "chosen": result.scenario.settings.forecast.quantile,
     }
     return Section(text, charts)

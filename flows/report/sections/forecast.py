@@ -9,6 +9,7 @@ from flows.report.sections import Section
 from flows.store.plan_tables import wide
 from flows.store.result import Result
 from flows.store.summary import RegionFigures, plain
+from planning.evaluation.margin import LEFT_OUT_SHARE, SPREAD_QUANTILE
 
 MOST_VALUES = 1_400_000
 """Enough for every 10-minute slot of a held-out week and a planned day, in 400 regions."""
@@ -34,6 +35,9 @@ def section(result: Result) -> Section:
         "measured": [rows[name] for name, each in regions.items() if each.xi is not None],
         "outside": result.scenario.settings.forecast.path is not None,
         "stride": stride,
+        "left_out_share": LEFT_OUT_SHARE,
+        "spread_quantile": SPREAD_QUANTILE,
+        "margin_measured": all(each.code != "margin-not-measured" for each in result.warnings),
         "has_curves": any(each.learning_curve for each in regions.values()),
         "held_out": _held_out(result.holdout),
     }

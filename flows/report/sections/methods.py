@@ -3,6 +3,7 @@
 import numpy as np
 
 from data.settings.methods import METHODS
+from flows.report.method_costs import counts_trips, with_trips_per_hour
 from flows.report.packing import seconds
 from flows.report.sections import Section
 from flows.store.result import Result
@@ -14,12 +15,19 @@ _MEANINGS = {
     "exact": "The best times to update, among the ideal placements.",
     "best": "Any number of stations in any region and slot, so never worse than those four.",
 }
+_BEST_BY_SITES = "May use any placement in any slot, so never worse than those four."
 
 
 def section(result: Result) -> Section:
     summary = result.figures
+    meanings = _MEANINGS | ({"best": _BEST_BY_SITES} if summary.demand == "sites" else {})
     rows = [
-        vars(cost) | {"name": name, "meaning": _MEANINGS.get(name, "Your own method.")}
+        vars(cost)
+        | {
+            "name": name,
+            "meaning": meanings.get(name, "Your own method."),
+            "with_trips_per_hour": with_trips_per_hour(result, cost),
+        }
         for name, cost in summary.methods.items()
     ]
     stations = result.counts.drop(columns="region").groupby("timestamp").sum()
@@ -42,6 +50,7 @@ def section(result: Result) -> Section:
     unserved = [cost.unserved_share for cost in summary.methods.values()]
     text = {
         "rows": rows,
+        "trips": counts_trips(result),
         "any_unserved": max(unserved) > 0,
         "unequal_service": max(unserved) - min(unserved) > 1e-9,
         "left_out": [each.message for each in result.warnings if each.code == "exact-left-out"],

@@ -8,23 +8,23 @@ function drawCost({ cost }) {
   chart("rise-chart", (width) => (cost.rises.length > MOST_BAR_ROWS ? riseScatter(cost.rises) : riseBars(cost.rises, width)));
 }
 
-function quantileChart({ quantiles, chosen }) {
+function quantileChart({ quantiles, chosen, whom }) {
   const either = (mine, other) => quantiles.map((each) => (each.quantile === chosen ? mine : other));
   const trace = {
     x: quantiles.map((each) => each.uav_rf_per_hour),
-    y: quantiles.map((each) => 100 * each.unserved_share),
+    y: quantiles.map((each) => 100 * each.unserved),
     text: quantiles.map((each) => (each.quantile === chosen ? `<b>${each.quantile}</b>` : `${each.quantile}`)),
     mode: "lines+markers+text", textposition: "top right", textfont: { color: COLOURS.ink }, cliponaxis: false,
     line: { color: COLOURS.grey, width: 1.5 },
     marker: { size: either(15, 9), color: either(COLOURS.blue, COLOURS.muted), opacity: 1 },
     ...hovering(quantiles.map((each) =>
-      `Quantile ${each.quantile}<br>${figure(each.uav_rf_per_hour, 4)} batteries per hour<br>${percent(each.unserved_share)} unserved`)),
+      `Quantile ${each.quantile}<br>${figure(each.uav_rf_per_hour, 4)} batteries per hour<br>${percent(each.unserved)} of ${whom} unserved`)),
   };
   const layout = {
     height: 280,
     showlegend: false,
     xaxis: axis("Batteries emptied per hour"),
-    yaxis: axis("Real users unserved (%)", { range: [0, 1.15 * largest(trace.y) || 1] }),
+    yaxis: axis(`Unserved<br>(% of ${whom})`, { range: [0, 1.15 * largest(trace.y) || 1] }),
   };
   return { traces: [trace], layout };
 }

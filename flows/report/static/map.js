@@ -1,7 +1,7 @@
 // The map through time: what each slot holds, the slider, the zoom and the tips.
 
 const SHADES = [[244, 249, 252], [190, 222, 240], [116, 184, 224], [52, 138, 196]];
-const LISTED_REGIONS = 6;
+const LISTED_ROWS = 6;
 const NO_STATIONS = [];
 
 function shade(share) {
@@ -13,7 +13,7 @@ function shade(share) {
 class MapPlan {
   constructor(map) {
     const [xs, ys, altitudes] = [map.points.x, map.points.y, map.points.altitude_m].map(accumulated);
-    const points = xs.map((x, index) => [x, ys[index], altitudes[index]]);
+    const points = xs.map((x, index) => [x, ys[index], altitudes[index], map.names[index]]);
     const [from, to] = [map.moves.from, map.moves.to].map(accumulated);
     this.map = map;
     this.layouts = map.layouts.map((layout) => accumulated(layout).map((index) => points[index]));
@@ -40,6 +40,7 @@ class MapPlan {
 // Returns what lays the map out again for a new width.
 function drawMap({ map, methods }, clock) {
   const plan = new MapPlan(map);
+  const sites = map.sites && new SectorPlan(map.sites, map.stride);
   const view = new MapView(byId("map-drawing"), map);
   const slider = byId("map-slider");
   const held = methods.methods.find((each) => each.name === methods.published).stations;
@@ -48,14 +49,16 @@ function drawMap({ map, methods }, clock) {
     "map-previous": updates.findLast((slot) => slot < slider.valueAsNumber),
     "map-next": updates.find((slot) => slot > slider.valueAsNumber),
   });
-  let states;
+  let states, sectors;
 
   function show(slot) {
     slider.value = slot;
     states = plan.statesAt(slot);
     const moves = plan.moves.get(slot) ?? [];
-    view.show(states, moves);
-    describeSlot(states, moves, methods.demand.users[slot]);
+    sectors = sites?.statesAt(slot);
+    view.show(states, moves, sectors);
+    if (sites) describeSlot([sites.describe(slot, sectors, held[slot]), describeMoves(moves)], sites.rows(sectors));
+    else describeRegions(states, moves, methods.demand.users[slot]);
     byId("map-time").textContent = clock.moment(slot * clock.slot_s);
     slider.setAttribute("aria-valuetext", byId("map-time").textContent);
     for (const [id, update] of Object.entries(neighbours())) byId(id).disabled = update === undefined;
@@ -77,33 +80,43 @@ function drawMap({ map, methods }, clock) {
   for (const id of Object.keys(neighbours())) byId(id).addEventListener("click", () => show(neighbours()[id]));
   playOnClick(byId("map-play"), clock.slots, () => show((slider.valueAsNumber + 1) % clock.slots));
   drawProfile(held);
-  byId("map-ramp").style.background = `linear-gradient(to right, ${SHADES.map((each) => `rgb(${each})`)})`;
-  byId("map-most").textContent = plan.densest ? figure(plan.densest) : "";
+  const [shades, most] = sites ? [SHADES.slice(1), sites.most] : [SHADES, plan.densest];
+  byId("map-ramp").style.background = `linear-gradient(to right, ${shades.map((each) => `rgb(${each})`)})`;
+  byId("map-most").textContent = most ? figure(most) : "";
   layOut();
-  show(held.indexOf(largest(held)));
+  show(sites ? sites.worstSlot() : held.indexOf(largest(held)));
   view.drawLabels();
   steer(view, layOut);
-  explainOnPointing(view, () => states);
+  explainOnPointing(view, (dataset, at) => (sites ? tipBySites(view, sectors, dataset, at) : regionTip(states[dataset.region])));
   return layOut;
 }
 
-function describeSlot(states, moves, users) {
+function describeMoves(moves) {
   const kinds = [["move"], ["launch", "launches"], ["landing"]]
     .map((words, kind) => [moves.filter((move) => move.kind === kind).length, ...words])
     .filter(([count]) => count);
+  return kinds.length ? `Update: ${kinds.map((each) => counted(...each)).join(", ")}.` : "No update.";
+}
+
+function describeRegions(states, moves, users) {
   const stations = sum(states.map((each) => each.stations.length));
   const short = states.filter((each) => each.short).length;
-  byId("map-state").textContent = [
+  const sentences = [
     `${counted(stations, "station")} for ${counted(users, "user")}.`,
-    kinds.length ? `Update: ${kinds.map((each) => counted(...each)).join(", ")}.` : "No update.",
+    describeMoves(moves),
     short ? `Users go unserved in ${counted(short, "region")}.` : "",
-  ].join(" ");
-  const listed = states.length > LISTED_REGIONS ? [...states].sort((a, b) => b.users - a.users) : states;
+  ];
+  const listed = states.length > LISTED_ROWS ? [...states].sort((a, b) => b.users - a.users) : states;
+  describeSlot(sentences, listed.map((each) => [each.name, figure(each.users), each.stations.length]));
+}
+
+function describeSlot(sentences, rows) {
+  byId("map-state").textContent = sentences.join(" ");
   const body = byId("map-regions").tBodies[0];
   body.replaceChildren();
-  for (const each of listed.slice(0, LISTED_REGIONS)) {
+  for (const texts of rows.slice(0, LISTED_ROWS)) {
     const row = body.insertRow();
-    for (const text of [each.name, figure(each.users), each.stations.length]) row.insertCell().textContent = text;
+    for (const text of texts) row.insertCell().textContent = text;
   }
 }
 
@@ -137,14 +150,31 @@ function steer(view, layOut) {
   });
 }
 
-function explainOnPointing(view, currentStates) {
+function regionTip(state) {
+  const lines = state ? [state.name, `${counted(state.users, "user")} for drones`] : [];
+  if (state?.stations.length) lines.push(`${counted(state.stations.length, "station")}, ${state.stations[0][2]} m up`);
+  if (state?.short) lines.push(`Up to ${counted(Math.ceil(state.short), "user")} unserved`);
+  return lines;
+}
+
+// Stations and masts are each drawn as one path, so the one pointed at is found by its distance.
+function tipBySites(view, sectors, dataset, at) {
+  if (dataset.depot) return [];
+  const station = view.stations[view.nearest(view.stations, at, view.radius + 3)];
+  if (station) return [`Station ${station[3]}`, `${station[2]} m up`];
+  const { masts, reach } = view.footprints;
+  const mast = masts[view.nearest(masts.map((each) => each.at), at, reach)];
+  if (mast) return mastTip(mast, sectors);
+  return dataset.sector ? sectorTip(sectors[dataset.sector]) : [];
+}
+
+// `linesFor(dataset, pixel)` tells of anything but a zone or a depot.
+function explainOnPointing(view, linesFor) {
   const tip = byId("map-tip");
   const explain = ({ target: { dataset }, clientX, clientY }) => {
     const frame = view.root.getBoundingClientRect();
-    const [x, y, state] = [clientX - frame.left, clientY - frame.top, currentStates()[dataset.region]];
-    const lines = state ? [state.name, `${counted(state.users, "user")} for drones`] : [];
-    if (state?.stations.length) lines.push(`${counted(state.stations.length, "station")}, ${state.stations[0][2]} m up`);
-    if (state?.short) lines.push(`Up to ${counted(Math.ceil(state.short), "user")} unserved`);
+    const [x, y] = [clientX - frame.left, clientY - frame.top];
+    const lines = linesFor(dataset, [x, y].map((each) => (each * view.width) / frame.width));
     if (dataset.zone) lines.push(view.map.zones[dataset.zone].name, "No-fly zone");
     if (dataset.depot) lines.push(view.map.depots[dataset.depot].name, "Depot");
     tip.hidden = !lines.length;

@@ -22,6 +22,7 @@ class MapView {
     const [fills, cells, borders] = range(3).map(() => svg(this.world, "g"));
     this.regions = map.regions.map((region, index) => {
       const d = outline(region.rings);
+      if (map.sites) return { box: boxOf(region.rings), border: svg(borders, "path", { d, class: "border" }) };
       svg(svg(root.querySelector("defs"), "clipPath", { id: `clip-${index}` }), "path", { d, "clip-rule": "evenodd" });
       return {
         box: boxOf(region.rings),
@@ -31,6 +32,7 @@ class MapView {
       };
     });
     map.zones.forEach((zone, index) => svg(this.world, "path", { d: outline(zone.rings), class: "zone", "data-zone": index }));
+    this.footprints = map.sites && new FootprintView(map.sites, fills, borders, svg(root, "g"));
     this.arrows = svg(root, "g");
     this.labels = svg(root, "g", { class: "labels" });
     this.dots = svg(root, "path", { id: "map-stations", class: "stations" });
@@ -68,8 +70,28 @@ class MapView {
     return x > 0 && x < this.width && y > 0 && y < this.height;
   }
 
+  // The pixels from one to the next of so many marks, if they were spread evenly.
+  spacing(count) {
+    return this.scale * Math.sqrt((this.map.size[0] * this.map.size[1]) / (count || 1));
+  }
+
+  // Which of `points` is nearest to a pixel, within `reach` pixels. -1 for none.
+  nearest(points, [x, y], reach) {
+    const away = points.map((each) => this.pixel(each)).map((at) => Math.hypot(at[0] - x, at[1] - y));
+    return smallest(away) <= reach ? away.indexOf(smallest(away)) : -1;
+  }
+
   // `states` has {colour, stations, short} for each region, and `moves` are {from, to, kind}.
-  show(states, moves) {
+  // By sites, `sectors` has each one's state, and regions are only outlined.
+  show(states, moves, sectors) {
+    if (sectors) this.footprints.show(sectors);
+    else this.showRegions(states);
+    this.stations = states.flatMap((state) => state.stations);
+    this.moves = moves;
+    this.drawMarks();
+  }
+
+  showRegions(states) {
     states.forEach(({ colour, stations, short }, index) => {
       const region = this.regions[index];
       region.fill.setAttribute("fill", colour);
@@ -79,14 +101,11 @@ class MapView {
       const cells = stations.length > 1 ? cellsOf(stations, region.box) : [];
       region.cells.setAttribute("d", outline(cells.map((cell) => cell.flat().map(Math.round))));
     });
-    this.stations = states.flatMap((state) => state.stations);
-    this.moves = moves;
-    this.drawMarks();
   }
 
   drawMarks() {
-    const spacing = this.scale * Math.sqrt((this.map.size[0] * this.map.size[1]) / (this.stations.length || 1));
-    const radius = Math.min(6, Math.max(1.1, spacing / 7));
+    this.footprints?.drawMarks(this);
+    const radius = (this.radius = Math.min(6, Math.max(1.1, this.spacing(this.stations.length) / 7)));
     const circle = `m${-radius} 0a${radius} ${radius} 0 1 0 ${2 * radius} 0a${radius} ${radius} 0 1 0 ${-2 * radius} 0`;
     const seen = this.stations.map((each) => this.pixel(each)).filter((each) => this.inView(each));
     this.dots.setAttribute("d", seen.map(([x, y]) => `M${x.toFixed(1)} ${y.toFixed(1)}${circle}`).join(""));

@@ -8,7 +8,7 @@ const METHOD_LINES = new Map([
   ["best", { color: COLOURS.ink, dash: "longdash" }],
 ]);
 
-function drawMethods({ methods: { methods, published, floor, demand, airborne } }, clock) {
+function drawMethods({ methods: { methods, published, floor, demand, airborne }, map }, clock) {
   const time = { clock, from: 0, to: clock.end_s };
   const moments = range(clock.slots).map((slot) => clock.moment(slot * clock.slot_s));
   const label = (name) => (name === published ? `${name} (this plan)` : name);
@@ -24,9 +24,11 @@ function drawMethods({ methods: { methods, published, floor, demand, airborne } 
   const fromZero = (title, most) => axis(title, { range: [0, 1.06 * most || 1], ...(most < 6 && { dtick: 1 }) });
 
   chart("demand-chart", () => {
-    const traces = [steps("For drones", demand.users, { color: COLOURS.blue, width: 2 }, { fill: "tozeroy", fillcolor: COLOURS.band })];
+    // By sites, masts nearby may take over some of these users.
+    const name = map.sites ? "Overflow" : "For drones";
+    const traces = [steps(name, demand.users, { color: COLOURS.blue, width: 2 }, { fill: "tozeroy", fillcolor: COLOURS.band })];
     if (demand.users_high.some((high, slot) => high > demand.users[slot])) {
-      traces.push(steps("For drones, high", demand.users_high, { color: COLOURS.ink, width: 1 }));
+      traces.push(steps(`${name}, high`, demand.users_high, { color: COLOURS.ink, width: 1 }));
     }
     if (demand.ground_users.some(Boolean)) {
       traces.push(steps("On the ground network", demand.ground_users, { color: COLOURS.orange, dash: "dot" }));

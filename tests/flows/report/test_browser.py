@@ -1,44 +1,13 @@
 """The report in a real Chromium."""
 
-import shutil
-
 import pytest
 import shapely
-from playwright.sync_api import sync_playwright
 
 import uavplan
 from tests.scenarios import daily_traffic, write_scenario
 
 HOSTILE = "</script><script>window.broken = 1</script><img src=x onerror='window.broken = 1'>"
 REGIONS = {HOSTILE: shapely.box(0, 0, 500, 1000), "=1+1": shapely.box(500, 0, 1000, 1000)}
-pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="needs the command chromium")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--no-sandbox"])
-
-
-@pytest.fixture
-def opened(browser):
-    """Opens a result's report, and afterwards checks that it neither complained nor called out."""
-    page, troubles = browser.new_page(), []
-    page.on("console", lambda said: said.type == "error" and troubles.append(said.text))
-    page.on("pageerror", troubles.append)
-    page.on(
-        "request", lambda sent: sent.url.startswith(("file:", "data:", "blob:")) or troubles.append(sent.url)
-    )
-
-    def open_report(result):
-        page.goto((result.folder / "report.html").as_uri())
-        page.wait_for_selector("body.drawn")
-        return page
-
-    yield open_report
-    assert page.pdf().startswith(b"%PDF")
-    assert troubles == [] and page.evaluate("window.broken") is None
-    page.close()
 
 
 def scenario(folder, days=16, peak=400, **keys):
@@ -66,7 +35,10 @@ def test_the_slider_moves_the_stations_and_names_stay_text(opened, tmp_path):
 
 def test_a_shortfall_is_shown(opened, tmp_path):
     result = uavplan.run(scenario(tmp_path, fleet={"max_stations": 3}), out=tmp_path / "out")
-    assert opened(result).is_visible("#unserved")
+    page = opened(result)
+    assert "Too few drones. fleet.max_stations allows 3 stations" in page.inner_text("#unserved")
+    assert "of the users who needed a drone unserved" in page.inner_text("#own-rise")
+    assert page.locator("#congestion, .footprint").count() == 0
 
 
 @pytest.mark.parametrize("peak", [0, 400])

@@ -1,0 +1,113 @@
+"""What the terminal, the report and Prefect's pages say of users unserved: of whom, why, and the cure."""
+
+from dataclasses import dataclass
+
+from flows.report.wording import counted, percent
+from flows.store.result import Result
+
+NEEDED = "the users who need a drone"
+MEANING = f"A share unserved is over {NEEDED}: those whom the ground network alone leaves out."
+
+_LABELS = {
+    "fleet": "Too few drones",
+    "range": "Too far from a depot",
+    "airspace": "No-fly zone",
+    "wind": "Too much wind",
+    "radio": "Radio limits",
+}
+_CURES = {
+    "range": "The trip there and back takes too much of a battery. Add a depot nearer to these users, or "
+    "raise plan.max_trip_share.",
+    "airspace": "No drone may hover near enough to these users, or reach such a point. Check the no-fly "
+    "zones (area.no_fly), or get permission to fly there.",
+    "wind": "The drones cannot get there or stay there in this wind. Plan for a calmer time, add a depot "
+    "nearer to these users, or use a drone that stands more wind.",
+    "radio": "Stations cannot reach or carry these users. Check drone.max_transmit_w, drone.max_users, the "
+    "allowed heights and radio.max_path_loss_db.",
+}
+
+
+@dataclass(frozen=True)
+class Cause:
+    label: str
+    cure: str
+
+
+def cause_label(cause: object) -> str:
+    """Old runs have no cause, and a later version may know more of them."""
+    return _LABELS.get(cause, cause) if isinstance(cause, str) else "Not recorded"
+
+
+def causes(result: Result) -> list[Cause]:
+    """Those of the plan's shortfalls, that of the largest first."""
+    largest = sorted(result.figures.shortfalls, key=lambda each: -each.users)
+    cures = _CURES | {"fleet": _fleet_cure(result)}
+    found = dict.fromkeys(each.cause for each in largest)
+    return [Cause(_LABELS[each], cures[each]) for each in found if each in cures]
+
+
+def _fleet_cure(result: Result) -> str:
+    most, cures = result.scenario.settings.fleet.max_stations, []
+    if result.figures.fleet_limited:
+        cures.append(
+            "The plan is cut to fit your fleet. Add drones or batteries (fleet.drones, fleet.batteries)."
+        )
+    if most is not None and result.figures.cost.peak_stations >= most:
+        cures.append(f"fleet.max_stations allows {counted(most, 'station')} at once. Raise it to serve more.")
+    return " ".join(cures) or "The method holds too few stations there. Have it hold more, or use best."
+
+
+def uncut_fleet(result: Result) -> str:
+    """What it would take not to cut the plan to the fleet. Empty where it is not cut."""
+    summary = result.figures
+    if not (summary.flights and summary.fleet_limited):
+        return ""
+    only_fleet = all(each.cause in ("fleet", None) for each in summary.shortfalls)
+    full = only_fleet and result.scenario.settings.fleet.max_stations is None
+    drones, batteries = summary.flights.drones_needed, summary.flights.batteries_needed
+    return (
+        f"{'Full service' if full else 'The whole plan'} would take {counted(drones, 'drone')} and "
+        f"{counted(batteries, 'battery', 'batteries')}."
+    )
+
+
+def share_of_whom(of_needed: float | None, of_all: float) -> str:
+    """Of real traffic. Old runs and scores have only the share of all users."""
+    share, whom = (of_all, "all users") if of_needed is None else (of_needed, "the users who needed a drone")
+    return f"{percent(share) if share else 'none'} of {whom}"
+
+
+def held_out(result: Result) -> str:
+    """How planning on the forecast fared. Empty where that was not measured."""
+    if not (hindsight := result.figures.hindsight):
+        return ""
+    share = share_of_whom(hindsight.unserved_of_needed_share, hindsight.unserved_share)
+    return (
+        f"On the held-out days, planning on the forecast took {hindsight.rise_per_hour:+.3g} batteries an "
+        f"hour against hindsight, and left {share} unserved. {held_out_limits(result)}"
+    ).strip()
+
+
+def held_out_limits(result: Result) -> str:
+    """What the held-out figures do and do not cover."""
+    hindsight, settings, said = result.figures.hindsight, result.scenario.settings, []
+    if not hindsight:
+        return ""
+    if hindsight.needed_user_hours == 0:
+        said.append("No user needed a drone on those days.")
+    owned = settings.flights and (settings.fleet.drones, settings.fleet.batteries) != (None, None)
+    if owned and hindsight.unserved_of_needed_share is not None:  # older runs ignored the fleet
+        said.append("Those days were planned within your fleet's limits, by its average rates.")
+    # One that has lasted since before the held-out days is part of them.
+    since = result.start if result.holdout is None else result.holdout["timestamp"].min()
+    unusual = [
+        name
+        for name, spans in (("events", settings.events), ("outages", settings.outages))
+        if any(
+            since < each.start < result.end and (each.end is None or each.end > result.start)
+            for each in spans
+        )
+    ]
+    if unusual:
+        said.append(f"The held-out figures do not cover this plan's {' and '.join(unusual)}.")
+    return " ".join(said)
