@@ -89,18 +89,20 @@ class Planner:
 
     def plan(self, problem: AnyProblem, method: Method, compare: Sequence[str] = ()) -> Plan:
         """Publish one method's plan, and cost the others beside it."""
-        name, notices = method_name(method), []
-        others = [each for each in METHODS if each in compare and each != name]
-        if "exact" in others and (reason := too_large(problem)):
-            others.remove("exact")
-            notices.append(Notice("exact-left-out", f"The comparison leaves one method out: {reason}"))
         if isinstance(
             problem, SitePlanning
         ):  # first, since it may turn out to be some slot's ideal placement
             problem.enlarged()
-        solved = {
-            method_name(each): self.solve(problem, each)
-            for each in self._work.track([method, *others], "Planning")
+        return self._published(problem, method_name(method), self.solve(problem, method), compare)
+
+    def _published(self, problem: AnyProblem, name: str, chosen: Integers, compare: Sequence[str]) -> Plan:
+        notices = []
+        others = [each for each in METHODS if each in compare and each != name]
+        if "exact" in others and (reason := too_large(problem)):
+            others.remove("exact")
+            notices.append(Notice("exact-left-out", f"The comparison leaves one method out: {reason}"))
+        solved = {name: chosen} | {
+            each: self.solve(problem, each) for each in self._work.track(others, "Comparing")
         }
         solved = {each: solved[each] for each in (*METHODS, name) if each in solved}
         if isinstance(problem, SitePlanning):
@@ -118,11 +120,13 @@ class Planner:
         """The flights of `full`, or of the most of it that the fleet can fly."""
         from planning.fitting.search import fit_fleet
 
-        made_with: dict[Plan, tuple[Integers | None, float | None]] = {}
+        made_with: dict[Plan, tuple[AnyProblem, Integers]] = {}
 
         def replan(trip_share: float | None, caps: Integers | None) -> Plan:
-            plan = self.plan(self.problem(full.demand, caps, previous, trip_share), method)
-            made_with[plan] = caps, trip_share
+            problem = self.problem(full.demand, caps, previous, trip_share)
+            chosen = self.solve(problem, method)
+            plan = self._published(problem, full.method, chosen, ())
+            made_with[plan] = problem, chosen
             return plan
 
         def families() -> Iterator[PlanFamily]:
@@ -133,8 +137,8 @@ class Planner:
 
         plan, flights = fit_fleet(self.scenario, families(), not_before=not_before, earlier=earlier)
         if plan is not full:  # only now is it worth costing the other methods under the same limits
-            caps, share = made_with[plan]
-            plan = self.plan(self.problem(full.demand, caps, previous, share), method, list(full.costs))
+            problem, chosen = made_with[plan]
+            plan = self._published(problem, full.method, chosen, list(full.costs))
         return plan, flights
 
     def within_fleet(self, demand: Demand, method: Method) -> tuple[AnyProblem, Integers]:

@@ -16,6 +16,7 @@ from flows.store.plan_tables import plan_tables, stored_demand, stored_placement
 from flows.store.result import Result
 from flows.store.runs import load_result
 from flows.store.summarize import with_notices, with_plan
+from flows.store.summary import RUN_FORMAT
 from planning.flights import Flights, fly
 from planning.planner import Method, Planner
 
@@ -31,7 +32,9 @@ FLIGHT_KEYS = (
 
 
 def with_flights(result: Result, flights: Flights, fleet_limited: bool) -> Result:
-    summary = replace(result.figures, flights=flights_summary(flights), fleet_limited=fleet_limited)
+    summary = replace(
+        result.figures, format=RUN_FORMAT, flights=flights_summary(flights), fleet_limited=fleet_limited
+    )
     return replace(result.with_figures(with_notices(summary, flights.notices)), flights=flights)
 
 

@@ -58,7 +58,8 @@ class Result:
     @property
     def methods(self) -> pd.DataFrame:
         """What each method's plan costs, a row for each."""
-        return pd.DataFrame.from_dict(self.summary["methods"], orient="index").rename_axis("method")
+        costs = pd.DataFrame.from_dict(self.summary["methods"], orient="index")
+        return costs.dropna(axis=1, how="all").rename_axis("method")
 
     @property
     def regions(self) -> pd.DataFrame:

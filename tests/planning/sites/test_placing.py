@@ -123,7 +123,7 @@ def test_small_cases_take_no_more_stations_than_an_integer_program(tmp_path, see
 def test_every_method_serves_all_above_the_floor_and_best_is_least(tmp_path, seed):
     keys = WEAK | {"plan.flights": bool(seed % 2), "plan.slot": "30min"}
     result = planned(tmp_path, keys, traffic=random_users(seed, hours=4), hours=4, compare=METHODS)
-    methods = result.methods.astype(float).fillna(0)
+    methods = result.methods.assign(trip_wh=result.methods.get("trip_wh", 0))
     energy_wh = methods[["station_wh", "move_wh", "trip_wh"]].sum(axis=1)
     assert list(methods.index) == list(METHODS) and (methods["unserved_share"] == 0).all()
     assert (methods["above_floor_share"] > 0).all() and (methods["trip_wh"] > 0).all() == seed % 2

@@ -1,0 +1,39 @@
+"""Plans one day by sites and by regions, on known traffic and on the forecast, and replays each by sector.
+
+python -m tests.benchmarks.sites SCENARIO START
+"""
+
+import sys
+import time
+
+import uavplan
+from data.region_users import region_users, site_traffic
+from flows.store.plan_tables import stored_placements
+from planning.evaluation.replay import replay
+from planning.plan import stations_at
+from planning.planner import Planner
+
+
+def measure(path, start, demand, job):
+    scenario, began = (
+        uavplan.load_scenario(path, {"plan.demand": demand, "plan.compare": []}),
+        time.perf_counter(),
+    )
+    result = job(scenario, start=start)
+    seconds, planner = time.perf_counter() - began, Planner(result.scenario)
+    edges = result.demand["timestamp"].drop_duplicates().to_list()
+    placements = stored_placements(result, scenario.area.projection)
+    held = [stations_at(placements, moment) for moment in edges]
+    actual = region_users(scenario, site_traffic(scenario), learning=False)
+    flown, cost = replay(planner, [*edges, result.end], held, actual), result.figures.cost
+    print(
+        f"{job.__name__} by {demand}: {cost.station_hours:.1f} station-hours, "
+        f"{flown.unserved_of_needed_share:.2%} unserved, {cost.above_floor_share:.1%} above the floor, "
+        f"margin {result.figures.margin}, {seconds:.0f} s"
+    )
+
+
+if __name__ == "__main__":
+    for each in (uavplan.plan, uavplan.run):
+        for way in ("regions", "sites"):
+            measure(*sys.argv[1:3], way, each)
