@@ -31,7 +31,9 @@ def pooling_notices(scenario: Scenario, demand: Demand, forecast: Forecast, hist
     message = (
         "This plan is by regions, which pools their sites and so hides overflow. Single sectors overflow by "
         f"about {overflow.sum() * hours:,.0f} user-hours, most in {listed(worst)}, and the regions by "
-        f'{pooled.sum() * hours:,.0f}. Plan by sites to serve them: plan.demand = "sites".'
+        f"{pooled.sum() * hours:,.0f}. "
+        'A plan by sites would serve them. It takes plan.demand = "sites", a built-in method, and any '
+        "forecast or demand of your own by site."
     )
     return [Notice("pooling-hides-overflow", message)]
 

@@ -18,12 +18,12 @@ from planning.fitting.family import PlanFamily
 from planning.methods import BUILT_IN
 from planning.methods.exact import too_large
 from planning.physics.world import World
-from planning.plan import Placement, Plan
+from planning.plan import Placement, Plan, stations_at
 from planning.regions.counts_to_plan import to_plan
 from planning.regions.placer import RegionPlacer
 from planning.regions.policy import Policy, run_policy
 from planning.regions.search import RegionSearch
-from planning.sites.placer import SitePlacer
+from planning.sites.placer import FREE, Restraint, SitePlacer
 from planning.sites.to_plan import SitePlanning
 
 if TYPE_CHECKING:
@@ -62,17 +62,17 @@ class Planner:
         demand: Demand,
         caps: Integers | None = None,
         previous: Sequence[Placement] | None = None,
-        trip_share: float | None = None,
+        restraint: Restraint = FREE,
     ) -> AnyProblem:
         """`caps` limits the stations in each slot. `previous` is what is held just before the first.
 
-        By sites, `trip_share` keeps stations nearer to the depots than `plan.max_trip_share` does.
+        Only a plan by sites takes a `restraint`.
         """
         most = self.scenario.settings.fleet.max_stations
         if most is not None:
             caps = np.minimum(np.full(len(demand.users), most), most if caps is None else caps)
         if demand.sectors:
-            return self.sites.problem(demand, caps, previous, trip_share)
+            return self.sites.problem(demand, caps, previous, restraint)
         return self.regions.problem(demand, caps, previous)
 
     def solve(self, problem: AnyProblem, method: Method) -> Integers:
@@ -122,18 +122,19 @@ class Planner:
 
         made_with: dict[Plan, tuple[AnyProblem, Integers]] = {}
 
-        def replan(trip_share: float | None, caps: Integers | None) -> Plan:
-            problem = self.problem(full.demand, caps, previous, trip_share)
+        def replan(restraint: Restraint, caps: Integers | None) -> Plan:
+            problem = self.problem(full.demand, caps, previous, restraint)
             chosen = self.solve(problem, method)
             plan = self._published(problem, full.method, chosen, ())
             made_with[plan] = problem, chosen
             return plan
 
         def families() -> Iterator[PlanFamily]:
-            yield PlanFamily(full, partial(replan, None), partial(self._unserved_by_cap, full, None))
-            for share in self._shorter_trips(full):
-                near = replan(share, None)
-                yield PlanFamily(near, partial(replan, share), partial(self._unserved_by_cap, near, share))
+            for restraint in (FREE, *self._restraints(full, earlier)):
+                uncut = full if restraint is FREE else replan(restraint, None)
+                yield PlanFamily(
+                    uncut, partial(replan, restraint), partial(self._unserved_by_cap, uncut, restraint)
+                )
 
         plan, flights = fit_fleet(self.scenario, families(), not_before=not_before, earlier=earlier)
         if plan is not full:  # only now is it worth costing the other methods under the same limits
@@ -149,7 +150,7 @@ class Planner:
         from planning.fitting.search import likely_caps
 
         full = self.plan(problem, method)
-        if (caps := likely_caps(self.scenario, full, partial(self._unserved_by_cap, full, None))) is not None:
+        if (caps := likely_caps(self.scenario, full, partial(self._unserved_by_cap, full, FREE))) is not None:
             problem = self.problem(demand, caps)
         return problem, self._solved_quickly(problem, method)
 
@@ -159,18 +160,28 @@ class Planner:
             return problem.searched()[0]
         return self.solve(problem, method)
 
-    def _unserved_by_cap(self, full: Plan, trip_share: float | None, most: int) -> Array:
-        problem = self.problem(full.demand, trip_share=trip_share)
+    def _unserved_by_cap(self, full: Plan, restraint: Restraint, most: int) -> Array:
+        problem = self.problem(full.demand, restraint=restraint)
         if isinstance(problem, SitePlanning):
             return problem.unserved_by_cap(most)
         return problem.unserved_by_cap(full.counts[full.method].to_numpy().max(axis=0), most)
 
-    def _shorter_trips(self, full: Plan) -> list[float]:
-        """Limits on the trips that leave out the far stations, since a small fleet holds near ones longer."""
+    def _restraints(self, full: Plan, earlier: "Handover | None") -> list[Restraint]:
+        """Other plans by sites, which a small fleet may fly more of.
+
+        It holds near stations for longer than far ones. And drones in the air cannot be sent elsewhere, so
+        moving their stations takes as many again.
+        """
         if not full.demand.sectors or not full.placements:
             return []
         found = self.world.mover.stations(np.vstack([each.stations for each in full.placements]))
         shares = (found.launch_j + found.landing_j) / self.world.energy.usable_j
         limits = shares.min() + np.ptp(shares) * np.array([2 / 3, 1 / 3])
         distinct = {int((shares > limit).sum()): float(limit) for limit in limits}
-        return list(distinct.values()) if np.ptp(shares) > _TELLING_TRIP_SHARE else []
+        nearer = [Restraint(each) for each in distinct.values() if np.ptp(shares) > _TELLING_TRIP_SHARE]
+        if earlier is None or not earlier.airborne:
+            return nearer
+        slots = full.demand.users.index[
+            full.demand.users.index < max(each.landing for each in earlier.airborne)
+        ]
+        return [Restraint(kept=tuple(stations_at(earlier.placements, each) for each in slots)), *nearer]

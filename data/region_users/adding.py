@@ -9,7 +9,7 @@ from data.arrays import Array
 from data.errors import InputError, Notice, listed
 from data.region_users.gaps import added_up
 from data.region_users.matching import Source, match_names
-from data.region_users.sectors import counted_by_site, sector_sums, to_learn_from
+from data.region_users.sectors import counted_by_site, mast_notices, sector_sums, to_learn_from
 from data.region_users.silence import silent_sites
 from data.region_users.source import check_unit_suits, users_per_number
 from data.region_users.spans import distorted, in_outages
@@ -51,6 +51,7 @@ def region_users(
     factor = users_per_number(scenario, traffic.step)
     if counted_by_site(scenario, sources):
         pooled, pooled_high = sector_sums(scenario, traffic, sources, values, learning), None
+        notices += mast_notices(scenario, sources)
         if learning:
             pooled, users, guessed = to_learn_from(scenario, traffic, pooled, users)
             notices += guessed

@@ -29,6 +29,16 @@ def uncounted_sites(scenario: Scenario, traffic: Traffic) -> list[str]:
     return [site.name for site in scenario.area.sites if counted and site.region and site.name not in counted]
 
 
+def mast_notices(scenario: Scenario, sources: dict[str, Source]) -> list[Notice]:
+    aimed = {site.name for site in scenario.area.sites if site.azimuth_deg is not None}
+    masts = [name for name, source in sources.items() if len(aimed.intersection(source.members)) > 1]
+    message = (
+        f"The traffic of {listed(masts)} is counted by mast, and is shared equally among its sectors. That "
+        "hides a sector that is congested alone. Export the traffic by cell."
+    )
+    return [Notice("traffic-by-mast", message)] if masts and scenario.settings.by_sites else []
+
+
 def sector_sums(
     scenario: Scenario, traffic: Traffic, sources: dict[str, Source], values: Array, causal: bool
 ) -> pd.DataFrame:

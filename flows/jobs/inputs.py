@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from data.demand import idle_spans, plan_slots
-from data.errors import InputError, Notice, placed
+from data.errors import InputError, Notice, listed, placed
 from data.forecast import Forecast, Holdout
 from data.given_forecast import as_forecast, overlap
 from data.region_users import derivation, region_users, site_traffic
@@ -141,7 +141,13 @@ def _on_outside_forecast(scenario: Scenario, traffic: Traffic, timing: Timing) -
     inputs = _inputs(
         scenario, timing, as_written, users, min(scenario.horizon, outside.end - timing.start), given
     )
-    return replace(inputs, given_holdout=overlap(outside, users))
+    absent = set(uncounted_sites(scenario, traffic))
+    lacking = [name for name in inputs.scenario.uncounted_sites if users.sectors and name not in absent]
+    message = (
+        f"{path} has no forecast for {listed(lacking)}, so their users are not planned for. Add their rows."
+    )
+    notices = (*inputs.notices, Notice("forecast-lacks-sites", message)) if lacking else inputs.notices
+    return replace(inputs, given_holdout=overlap(outside, users), notices=notices)
 
 
 def _inputs(

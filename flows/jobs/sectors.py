@@ -48,8 +48,8 @@ def by_sector(
         calibration = calibrate(planner, days, work=work)
         holdout = replace(holdout, sectors=_with_margins(days, holdout, calibration, keys.quantile))
     if days and (unusual or not holdout):
-        last = days.between(days.origins[-CALIBRATION_DAYS:][0], days.end)
-        calibration = calibrate(planner, last, span if unusual else None, work)
+        own_kind = calibrate(planner, days, span if unusual else None, work)
+        calibration = own_kind if own_kind.telling else calibration
     margin, factors = (
         calibration.margin(keys.quantile),
         reconciling_factors(scenario.network, own.mean, forecast.mean),
@@ -80,7 +80,7 @@ def _doubts(calibration: Calibration, quantile: float) -> list[Notice]:
     if not calibration.telling:
         message = (
             "There are too few earlier days to choose the plan's margin from, so a usual one is taken. "
-            "A week of traffic or more gives a measured one."
+            "Two weeks of traffic give a measured one."
         )
         return [Notice("margin-not-measured", message)]
     if (served := calibration.served_share) >= quantile - 0.02:

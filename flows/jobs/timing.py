@@ -99,7 +99,11 @@ def _handover(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> "Hand
                 "The earlier plan was made on another map. Store it with out=, and continue that."
             )
         flights = read_flights(earlier.folder, scenario)
-    return None if flights is None else Handover(flights, start)
+    return (
+        None
+        if flights is None
+        else Handover(flights, start, stored_placements(earlier, scenario.area.projection))
+    )
 
 
 def urgent_notices(scenario: Scenario, timing: Timing, continues: Continuation | None) -> tuple[Notice, ...]:

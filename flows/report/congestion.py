@@ -118,7 +118,7 @@ def _service(result: Result, rows: pd.DataFrame) -> str:
             f"plan {_served(slots)} of those who need a drone ({whole(hours[0])} of {whole(hours[1])} "
             "user-hours)."
         )
-    if _has_margin(rows):
+    if result.forecast is not None and _has_margin(rows):
         expected = rows.loc[~rows["down"] & (rows["overflow_users"] > 0), "sector"].nunique()
         said.append(
             "This is on the high forecast, which the plan is made for. The mean forecast congests "

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from data.arrays import Integers
+from data.errors import Notice
 from data.scenario import Scenario
 from planning.fitting.caps import Caps
 from planning.fitting.family import PlanFamily, UnservedByCap
@@ -55,8 +56,18 @@ def fit_fleet(
             )
     if _rank(plan)[0] <= _rank(whole.full)[0]:
         return plan, flights
+    notices = flights.notices
+    if plan.demand.slot.total_seconds() > flight_planner.rules.endurance_s:
+        message = (
+            "A station is held for a whole slot or not at all, and a slot is longer than a battery lasts. "
+            'This fleet may serve more with plan.slot = "10min".'
+        )
+        notices += (Notice("long-slots", message),)
     return plan, replace(
-        flights, drones_needed=unlimited.drones_needed, batteries_needed=unlimited.batteries_needed
+        flights,
+        drones_needed=unlimited.drones_needed,
+        batteries_needed=unlimited.batteries_needed,
+        notices=notices,
     )
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from data.arrays import Array
 from data.errors import Notice
+from planning.plan import Placement
 
 Kind = Literal["drone", "battery"]
 KINDS: tuple[Kind, Kind] = "drone", "battery"
@@ -110,3 +111,9 @@ class Handover:
 
     flights: Flights
     start: pd.Timestamp
+    placements: tuple[Placement, ...] = ()
+    """The earlier plan's, which its drones in the air go on to hold."""
+
+    @property
+    def airborne(self) -> tuple[Sortie, ...]:
+        return tuple(each for each in self.flights.sorties if each.launch < self.start < each.landing)

@@ -32,6 +32,17 @@ class Outcome:
     sent_w: Array
 
 
+@dataclass(frozen=True, eq=False)
+class Restraint:
+    trip_share: float | None = None
+    """In place of `plan.max_trip_share`."""
+    kept: tuple[Array, ...] = ()
+    """The stations of the first slots, which may be fewer but no others."""
+
+
+FREE = Restraint()
+
+
 class SitePlacer:
     def __init__(self, scenario: Scenario, world: World, params: SiteSearchParams | None = None) -> None:
         self.scenario, self.world, self.params = scenario, world, params or SiteSearchParams()
@@ -44,19 +55,20 @@ class SitePlacer:
         demand: Demand,
         caps: Integers | None,
         previous: Sequence[Placement] | None,
-        trip_share: float | None = None,
+        restraint: Restraint = FREE,
     ) -> SitePlanning:
-        """Problems on the same demand share their placements. `trip_share` shortens the range."""
+        """Problems on the same demand share their placements."""
         if self._last is None or self._last[0].demand is not demand:
             self._last = self._setting(demand, caps), {}
-        (setting, pools), trip_share = self._last, trip_share or self._most_trip_share
+        (setting, pools), trip_share = self._last, restraint.trip_share or self._most_trip_share
         if trip_share not in pools:
             params = self.params.thorough() if len(demand.users) <= self.params.few_slots else self.params
             pools[trip_share] = self._pool(setting.high, setting.mean, trip_share, params)
         pool, earlier = pools[trip_share], None
         if previous is not None:
             earlier = pool.add_stations(np.vstack([np.empty((0, 3)), *(each.stations for each in previous)]))
-        return SitePlanning(setting, pool, caps, earlier)
+        kept = [pool.add_stations(each[pool.space.allows(each)]) for each in restraint.kept]
+        return SitePlanning(setting, pool, caps, earlier, kept)
 
     def allows(self, stations: Array) -> bool:
         return bool(StationSpace(self.scenario, self.world, self._most_trip_share).allows(stations).all())

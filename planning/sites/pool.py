@@ -100,6 +100,16 @@ class Pool:
             self._searched[slot, cap] = found
         return self._searched[slot, cap]
 
+    def busiest(self, number: int, slot: int, cap: int) -> int:
+        """A placement without its idlest stations beyond the cap."""
+        coverage = self.coverages[number]
+        users = coverage.quickly(self.high.of_slots([slot])).users[0]
+        return self.add_stations(coverage.stations[np.sort(np.argsort(-users, kind="stable")[:cap])])
+
+    def unlimited(self, slot: int) -> int | None:
+        """What the search found with no cap, if it has looked."""
+        return self._searched.get((slot, MOST_STATIONS))
+
     def fixed(self, cap: int) -> int:
         """The best placement of at most `cap` stations to hold through every slot."""
         if cap not in self._fixed:

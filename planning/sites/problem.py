@@ -1,5 +1,6 @@
 """The problem by sites. A plan is the number, in the pool, of each slot's placement."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,22 +13,30 @@ from planning.sites.service import SAME_USERS
 
 class SiteProblem:
     """`caps` is the most stations in each slot. `previous` is the placement that the plan starts from.
+    The first slots may hold only their `pinned` placement, or as much of it as their cap allows.
 
     With flights, every energy here counts the trips to the charger.
     """
 
     def __init__(
-        self, pool: Pool, slot_s: float, caps: Integers | None = None, previous: int | None = None
+        self,
+        pool: Pool,
+        slot_s: float,
+        caps: Integers | None = None,
+        previous: int | None = None,
+        pinned: Sequence[int] = (),
     ) -> None:
         self.pool, self.slot_s, self.previous, self.slots = pool, slot_s, previous, pool.slots
         self.caps = np.full(pool.slots, MOST_STATIONS) if caps is None else np.minimum(caps, MOST_STATIONS)
+        self.pinned = [pool.busiest(number, slot, self.caps[slot]) for slot, number in enumerate(pinned)]
 
     @cached_property
     def ideal(self) -> Integers:
         """A placement that was found for one slot may be the best for another, so all are searched first."""
         pool = self.pool
         self.searched_alone()
-        return np.array([pool.ranked(slot, cap)[0][0] for slot, cap in enumerate(self.caps.tolist())])
+        found = [pool.ranked(slot, cap)[0][0] for slot, cap in enumerate(self.caps.tolist())]
+        return np.array([*self.pinned, *found[len(self.pinned) :]])
 
     def searched_alone(self) -> list[int]:
         """What the search finds for each slot, starting from what it found for the one before."""
@@ -72,7 +81,7 @@ class SiteProblem:
         came_from: list[dict[int, int]] = []
         for slot, cap in enumerate(self.caps.tolist()):
             numbers, unserved = pool.ranked(slot, cap)
-            own = numbers[unserved <= least[slot] + SAME_USERS][:width].tolist()
+            own = numbers[unserved <= least[slot] + SAME_USERS][: width * (slot >= len(self.pinned))].tolist()
             held = [number for _, number in beam] or [self._kept]
             ways = {}
             for number in {
@@ -119,6 +128,8 @@ class SiteProblem:
 
     def _may_hold(self, number: int, slot: int) -> bool:
         """Whether it serves as many users as the slot's ideal placement, within the cap."""
+        if slot < len(self.pinned):
+            return number == self.pinned[slot]
         within = self.pool.counts[number] <= self.caps[slot]
         return bool(within and self.pool.at(number, slot)[0] <= self.least_unserved[slot] + SAME_USERS)
 

@@ -1,6 +1,6 @@
 """From the placements that a method chose to what users get: costs, moves, shortfalls and sectors."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -67,8 +67,15 @@ class SiteSetting:
 class SitePlanning(SiteProblem):
     """A problem on a whole demand, whose solutions can be published."""
 
-    def __init__(self, setting: SiteSetting, pool: Pool, caps: Integers | None, previous: int | None) -> None:
-        super().__init__(pool, setting.demand.slot.total_seconds(), caps, previous)
+    def __init__(
+        self,
+        setting: SiteSetting,
+        pool: Pool,
+        caps: Integers | None,
+        previous: int | None,
+        pinned: Sequence[int],
+    ) -> None:
+        super().__init__(pool, setting.demand.slot.total_seconds(), caps, previous, pinned)
         self.setting, self.demand = setting, setting.demand
 
     def held(self, plan: Integers) -> list[Array]:
@@ -77,7 +84,10 @@ class SitePlanning(SiteProblem):
 
     def unserved_by_cap(self, most: int) -> Array:
         """Shaped (slot, cap up to `most`): the ranked users that are left out."""
-        caps = [SiteProblem(self.pool, self.slot_s, np.minimum(self.caps, cap)) for cap in range(most + 1)]
+        caps = [
+            SiteProblem(self.pool, self.slot_s, np.minimum(self.caps, cap), None, self.pinned)
+            for cap in range(most + 1)
+        ]
         unserved = np.array([self._figures(each.ideal)[0]["ranked_unserved"] for each in caps])
         return np.minimum.accumulate(unserved).T
 
@@ -172,13 +182,18 @@ class SitePlanning(SiteProblem):
             yield from (each for each in moves if (each.origin != each.target).any())
 
     def _shortfalls(self, plan: Integers, unserved: Array) -> tuple[Shortfall, ...]:
-        """Users within reach are the fleet's shortfall in slots where it limits the plan."""
+        """Users whom more stations would serve are the fleet's shortfall, where it limits the plan."""
         setting, points = self.setting, self.setting.high.points
         shortened = self.pool.space.most_trip_share < setting.scenario.settings.plan.max_trip_share
         limited = (
             self.pool.counts[plan] >= np.where(self.caps < MOST_STATIONS, self.caps.min(), np.inf)
         ) | shortened
-        beyond = np.minimum(setting.high.overflow - setting.high.only(setting.reachable).overflow, unserved)
+        limited[: len(self.pinned)] = True
+        beyond = setting.high.overflow - setting.high.only(setting.reachable).overflow
+        for slot in np.flatnonzero(unserved.any(axis=1) & (not shortened)).tolist():
+            if (number := self.pool.unlimited(slot)) is not None:
+                beyond[slot] = setting.services(self.pool.coverages[number], slot)[0].unserved[0]
+        beyond = np.minimum(beyond, unserved)
         by_cause = {"fleet": (unserved - beyond) * limited[:, None]}
         by_cause["fleet"][by_cause["fleet"] < 1e-5] = 0
         left = unserved - by_cause["fleet"]

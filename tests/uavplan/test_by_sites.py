@@ -130,3 +130,21 @@ def test_serve_keeps_to_regions_while_its_model_does_and_scores_by_sector(tmp_pa
         write_traffic(folder / "traffic.csv", TRAFFIC)
         cycle(scenario)
     assert trend(home)["unserved_of_needed_share"].tolist() == pytest.approx([1, 0], abs=0.03)
+
+
+def test_a_small_fleet_that_is_continued_keeps_the_stations_of_its_drones_in_the_air(folder):
+    keys = {"plan.compare": [], "forecast.holdout_days": 0, "plan.horizon": "3h", "fleet.drones": 5}
+    scenario = uavplan.load_scenario(folder, keys | {"ground.capacity_users": 20})
+    first = uavplan.run(scenario, start="2025-03-15 13:00")
+    second = uavplan.run(scenario, start="2025-03-15 14:00", continues=first)
+    held = [each.counts.groupby("timestamp")["best"].sum()[second.start] for each in (first, second)]
+    assert held[1] >= held[0] >= 3
+
+
+def test_a_forecast_that_lacks_a_site_and_traffic_by_mast_are_doubted(tmp_path):
+    folder = write_network(tmp_path, traffic=TRAFFIC[:48])
+    write_traffic(folder / "ahead.csv", TRAFFIC[48:50].drop(columns="M0A"))
+    result = uavplan.run(uavplan.load_scenario(folder, {"forecast.path": "ahead.csv", "plan.flights": False}))
+    assert "forecast-lacks-sites" in codes(result)
+    write_traffic(folder / "traffic.csv", TRAFFIC[:2].T.groupby(lambda name: name[:2]).sum().T)
+    assert "traffic-by-mast" in codes(uavplan.plan(folder, compare=()))

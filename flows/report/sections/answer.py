@@ -18,7 +18,9 @@ _RIVALS = {"lazy": "never moving", "smgd": "S-MGD"}
 # These say that the plan may miss users whom it seems to serve, so none is left off the first screen.
 _URGENT = {
     "guessed-sectors",
+    "forecast-lacks-sites",
     "margin-not-enough",
+    "traffic-by-mast",
     "outage-without-users",
     "planned-by-regions",
     "pooling-hides-overflow",

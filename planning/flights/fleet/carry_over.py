@@ -35,7 +35,7 @@ class CarryOver:
         down = [each for each in flights.sorties if each.landing <= start]
         return replace(
             self,
-            airborne=tuple(each for each in flights.sorties if each.launch < start < each.landing),
+            airborne=earlier.airborne,
             landed=tuple(each for each in (*flights.landed, *down) if each.landing > recent),
             dropped=tuple(each for each in flights.sorties if each.launch >= start),
             grounded=grounded_after(flights.grounded, down, self.rules),
