@@ -66,8 +66,10 @@ def drone_demand(
     names, pieces, sectors = scenario.area.region_names, Pieces(scenario, forecast, start, slot, count), None
     if forecast.sectors and scenario.settings.by_sites:
         network, sectors = scenario.network, sector_demand(scenario, forecast.sectors, pieces)
-        users, users_high = (network.by_region(each.overflow) for each in (sectors.mean, sectors.high))
-        ground = (network.by_region(network.by_sector(sectors.mean.users)) - users).clip(0)
+        users, users_high = (
+            sectors.by_region(network, each.overflow) for each in (sectors.mean, sectors.high)
+        )
+        ground = (sectors.by_region(network, network.by_sector(sectors.mean.users)) - users).clip(0)
     else:
         (factor, extra), capacity = pieces.event_effects(), ground_capacity(scenario, pieces)
         total, high = (pieces.of(table, names) * factor + extra for table in (forecast.mean, forecast.high))

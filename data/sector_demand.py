@@ -7,6 +7,7 @@ import pandas as pd
 
 from data.arrays import Array, Integers, Mask
 from data.forecast import Forecast
+from data.network import Network
 from data.pieces import Pieces
 from data.scenario import Scenario
 
@@ -43,6 +44,21 @@ class SectorDemand:
     """Shaped (slot, sector): the least in the slot."""
     forecast: Forecast
     """What it was made from: each sector's users before events."""
+    crowds: Array
+    """Shaped (slot, part): the users whom events add."""
+
+    def by_region(self, network: Network, by_sector: Array) -> Array:
+        """A sector's users count toward its mast's region, but an event's crowd first, toward its own."""
+        crowds = network.by_sector(self.crowds)
+        own = np.minimum(by_sector, crowds)
+        shares = np.divide(own, crowds, out=np.zeros_like(own), where=crowds > 0)
+        sums = network.by_region(by_sector - own)
+        np.add.at(
+            sums.T,
+            [part.region for part in network.parts],
+            (self.crowds * shares[:, network.sector_of_part]).T,
+        )
+        return sums
 
 
 def sector_demand(scenario: Scenario, forecast: Forecast, pieces: Pieces) -> SectorDemand:
@@ -58,10 +74,11 @@ def sector_demand(scenario: Scenario, forecast: Forecast, pieces: Pieces) -> Sec
     of_region = areas_m2 / np.bincount(regions, areas_m2)[regions]
     of_sector = np.array([part.share for part in network.parts])
     factor, extra = (each[:, regions] for each in pieces.event_effects())
-    mean, high = (
-        pieces.of(table, network.names)[:, network.sector_of_part] * of_sector * factor + extra * of_region
+    usual_users, usual_high = (
+        pieces.of(table, network.names)[:, network.sector_of_part] * of_sector
         for table in (forecast.mean, forecast.high)
     )
+    mean, high = (each * factor + extra * of_region for each in (usual_users, usual_high))
     high, down = np.maximum(high, mean), pieces.peaks(1.0 * (working == 0)) > 0
 
     def beyond(first: Array, second: Array) -> Array:
@@ -76,7 +93,8 @@ def sector_demand(scenario: Scenario, forecast: Forecast, pieces: Pieces) -> Sec
     )
     overflow = np.minimum(pieces.means(beyond(totals, capacity)), worst.overflow)
     expected = SectorLoad(pieces.means(mean), overflow, pieces.means(beyond(capacity, totals)), down)
-    return SectorDemand(expected, worst, np.abs(pieces.peaks(-capacity)), forecast)
+    crowds = pieces.means((mean - usual_users).clip(0))
+    return SectorDemand(expected, worst, np.abs(pieces.peaks(-capacity)), forecast, crowds)
 
 
 def load_of(scenario: Scenario, users: pd.DataFrame, step: pd.Timedelta) -> SectorLoad:

@@ -1,7 +1,7 @@
 """Figures 8 to 10: when to update the placement, through a day of Table I's traffic."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
@@ -63,7 +63,7 @@ def plan_days(example: Scenario, work: Work = IN_TURN) -> PlannedDays:
             cost = counts_to_plan.cost_of(problem, planner.solve(problem, method))
             rows.append(
                 {"mobility_w": power_w, "start_h": hour, "method": method}
-                | asdict(cost)
+                | {name: each for name, each in vars(cost).items() if each is not None}
                 | {"floor_uav_rf_per_hour": floor, "above_floor_share": cost.uav_rf_per_hour / floor - 1}
             )
         if hour == 0:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -200,7 +200,7 @@ class SitePlanning(SiteProblem):
         for cause in _CAUSES[1:]:
             blamed = points.by_sector(1.0 * (setting.causes == cause)) > 0
             by_cause[cause], left = np.where(left > 1e-5, left, 0) * blamed, left * ~blamed
-        by_region = setting.scenario.network.by_region
+        by_region = partial(setting.loads.by_region, setting.scenario.network)
         return tuple(
             each
             for cause in _CAUSES

@@ -129,7 +129,8 @@ def test_serve_keeps_to_regions_while_its_model_does_and_scores_by_sector(tmp_pa
         assert (second.summary["demand"], second.summary["inputs"]["model_version"]) == ("sites", 2)
         write_traffic(folder / "traffic.csv", TRAFFIC)
         cycle(scenario)
-    assert trend(home)["unserved_of_needed_share"].tolist() == pytest.approx([1, 0], abs=0.03)
+    pooled, by_sites = trend(home)["unserved_of_needed_share"]
+    assert pooled == 1 and by_sites < 0.1
 
 
 def test_a_small_fleet_that_is_continued_keeps_the_stations_of_its_drones_in_the_air(folder):

@@ -63,7 +63,9 @@ def test_a_plan_continues_the_last_which_is_scored_on_the_traffic_that_came(serv
     first = cycle(service)
     arrive(service, TABLE[:-24])
     assert cycle(service).summary["continues"] == str(first.folder)
-    high = first.demand.pivot(index="timestamp", columns="region", values="users_high")[USERS.columns]
+    high = first.forecast.pivot(index="timestamp", columns="region", values="forecast_users_high")[
+        USERS.columns
+    ]
     assert trend(service.home)["coverage"].tolist() == pytest.approx(
         [(USERS[-48:-24].to_numpy() <= high.to_numpy()).mean()]
     )

@@ -64,7 +64,7 @@ def test_a_geographic_map_is_stored_with_its_own_coordinates(tmp_path):
 @pytest.mark.parametrize(
     ("name", "change", "said"),
     [
-        ("summary.json", lambda text: text.replace('"format": 1', '"format": 2'), "newer uavplan"),
+        ("summary.json", lambda text: text.replace('"format": 2', '"format": 3'), "newer uavplan"),
         ("summary.json", lambda text: text[:200], "summary.json: it is not as uavplan wrote it"),
         ("summary.json", lambda text: text.replace('"slot_s"', '"slot"'), "it lacks 'slot_s'"),
         ("demand.csv", lambda text: text[: text.index("\n", 400) + 1], "one row for each region and slot"),
