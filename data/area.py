@@ -5,10 +5,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from data.arrays import Array
+
+_LEAST_DETOUR_M = 2000.0
 
 
 @dataclass(frozen=True)
@@ -95,10 +98,23 @@ class Site:
 
 @dataclass(frozen=True)
 class Zone:
-    """A polygon that no drone enters."""
+    """A volume that no drone enters. Heights are above the ground, and a drone may fly at either of them."""
 
     name: str
     shape: BaseGeometry
+    start: pd.Timestamp | None = None
+    end: pd.Timestamp | None = None
+    floor_m: float = -np.inf
+    """Minus infinity for one that reaches the ground."""
+    ceiling_m: float = np.inf
+
+    def is_active(self, start: pd.Timestamp, end: pd.Timestamp) -> bool:
+        """At any moment in between."""
+        return (self.start is None or self.start < end) and (self.end is None or self.end > start)
+
+    def bars(self, low_m: float, high_m: float) -> bool:
+        """Any of the heights from one to the other."""
+        return self.floor_m < high_m and low_m < self.ceiling_m
 
 
 @dataclass(frozen=True)
@@ -117,8 +133,18 @@ class Area:
 
     @cached_property
     def no_fly(self) -> BaseGeometry:
-        """All zones as one shape, which may be empty."""
+        """All zones as one shape, whatever their hours and heights. It may be empty."""
         return shapely.union_all([zone.shape for zone in self.zones])
+
+    @cached_property
+    def flying_area(self) -> BaseGeometry:
+        """No station or track leaves it, so zones beyond it do not matter.
+
+        It is the convex hull of the regions and depots, widened by half its length or else by 2 km.
+        """
+        things = [shapely.multipoints(self.depot_points[:, :2]), *(each.shape for each in self.regions)]
+        hull = shapely.geometrycollections(things).convex_hull
+        return hull.buffer(max(float(shapely.minimum_bounding_radius(hull)), _LEAST_DETOUR_M), quad_segs=4)
 
     @cached_property
     def depot_points(self) -> Array:

@@ -62,6 +62,7 @@ class Fleet(SettingsTable):
     drones: Count | None = key("Drones owned.", None)
     batteries: Count | None = key("Batteries owned.", None)
     separation_m: NonNegative = key("The least distance between two drones, away from depots.", 0.0)
+    timing_s: Annotated[NonNegative, Field(le=600)] = key("How early or late any sortie may run.", 20.0)
 
 
 class DepotSettings(SettingsTable):

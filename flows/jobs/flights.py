@@ -24,6 +24,7 @@ FLIGHT_KEYS = (
     "fleet.drones",
     "fleet.batteries",
     "fleet.separation_m",
+    "fleet.timing_s",
     "drone.reserve",
     "drone.turnaround_min",
     "drone.charge_min",
@@ -33,7 +34,11 @@ FLIGHT_KEYS = (
 
 def with_flights(result: Result, flights: Flights, fleet_limited: bool) -> Result:
     summary = replace(
-        result.figures, format=RUN_FORMAT, flights=flights_summary(flights), fleet_limited=fleet_limited
+        result.figures,
+        format=RUN_FORMAT,
+        flights=flights_summary(flights),
+        fleet_limited=fleet_limited,
+        recall=flights.recall,
     )
     return replace(result.with_figures(with_notices(summary, flights.notices)), flights=flights)
 

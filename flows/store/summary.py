@@ -171,6 +171,8 @@ class Summary:
     not_before: str | None
     flights: FlightFigures | None
     fleet_limited: bool
+    recall: tuple[str, ...] = ()
+    """The sorties that are already in the air and break a rule."""
     inputs: InputFacts
 
     @property

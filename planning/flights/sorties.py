@@ -71,6 +71,8 @@ class Flights:
     """Where the plans that this one continues left their drones and batteries, before `sorties`."""
     landed: tuple[Sortie, ...] = ()
     """Their last sorties that were down by this plan's start, which an early launch must still avoid."""
+    recall: tuple[str, ...] = ()
+    """Those of `sorties` that are already in the air, and break a rule. Each has a notice."""
 
     @property
     def drones(self) -> int:
