@@ -15,12 +15,15 @@ import pandas as pd
 
 from data.area import Projection
 from data.arrays import Array
-from data.errors import InputError, Notice
+from data.errors import InputError, Notice, listed
 from data.scenario import Scenario
+from flows.store.fences import MOST_POINTS, Fences
 from flows.store.missions import write_missions
 from flows.store.summary import DepotStock, FlightFigures
 from flows.store.tables import damaged, position_columns, write_csv
+from flows.store.vehicle_settings import settings_notices
 from planning.flights import Flights, Grounded, Sortie
+from planning.flights.failsafe import blocked_ways_home
 
 FLIGHTS_FORMAT = 1
 STATE_FILE = "flights.json"
@@ -31,7 +34,9 @@ _PLAIN_FIELDS = ("id", "drone", "battery", "from_depot", "to_depot", "energy_wh"
 def write_flights(folder: Path, flights: Flights, scenario: Scenario) -> None:
     """Write the timetable, the tracks, what a continuation needs, and the missions."""
     projection = scenario.area.projection
-    write_csv(flights.sorties_frame().round({"energy_wh": 3}), folder / "sorties.csv")
+    blocked, timetable = _blocked(flights, scenario), flights.sorties_frame().round({"energy_wh": 3})
+    timetable["way_home_crosses"] = ["; ".join(blocked.get(each.id, ())) for each in flights.sorties]
+    write_csv(timetable, folder / "sorties.csv")
     write_csv(tracks_frame(flights, scenario), folder / "tracks.csv")
     places = _stored([np.append(each.point, 0)[None] for each in flights.grounded], projection)
     state = {
@@ -40,6 +45,7 @@ def write_flights(folder: Path, flights: Flights, scenario: Scenario) -> None:
         "drones_needed": flights.drones_needed,
         "batteries_needed": flights.batteries_needed,
         "notices": [asdict(notice) for notice in flights.notices],
+        "recall": flights.recall,
         "grounded": [
             asdict(each) | {"ready": each.ready.isoformat(), "point": place[0][:2]}
             for each, place in zip(flights.grounded, places, strict=True)
@@ -79,6 +85,30 @@ def flights_summary(flights: Flights) -> FlightFigures:
     )
 
 
+def crew_notices(flights: Flights, scenario: Scenario) -> list[Notice]:
+    """What the missions cannot guard against, and so the crew must."""
+    notices = []
+    if blocked := _blocked(flights, scenario):
+        message = (
+            f"A failsafe flies straight home, and that may cross a no-fly zone in "
+            f"{_concerned(blocked, flights)} Have the pilot ready to take over and fly round, or set the "
+            "failsafe to retrace the track or to land. The column way_home_crosses of sorties.csv names each "
+            "sortie's zones."
+        )
+        notices.append(Notice("way-home", message))
+    if not (flights.sorties and scenario.area.projection.geographic):  # there are no missions
+        return notices
+    fences = Fences(scenario)
+    if unfenced := {each.id: names for each in flights.sorties if (names := fences.left_out(each))}:
+        message = (
+            f"A fence holds at most {MOST_POINTS} points and must keep off the track, so a zone nearby is "
+            f"left out of it in {_concerned(unfenced, flights)} The autopilot will not stop a drone that "
+            "strays there, so show the pilot no-fly.geojson."
+        )
+        notices.append(Notice("fence-incomplete", message))
+    return notices + settings_notices(scenario)
+
+
 def tracks_frame(flights: Flights, scenario: Scenario) -> pd.DataFrame:
     """`sortie, drone, time` and the position of every corner, in users' coordinates."""
     sorties = flights.sorties
@@ -96,6 +126,20 @@ def tracks_frame(flights: Flights, scenario: Scenario) -> pd.DataFrame:
             **position_columns(points, scenario.area.projection),
         }
     )
+
+
+def _blocked(flights: Flights, scenario: Scenario) -> dict[str, tuple[str, ...]]:
+    settings = scenario.settings
+    return blocked_ways_home(flights.sorties, scenario.area, settings.drone, settings.fleet.timing_s)
+
+
+def _concerned(zones: dict[str, tuple[str, ...]], flights: Flights) -> str:
+    """The end of a sentence: how many sorties, some of them, and their zones."""
+    names = dict.fromkeys(name for each in zones.values() for name in each)
+    count = (
+        f"{len(zones):,} of {len(flights.sorties):,} sorties" if len(flights.sorties) > 1 else "the sortie"
+    )
+    return f"{count} ({listed(zones, 3)}): {listed(names)}."
 
 
 def _stored(tracks: Sequence[Array], projection: Projection) -> list[list[list[float]]]:
@@ -153,4 +197,5 @@ def _flights(state: dict[str, Any], file: Path, scenario: Scenario) -> Flights:
         notices=tuple(Notice(**each) for each in state["notices"]),
         grounded=tuple(map(grounded, state["grounded"])),
         landed=tuple(map(sortie, state["landed"])),
+        recall=tuple(state.get("recall", ())),
     )
