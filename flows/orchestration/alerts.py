@@ -7,19 +7,20 @@ from prefect.events import emit_event
 from prefect.runtime import flow_run
 
 from data.errors import Notice
+from flows.report.recall import RECALL, recall
 from flows.report.unserved import causes
 from flows.store.result import Result
 
 SHORTFALL = "shortfall"
 STALE = "stale-traffic"
-CODES = ("drift", STALE, SHORTFALL, "skipped-file")
+CODES = (RECALL, "drift", STALE, SHORTFALL, "skipped-file")
 """Each is emitted as the event uavplan.CODE."""
 
 
 def alert(notices: Iterable[Notice], label: str, *, emit: bool = True) -> None:
     """One event for each kind, however many regions or files it is about."""
     messages: dict[str, list[str]] = {}
-    for notice in notices:
+    for notice in dict.fromkeys(notices):
         if notice.code in CODES:
             messages.setdefault(notice.code, []).append(notice.message)
     if not messages:
@@ -30,6 +31,12 @@ def alert(notices: Iterable[Notice], label: str, *, emit: bool = True) -> None:
     with get_client(sync_client=True) as client:
         tags = client.read_flow_run(flow_run.id).tags
         client.update_flow_run(flow_run.id, tags=sorted({*tags, *messages}))
+
+
+def call_back(result: Result) -> list[Notice]:
+    """Which drones, and then why."""
+    found = recall(result)
+    return [Notice(RECALL, each) for each in (found.headline, *found.reasons)] if found else []
 
 
 def shortfall(result: Result) -> list[Notice]:

@@ -13,11 +13,11 @@ from flows.jobs.serving.publishing import next_inputs, publish_next
 from flows.jobs.serving.scoring import score_published, trend
 from flows.jobs.serving.service import Service
 from flows.jobs.serving.watching import wait_until_settled
-from flows.orchestration.alerts import STALE, alert, shortfall
+from flows.orchestration.alerts import STALE, alert, call_back, shortfall
 from flows.orchestration.artifacts import log_inputs, publish_plan
 from flows.orchestration.pages.plan import plan_headline
 from flows.orchestration.pages.scores import score_line
-from flows.orchestration.tasks import Tasks, log, log_warnings
+from flows.orchestration.tasks import Tasks, log, log_warnings, say
 from forecasting import MAX_GAP
 
 
@@ -54,6 +54,9 @@ def plan_steps(
 
     traffic, inputs = tasks.step("Read the traffic", read)
     result = publish_next(home, inputs, work)
+    if urgent := call_back(result):
+        say(" ".join(each.message for each in urgent))
+        alert(urgent, label)
     log_warnings([*(each for each in result.warnings if each not in inputs.notices), *shortfall(result)])
     alert(shortfall(result), label)
     # After the plan is out, which is more urgent, and has made most of the layouts that this needs.

@@ -12,7 +12,7 @@ from data.work import Work
 from flows.jobs import runs
 from flows.jobs.inputs import Inputs
 from flows.jobs.output import store
-from flows.orchestration.alerts import alert, shortfall
+from flows.orchestration.alerts import alert, call_back, shortfall
 from flows.orchestration.artifacts import log_inputs, publish_plan
 from flows.orchestration.names import scenario_label
 from flows.orchestration.tasks import Tasks, log_warnings
@@ -35,7 +35,7 @@ def run_flow(inputs: Inputs, folder: Path, work: Work) -> Result:
         tasks.step("Take in the traffic", lambda: log_inputs(inputs))
         result = store(runs.run(inputs, tasks), folder, work=tasks)
         log_warnings(each for each in result.warnings if each not in inputs.notices)
-        alert([*result.warnings, *shortfall(result)], label)
+        alert([*call_back(result), *result.warnings, *shortfall(result)], label)
         tasks.step("Publish the summary", lambda: publish_plan(result, f"run-{label}"))
         results.append(result)
 

@@ -11,15 +11,17 @@ MEANING = f"A share unserved is over {NEEDED}: those whom the ground network alo
 _LABELS = {
     "fleet": "Too few drones",
     "range": "Too far from a depot",
-    "airspace": "No-fly zone",
+    "airspace": "No safe airspace",
     "wind": "Too much wind",
     "radio": "Radio limits",
 }
 _CURES = {
     "range": "The trip there and back takes too much of a battery. Add a depot nearer to these users, or "
     "raise plan.max_trip_share.",
-    "airspace": "No drone may hover near enough to these users, or reach such a point. Check the no-fly "
-    "zones (area.no_fly), or get permission to fly there.",
+    "airspace": "No-fly zones keep drones from these users at that time, or no flights were found that keep "
+    "the drones apart. Check the zones' outlines, hours and heights (area.no_fly), or get permission to fly "
+    "there. Where drones are crowded, add a depot, allow more heights, or lower fleet.separation_m or "
+    "fleet.timing_s if that is safe.",
     "wind": "The drones cannot get there or stay there in this wind. Plan for a calmer time, add a depot "
     "nearer to these users, or use a drone that stands more wind.",
     "radio": "Stations cannot reach or carry these users. Check drone.max_transmit_w, drone.max_users, the "

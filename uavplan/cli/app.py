@@ -12,7 +12,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-    epilog="Exit status: 0 done; 2 bad input; 3 a plan was written, but leaves demand unserved.",
+    epilog="Exit status: 0 done; 2 bad input; 3 a plan was written, but leaves demand unserved; 4 a plan was "
+    "written, but a drone that is already in the air breaks a rule and must be called back (4 outranks 3).",
 )
 
 

@@ -12,7 +12,7 @@ from uavplan.cli import options
 if TYPE_CHECKING:
     from flows.store.result import Result
 
-UNSERVED = 3
+UNSERVED, CALL_BACK = 3, 4
 
 
 def run(
@@ -157,5 +157,7 @@ def _finish(result: "Result") -> None:
     from uavplan.cli.terminal import show_result
 
     show_result(result)
+    if result.figures.recall:
+        raise Exit(CALL_BACK)
     if result.figures.shortfalls:
         raise Exit(UNSERVED)

@@ -28,6 +28,7 @@ def show_result(result: "Result") -> None:
     from flows.report.unserved import held_out
 
     by_sites = result.figures.demand == "sites"
+    _show_recall(result)
     warn(result.warnings)
     print(f"Plan from {readable(result.start)} to {readable(result.end)} ({result.start.tz}), ", end="")
     print(f"in slots of {format_duration(result.slot)}.")
@@ -73,6 +74,14 @@ def show_scores(scores: pd.DataFrame, days: int, quantile: float) -> None:
             for row in scores.itertuples()
         ],
     )
+
+
+def _show_recall(result: "Result") -> None:
+    from flows.report.recall import recall
+
+    if found := recall(result):
+        # Flushed, so that it is ahead of the warnings where both streams go to one file.
+        print(_printable("\n  ".join([found.headline, *found.reasons])), end="\n\n", flush=True)
 
 
 def _show_congestion(result: "Result") -> None:

@@ -12,6 +12,7 @@ from flows.orchestration.pages.scores import scores_section
 from flows.report import unserved
 from flows.report.congestion import congestion
 from flows.report.method_costs import TRIPS, counts_trips, floor_sentence, with_trips_per_hour
+from flows.report.recall import recall
 from flows.store.result import Result
 from flows.store.summary import RegionFigures
 
@@ -20,6 +21,11 @@ _Columns = dict[str, Callable[[RegionFigures], float | None]]
 
 
 def plan_headline(result: Result) -> str:
+    found = recall(result)
+    return f"{found.headline} {_outcome(result)}" if found else _outcome(result)
+
+
+def _outcome(result: Result) -> str:
     summary, cost = result.figures, result.figures.cost
     service = "leaves demand unserved" if summary.shortfalls else "serves all demand"
     found = congestion(result, most_rows=1)
@@ -34,7 +40,8 @@ def plan_page(result: Result, trend: pd.DataFrame | None = None, notices: Sequen
     """`trend` and `notices` are from the scoring of earlier plans."""
     summary = result.figures
     return page(
-        f"**{plan_headline(result)}**",
+        *_recall(result),
+        f"**{_outcome(result)}**",
         *_congestion(result),
         _facts(result),
         *warnings([*notices, *result.warnings]),
@@ -50,6 +57,12 @@ def plan_page(result: Result, trend: pd.DataFrame | None = None, notices: Sequen
         *_regions(result),
         *_error(result),
     )
+
+
+def _recall(result: Result) -> list[str]:
+    if not (found := recall(result)):
+        return []
+    return [f"## {text(found.headline)}", "\n".join(f"- {text(each)}" for each in found.reasons)]
 
 
 def _congestion(result: Result) -> list[str]:

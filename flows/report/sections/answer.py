@@ -7,6 +7,7 @@ from data.errors import Notice
 from flows.report import unserved
 from flows.report.congestion import congestion
 from flows.report.method_costs import counts_trips, with_trips_per_hour
+from flows.report.recall import RECALL, recall
 from flows.report.sections import Section
 from flows.store.result import Result
 
@@ -15,8 +16,12 @@ MOST_SHORTFALLS = 200
 MOST_SECTORS = 30
 
 _RIVALS = {"lazy": "never moving", "smgd": "S-MGD"}
-# These say that the plan may miss users whom it seems to serve, so none is left off the first screen.
+# These say that the plan may miss users whom it seems to serve, or that a drone may stray into a zone, so
+# none is left off the first screen.
 _URGENT = {
+    "datum",
+    "fence-incomplete",
+    "way-home",
     "guessed-sectors",
     "forecast-lacks-sites",
     "margin-not-enough",
@@ -36,6 +41,7 @@ _ROUTINE = {
     "repeated-rows",
     "times",
     "unused-columns",
+    "zones",
 }
 _SAME = 1e-9
 
@@ -59,10 +65,12 @@ def section(result: Result) -> Section:
     method, cost, shortfalls = summary.method, summary.cost, result.shortfalls
     stations = result.counts.groupby("timestamp")[method].sum()
     worst = shortfalls.sort_values("users", ascending=False, kind="stable").head(MOST_SHORTFALLS)
-    notices = by_urgency(result)
+    called_back = recall(result)
+    notices = [each for each in by_urgency(result) if not (called_back and each.code == RECALL)]
     last_urgent = max((at for at, each in enumerate(notices) if each.code in _URGENT), default=0)
     return Section(
         {
+            "recall": called_back,
             "congestion": congestion(result, MOST_SECTORS),
             "causes": unserved.causes(result),
             "uncut_fleet": unserved.uncut_fleet(result),
@@ -81,6 +89,7 @@ def section(result: Result) -> Section:
             "worst": worst.iloc[0].to_dict() if len(worst) else None,
             "short_regions": shortfalls["region"].nunique(),
             "warnings": notices[: max(MOST_WARNINGS, last_urgent + 1)],
+            "notes": len(notices),
         }
     )
 

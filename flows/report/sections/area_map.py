@@ -7,7 +7,9 @@ import pandas as pd
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from data.area import Zone
 from data.arrays import Integers
+from flows.report import zones
 from flows.report.map_grid import Grid
 from flows.report.packing import averaged, differences, rounded, seconds, stride_within
 from flows.report.sections import Section
@@ -48,7 +50,7 @@ def section(result: Result) -> Section:
         "step_m": grid.step_m,
         "stride": stride,
         "regions": regions,
-        "zones": [{"name": each.name, "rings": grid.rings(each.shape)} for each in area.zones],
+        "zones": [_zone(each, result, grid) for each in area.zones],
         "depots": [
             {"name": each.name, "at": at}
             for each, at in zip(area.depots, grid.points(area.depot_points).tolist(), strict=True)
@@ -64,8 +66,30 @@ def section(result: Result) -> Section:
             "kind": np.select([moves["from_region"].isna(), moves["to_region"].isna()], [1, 2]).tolist(),
         },
     }
+    passable = any(_passable(each, result) for each in area.zones)
+    timed = any(each.start is not None or each.end is not None for each in area.zones)
     cut = moves["time"].iloc[-1] if len(moves) < len(result.moves) else None
-    return Section({"stride": stride, "moves_until": cut}, charts)
+    return Section({"stride": stride, "moves_until": cut, "passable": passable, "timed": timed}, charts)
+
+
+def _zone(zone: Zone, result: Result, grid: Grid) -> dict[str, Any]:
+    """`slots` are the first in which it is active at any moment, and the one after the last."""
+    start = result.start if zone.start is None else max(zone.start, result.start)
+    end = result.end if zone.end is None else min(zone.end, result.end)
+    return {
+        "name": zone.name,
+        "rings": grid.rings(zone.shape),
+        "slots": [(start - result.start) // result.slot, -((result.start - end) // result.slot)],
+        "limits": [zones.hours(zone, result.scenario.settings.timezone), zones.heights(zone)],
+        "passable": _passable(zone, result),
+    }
+
+
+def _passable(zone: Zone, result: Result) -> bool:
+    """Whether some allowed height is under it or over it."""
+    drone = result.scenario.settings.drone
+    over = zone.ceiling_m < np.inf and zone.ceiling_m <= (drone.max_altitude_m or np.inf)
+    return bool(over or (zone.floor_m > 0 and zone.floor_m >= drone.min_altitude_m))
 
 
 def _middle(shape: BaseGeometry) -> BaseGeometry:

@@ -12,9 +12,12 @@ import tomlkit
 from data.scenario_file import FILE_NAME
 from data.settings.demand import Event, Outage
 from data.settings.methods import METHODS
+from flows.report import zones
 from flows.report.sections import Section
 from flows.report.sections.answer import by_urgency
 from flows.store.result import Result
+
+MOST_ZONES = 200
 
 _AGAIN = "../again"
 
@@ -37,6 +40,10 @@ def section(result: Result) -> Section:
             "not_before": local(result.figures.not_before),
             "events": spans(settings.events),
             "outages": spans(settings.outages),
+            "zones": [
+                (each.name, [zones.hours(each, settings.timezone), zones.heights(each)])
+                for each in result.scenario.area.zones[:MOST_ZONES]
+            ],
             "title": (path.parent.name if path.name == FILE_NAME else path.stem) or "scenario",
             "regions": [
                 vars(result.figures.regions[each.name]) | {"name": each.name, "environment": each.environment}

@@ -57,6 +57,7 @@ function drawMap({ map, methods }, clock) {
     const moves = plan.moves.get(slot) ?? [];
     sectors = sites?.statesAt(slot);
     view.show(states, moves, sectors);
+    view.showZones(slot);
     if (sites) describeSlot([sites.describe(slot, sectors, held[slot]), describeMoves(moves)], sites.rows(sectors));
     else describeRegions(states, moves, methods.demand.users[slot]);
     byId("map-time").textContent = clock.moment(slot * clock.slot_s);
@@ -175,7 +176,7 @@ function explainOnPointing(view, linesFor) {
     const frame = view.root.getBoundingClientRect();
     const [x, y] = [clientX - frame.left, clientY - frame.top];
     const lines = linesFor(dataset, [x, y].map((each) => (each * view.width) / frame.width));
-    if (dataset.zone) lines.push(view.map.zones[dataset.zone].name, "No-fly zone");
+    if (dataset.zone) lines.push(view.map.zones[dataset.zone].name, "No-fly zone", ...view.map.zones[dataset.zone].limits);
     if (dataset.depot) lines.push(view.map.depots[dataset.depot].name, "Depot");
     tip.hidden = !lines.length;
     tip.textContent = lines.join("\n");

@@ -31,7 +31,8 @@ class MapView {
         border: svg(borders, "path", { d, class: "border" }),
       };
     });
-    map.zones.forEach((zone, index) => svg(this.world, "path", { d: outline(zone.rings), class: "zone", "data-zone": index }));
+    this.zones = map.zones.map((zone, index) =>
+      svg(this.world, "path", { d: outline(zone.rings), class: zone.passable ? "zone passable" : "zone", "data-zone": index }));
     this.footprints = map.sites && new FootprintView(map.sites, fills, borders, svg(root, "g"));
     this.arrows = svg(root, "g");
     this.labels = svg(root, "g", { class: "labels" });
@@ -89,6 +90,10 @@ class MapView {
     this.stations = states.flatMap((state) => state.stations);
     this.moves = moves;
     this.drawMarks();
+  }
+
+  showZones(slot) {
+    this.map.zones.forEach(({ slots: [first, end] }, index) => this.zones[index].classList.toggle("idle", slot < first || slot >= end));
   }
 
   showRegions(states) {
