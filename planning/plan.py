@@ -22,6 +22,24 @@ class Placement:
     start: pd.Timestamp
     end: pd.Timestamp
     stations: Array
+    transmit_w: float = 0.0
+    """The most that any of them sends, on the high forecast."""
+
+
+@dataclass(frozen=True, eq=False)
+class Unflown:
+    """A station for which no safe flights were found at some time within [start, end)."""
+
+    region: str
+    station: Array
+    start: pd.Timestamp
+    end: pd.Timestamp
+    cause: Cause
+
+    def slots(self, edges: pd.DatetimeIndex) -> range:
+        """Those that it touches, or else the nearest."""
+        first = int(np.clip(edges.searchsorted(self.start, "right") - 1, 0, len(edges) - 2))
+        return range(first, int(np.clip(edges.searchsorted(self.end), first + 1, len(edges) - 1)))
 
 
 @dataclass(frozen=True, eq=False)

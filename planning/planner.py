@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -15,11 +16,13 @@ from data.scenario import Scenario
 from data.settings.methods import METHODS
 from data.work import IN_TURN, Work
 from planning.fitting.family import PlanFamily
+from planning.fitting.giving_up import blamed
 from planning.methods import BUILT_IN
 from planning.methods.exact import too_large
 from planning.physics.world import World
-from planning.plan import Placement, Plan, stations_at
+from planning.plan import Placement, Plan, Unflown, stations_at
 from planning.regions.counts_to_plan import to_plan
+from planning.regions.epochs import Epochs
 from planning.regions.placer import RegionPlacer
 from planning.regions.policy import Policy, run_policy
 from planning.regions.search import RegionSearch
@@ -30,7 +33,7 @@ if TYPE_CHECKING:
     from planning.flights import Flights, Handover
 
 Method = str | Policy
-AnyProblem = RegionSearch | SitePlanning
+AnyProblem = RegionSearch | Epochs | SitePlanning
 # Stations whose trips differ by less than this share of a charge take much the same of the fleet.
 _TELLING_TRIP_SHARE = 0.15
 
@@ -48,10 +51,18 @@ class Planner:
 
     def __init__(self, scenario: Scenario, work: Work = IN_TURN) -> None:
         self.scenario, self._work, self.world = scenario, work, World(scenario)
+        self._placers: dict[World, RegionPlacer] = {}
+        self._made_with: WeakKeyDictionary[Plan, tuple[AnyProblem, Integers]] = WeakKeyDictionary()
 
-    @cached_property
+    def __getstate__(self) -> dict[str, object]:
+        return {name: each for name, each in vars(self).items() if name != "_made_with"}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state, _made_with=WeakKeyDictionary())
+
+    @property
     def regions(self) -> RegionPlacer:
-        return RegionPlacer(self.scenario, self.world, self._work)
+        return self._regions_in(self.world)
 
     @cached_property
     def sites(self) -> SitePlacer:
@@ -73,10 +84,15 @@ class Planner:
             caps = np.minimum(np.full(len(demand.users), most), most if caps is None else caps)
         if demand.sectors:
             return self.sites.problem(demand, caps, previous, restraint)
-        return self.regions.problem(demand, caps, previous)
+        placers = [self._regions_in(world) for world in self.world.of_slots(demand.edges)]
+        if len(set(placers)) > 1:
+            return Epochs(demand, placers, caps, previous)
+        return placers[0].problem(demand, caps, previous)
 
     def solve(self, problem: AnyProblem, method: Method) -> Integers:
         """One method's placement for each slot, in the problem's own terms."""
+        if isinstance(problem, Epochs):
+            return self._solved_in_turn(problem, method)
         if not isinstance(method, str):
             assert isinstance(problem, RegionSearch), "a policy returns counts, so it plans by regions"
             return run_policy(method, method_name(method), problem, self.scenario.settings.fleet.max_stations)
@@ -87,18 +103,36 @@ class Planner:
             )
         return BUILT_IN[method](problem)
 
+    def _solved_in_turn(self, epochs: Epochs, method: Method) -> Integers:
+        if not isinstance(method, str):
+            counts = self.solve(self.regions.problem(epochs.demand, epochs.caps), method)
+            return epochs.solved(lambda _, slots: counts[slots])
+        # The best for one stretch may leave the next a dear start.
+        names = METHODS if method == "best" else (method,)
+        tried = [
+            epochs.solved(lambda problem, _, name=name: self.solve(problem, name))  # type: ignore[misc]
+            for name in names
+            if name == method or name != "exact" or not epochs.too_large()
+        ]
+        return epochs.cheapest(self.scenario.area, tried)
+
+    def _regions_in(self, world: World) -> RegionPlacer:
+        if world not in self._placers:
+            self._placers[world] = RegionPlacer(self.scenario, world, self._work)
+        return self._placers[world]
+
     def plan(self, problem: AnyProblem, method: Method, compare: Sequence[str] = ()) -> Plan:
         """Publish one method's plan, and cost the others beside it."""
-        if isinstance(
-            problem, SitePlanning
-        ):  # first, since it may turn out to be some slot's ideal placement
-            problem.enlarged()
+        if isinstance(problem, SitePlanning):
+            problem.enlarged()  # first, since it may turn out to be some slot's ideal placement
         return self._published(problem, method_name(method), self.solve(problem, method), compare)
 
     def _published(self, problem: AnyProblem, name: str, chosen: Integers, compare: Sequence[str]) -> Plan:
         notices = []
         others = [each for each in METHODS if each in compare and each != name]
-        if "exact" in others and (reason := too_large(problem)):
+        if "exact" in others and (
+            reason := problem.too_large() if isinstance(problem, Epochs) else too_large(problem)
+        ):
             others.remove("exact")
             notices.append(Notice("exact-left-out", f"The comparison leaves one method out: {reason}"))
         solved = {name: chosen} | {
@@ -106,8 +140,27 @@ class Planner:
         }
         solved = {each: solved[each] for each in (*METHODS, name) if each in solved}
         if isinstance(problem, SitePlanning):
-            return replace(problem.to_plan(name, solved), notices=tuple(notices))
-        return replace(to_plan(problem, self.scenario.area, name, solved), notices=tuple(notices))
+            plan = problem.to_plan(name, solved)
+        elif isinstance(problem, Epochs):
+            plan = problem.to_plan(self.scenario.area, name, solved)
+        else:
+            plan = to_plan(problem, self.scenario.area, name, solved)
+        plan = replace(plan, notices=tuple(notices))
+        self._made_with[plan] = problem, chosen
+        return plan
+
+    def _without(self, plan: Plan, unflown: Sequence[Unflown]) -> Plan:
+        problem, chosen = self._made_with[plan]
+        if isinstance(problem, SitePlanning):
+            chosen = problem.without(chosen, unflown)
+        else:
+            fewer = np.zeros_like(chosen)
+            for each in unflown:
+                fewer[each.slots(plan.demand.edges), plan.demand.users.columns.get_loc(each.region)] = 1
+            chosen = (chosen - fewer).clip(0)
+        cut = blamed(self._published(problem, plan.method, chosen, ()), plan, unflown)
+        self._made_with[cut] = problem, chosen
+        return cut
 
     def fly(
         self,
@@ -116,31 +169,33 @@ class Planner:
         previous: Sequence[Placement] | None = None,
         not_before: pd.Timestamp | None = None,
         earlier: "Handover | None" = None,
-    ) -> "tuple[Plan, Flights]":
-        """The flights of `full`, or of the most of it that the fleet can fly."""
+    ) -> "tuple[Plan, Flights, bool]":
+        """The most of `full` that can be flown, its flights, and whether the fleet's size has cut it."""
         from planning.fitting.search import fit_fleet
-
-        made_with: dict[Plan, tuple[AnyProblem, Integers]] = {}
 
         def replan(restraint: Restraint, caps: Integers | None) -> Plan:
             problem = self.problem(full.demand, caps, previous, restraint)
-            chosen = self.solve(problem, method)
-            plan = self._published(problem, full.method, chosen, ())
-            made_with[plan] = problem, chosen
-            return plan
+            return self._published(problem, full.method, self.solve(problem, method), ())
 
         def families() -> Iterator[PlanFamily]:
             for restraint in (FREE, *self._restraints(full, earlier)):
                 uncut = full if restraint is FREE else replan(restraint, None)
                 yield PlanFamily(
-                    uncut, partial(replan, restraint), partial(self._unserved_by_cap, uncut, restraint)
+                    uncut,
+                    partial(replan, restraint),
+                    partial(self._unserved_by_cap, uncut, restraint),
+                    self._without,
                 )
 
-        plan, flights = fit_fleet(self.scenario, families(), not_before=not_before, earlier=earlier)
+        plan, flights, fleet_limited = fit_fleet(
+            self.scenario, families(), not_before=not_before, earlier=earlier
+        )
         if plan is not full:  # only now is it worth costing the other methods under the same limits
-            problem, chosen = made_with[plan]
-            plan = self._published(problem, full.method, chosen, list(full.costs))
-        return plan, flights
+            problem, chosen = self._made_with[plan]
+            plan = replace(
+                self._published(problem, full.method, chosen, list(full.costs)), shortfalls=plan.shortfalls
+            )
+        return plan, flights, fleet_limited
 
     def within_fleet(self, demand: Demand, method: Method) -> tuple[AnyProblem, Integers]:
         """A method's plan under the caps that the fleet's average rates allow."""

@@ -11,7 +11,7 @@ from data.settings.methods import METHODS
 from data.work import IN_TURN, Work
 from flows.jobs.plans import FLEET_NOT_APPLIED
 from flows.jobs.timing import Continuation, continuation
-from flows.store.flights import flights_summary
+from flows.store.flights import crew_notices, flights_summary
 from flows.store.plan_tables import plan_tables, stored_demand, stored_placements, wide
 from flows.store.result import Result
 from flows.store.runs import load_result
@@ -33,6 +33,7 @@ FLIGHT_KEYS = (
 
 
 def with_flights(result: Result, flights: Flights, fleet_limited: bool) -> Result:
+    flights = replace(flights, notices=(*flights.notices, *crew_notices(flights, result.scenario)))
     summary = replace(
         result.figures,
         format=RUN_FORMAT,
@@ -56,7 +57,7 @@ def with_flight_keys(result: Result, overrides: Overrides | None) -> Result:
 
 
 def fly_result(result: Result, work: Work = IN_TURN) -> Result:
-    """Turn a plan into flights. It is planned again only where the fleet or the range limits it."""
+    """Turn a plan into flights. It is planned again only where it cannot be flown whole."""
     if result.scenario.settings.drone.reserve is None:
         raise InputError(
             f"{result.scenario.path}: drone.reserve is missing, and flights need it. Give the share of a "
@@ -74,21 +75,21 @@ def fly_result(result: Result, work: Work = IN_TURN) -> Result:
     in_range = not scenario.settings.by_sites or all(
         planner.sites.allows(each.stations) for each in placements
     )
-    if in_range and not summary.fleet_limited:
+    if in_range and not summary.fleet_limited and not (summary.flights and summary.shortfalls):
         flights = work.step("Fly", lambda: fly(scenario, placements, not_before=not_before, earlier=handover))
         limits = (flights.drones_needed, fleet.drones), (flights.batteries_needed, fleet.batteries)
-        if all(owned is None or needed <= owned for needed, owned in limits):
+        if not flights.unflown and all(owned is None or needed <= owned for needed, owned in limits):
             return with_flights(result, flights, fleet_limited=False)
 
     problem = planner.problem(stored_demand(result), previous=previous)
     full = planner.plan(problem, method, list(summary.methods))
-    plan, flights = work.step(
+    plan, flights, fleet_limited = work.step(
         "Fit the fleet", lambda: planner.fly(full, method, previous, not_before, handover)
     )
     result = replace(
         result.with_figures(with_plan(summary, plan)), **plan_tables(plan, scenario.area.projection)
     )
-    return with_flights(result, flights, fleet_limited=plan is not full)
+    return with_flights(result, flights, fleet_limited)
 
 
 def _continuation(result: Result) -> Continuation | None:

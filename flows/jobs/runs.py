@@ -58,11 +58,11 @@ def run(
         if scenario.settings.flights:
             earlier = inputs.continues
             previous, handover = (earlier.stations, earlier.handover) if earlier else (None, None)
-            plan, flights = work.step(
+            plan, flights, fleet_limited = work.step(
                 "Fly",
                 lambda: planner.fly(full, method, previous, inputs.timing.not_before, handover),
             )
-            result = with_flights(plan_result(inputs, forecast, plan, flown=True), flights, plan is not full)
+            result = with_flights(plan_result(inputs, forecast, plan, flown=True), flights, fleet_limited)
         else:
             result = plan_result(inputs, forecast, full, flown=False)
         summary, holdout = (

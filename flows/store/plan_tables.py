@@ -82,8 +82,13 @@ def stored_placements(result: Result, projection: Projection) -> tuple[Placement
     points = positions(result.placements, projection)
     rows = result.placements.groupby(["start", "end", "region"], sort=False).indices
     zone = result.scenario.settings.timezone
+    # Format 1 does not store the power, so its stations are taken to send all that they can.
+    most_w = pd.Series(result.scenario.settings.drone.max_transmit_w or 0.0, result.placements.index)
+    sent_w = result.placements.get("transmit_w", most_w).to_numpy()
     return tuple(
-        Placement(region, start.tz_convert(zone), end.tz_convert(zone), points[which])
+        Placement(
+            region, start.tz_convert(zone), end.tz_convert(zone), points[which], float(sent_w[which].max())
+        )
         for (start, end, region), which in sorted(rows.items(), key=lambda pair: pair[1][0])
     )
 
@@ -101,6 +106,7 @@ def _placements_table(placements: Sequence[Placement], projection: Projection, t
                 [f"S{each + 1:02}" for each in pd.MultiIndex.from_arrays(points.T).factorize()[0]]
             ),
             "kind": _texts(["battery"] * len(points)),
+            "transmit_w": np.repeat(np.array([each.transmit_w for each in placements], dtype=float), sizes),
         }
     )
 

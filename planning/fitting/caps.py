@@ -27,9 +27,14 @@ class Caps:
     ) -> None:
         counts, slot_s = full.counts[full.method].to_numpy(), full.demand.slot.total_seconds()
         stations = [station for each in full.placements for station in each.stations]
-        weights = [(each.end - each.start).total_seconds() for each in full.placements for _ in each.stations]
-        trip_s = np.average([legs.trips(each)[2:].sum(axis=0).min() for each in stations], weights=weights)
-        self.hold_s = np.average([*map(legs.spare_j, stations)], weights=weights) / legs.rules.energy.hover_w
+        weights = np.array(
+            [(each.end - each.start).total_seconds() for each in full.placements for _ in each.stations]
+        )
+        rules, spare_j = legs.rules, np.array([*map(legs.spare_j, stations)])
+        trips_s = np.array([legs.trips(each)[2:].sum(axis=0).min() for each in stations]) + rules.early_s
+        weights = weights * (spare_j > 0) + 1e-9
+        trip_s = np.average(trips_s.clip(0, rules.endurance_s), weights=weights)
+        self.hold_s = max(np.average(spare_j.clip(0), weights=weights) / rules.energy.hover_w, 1)
         self._cycles_s = self.hold_s + trip_s + np.array(legs.rules.rest_s)
         """From a drone's launch to its next, and a battery's."""
         self._limits, self._start_s, self._slots = limits, start_s, len(counts)

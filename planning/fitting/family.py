@@ -1,10 +1,10 @@
 """What fitting needs of a way of placing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from data.arrays import Array, Integers
-from planning.plan import Plan
+from planning.plan import Plan, Unflown
 
 UnservedByCap = Callable[[int], Array]
 """Shaped (slot, cap from zero up to the one given): the fewest users, by priority, that are left out."""
@@ -17,3 +17,5 @@ class PlanFamily:
     full: Plan
     replan: Callable[[Integers], Plan]
     unserved_by_cap: UnservedByCap
+    without: Callable[[Plan, Sequence[Unflown]], Plan]
+    """One of its plans, with stations given up."""

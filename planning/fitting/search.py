@@ -16,6 +16,7 @@ from data.errors import Notice
 from data.scenario import Scenario
 from planning.fitting.caps import Caps
 from planning.fitting.family import PlanFamily, UnservedByCap
+from planning.fitting.giving_up import safely
 from planning.flights.flight_planner import FlightPlanner, Schedule
 from planning.flights.scheduling.timetable import Shortage, Timetable
 from planning.flights.sorties import Flights, Handover
@@ -41,21 +42,24 @@ def fit_fleet(
     *,
     not_before: pd.Timestamp | None = None,
     earlier: Handover | None = None,
-) -> tuple[Plan, Flights]:
-    """The plan that serves most users with the fleet, and its flights. The first family's is uncut."""
+) -> tuple[Plan, Flights, bool]:
+    """The plan that serves most users with the fleet, its flights, and whether the fleet has cut it.
+
+    The first family's plan is the uncut one.
+    """
     whole = next(families)
     flight_planner = FlightPlanner(scenario, whole.full.demand.edges[0], not_before, earlier)
-    unlimited = flight_planner.best_flights(whole.full.placements)
-    if flight_planner.fits(unlimited):
-        return whole.full, unlimited
-    plan, flights = _Fitter(flight_planner, whole).best()
+    safe, unlimited = safely(whole.full, whole, lambda each: flight_planner.best_flights(each.placements))
+    if not safe.placements or flight_planner.fits(unlimited):
+        return safe, unlimited, False
+    plan, flights = _Fitter(flight_planner, replace(whole, full=safe)).best()
     for family in families:
         if family.full.placements and _rank(family.full) < _rank(plan):
             plan, flights = min(
                 (plan, flights), _Fitter(flight_planner, family).best(), key=lambda pair: _rank(pair[0])
             )
-    if _rank(plan)[0] <= _rank(whole.full)[0]:
-        return plan, flights
+    if _rank(plan)[0] <= _rank(safe)[0]:
+        return plan, flights, True
     notices = flights.notices
     if plan.demand.slot.total_seconds() > flight_planner.rules.endurance_s:
         message = (
@@ -63,11 +67,15 @@ def fit_fleet(
             'This fleet may serve more with plan.slot = "10min".'
         )
         notices += (Notice("long-slots", message),)
-    return plan, replace(
-        flights,
-        drones_needed=unlimited.drones_needed,
-        batteries_needed=unlimited.batteries_needed,
-        notices=notices,
+    return (
+        plan,
+        replace(
+            flights,
+            drones_needed=unlimited.drones_needed,
+            batteries_needed=unlimited.batteries_needed,
+            notices=notices,
+        ),
+        True,
     )
 
 
@@ -99,7 +107,7 @@ def _rank(plan: Plan) -> tuple[float, float]:
 
 class _Fitter:
     def __init__(self, flight_planner: FlightPlanner, family: PlanFamily) -> None:
-        self.flight_planner, self.replan = flight_planner, family.replan
+        self.flight_planner, self.family, self.replan = flight_planner, family, family.replan
         start_s = (family.full.demand.edges[0] - flight_planner.zero).total_seconds()
         self.caps = Caps(
             family.full, family.unserved_by_cap, flight_planner.legs, flight_planner.past.limits, start_s
@@ -120,7 +128,9 @@ class _Fitter:
         smaller = self.flight_planner.flights(
             self.flight_planner.timed(best.schedule, best.schedule.timetable)
         )
-        return best.plan, smaller if self.flight_planner.fits(smaller) else best.flights
+        return best.plan, smaller if self.flight_planner.fits(
+            smaller
+        ) and not smaller.unflown else best.flights
 
     def _trimmed(self, caps: Integers, rival: _Trial | None) -> _Trial:
         """Lower the caps until the flights fit, or until the rival is better."""
@@ -163,10 +173,20 @@ class _Fitter:
         return best
 
     def _flown(self, plan: Plan, like: Timetable, thorough: bool = False) -> _Trial:
-        flight_planner, flights = self.flight_planner, None
-        schedule = flight_planner.aimed(flight_planner.linked(plan.placements), like, thorough)
-        self._spent += len(schedule.timetable.launches)
-        if not (shortages := flight_planner.shortages(schedule.timetable)):
-            flights = flight_planner.flights(schedule)
-            shortages = flight_planner.shortages(flight_planner.timetable(flights))
-        return _Trial(plan, self.caps.held(plan), schedule, shortages, flights)
+        flight_planner, trials = self.flight_planner, []
+
+        def fly(plan: Plan) -> Flights:
+            schedule, flights = (
+                flight_planner.aimed(flight_planner.linked(plan.placements), like, thorough),
+                None,
+            )
+            self._spent += len(schedule.timetable.launches)
+            if not (shortages := flight_planner.shortages(schedule.timetable)):
+                flights = flight_planner.flights(schedule)
+                shortages = flight_planner.shortages(flight_planner.timetable(flights))
+            trials.append(_Trial(plan, caps, schedule, shortages, flights))
+            return flights or Flights((), 0, 0)
+
+        caps = self.caps.held(plan)
+        safely(plan, self.family, fly)
+        return trials[-1]

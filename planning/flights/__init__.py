@@ -1,7 +1,7 @@
 """Turns a plan into sorties."""
 
 from planning.flights.flight_planner import fly
-from planning.flights.ranges import lead_s
+from planning.flights.lead_time import lead_s
 from planning.flights.sorties import Flights, Grounded, Handover, Sortie
 
 __all__ = ["Flights", "Grounded", "Handover", "Sortie", "fly", "lead_s"]

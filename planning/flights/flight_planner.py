@@ -1,31 +1,33 @@
 """From placements to flights: scheduling, routing, the fleet, and the audit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import ceil
 
 import numpy as np
 import pandas as pd
 
+from data.errors import Notice
 from data.scenario import Scenario
-from planning.flights.audit import audit, tracks_of
+from planning.flights.audit import Audit, Fault, tracks_of
 from planning.flights.fleet.assignment import FleetAssignment
 from planning.flights.fleet.carry_over import CarryOver
+from planning.flights.lead_time import lead_s
 from planning.flights.legs import LegBuilder
-from planning.flights.ranges import check_range, lead_s
 from planning.flights.reservations import Reservations, exposed
-from planning.flights.routing.tracks import route
+from planning.flights.routing.pads import Pads
+from planning.flights.routing.tracks import RoutedFlight, route
 from planning.flights.rules import GRACE_S, Rules
-from planning.flights.scheduling.holds import Hold, open_holds, plan_holds, taken_over
+from planning.flights.scheduling.holds import Failure, Hold, open_holds, plan_holds, taken_over
 from planning.flights.scheduling.hovers import book_hovers
 from planning.flights.scheduling.params import StaggerParams
 from planning.flights.scheduling.splitting import Split
 from planning.flights.scheduling.staggering import stagger
 from planning.flights.scheduling.timetable import Shortage, Timetable
 from planning.flights.scheduling.tours import Tour, link_hovers
-from planning.flights.sorties import KINDS, Flights, Handover
+from planning.flights.sorties import KINDS, Flights, Handover, Sortie
 from planning.physics.world import World
-from planning.plan import Placement
+from planning.plan import Placement, Unflown
 
 
 def fly(
@@ -37,7 +39,8 @@ def fly(
 ) -> Flights:
     """Sorties that hold every station, with a small fleet. No new one launches before `not_before`.
 
-    The fleet's limits are aimed for, and a notice says if they are missed. `fit_fleet` keeps them.
+    The fleet's limits are aimed for, and a notice says if they are missed. `fit_fleet` keeps them, and
+    gives up any stations that are `unflown`.
     """
     start = min((each.start for each in placements), default=earlier.start if earlier else None)
     if start is None:
@@ -52,6 +55,7 @@ class Schedule:
     holds: Sequence[Hold]
     tours: Sequence[Tour]
     reserved: Reservations
+    failures: Sequence[Failure]
     splits: Sequence[Split] = ()
 
     @property
@@ -71,9 +75,9 @@ class FlightPlanner:
     ) -> None:
         settings, fleet = scenario.settings, scenario.settings.fleet
         self.scenario, self.world, self.params = scenario, World(scenario), StaggerParams()
-        self.rules = Rules(self.world.energy, fleet.separation_m)
-        self.legs = LegBuilder(self.world, self.rules)
+        self.rules = Rules(self.world.energy, fleet.separation_m, fleet.timing_s)
         self.zero = start.tz_convert("UTC").floor("s").tz_convert(settings.timezone)
+        self.legs = LegBuilder(self.world, self.rules, self.zero)
         owned = np.array([np.inf if each is None else each for each in (fleet.drones, fleet.batteries)])
         self.past = CarryOver(scenario.area, self.rules, owned)
         if earlier is not None:
@@ -82,33 +86,44 @@ class FlightPlanner:
             self.past, not_before = self.past.after(earlier, recent), max(not_before or recent, recent)
         self.not_before_s = -np.inf if not_before is None else ceil((not_before - self.zero).total_seconds())
         self._stock = self.past.stock(self.zero)
-        self.earlier_timetable = Timetable.of_sorties(self.past.dropped, self.zero, self.legs.depots)
+        self.earlier_timetable = Timetable.of_sorties(
+            self.past.dropped, self.zero, self.legs.depots, self.rules
+        )
         """What the earlier plan would have flown next. It fitted the fleet, so searches start from it."""
+        self._audit, self._recall = Audit(self.world, self.rules, self.zero), dict[Sortie, str]()
+        for fault in self._audit.of_fixed(self.past.airborne):
+            assert isinstance(fault.culprit, Sortie)
+            self._recall.setdefault(fault.culprit, fault.reason)
+        self._fixed = (*self.past.landed, *self.past.airborne)
+        self._holding = [each for each in self._fixed if each not in self._recall]
 
     def best_flights(self, placements: Sequence[Placement]) -> Flights:
         """The smallest fleet overall, unless only another mix of drones and batteries keeps the limits."""
         schedule = self.timed(self.linked(placements), self.earlier_timetable)
         flights = self.flights(schedule)
         needed = np.array([flights.drones_needed, flights.batteries_needed])
-        if self.fits(flights) or (needed > self.params.most_excess * self.past.owned + 1).any():
+        if (
+            flights.unflown
+            or self.fits(flights)
+            or (needed > self.params.most_excess * self.past.owned + 1).any()
+        ):
             return flights
         like = self.earlier_timetable if self.past.dropped else schedule.timetable
         aimed = self.flights(self.aimed(schedule, like, thorough=True))
-        return aimed if self.fits(aimed) else flights
+        return aimed if self.fits(aimed) and not aimed.unflown else flights
 
     def linked(self, placements: Sequence[Placement]) -> Schedule:
-        """A schedule with no sorties yet."""
-        reserved, past = Reservations(self.rules.separation_m), (*self.past.landed, *self.past.airborne)
-        for sortie in past:
+        """A schedule with no sorties yet. If some stations have no point to hover at, it has no tours."""
+        reserved = Reservations(self.rules.separation_m, self.rules.slip_s)
+        for sortie in self._fixed:
             reserved.book(exposed(sortie.clock_s(self.zero), sortie.track, self.legs.depots))
-        fixed = tracks_of(past, self.zero)
+        fixed = tracks_of(self._holding, self.zero)
         holds = taken_over(plan_holds(placements, self.zero), fixed, self.legs)
-        left = open_holds(holds, fixed, self.legs)
-        check_range(left, self.scenario, self.legs)
+        hovers, failures = book_hovers(
+            open_holds(holds, fixed, self.legs), self.legs, reserved, self.not_before_s
+        )
         return Schedule(
-            holds,
-            link_hovers(book_hovers(left, self.legs, reserved, self.not_before_s), self.legs, reserved),
-            reserved,
+            holds, () if failures else link_hovers(hovers, self.legs, reserved), reserved, failures
         )
 
     def timed(self, schedule: Schedule, like: Timetable) -> Schedule:
@@ -127,25 +142,42 @@ class FlightPlanner:
         return replace(schedule, splits=splits)
 
     def flights(self, schedule: Schedule) -> Flights:
-        past = self.past
-        tracks = route(
-            schedule.tours, schedule.splits, self.legs, schedule.reserved.copy(), self.not_before_s
+        past, pads = self.past, Pads(self.legs)
+        for sortie in self._fixed:
+            pads.book(sortie.clock_s(self.zero), sortie.track)
+        tracks, failures = route(
+            schedule.tours, schedule.splits, self.legs, schedule.reserved.copy(), pads, self.not_before_s
         )
-        assignment = FleetAssignment(
-            self.scenario.area, self.rules, self.zero, past.kept, past.known, past.airborne
-        )
+        failures, new = [*schedule.failures, *failures], []
+        if not failures:
+            new = FleetAssignment(
+                self.scenario.area, self.rules, self.zero, past.kept, past.known, past.airborne
+            ).sorties(tracks)
+            faults = self._audit.of_new(new, self._fixed, self._holding, schedule.holds)
+            failures = [_failure(each, dict(zip(new, tracks, strict=True))) for each in faults]
         sorties = tuple(
-            sorted([*past.airborne, *assignment.sorties(tracks)], key=lambda sortie: sortie.launch)
+            sorted([*past.airborne, *([] if failures else new)], key=lambda sortie: sortie.launch)
         )
         drones, batteries = (past.needed(kind, sorties) for kind in KINDS)
-        notices = audit(sorties, past.landed, schedule.holds, self.world, self.rules, self.zero)
-        notices += past.notices(drones, batteries)
-        return Flights(sorties, drones, batteries, tuple(notices), past.grounded, past.landed)
+        notices = [
+            Notice("recall", f"Call back {each.drone}: its sortie {each.id} is in the air, and {reason}.")
+            for each, reason in self._recall.items()
+        ]
+        return Flights(
+            sorties,
+            drones,
+            batteries,
+            (*notices, *past.notices(drones, batteries)),
+            past.grounded,
+            past.landed,
+            tuple(each.id for each in self._recall),
+            tuple(map(self._unflown, failures)),
+        )
 
     def timetable(self, flights: Flights) -> Timetable:
         """The new sorties among these."""
         new = [each for each in flights.sorties if each not in self.past.airborne]
-        return Timetable.of_sorties(new, self.zero, self.legs.depots)
+        return Timetable.of_sorties(new, self.zero, self.legs.depots, self.rules)
 
     def shortages(self, timetable: Timetable) -> list[Shortage]:
         return timetable.shortages(self._stock, self.rules.rest_s, self.past.limits)
@@ -153,3 +185,23 @@ class FlightPlanner:
     def fits(self, flights: Flights) -> bool:
         """Whether the new sorties keep the fleet's limits."""
         return bool(np.isinf(self.past.limits).all()) or not self.shortages(self.timetable(flights))
+
+    def _unflown(self, failure: Failure) -> Unflown:
+        """Without the margins that flying adds round the plan's own times."""
+        hold, margin_s = failure.hold, 2 * self.rules.timing_s + 2
+        first_s, last_s = min(hold.start_s + margin_s, hold.end_s - margin_s), hold.end_s - margin_s
+        start, end = (
+            self.zero + pd.Timedelta(seconds=min(max(each, first_s), last_s))
+            for each in (failure.start_s, failure.end_s)
+        )
+        return Unflown(hold.region, hold.station, start, end, failure.cause)
+
+
+def _failure(fault: Fault, tracks: Mapping[Sortie, RoutedFlight]) -> Failure:
+    """A sortie's fault is that of the station which it holds at the time, or held last."""
+    if isinstance(fault.culprit, Hold):
+        return Failure(fault.culprit, fault.moment_s, fault.moment_s)
+    hovers = tracks[fault.culprit].hovers
+    return [hovers[0], *(each for each in hovers if each.start_s <= fault.moment_s)][-1].failure(
+        fault.moment_s
+    )

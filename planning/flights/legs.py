@@ -1,16 +1,21 @@
 """The ways from one point to another: the direct one first, then ever wider ones."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from data.arrays import Array
 from planning.flights.reservations import NO_ROWS, NOBODY, delayed, exposed
 from planning.flights.rules import Rules
+from planning.physics.paths import Detour, corners_between
 from planning.physics.world import World
 
-# Drones rise and come down vertically to this height, where neither the floor nor a station is in the way.
-_TAKE_OFF_M = 30.0
+# A corner nearer than this to the one before is the same corner.
+_SAME_M = 0.1
 
 
 def _variants(count: int) -> list[tuple[float, float, float, float]]:
@@ -59,20 +64,32 @@ class Leg:
 
 
 class LegBuilder:
-    """Makes legs for one drone on one map, each only once."""
+    """Makes legs for one drone in one world, each only once. They leave at time 0.
 
-    def __init__(self, world: World, rules: Rules) -> None:
-        self.rules = rules
-        self.depots = world.area.depot_points
-        self.airspace = world.airspace
+    Where the zones allow no leg of a variant, there is None.
+    """
+
+    def __init__(self, world: World, rules: Rules, zero: pd.Timestamp) -> None:
+        self.rules, self.world, self._zero = rules, world, zero
+        self.depots, self.airspace = world.area.depot_points, world.airspace
+        self._builders = {world: self}
         self._legs: dict[tuple[bytes, bytes, int], Leg | None] = {}
         self._hovers: dict[bytes, Array] = {}
         self._trips: dict[bytes, Array] = {}
+        self._by_moment: dict[tuple[float, float], LegBuilder] = {}
 
-    def leg(self, times_s: Array, track: Array) -> Leg:
-        return Leg(
-            times_s, track, self.rules.energy.flown_j(times_s, track), exposed(times_s, track, self.depots)
-        )
+    def at(self, moment_s: float, until_s: float | None = None) -> "LegBuilder":
+        """For legs that start or end at a moment, or at any up to a second one."""
+        if not self.world.changes:
+            return self
+        span_s = moment_s - self.world.leg_s, (moment_s if until_s is None else until_s) + self.world.leg_s
+        if span_s not in self._by_moment:
+            world = self.world.during(*(self._zero + pd.Timedelta(seconds=each) for each in span_s))
+            if world not in self._builders:
+                self._builders[world] = LegBuilder(world, self.rules, self._zero)
+                self._builders[world]._builders = self._builders
+            self._by_moment[span_s] = self._builders[world]
+        return self._by_moment[span_s]
 
     def hover(self, point: Array, start_s: float, end_s: float, owner: int = NOBODY) -> Array:
         """The rows of a drone that stays at one point."""
@@ -83,13 +100,21 @@ class LegBuilder:
             return NO_ROWS
         return np.array([[start_s, end_s, *point, 0, 0, 0, owner]])
 
-    def between(self, origin: Array, target: Array, variant: int = 0) -> Leg | None:
-        """One of the ways, leaving at time 0; None if the zones allow none of this variant."""
-        key = origin.tobytes(), target.tobytes(), variant
-        if key not in self._legs:
-            track = self._track(origin, target, *VARIANTS[variant])
-            self._legs[key] = None if track is None else self._at_full_speed(track)
-        return self._legs[key]
+    def launch(self, pad: Array, point: Array, variant: int = 0) -> Leg | None:
+        return self._between(pad, point, variant, takes_off=True)
+
+    def landing(self, point: Array, pad: Array, variant: int = 0) -> Leg | None:
+        return self._between(point, pad, variant, lands=True)
+
+    def move(self, origin: Array, target: Array, variant: int = 0) -> Leg | None:
+        return self._between(origin, target, variant)
+
+    def step(self, origin: Array, target: Array) -> Leg:
+        """Straight to a point that is in sight."""
+        key = origin.tobytes(), target.tobytes(), -1
+        leg = self._legs.get(key) or self._flown(np.array([origin, target]), False, False)
+        self._legs[key] = leg
+        return leg
 
     def trips(self, point: Array) -> Array:
         """Rows of energy out, energy back, seconds out and seconds back, with a column for each depot."""
@@ -97,7 +122,7 @@ class LegBuilder:
         if key not in self._trips:
             self._trips[key] = np.full((4, len(self.depots)), np.inf)
             for index, depot in enumerate(self.depots):
-                out, back = self.between(depot, point), self.between(point, depot)
+                out, back = self.launch(depot, point), self.landing(point, depot)
                 if out and back:
                     self._trips[key][:, index] = out.energy_j, back.energy_j, out.duration_s, back.duration_s
         return self._trips[key]
@@ -106,44 +131,51 @@ class LegBuilder:
         return int(self.trips(point)[:2].sum(axis=0).argmin())
 
     def spare_j(self, point: Array) -> float:
-        """What a battery has left for holding a point, after the cheapest trip there and back."""
-        return float(self.rules.usable_j - self.rules.allowance_j - self.trips(point)[:2].sum(axis=0).min())
+        """What a battery has left for holding a point, after the cheapest round trip and one relief."""
+        rules = self.rules
+        kept_j = rules.allowance_j + rules.early_s * rules.energy.hover_w
+        return float(rules.usable_j - kept_j - self.trips(point)[:2].sum(axis=0).min())
 
-    def _at_full_speed(self, track: Array) -> Leg:
-        seconds = np.ceil(self.rules.energy.segments_s(track) - 1e-6)
-        track = track[np.append(True, seconds > 0)]
-        return self.leg(np.append(0.0, np.cumsum(seconds[seconds > 0])), track)
+    def _between(
+        self, origin: Array, target: Array, variant: int, takes_off: bool = False, lands: bool = False
+    ) -> Leg | None:
+        key = origin.tobytes(), target.tobytes(), variant
+        if key not in self._legs:
+            first, last, along, aside = np.array(VARIANTS[variant]) * [
+                *[self.rules.spacing_m] * 2,
+                1,
+                self.rules.spacing_m,
+            ]
+            ways = corners_between(
+                self.airspace, origin, target, Detour(first, last, along, aside), takes_off, lands
+            )
+            legs = [self._flown(each, takes_off, lands) for each in ways]
+            self._legs[key] = min(legs, key=lambda leg: leg.energy_j, default=None)
+        return self._legs[key]
 
-    def _track(
-        self, origin: Array, target: Array, first: float, last: float, along: float, aside: float
-    ) -> Array | None:
-        """Straight up or down, a steady slope over the route, and straight up or down again."""
-        corners = self._corners(origin[:2], target[:2], along, aside * self.rules.spacing_m)
-        if corners is None:
-            return None
-        lowest_m = min(_TAKE_OFF_M, *(end[2] for end in (origin, target) if end[2] > 0), _TAKE_OFF_M)
-        if not (origin[2] or target[2]):
-            lowest_m = 0
-        lowest_m = max(lowest_m, self.airspace.lowest_m)
-        heights_m = [
-            self._height_m(end[2], steps, lowest_m) for end, steps in ((origin, first), (target, last))
-        ]
-        covered_m = np.append(0, np.cumsum(np.hypot(*(corners[1:] - corners[:-1]).T) + 1e-9))
-        slope_m = heights_m[0] + (heights_m[1] - heights_m[0]) * covered_m / covered_m[-1]
-        return np.vstack([origin, np.column_stack([corners, slope_m]), target])
+    def _flown(self, corners: Array, takes_off: bool, lands: bool) -> Leg:
+        corners = corners[np.append(True, np.abs(np.diff(corners, axis=0)).max(axis=1) > _SAME_M)]
+        times_s, track = self.world.energy.as_flown(corners, takes_off, lands)
+        return Leg(
+            times_s, track, self.world.energy.flown_j(times_s, track), exposed(times_s, track, self.depots)
+        )
 
-    def _height_m(self, end_m: float, steps: float, lowest_m: float) -> float:
-        """Higher over a depot and lower under a station, for neither costs energy."""
-        shift_m = steps * self.rules.spacing_m
-        height_m = end_m - shift_m if end_m > 0 else lowest_m + shift_m
-        return min(max(height_m, lowest_m), self.airspace.ceiling_m)
 
-    def _corners(self, origin: Array, target: Array, along: float, aside_m: float) -> Array | None:
-        if not aside_m:
-            return self.airspace.route(origin, target)
-        heading = np.arctan2(*(target - origin)[::-1])
-        via = origin + along * (target - origin) + aside_m * np.array([-np.sin(heading), np.cos(heading)])
-        if not self.airspace.has_clearance(via[None])[0]:
-            return None
-        there, onward = self.airspace.route(origin, via), self.airspace.route(via, target)
-        return None if there is None or onward is None else np.vstack([there, onward[1:]])
+def joined(legs: Sequence[Leg], waiting_w: float) -> Leg:
+    """Legs in order, between which the drone waits and draws so much."""
+    times_s, track = np.concatenate([leg.times_s for leg in legs]), np.vstack([leg.track for leg in legs])
+    waits_s = sum(after.start_s - before.end_s for before, after in pairwise(legs))
+    energy_j, rows = (
+        sum(leg.energy_j for leg in legs) + waits_s * waiting_w,
+        np.concatenate([leg.rows for leg in legs]),
+    )
+    distinct = np.append(True, np.diff(times_s) > 0)
+    return Leg(times_s[distinct], track[distinct], energy_j, rows)
+
+
+@cache
+def attempts(delays: int) -> list[tuple[int, int]]:
+    """Pairs of a variant and a delay's index: the mildest first, and the widest variants with few delays."""
+    pairs = [(variant, delay) for variant in range(len(VARIANTS)) for delay in range(delays)]
+    pairs = [(variant, delay) for variant, delay in pairs if variant < 12 or (variant + delay) % 4 == 0]
+    return sorted(pairs, key=lambda pair: pair[0] + 6 * pair[1])

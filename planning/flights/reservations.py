@@ -71,30 +71,77 @@ def without(rows: Array, start_s: Array | float, end_s: Array | float) -> Array:
     return both[both[:, FROM] < both[:, UNTIL]]
 
 
-def closest(rows: Array, others: Array) -> tuple[float, int]:
-    """The least distance at any one instant between the two sets, and the owner of that one of `others`."""
+def closest(
+    rows: Array, others: Array, slip_s: float = 0, enough_m: float = np.inf
+) -> tuple[float, int, float]:
+    """How near the two sets come if they may run `slip_s` against each other; that one's owner; and when.
+
+    A distance of `enough_m` or more may be given as infinite.
+    """
     first, second = np.nonzero(
-        (rows[:, FROM, None] < others[:, UNTIL]) & (others[:, FROM] < rows[:, UNTIL, None])
+        (rows[:, FROM, None] - slip_s < others[:, UNTIL]) & (others[:, FROM] < rows[:, UNTIL, None] + slip_s)
     )
+    if len(first):
+        (low, high), (other_low, other_high) = _boxes(rows), _boxes(others)
+        near = (
+            np.maximum(low[first] - other_high[second], other_low[second] - high[first]).max(axis=1)
+            < enough_m
+        )
+        first, second = first[near], second[near]
     if not len(first):
-        return np.inf, NOBODY
+        return np.inf, NOBODY, 0
     ours, theirs = rows[first], others[second]
-    relative = ours - theirs
-    place, velocity = relative[:, PLACE], relative[:, VELOCITY]
-    moment_s = -_dot(place, velocity) / (_dot(velocity, velocity) + 1e-18)
-    moment_s = np.maximum(moment_s, np.maximum(ours[:, FROM], theirs[:, FROM]))
-    moment_s = np.minimum(moment_s, np.minimum(ours[:, UNTIL], theirs[:, UNTIL]))
-    apart = place + velocity * moment_s[:, None]
-    squares = _dot(apart, apart)
+    # The square distance is convex in the two times. So it is least where the segments are nearest, if the
+    # slip allows those times, and otherwise at the most slip one way or the other.
+    own_s, other_s = _nearest_times(ours, theirs)
+    squares = np.where(np.abs(own_s - other_s) <= slip_s, _squares(ours, own_s, theirs, other_s), np.inf)
+    for shift_s in {-slip_s, slip_s}:
+        velocity = ours[:, VELOCITY] - theirs[:, VELOCITY]
+        place = ours[:, PLACE] - theirs[:, PLACE] - shift_s * theirs[:, VELOCITY]
+        start_s = np.maximum(ours[:, FROM], theirs[:, FROM] - shift_s)
+        end_s = np.minimum(ours[:, UNTIL], theirs[:, UNTIL] - shift_s)
+        moment_s = np.minimum(
+            np.maximum(-_dot(place, velocity) / (_dot(velocity, velocity) + 1e-18), start_s), end_s
+        )
+        shifted = np.where(start_s <= end_s, _squares(ours, moment_s, theirs, moment_s + shift_s), np.inf)
+        own_s, squares = np.where(shifted < squares, moment_s, own_s), np.minimum(squares, shifted)
     pair = squares.argmin()
-    return float(squares[pair]) ** 0.5, int(theirs[pair, OWNER])
+    return float(squares[pair]) ** 0.5, int(theirs[pair, OWNER]), float(own_s[pair])
+
+
+def _at(rows: Array, times_s: Array) -> Array:
+    return rows[:, PLACE] + rows[:, VELOCITY] * times_s[:, None]
+
+
+def _boxes(rows: Array) -> tuple[Array, Array]:
+    ends = _at(rows, rows[:, FROM]), _at(rows, rows[:, UNTIL])
+    return np.minimum(*ends), np.maximum(*ends)
+
+
+def _squares(ours: Array, own_s: Array, theirs: Array, other_s: Array) -> Array:
+    apart = _at(ours, own_s) - _at(theirs, other_s)
+    return _dot(apart, apart)
+
+
+def _nearest_times(ours: Array, theirs: Array) -> tuple[Array, Array]:
+    """For each pair of segments, when each drone is at the point of its own that is nearest to the other."""
+    own, other = ours[:, VELOCITY], theirs[:, VELOCITY]
+    offset = _at(ours, ours[:, FROM]) - _at(theirs, theirs[:, FROM])
+    own2, other2, both = _dot(own, own) + 1e-18, _dot(other, other) + 1e-18, _dot(own, other)
+    along_own, along_other = _dot(own, offset), _dot(other, offset)
+    own_length_s, other_length_s = ours[:, UNTIL] - ours[:, FROM], theirs[:, UNTIL] - theirs[:, FROM]
+    skew = np.maximum(own2 * other2 - both**2, 1e-18)
+    own_s = ((both * along_other - along_own * other2) / skew).clip(0, own_length_s)
+    other_s = ((both * own_s + along_other) / other2).clip(0, other_length_s)
+    own_s = ((both * other_s - along_own) / own2).clip(0, own_length_s)
+    return ours[:, FROM] + own_s, theirs[:, FROM] + other_s
 
 
 class Reservations:
-    """The rows that are booked so far, filed by time."""
+    """The rows that are booked so far, filed by time. Any two may run `slip_s` against each other."""
 
-    def __init__(self, separation_m: float = 0) -> None:
-        self._least_m = separation_m + ROUNDING_M if separation_m else 0
+    def __init__(self, separation_m: float = 0, slip_s: float = 0) -> None:
+        self._least_m, self._slip_s = separation_m + ROUNDING_M if separation_m else 0, slip_s
         self._pages: dict[int, Array] = {}
 
     def copy(self) -> "Reservations":
@@ -119,9 +166,18 @@ class Reservations:
         rows = np.concatenate(parts)
         return rows[(rows[:, FROM] < end_s) & (rows[:, UNTIL] > start_s)]
 
-    def apart(self, rows: Array, others: Array) -> bool:
-        """Whether the two sets keep the separation."""
-        return not self._least_m or closest(rows, others)[0] >= self._least_m
+    def near(self, rows: Array) -> Array:
+        """Every row that could be flown at the same time as one of these."""
+        if not len(rows):
+            return NO_ROWS
+        return self.during(rows[:, FROM].min() - self._slip_s, rows[:, UNTIL].max() + self._slip_s)
+
+    def apart(self, rows: Array, others: Array | None = None) -> bool:
+        """Whether the rows keep the separation from the others, by default from all that are booked."""
+        if not self._least_m:
+            return True
+        others = self.near(rows) if others is None else others
+        return closest(rows, others, self._slip_s, self._least_m)[0] >= self._least_m
 
 
 def _pages(start_s: float, end_s: float) -> range:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import ceil
 
+import numpy as np
+
 from planning.physics.energy import EnergyModel
 
 DEPOT_AREA_M = 50.0
@@ -12,6 +14,8 @@ GRACE_S = 180.0
 """How long a new station may stand empty."""
 ON_STATION_M = 20.0
 _WAITING_S = 4
+# A leg may start or end with a slow descent, whose ramp is shorter than level flight's.
+_MOST_RAMP_S = 3.5
 ROUNDING_M = 0.25
 """Room for positions being rounded in files, and read back on another projection."""
 
@@ -22,6 +26,8 @@ class Rules:
 
     energy: EnergyModel
     separation_m: float
+    timing_s: float
+    """How early or late any sortie may run."""
 
     @cached_property
     def on_station_m(self) -> float:
@@ -34,23 +40,48 @@ class Rules:
         return 1.15 * self.separation_m + 1
 
     @cached_property
+    def slip_s(self) -> int:
+        """How far two sorties can run against each other, and a second for how a vehicle starts and stops."""
+        return ceil(2 * self.timing_s) + 1
+
+    @cached_property
     def usable_j(self) -> float:
-        """What a sortie may take, less a trace for the rounding of its track."""
-        return self.energy.usable_j * 0.9998
+        """What a sortie may take, less the hovering if it runs late and a trace for rounding."""
+        return self.energy.usable_j * 0.9998 - self.timing_s * self.energy.hover_w
 
     @cached_property
     def endurance_s(self) -> float:
-        return self.usable_j / self.energy.hover_w
+        return max(self.usable_j / self.energy.hover_w, 1)
 
     @cached_property
     def step_s(self) -> int:
-        """The time to give way in any direction."""
-        return ceil(self.energy.move_s(self.spacing_m, [self.spacing_m, -self.spacing_m]).max())
+        """The time to give way in any direction, from rest to rest."""
+        steps = (
+            self.spacing_m
+            * 1.5
+            * np.array([[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]])
+        )
+        return int(
+            max(self.energy.as_flown(np.array([0 * each, each]), False, False)[0][-1] for each in steps)
+        )
+
+    @cached_property
+    def early_s(self) -> int:
+        """A relief has stopped beside the station this long before the other drone starts to leave.
+
+        Both hold the station while they stop and start, so that counts toward the slip.
+        """
+        level = np.array([self.energy.drone.cruise_mps, 0, 0])
+        return max(ceil(self.slip_s - 2 * min(self.energy.ramp_s(level, 1), _MOST_RAMP_S)), 1)
+
+    @cached_property
+    def wait_s(self) -> int:
+        """It then waits until the other has left for certain, before it takes that one's place."""
+        return self.slip_s + self.step_s
 
     @cached_property
     def swap_s(self) -> int:
-        """A relief waits one step while the other drone leaves, and takes its place in the next."""
-        return 2 * self.step_s
+        return self.wait_s + self.step_s
 
     @cached_property
     def allowance_j(self) -> float:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from data.arrays import Array
 from data.errors import Notice
-from planning.plan import Placement
+from planning.plan import Placement, Unflown
 
 Kind = Literal["drone", "battery"]
 KINDS: tuple[Kind, Kind] = "drone", "battery"
@@ -73,6 +73,8 @@ class Flights:
     """Their last sorties that were down by this plan's start, which an early launch must still avoid."""
     recall: tuple[str, ...] = ()
     """Those of `sorties` that are already in the air, and break a rule. Each has a notice."""
+    unflown: tuple[Unflown, ...] = ()
+    """If there is any, there are no new sorties: the plan must give these stations up and be flown again."""
 
     @property
     def drones(self) -> int:

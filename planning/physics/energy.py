@@ -11,6 +11,11 @@ from data.settings.hardware import Drone
 
 # A sortie that could stay for less than this share of its battery would need a relief almost at once.
 _USEFUL_SHARE = 0.2
+# What a multicopter's autopilot does, as ArduCopter 4.5.7's simulator shows it: a start or a stop at
+# 12 m/s loses about 4 s, of which easing the acceleration in and out takes its part.
+_LEVEL_MPS2, _VERTICAL_MPS2, _TAKE_OFF_MPS2, _EASING_S = 2.5, 1.0, 2.5, 3.0
+SLOW_LANDING_M, _SLOW_LANDING_S = 10.0, 25.5
+"""The last part of a landing, and its time with the touchdown."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,40 @@ class EnergyModel:
     def segments_s(self, track: Array) -> Array:
         """The least time for each segment of a track, shaped (corner, 3)."""
         return self.move_s(*_segments_m(track))
+
+    def ramp_s(self, step_m: Array, duration_s: float) -> float:
+        """The time that a start or a stop loses, on a segment that is flown at constant speed in between."""
+        level_s, vertical_s = np.hypot(step_m[0], step_m[1]) / _LEVEL_MPS2, abs(step_m[2]) / _VERTICAL_MPS2
+        return float(max(level_s, vertical_s) / duration_s + _EASING_S) / 2
+
+    def as_flown(self, corners: Array, takes_off: bool, lands: bool) -> tuple[Array, Array]:
+        """The times and the track of a flight from rest to rest, in whole seconds overall.
+
+        A take-off is the first segment and a landing the last. A start or a stop stands in the track as a
+        short wait at its corner.
+        """
+        cruise = corners[takes_off : len(corners) - lands]
+        rows: list[tuple[float, Array]] = [(0, corners[0])]
+        if takes_off:
+            climb_mps = self.drone.climb_mps
+            rows.append(((cruise[0, 2] - corners[0, 2]) / climb_mps + climb_mps / _TAKE_OFF_MPS2, cruise[0]))
+        if len(cruise) > 1:
+            seconds, steps_m = self.segments_s(cruise), np.diff(cruise, axis=0)
+            rows += [
+                (self.ramp_s(steps_m[0], seconds[0]), cruise[0]),
+                *zip(seconds.tolist(), cruise[1:], strict=True),
+            ]
+            rows.append((self.ramp_s(steps_m[-1], seconds[-1]), cruise[-1]))
+        if lands:
+            if (quick_m := cruise[-1, 2] - corners[-1, 2] - SLOW_LANDING_M) > 0.1:
+                rows.append((quick_m / self.drone.descent_mps, cruise[-1] - [0, 0, quick_m]))
+            rows.append((max(_SLOW_LANDING_S, SLOW_LANDING_M / self.drone.descent_mps), corners[-1]))
+        # What the rounding adds is spent hovering, at the end that is a station.
+        rows.insert(1 if lands else len(rows), (0, corners[0 if lands else -1]))
+        durations_s = np.ceil(np.array([each for each, _ in rows]) * 1000) / 1000
+        durations_s[1 if lands else -1] = np.ceil(durations_s.sum() - 1e-9) - durations_s.sum()
+        kept = np.append(True, durations_s[1:] > 1e-6)
+        return durations_s.cumsum().round(3)[kept], np.array([point for _, point in rows])[kept]
 
     def flown_j(self, times_s: Array, track: Array) -> float:
         """Each segment's move energy, plus hovering for any time left over."""

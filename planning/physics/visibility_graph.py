@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 from shapely.geometry.base import BaseGeometry
 
@@ -11,14 +12,15 @@ from data.arrays import Array, Integers, Mask
 
 # A route may run along an edge, so only what reaches this far into a zone counts as entering it.
 _SKIN_M = 1e-3
+_MOST_REMEMBERED = 10_000_000
 
 
 class VisibilityGraph:
-    """Level flight between (x, y) points that lie outside `obstacles`."""
+    """Level flight between (x, y) points that lie outside `obstacles`, turning only within `bounds`."""
 
-    def __init__(self, obstacles: BaseGeometry) -> None:
+    def __init__(self, obstacles: BaseGeometry, bounds: BaseGeometry | None = None) -> None:
         self.is_open = obstacles.is_empty
-        self.obstacles = obstacles
+        self.obstacles, self._bounds = obstacles, bounds
         self._core = obstacles.buffer(-_SKIN_M, join_style="mitre")
         shapely.prepare([obstacles, self._core])
         self._sights: dict[bytes, tuple[Array, Array]] = {}
@@ -38,11 +40,11 @@ class VisibilityGraph:
         if not self.blocked(origin[None], target[None])[0]:
             return np.array([origin, target])
         between_m, previous = self._graph
-        ways = self._sight(origin)[0][:, None] + between_m + self._sight(target)[0]
+        ways = self._sight(origin)[1] + self._sight(target)[0]
         if not np.isfinite(ways).any():
             return None
-        first, last = divmod(int(ways.argmin()), len(ways))
-        backwards = [last]
+        backwards = [int(ways.argmin())]
+        first = int((self._sight(origin)[0] + between_m[backwards[0]]).argmin())
         while backwards[-1] != first:
             backwards.append(previous[first, backwards[-1]])
         return np.vstack([origin, self._corners[0][backwards[::-1]], target])
@@ -61,13 +63,14 @@ class VisibilityGraph:
     def _corners(self) -> tuple[Array, Array, Array]:
         """The corners that stick out, which alone a shortest route turns at, and their two edges."""
         shapes = shapely.orient_polygons(shapely.remove_repeated_points(self.obstacles))
-        found = []
+        found = [np.empty((3, 0, 2))]
         for ring in shapely.get_rings(shapely.get_parts(shapes)):
             points = shapely.get_coordinates(ring)[:-1]
             back, ahead = np.roll(points, 1, axis=0) - points, np.roll(points, -1, axis=0) - points
             found.append(np.stack([points, back, ahead])[:, _cross(ahead, back) > 0])
         points, back, ahead = np.concatenate(found, axis=1)
-        return points, back, ahead
+        kept = slice(None) if self._bounds is None else shapely.intersects_xy(self._bounds, *points.T)
+        return points[kept], back[kept], ahead[kept]
 
     def _grazes(self, point: Array) -> Mask:
         """The corners that a line from `point` can pass without heading into their obstacle."""
@@ -80,18 +83,24 @@ class VisibilityGraph:
     def _graph(self) -> tuple[Array, Integers]:
         """The distance between every two corners, and the corner before the last on that route."""
         corners = self._corners[0]
-        grazes = np.array([self._grazes(corner) for corner in corners])
+        grazes = np.array([self._grazes(corner) for corner in corners], dtype=bool).reshape(
+            len(corners), len(corners)
+        )
         first, second = np.nonzero(np.triu(grazes & grazes.T, 1))
         clear = ~self.blocked(corners[first], corners[second])
         first, second = first[clear], second[clear]
-        edges = np.zeros(grazes.shape)
-        edges[first, second] = np.maximum(np.hypot(*(corners[first] - corners[second]).T), 1e-6)
+        if not len(corners):
+            return np.empty((0, 0)), np.empty((0, 0), dtype=np.int64)
+        lengths_m = np.maximum(np.hypot(*(corners[first] - corners[second]).T), 1e-6)
+        edges = csr_array((lengths_m, (first, second)), grazes.shape)
         return shortest_path(edges, directed=False, return_predecessors=True)
 
     def _sight(self, point: Array) -> tuple[Array, Array]:
         """From a point to each corner: the straight distance where it is in sight, and the shortest one."""
         key = point.tobytes()
         if key not in self._sights:
+            if len(self._sights) * len(self._corners[0]) > _MOST_REMEMBERED:
+                self._sights.clear()
             corners = self._corners[0]
             seen = np.flatnonzero(self._grazes(point))
             seen = seen[~self.blocked(np.broadcast_to(point, (len(seen), 2)), corners[seen])]

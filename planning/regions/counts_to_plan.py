@@ -62,7 +62,13 @@ def placements_of(problem: RegionProblem, counts: Integers) -> tuple[Placement, 
     problem.sizing.catalogue.prepare((region, count) for _, region, _, count in held)
     times = list(edges)
     return tuple(
-        Placement(names[region], times[start], times[stop], problem.move_costs.stations(region, count).points)
+        Placement(
+            names[region],
+            times[start],
+            times[stop],
+            problem.move_costs.stations(region, count).points,
+            problem.sizing.most_sent_w(region, count, problem.users_high[start:stop, region].max()),
+        )
         for start, region, stop, count in sorted(held)
     )
 

@@ -16,6 +16,8 @@ MOST_STATIONS = 20_000
 # Sums of the same users in another order differ by less than this.
 SAME_USERS = 1e-6
 
+# A true cell is not round, nor exactly its share, so it takes up to about this much more than its disc.
+_CELL_OVER_DISC = 1.25
 _COUNTS = np.arange(MOST_PER_REGION + 1)
 
 
@@ -38,6 +40,13 @@ class Sizing:
     def power_w(self, regions: Integers | int, counts: Integers, users: Array) -> Array:
         """What `counts` drones draw together while they carry `users`, eq. (14). Arguments broadcast."""
         return counts * self.hover_w + users * self.per_user_w[regions, counts]
+
+    def most_sent_w(self, region: int, count: int, users: float) -> float:
+        """What the busiest of so many drones sends, at most."""
+        drone = self._scenario.settings.drone
+        served = min(users, float(self.capacity_users(region, np.array(count))))
+        disc_w = served / count * self.per_user_w[region, count] * drone.amplifier_efficiency
+        return float(min(disc_w * _CELL_OVER_DISC, drone.max_transmit_w or np.inf))
 
     def capacity_users(self, regions: Integers | int, counts: Integers) -> Array:
         """The most users that each count's layout serves within the limits. Arguments broadcast."""

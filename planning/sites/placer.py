@@ -63,11 +63,16 @@ class SitePlacer:
         (setting, pools), trip_share = self._last, restraint.trip_share or self._most_trip_share
         if trip_share not in pools:
             params = self.params.thorough() if len(demand.users) <= self.params.few_slots else self.params
-            pools[trip_share] = self._pool(setting.high, setting.mean, trip_share, params)
+            pools[trip_share] = self._pool(
+                setting.high, setting.mean, trip_share, params, self.world.of_slots(demand.edges)
+            )
         pool, earlier = pools[trip_share], None
         if previous is not None:
             earlier = pool.add_stations(np.vstack([np.empty((0, 3)), *(each.stations for each in previous)]))
-        kept = [pool.add_stations(each[pool.space.allows(each)]) for each in restraint.kept]
+        kept = [
+            pool.add_stations(each[space.allows(each)])
+            for each, space in zip(restraint.kept, pool.spaces, strict=False)
+        ]
         return SitePlanning(setting, pool, caps, earlier, kept)
 
     def allows(self, stations: Array) -> bool:
@@ -76,7 +81,7 @@ class SitePlacer:
     def ideal_stations(self, load: SectorLoad) -> list[Array]:
         """For each of some slots, which need not follow each other."""
         need = self._need(load)
-        pool = self._pool(need, need, self._most_trip_share, self.params)
+        pool = self._pool(need, need, self._most_trip_share, self.params, [self.world] * len(need.users))
         return [pool.coverages[number].stations for number in SiteProblem(pool, 1).searched_alone()]
 
     def outcome(self, load: SectorLoad, held: Sequence[Array]) -> Outcome:
@@ -105,11 +110,17 @@ class SitePlacer:
             )
         same = all(np.allclose(each, vars(loads.mean)[name]) for name, each in vars(loads.high).items())
         mean = high if same else need_of(loads.mean, high.points, self.scenario.network)
-        space = StationSpace(self.scenario, self.world, self._most_trip_share)
-        return SiteSetting(self.scenario, demand, high, mean, *reach(self.world, space, high))
+        spaces = self._spaces(self.world.of_slots(demand.edges), self._most_trip_share)
+        return SiteSetting(self.scenario, demand, high, mean, *reach(spaces, high))
 
-    def _pool(self, high: Need, mean: Need, trip_share: float, params: SiteSearchParams) -> Pool:
-        space = StationSpace(self.scenario, self.world, trip_share)
-        if not (worth := reach(self.world, space, high)[0]).all():
+    def _spaces(self, worlds: Sequence[World], trip_share: float) -> list[StationSpace]:
+        distinct = {world: StationSpace(self.scenario, world, trip_share) for world in dict.fromkeys(worlds)}
+        return [distinct[world] for world in worlds]
+
+    def _pool(
+        self, high: Need, mean: Need, trip_share: float, params: SiteSearchParams, worlds: Sequence[World]
+    ) -> Pool:
+        spaces = self._spaces(worlds, trip_share)
+        if not (worth := reach(spaces, high)[0]).all():
             high, mean = high.only(worth), mean.only(worth)
-        return Pool(self.world, space, params, high, mean)
+        return Pool(self.world, spaces, params, high, mean)

@@ -1,5 +1,6 @@
 """The placements that the search has found for one demand, and how each does in each slot."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -29,12 +30,15 @@ class _Block:
 
 
 class Pool:
-    """Placements go by their number. `high` sets who is unserved, and `mean` the power."""
+    """Placements go by their number. `high` sets who is unserved, and `mean` the power.
+
+    `spaces` has one for each slot. Where a placement is not allowed, it leaves infinitely many unserved.
+    """
 
     def __init__(
-        self, world: World, space: StationSpace, params: SiteSearchParams, high: Need, mean: Need
+        self, world: World, spaces: Sequence[StationSpace], params: SiteSearchParams, high: Need, mean: Need
     ) -> None:
-        self.world, self.space, self.params, self.high, self.mean = world, space, params, high, mean
+        self.world, self.spaces, self.params, self.high, self.mean = world, spaces, params, high, mean
         self.slots = len(high.users)
         self.coverages: list[Coverage] = []
         self.stations: list[Stations] = []
@@ -118,16 +122,17 @@ class Pool:
 
             def rank(number: int) -> tuple[float, float]:
                 unserved, power_w = self.figures(number, 0, self.slots)
-                return round(float(unserved.sum()) / SAME_USERS), power_w.sum()
+                return np.round(unserved.sum() / SAME_USERS), power_w.sum()
 
+            strictest = max(dict.fromkeys(self.spaces), key=lambda each: len(each.world.airspace.zones))
             # Sectors peak at different times, so less than all their peaks at once may do.
             least = self.high.total[worst] / max(self.high.peaks(1).total[0], SAME_USERS)
             for scale in np.unique([(1 + least) / 2, 1]):
                 if rank(min(offers, key=rank))[0]:
-                    search = SlotSearch(self.world, self.space, self.params, self.high.peaks(scale))
+                    search = SlotSearch(strictest, self.params, self.high.peaks(scale))
                     solve = search.serving_all if cap == MOST_STATIONS else search.serving_most
-                    offers.append(self.add(solve(self.coverages[offers[-1]], cap).coverage))
-            self._fixed[cap] = offers[0] if not rank(offers[0])[0] else min(offers, key=rank)
+                    offers.append(self.add(solve(self._allowed(offers[-1], strictest), cap).coverage))
+            self._fixed[cap] = offers[0] if not rank(offers[0])[0] else min([*offers, EMPTY], key=rank)
         return self._fixed[cap]
 
     def _search(self, slot: int, cap: int, before: int) -> int:
@@ -139,11 +144,17 @@ class Pool:
         # What is held already is the better start unless another serves more with no more stations.
         fewer = self.counts[numbers[0]] < self.counts[before] + (unserved[0] < own - SAME_USERS)
         start = int(numbers[0]) if fewer or cap < MOST_STATIONS or before == EMPTY else before
-        search = SlotSearch(self.world, self.space, self.params, self.high.of_slots([slot]))
+        search = SlotSearch(self.spaces[slot], self.params, self.high.of_slots([slot]))
         solve = search.serving_all if cap == MOST_STATIONS else search.serving_most
-        number = self.add(solve(self.coverages[start], cap).coverage)
+        number = self.add(solve(self._allowed(start, self.spaces[slot]), cap).coverage)
         self.at(number, slot)
         return number
+
+    def _allowed(self, number: int, space: StationSpace) -> Coverage:
+        stations = self.coverages[number].stations
+        return self.coverages[
+            self.add_stations(stations[space.allows(stations)]) if self.world.changes else number
+        ]
 
     def _row(self, number: int, index: int) -> Array:
         block = self._blocks[index]
@@ -157,9 +168,12 @@ class Pool:
                 else coverage.quickly(self.mean.of_slots(slots)).sent_w
             )
             doubtful = ~service.proven & (service.unserved.sum(axis=1) < NEAR_MISS * high.total)
-            power_w = ranked_w(self.world, self.space.trip_shares(coverage.stations), sent_w)
-            row = np.pad(
-                [service.ranked_unserved, power_w, doubtful], ((0, 0), (0, _BLOCK_SLOTS - len(power_w)))
-            )
+            power_w, unserved = np.empty(len(sent_w)), service.ranked_unserved
+            for space in dict.fromkeys(self.spaces[slots]):
+                own = np.array([each is space for each in self.spaces[slots]])
+                power_w[own] = ranked_w(space.world, space.trip_shares(coverage.stations), sent_w[own])
+                if self.world.changes and not space.allows(coverage.stations).all():
+                    unserved[own], doubtful[own] = np.inf, False
+            row = np.pad([unserved, power_w, doubtful], ((0, 0), (0, _BLOCK_SLOTS - len(power_w))))
             block.rows[number], block.figures = len(block.rows), np.vstack([block.figures, row[None]])
         return block.figures[block.rows[number]]

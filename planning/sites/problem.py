@@ -119,7 +119,7 @@ class SiteProblem:
     def _kept(self) -> int:
         """The earlier plan's stations that are still allowed."""
         stations = self.pool.coverages[self.previous or EMPTY].stations
-        return self.pool.add_stations(stations[self.pool.space.allows(stations)])
+        return self.pool.add_stations(stations[self.pool.spaces[0].allows(stations)])
 
     @cached_property
     def _depot_energies_j(self) -> tuple[Array, Array]:

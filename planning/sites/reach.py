@@ -1,9 +1,10 @@
 """Users whom no allowed station could usefully serve, and what keeps stations from them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from data.arrays import Mask
-from planning.physics.world import World
 from planning.sites.need import Need
 from planning.sites.station_space import StationSpace
 
@@ -12,9 +13,14 @@ from planning.sites.station_space import StationSpace
 _USEFUL_LOAD = 0.25
 
 
-def reach(world: World, space: StationSpace, need: Need) -> tuple[Mask, np.ndarray]:
-    """For each patch: whether it is worth trying, and the cause of any shortfall with unlimited drones."""
-    points, (lowest_m, highest_m) = need.points, space.altitudes_m
+def reach(spaces: Sequence[StationSpace], need: Need) -> tuple[Mask, np.ndarray]:
+    """By slot and patch: whether it is worth trying, and the cause of any shortfall with unlimited drones."""
+    found = {space: _reach(space, need) for space in dict.fromkeys(spaces)}
+    return np.array([found[each][0] for each in spaces]), np.array([found[each][1] for each in spaces])
+
+
+def _reach(space: StationSpace, need: Need) -> tuple[Mask, np.ndarray]:
+    world, points, (lowest_m, highest_m) = space.world, need.points, space.altitudes_m
     overhead = np.column_stack([points.centres, np.full(len(points.centres), lowest_m)])
     clear = space.out_of_zones(overhead)
     shares = space.trip_shares(clear)

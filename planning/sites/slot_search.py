@@ -53,7 +53,8 @@ def ranked_w(world: World, trip_shares: Array, sent_w: Array) -> Array:
 class SlotSearch:
     """`need` has one slot."""
 
-    def __init__(self, world: World, space: StationSpace, params: SiteSearchParams, need: Need) -> None:
+    def __init__(self, space: StationSpace, params: SiteSearchParams, need: Need) -> None:
+        world = space.world
         self._world, self._space, self._params, self._need = world, space, params, need
         self._positioner, self._random = Positioner(world, space, params), np.random.default_rng(params.seed)
         self._load = float(need.total[0]) / world.station_limits[0]

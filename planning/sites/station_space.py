@@ -20,7 +20,7 @@ class StationSpace:
     """A *trip share* is a round trip over the usable charge. Without flights it is zero."""
 
     def __init__(self, scenario: Scenario, world: World, most_trip_share: float) -> None:
-        self._world, self._flights, self.most_trip_share = world, scenario.settings.flights, most_trip_share
+        self.world, self._flights, self.most_trip_share = world, scenario.settings.flights, most_trip_share
         airspace, energy = world.airspace, world.energy
         west, south, east, north = shapely.total_bounds([each.shape for each in world.area.regions])
         highest_m = min(airspace.ceiling_m, 2 * np.hypot(east - west, north - south))
@@ -33,34 +33,44 @@ class StationSpace:
 
     def trip_shares(self, stations: Array) -> Array:
         """Round the zones, and infinite where there is no way."""
-        found = self._world.mover.stations(stations)
+        found = self.world.mover.stations(stations)
         trips_j = found.launch_j + found.landing_j
-        return np.where(np.isfinite(trips_j), trips_j / self._world.energy.usable_j * self._flights, np.inf)
+        return np.where(np.isfinite(trips_j), trips_j / self.world.energy.usable_j * self._flights, np.inf)
 
     def straight_trip_shares(self, stations: Array) -> Array:
-        energy, distances_m = self._world.energy, cdist(stations[:, :2], self._depots).min(axis=1)
+        energy, distances_m = self.world.energy, cdist(stations[:, :2], self._depots).min(axis=1)
         return energy.round_trip_j(distances_m, stations[:, 2]) / energy.usable_j * self._flights
 
     def allows(self, stations: Array) -> Mask:
         lowest_m, highest_m = self.altitudes_m
         within = (stations[:, 2] >= lowest_m - 1e-3) & (stations[:, 2] <= highest_m + 1e-3)
-        clear = np.hypot(*(self.out_of_zones(stations) - stations)[:, :2].T) < 0.1
+        clear = np.linalg.norm(self.out_of_zones(stations) - stations, axis=1) < 0.1
         return within & clear & (self.trip_shares(stations) <= self.most_trip_share + 1e-4)
 
     def out_of_zones(self, stations: Array) -> Array:
-        airspace, stations = self._world.airspace, stations.copy()
-        if not airspace.no_fly.is_empty and not airspace.for_stations.is_empty:
-            stations[:, :2] = confine(stations[:, :2], airspace.for_stations)
-        return stations
+        """Each at the nearest allowed point, which may be under a zone's floor or over its ceiling."""
+        airspace, (lowest_m, highest_m) = self.world.airspace, self.altitudes_m
+        if not airspace.zones:
+            return stations.copy()
+        levels_m = [each for each in airspace.levels_m if lowest_m <= each <= highest_m]
+        offers = np.repeat(stations[None], 1 + len(levels_m), axis=0)
+        offers[1:, :, 2] = np.array(levels_m)[:, None]
+        found = offers.reshape(-1, 3)
+        for altitude_m in np.unique(found[:, 2]):
+            level, allowed = found[:, 2] == altitude_m, airspace.for_stations(altitude_m)
+            found[level, :2] = np.inf if allowed.is_empty else confine(found[level, :2], allowed)
+        distances_m = np.linalg.norm(offers - stations, axis=2)
+        nearest = offers[distances_m.argmin(axis=0), np.arange(len(stations))]
+        return np.where(np.isfinite(nearest).all(axis=1, keepdims=True), nearest, stations)
 
     def nearest_allowed(self, stations: Array) -> Array:
         """Out of the zones, and back along its route until it is in range. That may fail."""
         stations = self.out_of_zones(stations)
         stations[:, 2] = stations[:, 2].clip(*self.altitudes_m)
         for index in np.flatnonzero(self.trip_shares(stations) > self.most_trip_share):
-            station, energy = stations[index], self._world.energy
-            depot = self._depots[self._world.mover.stations(station[None]).depot[0]]
-            if (route := self._world.airspace.shortest.route(depot, station)) is not None:
+            station, energy = stations[index], self.world.energy
+            depot = self._depots[self.world.mover.stations(station[None]).depot[0]]
+            if (route := self.world.airspace.solid.shortest.route(depot, station)) is not None:
                 range_m = energy.range_m(self.most_trip_share * energy.usable_j, station[2])
                 line = shapely.LineString(route)
                 station[:2] = line.interpolate(max(min(0.999 * range_m - 20, line.length), 0)).coords[0]

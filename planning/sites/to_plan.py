@@ -13,7 +13,7 @@ from data.demand import Demand
 from data.scenario import Scenario
 from data.sector_demand import SectorDemand
 from planning.physics.moves import moves_at
-from planning.plan import Cause, Cost, Move, Placement, Plan, Shortfall, runs_of, shortfalls_in
+from planning.plan import Cause, Cost, Move, Placement, Plan, Shortfall, Unflown, runs_of, shortfalls_in
 from planning.sites.floor import floor_w
 from planning.sites.need import Need
 from planning.sites.pool import MOST_STATIONS, Pool
@@ -33,7 +33,7 @@ class SiteSetting:
     mean: Need
     reachable: Mask
     causes: np.ndarray
-    """Both by patch, from `reach`."""
+    """Both by slot and patch, from `reach`."""
     _services: dict[tuple[Coverage, int], tuple[Service, Service]] = field(default_factory=dict)
 
     @property
@@ -82,6 +82,17 @@ class SitePlanning(SiteProblem):
         """Each slot's stations."""
         return [self.pool.coverages[number].stations for number in plan]
 
+    def without(self, plan: Integers, unflown: Sequence[Unflown]) -> Integers:
+        """Without stations for which no safe flights were found."""
+        plan = plan.copy()
+        for each in unflown:
+            for slot in each.slots(self.demand.edges):
+                stations = self.pool.coverages[plan[slot]].stations
+                plan[slot] = self.pool.add_stations(
+                    stations[np.linalg.norm(stations - each.station, axis=1) > 0.1]
+                )
+        return plan
+
     def unserved_by_cap(self, most: int) -> Array:
         """Shaped (slot, cap up to `most`): the ranked users that are left out."""
         caps = [
@@ -120,6 +131,7 @@ class SitePlanning(SiteProblem):
                 "unserved": np.vstack([each.unserved for each in services]),
                 "ranked_unserved": np.concatenate([each.ranked_unserved for each in services]),
                 "sent_w": np.array([each.sent_w.sum() for each in services]),
+                "peak_w": np.array([each.sent_w.max(initial=0) for each in services]),
             }
             for services in zip(*both, strict=True)
         ]
@@ -160,6 +172,7 @@ class SitePlanning(SiteProblem):
     def _placements(self, plan: Integers) -> tuple[Placement, ...]:
         """In the order of their start, then of the map. Each lasts while its region's stations stay put."""
         numbers, which = np.unique(plan, return_inverse=True)
+        peaks_w = self._figures(plan)[0]["peak_w"]
         whole = [each[np.lexsort(each.T)] for each in self.held(numbers)]
         under, edges, found = list(map(self.setting.regions_under, whole)), list(self.demand.edges), []
         for region in np.unique(np.concatenate(under)).tolist():
@@ -167,7 +180,13 @@ class SitePlanning(SiteProblem):
             codes = pd.factorize(np.array([each.tobytes() for each in own], dtype=object))[0][which]
             found += [(start, region, stop, own[which[start]]) for start, stop in runs_of(codes)]
         return tuple(
-            Placement(self.demand.users.columns[region], edges[start], edges[stop], stations)
+            Placement(
+                self.demand.users.columns[region],
+                edges[start],
+                edges[stop],
+                stations,
+                peaks_w[start:stop].max(),
+            )
             for start, region, stop, stations in sorted(found, key=lambda each: each[:2])
             if len(stations)
         )
@@ -184,7 +203,7 @@ class SitePlanning(SiteProblem):
     def _shortfalls(self, plan: Integers, unserved: Array) -> tuple[Shortfall, ...]:
         """Users whom more stations would serve are the fleet's shortfall, where it limits the plan."""
         setting, points = self.setting, self.setting.high.points
-        shortened = self.pool.space.most_trip_share < setting.scenario.settings.plan.max_trip_share
+        shortened = self.pool.spaces[0].most_trip_share < setting.scenario.settings.plan.max_trip_share
         limited = (
             self.pool.counts[plan] >= np.where(self.caps < MOST_STATIONS, self.caps.min(), np.inf)
         ) | shortened

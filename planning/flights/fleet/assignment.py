@@ -55,12 +55,13 @@ class FleetAssignment:
             # The hour that repeats when clocks go back gets a letter, so that no two sorties share a name.
             name = f"{launch:%Y%m%d-%H%M%S}{'b' * launch.fold}-{drone}"
             depots = self.area.depots[origin].name, self.area.depots[target].name
-            energy_wh = self.rules.energy.flown_j(flight.times_s, flight.track) / 3600
-            elapsed_s = flight.times_s - flight.times_s[0]
+            energy_wh, regions = (
+                flight.energy_j / 3600,
+                tuple(dict.fromkeys(each.hold.region for each in flight.hovers)),
+            )
+            elapsed_s = (flight.times_s - flight.times_s[0]).round(3)
             sorties.append(
-                Sortie(
-                    name, drone, battery, *depots, launch, elapsed_s, flight.track, energy_wh, flight.regions
-                )
+                Sortie(name, drone, battery, *depots, launch, elapsed_s, flight.track, energy_wh, regions)
             )
         return sorties
 

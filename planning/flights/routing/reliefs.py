@@ -1,16 +1,21 @@
-"""One relief: a fresh drone waits beside the point, the tired one leaves, and the fresh one steps in."""
+"""One relief: a fresh drone waits beside the point, the tired one leaves, and the fresh one steps in.
+
+The fresh one is there before the other can have left, and steps in only after it must have.
+"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 
 import numpy as np
 
 from data.arrays import Array
-from planning.flights.legs import Leg, LegBuilder
+from planning.flights.legs import Leg, LegBuilder, joined
 from planning.flights.reservations import OWNER, Reservations, without
+from planning.flights.routing.pads import Pads
+from planning.flights.routing.tour_ends import detour_j
 from planning.flights.scheduling.hovers import Hover, beside
-from planning.flights.scheduling.transits import detour_j
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +31,8 @@ class Request:
     """A relief at `hover`, from the depot `origin`. The tired drone has `left_j` to reach `target`."""
 
     hover: Hover
+    tour: Array
+    """The indexes of the hovers of its tour, whose rows are the tired drone's until `moment_s`."""
     moment_s: float
     origin: int
     target: int
@@ -35,82 +42,75 @@ class Request:
 class Reliever:
     """Finds reliefs that keep clear of everything booked."""
 
-    def __init__(self, legs: LegBuilder, reserved: Reservations, not_before_s: float) -> None:
-        self.legs, self.reserved, self.not_before_s = legs, reserved, not_before_s
-        self._gates: dict[tuple[bytes, bytes, int], Array] = {}
-        self._entries: dict[tuple[bytes, bytes], Leg] = {}
+    def __init__(self, legs: LegBuilder, reserved: Reservations, pads: Pads, not_before_s: float) -> None:
+        self.legs, self.reserved, self._pads, self._not_before_s = legs, reserved, pads, not_before_s
+        self._gates: dict[tuple[LegBuilder, int, int], Array] = {}
 
     def free(self, request: Request, variants: int) -> Relief | None:
         """A relief at the very moment asked for, using that many of the ways."""
-        for tired in islice(self._ways_home(request, variants), 1 + variants // 30):
+        for tired in islice(self._ways_home(request, variants), 2 + variants // 30):
             if fresh := self._way_in(request, tired, variants):
                 return Relief(fresh, tired)
         return None
 
-    def forced(self, request: Request) -> Relief:
-        """The direct ways, whoever else is there."""
-        legs, point = self.legs, request.hover.point
-        entry = next(self._entry_legs(request))
-        approach = legs.between(legs.depots[request.origin], entry.track[0])
-        tired = legs.between(point, legs.depots[request.target])
-        assert approach and tired
-        return Relief(_joined(approach.arriving(entry.start_s), entry), tired.leaving(request.moment_s))
-
     def book(self, relief: Relief) -> None:
-        self.reserved.book(np.concatenate([relief.fresh.rows, relief.tired.rows]))
+        for leg in (relief.fresh, relief.tired):
+            self.reserved.book(leg.rows)
+            self._pads.book(leg.times_s, leg.track)
 
     def _ways_home(self, request: Request, variants: int) -> Iterator[Leg]:
+        legs, point = self.legs.at(request.moment_s), request.hover.point
+
+        def make(variant: int, pad: Array) -> Leg | None:
+            way = legs.landing(point, pad, variant)
+            return way and way.leaving(request.moment_s)
+
         for variant in range(variants):
-            way = self.legs.between(request.hover.point, self.legs.depots[request.target], variant)
-            if way and way.energy_j <= request.left_j:
-                leg = way.leaving(request.moment_s)
-                if self.reserved.apart(leg.rows, self._others(request, leg.start_s, leg.end_s)):
-                    yield leg
+            leg = self._pads.first_free(request.target, point, partial(make, variant))
+            taken_s = request.moment_s + legs.rules.swap_s
+            if leg and leg.energy_j <= request.left_j and self._clear(leg.rows, request, -np.inf, taken_s):
+                yield leg
 
     def _way_in(self, request: Request, tired: Leg, variants: int) -> Leg | None:
-        legs, hover, arrival_s = self.legs, request.hover, request.moment_s - 1
+        legs, hover, rules = self.legs.at(request.moment_s), request.hover, self.legs.rules
+        arrival_s, step_s = request.moment_s - rules.early_s, request.moment_s + rules.wait_s
         most_j = legs.trips(hover.point)[0, request.origin] + detour_j(hover, request.origin, legs)
-        near = np.concatenate(
-            [self._others(request, arrival_s, arrival_s + 1 + legs.rules.swap_s), tired.rows]
-        )
-        free = (entry for entry in self._entry_legs(request) if self.reserved.apart(entry.rows, near))
-        for entry in islice(free, 2 + variants // 10):
+
+        def clear(rows: Array) -> bool:
+            return self._clear(rows, request, request.moment_s, np.inf, tired.rows)
+
+        def make(gate: Array, variant: int, pad: Array) -> Leg | None:
+            way = legs.launch(pad, gate, variant)
+            return way and way.arriving(arrival_s)
+
+        def entries() -> Iterator[Leg]:
+            for gate in self._places_to_wait(request, legs):
+                step = legs.step(gate, hover.point).leaving(step_s)
+                rows = np.concatenate([legs.hover(gate, arrival_s, step_s), step.rows])
+                if clear(rows):
+                    transmitter_j = (hover.power_w - rules.energy.hover_w) * step.duration_s
+                    yield replace(step, rows=rows, energy_j=step.energy_j + transmitter_j)
+
+        for entry in islice(entries(), 2 + variants // 10):
             for variant in range(variants):
-                way = legs.between(legs.depots[request.origin], entry.track[0], variant)
-                if way and way.energy_j <= most_j and arrival_s - way.duration_s >= self.not_before_s:
-                    leg = way.arriving(arrival_s)
-                    if self.reserved.apart(leg.rows, self.reserved.during(leg.start_s, leg.end_s)):
-                        return _joined(leg, entry)
+                leg = self._pads.first_free(
+                    request.origin, hover.point, partial(make, entry.track[0], variant)
+                )
+                if leg and leg.energy_j <= most_j and leg.start_s >= self._not_before_s and clear(leg.rows):
+                    return joined([leg, entry], hover.power_w)
         return None
 
-    def _others(self, request: Request, start_s: float, end_s: float) -> Array:
-        """What is booked, but for the hover's own hovering while its two drones swap."""
-        rows = self.reserved.during(start_s, end_s)
-        own = rows[:, OWNER] == request.hover.index
-        swap_s = request.moment_s, request.moment_s + self.legs.rules.swap_s
-        return np.concatenate([rows[~own], without(rows[own], *swap_s)])
+    def _clear(self, rows: Array, request: Request, start_s: float, end_s: float, *more: Array) -> bool:
+        """Of all that is booked, but for the tour's own rows in the span in which they are this drone's."""
+        near = self.reserved.near(rows)
+        own = (near[:, OWNER, None] == request.tour).any(axis=1)
+        return self.reserved.apart(
+            rows, np.concatenate([near[~own], without(near[own], start_s, end_s), *more])
+        )
 
-    def _entry_legs(self, request: Request) -> Iterator[Leg]:
-        """From each place to wait: arrive a second before the other drone leaves, wait, and step in."""
-        legs, point = self.legs, request.hover.point
-        for gate in self._places_to_wait(request):
-            key = gate.tobytes(), point.tobytes()
-            if key not in self._entries:
-                track, end_s = np.array([gate, gate, point]), 1 + legs.rules.swap_s
-                stepping_s = max(np.ceil(legs.rules.energy.segments_s(track).max() - 1e-6), 1)
-                self._entries[key] = legs.leg(np.array([0, end_s - stepping_s, end_s]), track)
-            yield self._entries[key].leaving(request.moment_s - 1)
-
-    def _places_to_wait(self, request: Request) -> Array:
-        legs, hover = self.legs, request.hover
-        key = hover.point.tobytes(), hover.station.tobytes(), request.origin
-        if key not in self._gates:
+    def _places_to_wait(self, request: Request, legs: LegBuilder) -> Array:
+        hover = request.hover
+        if (key := (legs, hover.index, request.origin)) not in self._gates:
             east_m, north_m, _ = legs.depots[request.origin] - hover.point
-            gates = beside(hover.point, hover.station, np.arctan2(north_m, east_m), legs)
-            self._gates[key] = gates if len(gates) else hover.point[None]
+            self._gates[key] = beside(hover.point, hover.hold.station, np.arctan2(north_m, east_m), legs)
         return self._gates[key]
-
-
-def _joined(first: Leg, second: Leg) -> Leg:
-    times_s, track = np.append(first.times_s, second.times_s[1:]), np.vstack([first.track, second.track[1:]])
-    return Leg(times_s, track, first.energy_j + second.energy_j, np.concatenate([first.rows, second.rows]))

@@ -6,15 +6,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from data.arrays import Array
-from planning.flights.legs import VARIANTS, Leg, LegBuilder
+from planning.flights.legs import VARIANTS, Leg, LegBuilder, joined
 from planning.flights.reservations import Reservations
+from planning.flights.routing.pads import Pads
 from planning.flights.routing.reliefs import Relief, Reliever, Request
+from planning.flights.routing.tour_ends import TourEnds
+from planning.flights.scheduling.holds import Failure
+from planning.flights.scheduling.hovers import Hover
 from planning.flights.scheduling.splitting import Split, relief_moments_s
 from planning.flights.scheduling.tours import Tour
-from planning.flights.scheduling.transits import book_landing, book_launch
 
-# How far to shift a relief that is in someone's way, in half steps of giving way.
-_SHIFTS = (0, 1, -1, 2, -2, 3, -3, 5, -5, 8, -8, 12, -12, 17, -17, -23, -30, -40, -55, -75, -100, -140, -200)
+# A relief that is in someone's way tries so many variants, with these shifts in tenths of the slip. Another
+# place or height comes first, since another time upsets the staggering.
+_STAGES = (
+    (3, (0,)),
+    (24, (0,)),
+    (12, (-2, 2, -5, 5, -10, 10, -15, -22, 22, -30, -45, -65, -90)),
+    (len(VARIANTS), (0, -12, -25, -50, -100)),
+)
+# After so many failures the sky is crowded, and the last stage would only take time.
+_MOST_THOROUGH_FAILURES = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +34,8 @@ class RoutedFlight:
 
     times_s: Array
     track: Array
-    regions: tuple[str, ...]
+    energy_j: float
+    hovers: tuple[Hover, ...]
 
 
 def route(
@@ -31,91 +43,103 @@ def route(
     splits: Sequence[Split],
     legs: LegBuilder,
     reserved: Reservations,
+    pads: Pads,
     not_before_s: float,
-) -> list[RoutedFlight]:
-    """Every sortie's track, in order of launch."""
-    pairs = list(zip(tours, splits, strict=True))
-    landings = [book_landing(tour.hovers[-1], split.targets[-1], legs, reserved) for tour, split in pairs]
+) -> tuple[list[RoutedFlight], list[Failure]]:
+    """Every sortie's track, in order of launch. They are of no use if there is any failure."""
+    pairs, ends = list(zip(tours, splits, strict=True)), TourEnds(legs, reserved, pads, not_before_s)
+    landings = {tour: ends.landing(tour.hovers[-1], split.targets[-1]) for tour, split in pairs}
     launches = {
-        tour: book_launch(tour.hovers[0], split.origins[0], split.moments_s[0], not_before_s, legs, reserved)
+        tour: ends.launch(tour.hovers[0], split.origins[0], split.moments_s[0])
         for tour, split in sorted(pairs, key=lambda pair: pair[0].hovers[0].due_s - pair[1].moments_s[0])
     }
-    reliever = Reliever(legs, reserved, not_before_s)
-    flights = [
-        flight
-        for (tour, split), landing in zip(pairs, landings, strict=True)
-        for flight in _Relay(tour, reliever).flights(split, launches[tour], landing)
-    ]
-    return sorted(flights, key=lambda flight: flight.times_s[0])
+    reliever = Reliever(legs, reserved, pads, not_before_s)
+    flights, failures = list[RoutedFlight](), list[Failure]()
+    for tour, split in pairs:
+        if (launch := launches[tour]) is None:
+            failures.append(tour.hovers[0].failure(tour.hovers[0].due_s))
+        elif (landing := landings[tour]) is None:
+            failures.append(tour.hovers[-1].failure(tour.hovers[-1].end_s))
+        else:
+            flights += _Relay(tour, reliever, failures).flights(split, launch, landing)
+    return sorted(flights, key=lambda flight: flight.times_s[0]), failures
 
 
 class _Relay:
     """Hands one tour from drone to drone, by the energy that each has really taken."""
 
-    def __init__(self, tour: Tour, reliever: Reliever) -> None:
-        self.tour, self.reliever, self.legs = tour, reliever, reliever.legs
+    def __init__(self, tour: Tour, reliever: Reliever, failures: list[Failure]) -> None:
+        self.tour, self.reliever, self.legs, self._failures = tour, reliever, reliever.legs, failures
         self.moments_s = relief_moments_s(tour, self.legs)
-        homes_j = np.array([self.legs.trips(hover.point)[1] for hover in tour.hovers])
-        self.homes_j = tour.drawn_j(self.moments_s)[:, None] + homes_j[tour.hover_at(self.moments_s)]
+        self.homes_j = tour.drawn_j(self.moments_s)[:, None] + tour.trips(self.moments_s, self.legs)[:, 1]
         """The tour's energy up to each moment (row), plus the way home from there to each depot."""
+        self._indexes = np.array([hover.index for hover in tour.hovers], dtype=float)
 
     def flights(self, split: Split, out: Leg, landing: Leg) -> Iterator[RoutedFlight]:
         tour = self.tour
         wishes = list(zip(split.moments_s[1:-1], split.origins[1:], split.targets[:-1], strict=True))[::-1]
-        finish_j = tour.drawn_j(landing.start_s) + landing.energy_j
+        finish_j, first_s = tour.drawn_j(landing.start_s) + landing.energy_j, out.end_s + 2
         while wishes or finish_j > self._empty_at_j(out):
-            relief = self._relieve(out, *(wishes.pop() if wishes else (np.inf, None, None)))
-            if relief:
+            if relief := self._relieve(out, first_s, *(wishes.pop() if wishes else (np.inf, None, None))):
                 self.reliever.book(relief)
                 yield self._flight(out, relief.tired)
-                out = relief.fresh
-            elif not wishes:
+                # The new drone's own way in is booked, and must be behind it before it is relieved in turn.
+                out, first_s = relief.fresh, relief.fresh.end_s + self.legs.rules.slip_s
+            elif finish_j <= self._empty_at_j(out):
                 break
+            else:
+                moment_s = min(out.end_s + self.legs.rules.endurance_s / 2, tour.hovers[-1].end_s)
+                self._failures.append(tour.hovers[tour.hover_at(moment_s)].failure(moment_s))
+                return
         yield self._flight(out, landing)
 
     def _empty_at_j(self, out: Leg) -> float:
         """The tour's energy at which the drone that came by this leg reaches its reserve."""
-        return float(self.tour.drawn_j(out.end_s)) + self.legs.rules.usable_j - out.energy_j
+        return float(self.tour.drawn_j(out.end_s)) + self.tour.usable_j - out.energy_j
 
-    def _relieve(self, out: Leg, wish_s: float, origin: int | None, target: int | None) -> Relief | None:
-        """The free relief nearest the wished moment, or as late as the battery allows. None if time is up."""
-        first = int(np.searchsorted(self.moments_s, out.end_s + 2))
-        if first == len(self.moments_s):
-            return None
-        empty_j = self._empty_at_j(out)
+    def _relieve(
+        self, out: Leg, first_s: float, wish_s: float, origin: int | None, target: int | None
+    ) -> Relief | None:
+        """The free relief nearest the wished moment, or as late as the battery allows."""
+        first, empty_j = int(np.searchsorted(self.moments_s, first_s)), self._empty_at_j(out)
         last = int(np.searchsorted(self.moments_s, out.end_s + 2 * self.legs.rules.endurance_s)) + 1
         lasts = self.homes_j[first:last] <= empty_j
+        if not lasts.any():
+            return None
         if target is None or not lasts[:, target].any():
             origin = target = None
         possible = np.flatnonzero(lasts.any(axis=1) if target is None else lasts[:, target])
-        latest_s = self.moments_s[first + possible.max(initial=0)]
-        wish_s = max(min(wish_s, latest_s), self.moments_s[first])
-        for variants in (4, 12, len(VARIANTS)):
-            for moment_s in self._moments_near(wish_s, out.end_s + 2, 7 if variants == 4 else None):
+        wish_s = max(min(wish_s, self.moments_s[first + possible.max()]), self.moments_s[first])
+        for variants, shifts in _STAGES[: -1 if len(self._failures) >= _MOST_THOROUGH_FAILURES else None]:
+            for moment_s in self._moments_near(wish_s, first_s, shifts):
                 if relief := self.reliever.free(self._request(moment_s, origin, target, empty_j), variants):
                     return relief
-        return self.reliever.forced(self._request(wish_s, origin, target, empty_j))
+        return None
 
-    def _moments_near(self, wish_s: float, first_s: float, count: int | None) -> Iterator[float]:
-        for shift in _SHIFTS[:count]:
-            moment_s = wish_s + shift * -(-self.legs.rules.step_s // 2)
+    def _moments_near(self, wish_s: float, first_s: float, shifts: Sequence[int]) -> Iterator[float]:
+        rules = self.legs.rules
+        for shift in shifts:
+            moment_s = wish_s + round(shift * max(rules.slip_s, 2 * rules.step_s) / 10)
             opens_s, closes_s = self.tour.windows_s[self.tour.hover_at(moment_s)]
-            if max(opens_s, first_s) <= moment_s <= closes_s:
-                yield moment_s
+            if max(opens_s, first_s) <= min(moment_s, closes_s):
+                yield min(moment_s, closes_s)
 
     def _request(self, moment_s: float, origin: int | None, target: int | None, empty_j: float) -> Request:
-        hover = self.tour.hovers[self.tour.hover_at(moment_s)]
+        index = int(self.tour.hover_at(moment_s))
+        hover = self.tour.hovers[index]
         if origin is None or target is None:
-            origin = target = self.legs.nearest_depot(hover.point)
-        return Request(hover, moment_s, origin, target, empty_j - float(self.tour.drawn_j(moment_s)))
+            origin = target = self.legs.at(moment_s).nearest_depot(hover.point)
+        left_j = empty_j - float(self.tour.drawn_j(moment_s))
+        return Request(hover, self._indexes[max(index - 2, 0) : index + 3], moment_s, origin, target, left_j)
 
     def _flight(self, out: Leg, home: Leg) -> RoutedFlight:
         first, last = self.tour.hover_at(np.array([out.end_s, home.start_s]))
-        parts = [out, *self.tour.moves[first:last], home]
-        times_s, track = (
-            np.concatenate([leg.times_s for leg in parts]),
-            np.vstack([leg.track for leg in parts]),
+        whole = joined([out, *self.tour.moves[first:last], home], 0)
+        held_j = np.diff(self.tour.drawn_j(np.array([out.end_s, home.start_s])))[0]
+        # Waits that follow each other are one.
+        still = np.abs(np.diff(whole.track, axis=0)).max(axis=1) == 0
+        kept = np.concatenate([[True], ~(still[:-1] & still[1:]), [True]])
+        energy_j = float(out.energy_j + held_j + home.energy_j)
+        return RoutedFlight(
+            whole.times_s[kept], whole.track[kept], energy_j, self.tour.hovers[first : last + 1]
         )
-        distinct = np.append(True, np.diff(times_s) > 0)
-        regions = dict.fromkeys(hover.region for hover in self.tour.hovers[first : last + 1])
-        return RoutedFlight(times_s[distinct], track[distinct], tuple(regions))

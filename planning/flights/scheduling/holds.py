@@ -9,9 +9,9 @@ import pandas as pd
 
 from data.arrays import Array
 from planning.flights.legs import LegBuilder
-from planning.flights.reservations import Reservations, within
+from planning.flights.reservations import OWNER, Reservations, within
 from planning.flights.rules import GRACE_S, ROUNDING_M
-from planning.plan import Placement
+from planning.plan import Cause, Placement
 
 # An update that shifts a station by less than this keeps it.
 _KEPT_M = 2 * ROUNDING_M
@@ -28,6 +28,18 @@ class Hold:
     start_s: float
     due_s: float
     end_s: float
+    transmit_w: float = 0.0
+    """The most that its transmitter sends."""
+
+
+@dataclass(frozen=True, eq=False)
+class Failure:
+    """No safe way was found to hold a station at some time from `start_s` to `end_s`."""
+
+    hold: Hold
+    start_s: float
+    end_s: float
+    cause: Cause = "airspace"
 
 
 def plan_holds(placements: Sequence[Placement], zero: pd.Timestamp) -> list[Hold]:
@@ -43,31 +55,58 @@ def plan_holds(placements: Sequence[Placement], zero: pd.Timestamp) -> list[Hold
             own = [k for k in same if holds[k].region == placement.region and holds[k].end_s == start_s]
             ending.setdefault(end_s, []).append(own[0] if own else len(holds))
             if own:
-                holds[own[0]] = replace(holds[own[0]], end_s=end_s)
+                holds[own[0]] = replace(
+                    holds[own[0]], end_s=end_s, transmit_w=max(holds[own[0]].transmit_w, placement.transmit_w)
+                )
             else:
-                holds.append(Hold(placement.region, station, start_s, start_s + GRACE_S * (not same), end_s))
+                holds.append(
+                    Hold(
+                        placement.region,
+                        station,
+                        start_s,
+                        start_s + GRACE_S * (not same),
+                        end_s,
+                        placement.transmit_w,
+                    )
+                )
     return holds
 
 
-def held_spans(hold: Hold, tracks: Reservations, radius_m: float) -> list[tuple[float, float]]:
-    """When some drone is within a distance of the hold's station."""
-    since_s = hold.start_s - _PASSING_S
-    enters, leaves = within(tracks.during(since_s, hold.end_s), hold.station, radius_m)
-    inside = (enters < leaves) & (enters < hold.end_s) & (leaves > since_s)
-    spans: list[tuple[float, float]] = []
-    for enter, leave in sorted(zip(enters[inside].tolist(), leaves[inside].tolist(), strict=True)):
-        if spans and enter <= spans[-1][1] + 1e-6:
-            spans[-1] = spans[-1][0], max(spans[-1][1], leave)
-        else:
-            spans.append((enter, leave))
-    return [span for span in spans if span[1] >= hold.start_s]
+def held_spans(
+    hold: Hold, tracks: Reservations, radius_m: float, timing_s: float = 0
+) -> list[tuple[float, float]]:
+    """When some drone is within a distance of the hold's station, even if it runs so much early or late."""
+    since_s = hold.start_s - _PASSING_S - timing_s
+    rows = tracks.during(since_s, hold.end_s + timing_s)
+    enters, leaves = within(rows, hold.station, radius_m)
+    inside = (enters < leaves) & (enters < hold.end_s + timing_s) & (leaves > since_s)
+    by_owner: dict[float, list[tuple[float, float]]] = {}
+    for owner, *span in zip(
+        rows[inside, OWNER].tolist(), enters[inside].tolist(), leaves[inside].tolist(), strict=True
+    ):
+        by_owner.setdefault(owner, []).append((span[0], span[1]))
+    sure = [
+        (enter + timing_s, leave - timing_s) for spans in by_owner.values() for enter, leave in _merged(spans)
+    ]
+    return [span for span in _merged(sure) if span[1] >= hold.start_s]
 
 
 def gaps(hold: Hold, spans: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
     """The rest of the hold's time."""
+    spans = _merged(spans)
     starts = [hold.start_s, *(leave for _, leave in spans)]
-    ends = [*(enter for enter, _ in spans), hold.end_s]
+    ends = [*(min(enter, hold.end_s) for enter, _ in spans), hold.end_s]
     return [(start, end) for start, end in zip(starts, ends, strict=True) if end > start + 1e-6]
+
+
+def _merged(spans: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
+    merged: list[tuple[float, float]] = []
+    for enter, leave in sorted(span for span in spans if span[0] < span[1]):
+        if merged and enter <= merged[-1][1] + 1e-6:
+            merged[-1] = merged[-1][0], max(merged[-1][1], leave)
+        else:
+            merged.append((enter, leave))
+    return merged
 
 
 def taken_over(holds: Sequence[Hold], fixed: Reservations, legs: LegBuilder) -> list[Hold]:
@@ -86,16 +125,21 @@ def _fixed_spans(hold: Hold, fixed: Reservations, legs: LegBuilder) -> list[tupl
 
 
 def open_holds(holds: Sequence[Hold], fixed: Reservations, legs: LegBuilder) -> list[Hold]:
-    """What the fixed tracks leave for new sorties to hold, in whole seconds and in order of start."""
-    left = []
+    """What the fixed tracks leave for new sorties to hold, in whole seconds and in order of start.
+
+    Each is widened by as much as its own drones, and a fixed one before or after, may run early or late.
+    """
+    left, timing_s = [], legs.rules.timing_s
     for hold in holds:
         spans = _fixed_spans(hold, fixed, legs)
         for start_s, end_s in gaps(hold, spans):
             if spans and start_s == hold.start_s and end_s <= hold.due_s:
                 continue
-            # Even a station that is over before its grace is gets a drone for half its time.
-            due_s = min(hold.due_s - 1, (start_s + end_s) / 2) if start_s == hold.start_s else start_s
-            left.append(
-                Hold(hold.region, hold.station, floor(min(start_s, due_s)), floor(due_s), ceil(end_s))
-            )
+            if start_s == hold.start_s:
+                # Even a station that is over before its grace is gets a drone for half its time.
+                due_s = min(hold.due_s - 1 - timing_s, (start_s + end_s) / 2)
+            else:
+                due_s = start_s - 2 * timing_s
+            until_s = ceil(end_s + timing_s * (1 if end_s == hold.end_s else 2))
+            left.append(replace(hold, start_s=floor(min(start_s, due_s)), due_s=floor(due_s), end_s=until_s))
     return sorted(left, key=lambda hold: hold.start_s)

@@ -1,17 +1,21 @@
 """Where exactly drones hover: on their station, or beside it where another drone is too near."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from data.arrays import Array
 from planning.flights.legs import LegBuilder
-from planning.flights.reservations import Reservations, closest
+from planning.flights.reservations import Reservations
 from planning.flights.rules import ROUNDING_M
-from planning.flights.scheduling.holds import Hold
+from planning.flights.scheduling.holds import Failure, Hold
+from planning.plan import runs_of
 
 _ANGLES = np.radians([90, 270, 120, 240, 60, 300, 150, 210, 180, 30, 330, 0])
+# A hold is checked this often against zones that come and go.
+_CHECK_S = 60
+_LEAST_STAY_SHARE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,29 +23,41 @@ class Hover:
     """A hold with the point that its drone hovers at. `index` owns the hovering in the reservations."""
 
     index: int
-    region: str
-    station: Array
+    hold: Hold
     point: Array
+    power_w: float
+    """With the transmitter's."""
     start_s: float
     due_s: float
     end_s: float
 
+    def failure(self, moment_s: float) -> Failure:
+        return Failure(self.hold, moment_s, moment_s)
+
 
 def book_hovers(
     holds: Sequence[Hold], legs: LegBuilder, reserved: Reservations, not_before_s: float
-) -> list[Hover]:
+) -> tuple[list[Hover], list[Failure]]:
     """Book a point for each hold, from as soon as a drone can be there. Long holds choose first."""
     hovers: list[Hover] = []
+    failures: list[Failure] = []
     for hold in sorted(holds, key=lambda each: each.start_s - each.end_s):
-        point = _free_point(hold, legs, reserved)
-        soonest_s = not_before_s + legs.trips(point)[2, legs.nearest_depot(point)]
-        start_s, due_s = max(hold.start_s, soonest_s), max(hold.due_s, soonest_s)
-        if start_s < hold.end_s:
-            # A little longer at both ends, so that nobody else's way can trap the drone as it comes or goes.
-            pad_s = legs.rules.step_s
-            reserved.book(legs.hover(point, due_s - pad_s, hold.end_s + pad_s, len(hovers)))
-            hovers.append(Hover(len(hovers), hold.region, hold.station, point, start_s, due_s, hold.end_s))
-    return hovers
+        power_w = float(legs.rules.energy.station_w(1, hold.transmit_w))
+        if unreachable := list(_out_of_reach(hold, power_w, legs)):
+            failures += unreachable
+            continue
+        if (point := _free_point(hold, legs, reserved)) is None:
+            failures.append(Failure(hold, hold.start_s, hold.end_s))
+            continue
+        soonest_s = not_before_s + legs.at(hold.due_s).trips(point)[2].min()
+        if soonest_s > hold.due_s:
+            failures.append(Failure(hold, hold.due_s, soonest_s, "range"))
+            continue
+        hovers.append(
+            Hover(len(hovers), hold, point, power_w, max(hold.start_s, soonest_s), hold.due_s, hold.end_s)
+        )
+        reserved.book(legs.hover(point, hold.due_s, hold.end_s, hovers[-1].index))
+    return hovers, failures
 
 
 def beside(point: Array, station: Array, heading: float, legs: LegBuilder) -> Array:
@@ -58,21 +74,33 @@ def beside(point: Array, station: Array, heading: float, legs: LegBuilder) -> Ar
         & (heights_m >= lowest_m)
         & (heights_m <= legs.airspace.ceiling_m)
     ]
-    points = points[legs.airspace.outside(points) & legs.airspace.in_sight(point, points)]
-    return points[np.argsort(~legs.airspace.has_clearance(points), kind="stable")]
+    in_sight, has_clearance = legs.airspace.in_sight(point, points)
+    return points[in_sight][np.argsort(~has_clearance[in_sight], kind="stable")]
 
 
-def _free_point(hold: Hold, legs: LegBuilder, reserved: Reservations) -> Array:
-    """The first point with room for a relief to pass, or else the one farthest from other drones."""
-    rules = legs.rules
-    centre = hold.station.copy()
-    centre[2] = np.clip(centre[2], legs.airspace.lowest_m, legs.airspace.ceiling_m)
-    if not rules.separation_m:
+def _centre(hold: Hold, legs: LegBuilder) -> Array:
+    return np.append(
+        hold.station[:2], np.clip(hold.station[2], legs.airspace.lowest_m, legs.airspace.ceiling_m)
+    )
+
+
+def _out_of_reach(hold: Hold, power_w: float, legs: LegBuilder) -> Iterator[Failure]:
+    """The times at which no drone can reach the station, hand over and leave within its reserve."""
+    rules, centre = legs.rules, _centre(hold, legs)
+    least_j = (rules.swap_s + 2 * rules.step_s + _LEAST_STAY_SHARE * rules.endurance_s) * power_w
+    count = int((hold.end_s - hold.start_s) // _CHECK_S) + 2 if legs.world.changes else 2
+    moments_s = np.linspace(hold.start_s, hold.end_s, count).round()
+    spare_j = np.array([legs.at(each).spare_j(centre) for each in moments_s])
+    for start, stop in runs_of(spare_j < least_j):
+        if spare_j[start] < least_j:
+            far = np.isfinite(spare_j[start]) and legs.spare_j(centre) < least_j
+            yield Failure(hold, moments_s[start], moments_s[stop - 1], "range" if far else "airspace")
+
+
+def _free_point(hold: Hold, legs: LegBuilder, reserved: Reservations) -> Array | None:
+    centre = _centre(hold, legs)
+    if reserved.apart(legs.hover(centre, hold.due_s, hold.end_s)):
         return centre
-    span_s = hold.due_s - rules.swap_s, hold.end_s + rules.swap_s
-    others = reserved.during(*span_s)
-    if reserved.apart(legs.hover(centre, *span_s), others):
-        return centre
-    points = [centre, *beside(centre, hold.station, 0, legs)]
-    room_m = [closest(legs.hover(point, *span_s), others)[0] for point in points]
-    return points[int(np.minimum(room_m, rules.spacing_m - 1e-6).argmax())]
+    points = beside(centre, hold.station, 0, legs.at(hold.start_s, hold.end_s))
+    free = (each for each in points if reserved.apart(legs.hover(each, hold.due_s, hold.end_s)))
+    return next((each for each in free if np.isfinite(legs.at(hold.due_s).spare_j(each))), None)

@@ -40,21 +40,23 @@ class Splitter:
 
     def __init__(self, tour: Tour, legs: LegBuilder, not_before_s: float) -> None:
         rules, first = legs.rules, tour.hovers[0]
-        arrivals_s = np.linspace(first.start_s, max(first.start_s, first.due_s - 2 * rules.swap_s), 8)
+        arrivals_s = np.linspace(first.start_s, max(first.start_s, first.due_s - rules.step_s), 8)
         arrivals_s = np.unique(arrivals_s.round())
         self.moments_s = np.concatenate([arrivals_s, relief_moments_s(tour, legs), [tour.hovers[-1].end_s]])
         self._arrivals = len(arrivals_s)
         hovers = tour.hover_at(self.moments_s)
         self.points = np.array([hover.point for hover in tour.hovers])[hovers]
 
-        trips = np.array([legs.trips(hover.point) for hover in tour.hovers])
+        trips = tour.trips(self.moments_s, legs)
         round_j = trips[:, :2].sum(axis=1)
         nearest = np.argsort(round_j, axis=1, kind="stable")[:, :2]
         self.depots = np.unique(nearest[np.isfinite(np.take_along_axis(round_j, nearest, axis=1))])
         trips = trips[:, :, self.depots]
         # A depot that does not serve a hover would take more than a battery, and no time.
         trips = np.where(np.isfinite(trips), trips, np.array([[2], [2], [0], [0]]) * rules.usable_j)
-        out_j, back_j, out_s, back_s = np.ascontiguousarray(trips[hovers].transpose(1, 2, 0))
+        out_j, back_j, out_s, back_s = np.ascontiguousarray(trips.transpose(1, 2, 0))
+        early_s = rules.early_s * (np.arange(len(hovers)) >= self._arrivals)
+        out_j, out_s = out_j + early_s * tour.powers_w[hovers], out_s + early_s
         self.launches_s, self.landings_s = self.moments_s - out_s, self.moments_s + back_s
         self._out = np.where(self.launches_s < not_before_s, _TOO_SOON, 1 + out_j / rules.usable_j)
         self._out[:, : self._arrivals] += np.linspace(0, _LATENESS, self._arrivals)
@@ -63,7 +65,7 @@ class Splitter:
         drawn_j = tour.drawn_j(self.moments_s)
         starting_j = np.where(out_j < rules.usable_j, drawn_j - out_j, np.inf)
         self._out[np.isinf(starting_j)] = self._back[back_j > rules.usable_j] = 2 * _TOO_SOON
-        self._earliest = _earliest_starts(starting_j, drawn_j + back_j + rules.allowance_j - rules.usable_j)
+        self._earliest = _earliest_starts(starting_j, drawn_j + back_j + rules.allowance_j - tour.usable_j)
         self._blocks = self._split_into_blocks()
         self._starts = [start for _, start, _, _ in self._blocks]
 

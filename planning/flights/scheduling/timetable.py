@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from data.arrays import Array
+from planning.flights.rules import Rules
 from planning.flights.scheduling.depot_load import Stock
 from planning.flights.scheduling.splitting import Split
 from planning.flights.sorties import Sortie
@@ -40,15 +41,18 @@ class Timetable:
         )
 
     @staticmethod
-    def of_sorties(sorties: Sequence[Sortie], zero: pd.Timestamp, depots: Array) -> "Timetable":
-        """A sortie is on station from its first hover until its last."""
+    def of_sorties(sorties: Sequence[Sortie], zero: pd.Timestamp, depots: Array, rules: Rules) -> "Timetable":
+        """A sortie is on station from its first hover to its last, and a relief from when the other goes."""
         ends = np.empty((2, len(sorties), 6))
         for index, sortie in enumerate(sorties):
             times_s, track = sortie.clock_s(zero), sortie.track
-            still = np.flatnonzero(~np.diff(track, axis=0).any(axis=1))
+            lengths_m = np.linalg.norm(np.diff(track, axis=0), axis=1)
+            still = np.flatnonzero((lengths_m == 0) & (np.diff(times_s) > rules.step_s))
             corners = [still[0], still[-1] + 1] if len(still) else [1, -2]
+            held_s = times_s[corners] + [rules.step_s / 3, -rules.step_s / 3]
+            held_s[0] += rules.early_s * (len(still) > 1 and lengths_m[still[0] + 1] < 2 * rules.spacing_m)
             nearest = cdist(track[[0, -1]], depots).argmin(axis=1)
-            ends[:, index] = np.column_stack([times_s[[0, -1]], nearest, times_s[corners], track[corners]])
+            ends[:, index] = np.column_stack([times_s[[0, -1]], nearest, held_s, track[corners]])
         return Timetable(*ends)
 
     def shortages(self, stock: Stock, rest_s: Sequence[float], limits: Array) -> list[Shortage]:

@@ -1,6 +1,6 @@
 """Links hovers through the plan's updates, as one drone would fly them if its battery never ran out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
@@ -10,11 +10,11 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from data.arrays import Array, Integers
-from planning.flights.legs import Leg, LegBuilder
+from planning.flights.legs import Leg, LegBuilder, attempts
 from planning.flights.reservations import Reservations
 from planning.flights.rules import Rules
 from planning.flights.scheduling.hovers import Hover
-from planning.flights.scheduling.transits import book_move
+from planning.flights.transits import book_first, delays_s
 
 # Reliefs fall on a grid of moments, so a sortie takes a little less than it may.
 _FLOWN_SHARE = 0.995
@@ -41,17 +41,36 @@ class Tour:
     def hover_at(self, moments_s: Array | float) -> Integers:
         return np.maximum(np.searchsorted(self.arrivals_s, moments_s, side="right") - 1, 0)
 
+    @cached_property
+    def usable_j(self) -> float:
+        """What a sortie may take, if its transmitter runs late too."""
+        transmitter_w = max(hover.power_w for hover in self.hovers) - self.rules.energy.hover_w
+        return self.rules.usable_j - self.rules.timing_s * transmitter_w
+
     def drawn_j(self, moments_s: Array | float) -> Array:
         """The energy from the tour's start until moments at which it hovers."""
-        hovered_j = (moments_s - self.arrivals_s[0]) * self.rules.energy.hover_w
-        return hovered_j + self._moving_j[self.hover_at(moments_s)]
+        hovers = self.hover_at(moments_s)
+        return self._arrived_j[hovers] + (moments_s - self.arrivals_s[hovers]) * self.powers_w[hovers]
+
+    def trips(self, moments_s: Array, legs: LegBuilder) -> Array:
+        """Shaped (moment, 4, depot): `LegBuilder.trips` from where the tour is at each moment."""
+        hovers = self.hover_at(moments_s)
+        if not legs.world.changes:
+            return np.array([legs.trips(hover.point) for hover in self.hovers])[hovers]
+        trips = [
+            legs.at(each).trips(self.hovers[at].point) for each, at in zip(moments_s, hovers, strict=True)
+        ]
+        return np.reshape(trips, (len(hovers), 4, len(legs.depots)))
 
     @cached_property
-    def _moving_j(self) -> Array:
-        """What the moves before each hover take, over hovering for as long."""
-        return np.cumsum(
-            [0, *(move.energy_j - move.duration_s * self.rules.energy.hover_w for move in self.moves)]
-        )
+    def powers_w(self) -> Array:
+        return np.array([hover.power_w for hover in self.hovers])
+
+    @cached_property
+    def _arrived_j(self) -> Array:
+        """The energy until each arrival. The transmitter stays on during a move."""
+        moving_j = [move.energy_j - move.duration_s * self.rules.energy.hover_w for move in self.moves]
+        return np.append(0, np.cumsum(np.diff(self.arrivals_s) * self.powers_w[:-1] + moving_j))
 
 
 @dataclass(eq=False)
@@ -64,9 +83,7 @@ class _Growing:
 
     def add(self, hover: Hover, move: Leg | None, legs: LegBuilder) -> None:
         since_s = self.hovers[-1].end_s if move else hover.start_s
-        self.batteries += (
-            (hover.end_s - since_s) * legs.rules.energy.hover_w / (legs.spare_j(hover.point) * _FLOWN_SHARE)
-        )
+        self.batteries += (hover.end_s - since_s) * hover.power_w / (legs.spare_j(hover.point) * _FLOWN_SHARE)
         self.hovers.append(hover)
         self.moves += [move] if move else []
 
@@ -83,14 +100,15 @@ def link_hovers(hovers: Sequence[Hover], legs: LegBuilder, reserved: Reservation
         live = [
             each for each in live if start_s <= each.hovers[-1].end_s + _patience_s(each.hovers[-1], legs)
         ]
+        ended_s = start_s + rules.timing_s + 1
         free = [
-            each for each in live if each.hovers[-1].end_s <= start_s and _can_relieve(each.hovers[-1], rules)
+            each for each in live if each.hovers[-1].end_s <= ended_s and _can_relieve(each.hovers[-1], rules)
         ]
         takers = [hover for hover in new if _can_relieve(hover, rules)]
         for row, column in _pairs(free, takers, legs):
             origin, target = free[row].hovers[-1], takers[column]
             most_j = min(legs.spare_j(origin.point), legs.spare_j(target.point)) / 3
-            if move := book_move(origin, target, most_j, legs, reserved):
+            if move := _book_move(origin, target, most_j, legs, reserved):
                 free[row].add(target, move, legs)
                 new.remove(target)
         for hover in new:
@@ -98,6 +116,25 @@ def link_hovers(hovers: Sequence[Hover], legs: LegBuilder, reserved: Reservation
             tours[-1].add(hover, None, legs)
             live.append(tours[-1])
     return [Tour(tuple(each.hovers), tuple(each.moves), rules) for each in tours]
+
+
+def _book_move(
+    origin: Hover, target: Hover, most_j: float, legs: LegBuilder, reserved: Reservations
+) -> Leg | None:
+    """A free way from one hover to the next that takes at most `most_j`, waiting included."""
+    delays, builder = delays_s(legs.rules), legs.at(origin.end_s, target.due_s)
+
+    def options() -> Iterator[Leg]:
+        for variant, delay in attempts(len(delays)):
+            if origin.end_s + delays[delay] < target.due_s and (
+                way := builder.move(origin.point, target.point, variant)
+            ):
+                leg = way.leaving(max(origin.end_s, target.start_s - way.duration_s) + delays[delay])
+                waiting_j = (leg.start_s - origin.end_s) * origin.power_w
+                if leg.end_s <= target.due_s and leg.energy_j + waiting_j <= most_j:
+                    yield leg
+
+    return book_first(options(), origin, target, legs, reserved)
 
 
 def _patience_s(hover: Hover, legs: LegBuilder) -> float:
@@ -127,7 +164,7 @@ def _pairs(tours: Sequence[_Growing], targets: Sequence[Hover], legs: LegBuilder
     slack_s = np.array([hover.due_s for hover in targets]) - ends_s - needed_s
     landing_j = np.array([legs.trips(point)[1].min() for point in here])[:, None]
     launch_j = np.array([legs.trips(point)[0].min() for point in there])
-    waiting_j = (targets[0].start_s - ends_s) * energy.hover_w
+    waiting_j = (targets[0].start_s - ends_s).clip(0) * energy.hover_w
     extra_j = energy.move_j(distance_m, rise_m) + waiting_j - landing_j - launch_j - saved_j
     extra_j = np.where(slack_s >= 0, np.minimum(extra_j, 0), 0)
     pairs = [pair for pair in zip(*linear_sum_assignment(extra_j), strict=True) if extra_j[pair] < 0]

@@ -9,7 +9,7 @@ from planning.sampling import confine
 
 
 def allowed_areas(
-    shape: BaseGeometry, airspace: Airspace, inset_m: float, reach: BaseGeometry | None
+    shape: BaseGeometry, airspace: Airspace, altitude_m: float, inset_m: float, reach: BaseGeometry | None
 ) -> tuple[BaseGeometry, ...]:
     """Ever wider shapes for a region's stations. A layout takes the first in which it is evenly spread.
 
@@ -17,13 +17,14 @@ def allowed_areas(
     serve a ring from its middle, or a region under a zone from the zone's edge.
     """
     inside, widest = shape.buffer(-inset_m, join_style="mitre"), shape.convex_hull
-    clear = None if airspace.no_fly.is_empty else airspace.for_stations
+    zones = airspace.layer(altitude_m).obstacles
+    clear = None if zones.is_empty else airspace.for_stations(altitude_m)
     if clear is not None and not clear.contains(widest):
         inside &= clear
-        if airspace.no_fly.intersects(widest):
+        if zones.intersects(widest):
             widest = clear
         else:
-            widest &= clear if clear.intersects(widest) else airspace.reachable
+            widest &= clear if clear.intersects(widest) else airspace.solid.reachable
     options = [inside, widest]
     if reach is not None and not reach.contains(shape.convex_hull):
         options = [each & reach for each in options] + options

@@ -29,7 +29,10 @@ def scenario(depots=((0, 0),), zones=(), regions=None, centre=None, fleet=None, 
     area = Area(
         tuple(Region(name, shape) for name, shape in (regions or {"centre": SQUARE}).items()),
         tuple(Depot(f"depot {number}", *point) for number, point in enumerate(depots, start=1)),
-        tuple(Zone(f"zone {number}", shape) for number, shape in enumerate(zones, start=1)),
+        tuple(
+            each if isinstance(each, Zone) else Zone(f"zone {number}", each)
+            for number, each in enumerate(zones, start=1)
+        ),
         projection=Projection(centre),
     )
     return Scenario(settings.model_copy(update=tables), area, Path("made-up.toml"))
@@ -55,7 +58,10 @@ def random_scenario(seed):
     return scenario(
         depots=_clear_points(random, random.integers(1, 4), zones, 3).tolist(),
         zones=zones,
-        fleet={"separation_m": random.choice([0.0, 3, 10, 10, 15, 30])},
+        fleet={
+            "separation_m": random.choice([0.0, 3, 10, 10, 15, 30]),
+            "timing_s": [20, 60, 0, 20][seed % 4],
+        },
         min_altitude_m=lowest_m,
         max_altitude_m=[None, 120.0, 120.0, lowest_m or 60.0][random.integers(4)],
         battery_wh=random.uniform(400, 800),

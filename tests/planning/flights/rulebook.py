@@ -1,8 +1,10 @@
 """The flight rules, checked by sampling positions. It shares no code with the product's own audit."""
 
+from dataclasses import replace
 from itertools import combinations, pairwise
 
 import numpy as np
+import pandas as pd
 import shapely
 
 TICK_S = 0.5
@@ -18,6 +20,22 @@ def faults(scenario, placements, sorties):
         found += _meetings(scenario, paths)
         found += _empty_stations(scenario, placements, paths, zero)
     return found
+
+
+def delayed(scenario, sorties, seed):
+    """Each runs early or late on its own, and most by all that is allowed."""
+    shifts = (
+        np.random.default_rng(seed).normal(0, 2, len(sorties)).clip(-1, 1) * scenario.settings.fleet.timing_s
+    )
+    return [
+        replace(each, launch=each.launch + pd.Timedelta(seconds=shift))
+        for each, shift in zip(sorties, shifts, strict=True)
+    ]
+
+
+def faults_in_the_air(scenario, placements, sorties):
+    """A crew that runs late shortens its own rest, which is no rule of the air."""
+    return [each for each in faults(scenario, placements, sorties) if not each.startswith("rest")]
 
 
 def energy_wh(drone, sortie):
@@ -47,15 +65,33 @@ def _sortie_faults(scenario, sortie):
     needed_s = np.array([max(_needed_s(drone, step)) for step in np.diff(track, axis=0)])
     used_wh = energy_wh(drone, sortie)
     kept = {
-        "depot": np.allclose(track[[0, -1]], [depots[sortie.from_depot], depots[sortie.to_depot]], atol=0.02),
+        "depot": np.linalg.norm(
+            track[[0, -1]] - [depots[sortie.from_depot], depots[sortie.to_depot]], axis=1
+        ).max()
+        < 45
+        and not track[[0, -1], 2].any(),
         "speed": (seconds > 0).all() and (needed_s <= seconds + 0.01).all(),
         "reserve": used_wh <= drone.battery_wh * (1 - drone.reserve),
         "energy": np.isclose(used_wh, sortie.energy_wh, rtol=1e-4),
         "ceiling": track[:, 2].max() <= (drone.max_altitude_m or np.inf) + 1e-6,
         "floor": track[:, 2].min() >= 0 and (away[:, 2] >= drone.min_altitude_m - 1e-6).all(),
-        "zone": not scenario.area.no_fly.intersects(shapely.LineString(track[:, :2])),
+        "zone": not any(_enters(zone, sortie) for zone in scenario.area.zones),
     }
     return [f"{rule}: {sortie.id}" for rule, holds in kept.items() if not holds]
+
+
+def _enters(zone, sortie):
+    ticks = np.arange(0, sortie.elapsed_s[-1], TICK_S / 2)
+    points, moments = (
+        _at((sortie.elapsed_s, sortie.track), ticks),
+        sortie.launch + pd.to_timedelta(ticks, unit="s"),
+    )
+    inside = (
+        shapely.contains_xy(zone.shape, *points[:, :2].T)
+        & (zone.floor_m <= points[:, 2])
+        & (points[:, 2] <= zone.ceiling_m)
+    )
+    return (inside & (moments >= (zone.start or moments[0])) & (moments <= (zone.end or moments[-1]))).any()
 
 
 def _roster_faults(scenario, sorties):

@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 from planning.flights import fly
-from planning.flights.audit import audit
+from planning.flights.audit import Audit
 from planning.flights.rules import Rules
 from planning.flights.scheduling.holds import plan_holds
 from planning.physics.world import World
@@ -38,8 +38,8 @@ def a_day_later(**changes):
 
 def audited(made, sorties):
     world = World(made)
-    rules = Rules(world.energy, made.settings.fleet.separation_m)
-    return audit(sorties, (), plan_holds(PLACEMENTS, START), world, rules, START)
+    rules = Rules(world.energy, made.settings.fleet.separation_m, made.settings.fleet.timing_s)
+    return Audit(world, rules, START).of_new(sorties, (), (), plan_holds(PLACEMENTS, START))
 
 
 def kinds(made, sorties):
@@ -48,11 +48,11 @@ def kinds(made, sorties):
 
 # The rulebook's name for the fault: the scenario's changes, the sorties, and what the audit says.
 PLANTED = {
-    "separation": ({}, with_twin, "flights-conflict", "come within 0.0 m"),
-    "gap": ({}, lambda: sound()[1:], "flights-gap", "stands empty"),
-    "reserve": ({"reserve": 0.7}, sound, "flights-limit", "less than its reserve"),
-    "ceiling": ({"max_altitude_m": 70}, sound, "flights-limit", "above the ceiling"),
-    "zone": ({"zones": [shapely.box(100, -300, 200, 300)]}, sound, "flights-limit", "enters a no-fly zone"),
+    "separation": ({}, with_twin, "comes within 0.0 m"),
+    "gap": ({}, lambda: sound()[1:], "stands empty"),
+    "reserve": ({"reserve": 0.7}, sound, "less than its reserve"),
+    "ceiling": ({"max_altitude_m": 70}, sound, "above the ceiling"),
+    "zone": ({"zones": [shapely.box(100, -300, 200, 300)]}, sound, "enters the no-fly zone"),
 }
 
 
@@ -62,19 +62,19 @@ def test_sound_flights_have_no_fault():
 
 @pytest.mark.parametrize("kind", PLANTED)
 def test_the_audit_and_the_rulebook_report_just_the_planted_fault(kind):
-    changes, sorties, code, words = PLANTED[kind]
-    notices = audited(scenario(**changes), sorties())
-    assert {(each.code, words in each.message) for each in notices} == {(code, True)}
+    changes, sorties, words = PLANTED[kind]
+    found = audited(scenario(**changes), sorties())
+    assert {(each.kind, words in each.reason) for each in found} == {(kind, True)}
     assert kinds(scenario(**changes), sorties()) == {kind}
 
 
 @pytest.mark.parametrize(
     ("kind", "changes", "sorties"),
     [
-        ("floor", {"min_altitude_m": 70}, sound),
+        ("floor", {"min_altitude_m": 90}, sound),
         ("speed", {"cruise_mps": 6, "cruise_w": 475}, sound),
         ("energy", {}, lambda: with_first(energy_wh=1)),
-        ("depot", {}, lambda: a_day_later(track=sound()[0].track + np.array([0, 30, 0]))),
+        ("depot", {}, lambda: a_day_later(track=sound()[0].track + np.array([0, 90, 0]))),
         ("rest", {"charge_min": 0, "turnaround_min": 90}, sound),
         ("fleet", {"fleet": {"drones": 1}}, sound),
         ("names", {}, lambda: a_day_later(id=sound()[0].id)),

@@ -1,11 +1,14 @@
 import dataclasses
 
+import numpy as np
 import pytest
+import shapely
 
-from data.errors import InputError
+from data.area import Zone
 from planning.flights import Handover, fly
+from planning.flights.reservations import closest, motion
 from tests.planning.flights.maps import held, minute, random_placements, random_scenario, scenario
-from tests.planning.flights.rulebook import faults
+from tests.planning.flights.rulebook import delayed, energy_wh, faults, faults_in_the_air
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -14,7 +17,9 @@ def test_random_maps_keep_every_rule(seed):
     placements = random_placements(made, seed)
     flights = fly(made, placements)
     assert faults(made, placements, flights.sorties) == []
-    assert flights.notices == ()
+    assert (flights.notices, flights.unflown) == ((), ())
+    for draw in range(2):
+        assert faults_in_the_air(made, placements, delayed(made, flights.sorties, draw)) == []
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -46,6 +51,68 @@ def test_staggered_reliefs_share_their_spare_drones():
     assert fly(scenario(), [held(0, 180, *stations)]).drones <= 9
 
 
-def test_a_station_out_of_range_is_named_with_the_range():
-    with pytest.raises(InputError, match=r"(?s)far.*km|far.* m\b"):
-        fly(scenario(), [held(0, 60, (15_000, 0, 80), region="far")])
+def test_a_station_out_of_range_is_not_flown():
+    flights = fly(scenario(), [held(0, 60, (15_000, 0, 80), region="far")])
+    assert (flights.sorties, {(each.region, each.cause) for each in flights.unflown}) == (
+        (),
+        {("far", "range")},
+    )
+
+
+def test_the_transmitter_draws_on_the_battery_while_the_station_is_held():
+    made = scenario()
+    drone, placement = made.settings.drone, dataclasses.replace(held(0, 120, (300, 0, 80)), transmit_w=20)
+    sent_wh = sum(each.energy_wh - energy_wh(drone, each) for each in fly(made, [placement]).sorties)
+    assert sent_wh == pytest.approx(2 * 20 / drone.amplifier_efficiency, rel=0.1)
+
+
+def test_the_last_ten_metres_of_a_landing_are_slow():
+    for sortie in fly(scenario(), [held(0, 40, (300, 0, 80))]).sorties:
+        assert sortie.track[-2, 2] == pytest.approx(10) and np.diff(sortie.elapsed_s)[-1] > 25
+
+
+WALL = shapely.box(150, -500, 250, 500)
+
+
+def crossings(flights):
+    return [each for each in flights.sorties if WALL.intersects(shapely.LineString(each.track[:, :2]))]
+
+
+def test_a_corridor_is_clear_in_its_hours_and_used_outside_them():
+    made, placements = (
+        scenario(zones=[Zone("corridor", WALL, start=minute(60), end=minute(120))]),
+        [held(0, 200, (400, 0, 80))],
+    )
+    flights = fly(made, placements)
+    assert faults_in_the_air(made, placements, delayed(made, flights.sorties, 0)) == []
+    assert {each.launch < minute(60) for each in crossings(flights)} == {True, False}
+
+
+@pytest.mark.parametrize("heights", [{"floor_m": 150}, {"floor_m": 60}, {"ceiling_m": 60}])
+def test_a_zone_is_flown_under_or_over(heights):
+    made, placements = scenario(zones=[Zone("layer", WALL, **heights)]), [held(0, 60, (400, 0, 80))]
+    flights = fly(made, placements)
+    assert faults(made, placements, flights.sorties) == []
+    assert len(crossings(flights)) == len(flights.sorties) > 0
+
+
+def test_a_drone_under_which_a_zone_is_declared_is_recalled():
+    first = fly(scenario(), [held(0, 60, (200, 0, 80))])
+    second = fly(scenario(zones=[WALL]), [], earlier=Handover(first, minute(10)))
+    assert second.recall == (first.sorties[0].id,)
+    assert first.sorties[0].drone in second.notices[0].message
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_closest_approach_under_slip_is_that_of_a_search(seed):
+    random = np.random.default_rng(seed)
+    times, slip_s = np.sort(random.uniform(0, 60, (2, 3))), random.choice([0, 5, 20])
+    times[:, 0], times[:, -1], tracks = 0, 60, random.uniform(0, 100, (2, 3, 3))
+    ticks = np.linspace(0, 60, 1201)
+    one, other = (
+        np.column_stack([np.interp(ticks, at, axis) for axis in track.T])
+        for at, track in zip(times, tracks, strict=True)
+    )
+    apart = np.linalg.norm(one[:, None] - other, axis=2)[np.abs(ticks[:, None] - ticks) <= slip_s + 1e-9]
+    found = closest(motion(times[0], tracks[0], 0), motion(times[1], tracks[1], 1), slip_s, 1000)[0]
+    assert found == pytest.approx(apart.min(), abs=1.5) and found <= apart.min() + 1e-6
