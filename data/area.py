@@ -1,6 +1,6 @@
 """The map in metres: regions, depots, ground sites and no-fly zones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from data.arrays import Array
+from data.timetable import Timetable
 
 _LEAST_DETOUR_M = 2000.0
 
@@ -107,6 +108,10 @@ class Zone:
     floor_m: float = -np.inf
     """Minus infinity for one that reaches the ground."""
     ceiling_m: float = np.inf
+    timetable: Timetable | None = None
+    """Of one that repeats. It counts as always active until a plan's time turns it into one zone a time."""
+    number: int = field(default=0, compare=False)
+    """Shared by the layers and times of what its file has as one zone."""
 
     def is_active(self, start: pd.Timestamp, end: pd.Timestamp) -> bool:
         """At any moment in between."""
@@ -118,14 +123,29 @@ class Zone:
 
 
 @dataclass(frozen=True)
+class ZoneListing:
+    """How many zones the no-fly file held, and how many of them were out of every drone's reach."""
+
+    place: str
+    read: int
+    outside: int
+    above: int
+    undated: tuple[Zone, ...] = ()
+    """The area's zones before they were narrowed to one plan's time."""
+    dated: tuple[Zone, ...] | None = None
+    """And after."""
+
+
+@dataclass(frozen=True)
 class Area:
-    """Everything on the map. Regions do not overlap, and no depot lies in a zone."""
+    """Everything on the map. Regions do not overlap, and no depot lies in a zone that always bars it."""
 
     regions: tuple[Region, ...]
     depots: tuple[Depot, ...]
     zones: tuple[Zone, ...] = ()
     sites: tuple[Site, ...] = ()
     projection: Projection = Projection()
+    zone_listing: ZoneListing | None = field(default=None, compare=False)
 
     @property
     def region_names(self) -> list[str]:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from data.area import Area
 from data.errors import Notice
+from data.maps.zones import zones_during, zones_notice
 from data.settings import Settings
 from data.times import parse_duration
 
@@ -46,6 +47,14 @@ class Scenario:
         absent = set(names)
         sites = tuple(replace(site, counted=site.name not in absent) for site in self.area.sites)
         return self if sites == self.area.sites else replace(self, area=replace(self.area, sites=sites))
+
+    def during(self, start: pd.Timestamp, end: pd.Timestamp) -> "Scenario":
+        """A copy with the zones that matter to a plan of that time, each with a plain start and end."""
+        if not self.area.zones and self.area.zone_listing is None:
+            return self
+        area = zones_during(self.area, start, end)
+        others = tuple(each for each in self.notices if each.code != "zones")
+        return replace(self, area=area, notices=(*zones_notice(area), *others))
 
     def with_keys(self, table: str, **values: object) -> "Scenario":
         """A copy with other values, which are not checked, for some keys of one table."""

@@ -8,6 +8,7 @@ import shapely
 from data.arrays import Array
 from data.errors import InputError
 from data.limits import MOST_MAP_WIDTH_M
+from data.maps.datums import to_lon_lat, transformer_from
 from data.maps.layer import LON_LAT, Layer, Shapes
 
 LOCAL = "local"
@@ -28,11 +29,16 @@ def in_scenario_coordinates(layer: Layer, crs: str | None) -> Layer:
     if is_local(crs):
         _check_metres(layer)
         return layer
-    source = layer.crs or (None if could_be_degrees(corners) else crs)
-    if source not in (None, LON_LAT, "EPSG:4326"):
-        layer = replace(layer, shapes=_transformed(layer, str(source)))
+    if source := source_crs(layer, crs):
+        layer = replace(layer, shapes=_transformed(layer, source))
     _check_degrees(layer)
     return layer
+
+
+def source_crs(layer: Layer, crs: str | None) -> str | None:
+    """The system that a layer must be converted from, if any."""
+    source = layer.crs or (None if could_be_degrees(shapely.get_coordinates(layer.shapes)) else crs)
+    return None if is_local(crs) or source in (LON_LAT, "EPSG:4326") else source
 
 
 def could_be_degrees(corners: Array) -> bool:
@@ -84,7 +90,7 @@ def _transformed(layer: Layer, source: str) -> Shapes:
     import pyproj
 
     try:
-        transformer = pyproj.Transformer.from_crs(source, LON_LAT, always_xy=True)
+        transformer = transformer_from(source)
     except pyproj.exceptions.ProjError:
         raise InputError(
             f'{layer.place}: "{source[:60]}" is not a known coordinate system. Export it in longitude and '
@@ -101,11 +107,7 @@ def _transformed(layer: Layer, source: str) -> Shapes:
                 f"{layer.place}: it says that it is in {transformer.source_crs.name}, but its coordinates "
                 "look like degrees. Export it again with the right coordinate system."
             )
-
-    def convert(points: Array) -> Array:
-        return np.column_stack(transformer.transform(points[:, 0].tolist(), points[:, 1].tolist()))
-
-    return shapely.transform(layer.shapes, convert)
+    return shapely.transform(layer.shapes, lambda points: to_lon_lat(source, points))
 
 
 def _check_degrees(layer: Layer) -> None:

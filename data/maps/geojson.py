@@ -44,7 +44,7 @@ def geojson_layer(data: bytes, place: str) -> Layer:
             ) from None
     names = dict.fromkeys(name for row in rows for name in row)
     fields = {name: [row.get(name, "") for row in rows] for name in names}
-    return Layer(place, shapely.force_2d(shapes), fields, labels, _crs(document), notices)
+    return Layer(place, shapely.force_2d(shapes), fields, labels, declared_crs(document), notices)
 
 
 def geojson_text(layer: Layer) -> str:
@@ -65,7 +65,7 @@ def _properties(feature: dict[str, Any]) -> dict[str, str]:
     return {"id": field_text(feature["id"])} | row if "id" in feature else row
 
 
-def _crs(document: Any) -> str | None:
+def declared_crs(document: Any) -> str | None:
     """GeoJSON of before 2016 may name its coordinate system, and GIS programs still write that."""
     try:
         details = document["crs"]["properties"]

@@ -26,7 +26,7 @@ _KML_STYLE |= {"drawOrder", "icon", "snippet"}
 
 def is_gis(data: bytes) -> bool:
     """Only these go to GDAL, some of whose other formats would have it fetch addresses."""
-    return data.startswith((SHAPEFILE_MAGIC, _GEOPACKAGE_MAGIC)) or _is_kml(data)
+    return data.startswith((SHAPEFILE_MAGIC, _GEOPACKAGE_MAGIC)) or is_kml(data)
 
 
 def gis_layer(path: Path, place: str, data: bytes, wanted: str | None, setting: str, points: bool) -> Layer:
@@ -35,7 +35,7 @@ def gis_layer(path: Path, place: str, data: bytes, wanted: str | None, setting: 
 
     if data.startswith(SHAPEFILE_MAGIC):
         _check_parts(path, place)
-    kml = _is_kml(data)
+    kml = is_kml(data)
     try:
         with warnings.catch_warnings(action="ignore"):
             kinds = {name: kind for name, kind in pyogrio.list_layers(path) if kind}
@@ -46,12 +46,13 @@ def gis_layer(path: Path, place: str, data: bytes, wanted: str | None, setting: 
         raise InputError(f"{place}: the map cannot be read ({cause}). Export it again.") from None
     if not layers:
         return Layer(place, np.empty(0, dtype=object), {}, [])
+    unread = tuple(name for name in kinds if name not in names)
     shapes = np.concatenate([each.shapes for each in layers])
     fields = {
         field: [value for each in layers for value in each.values(field)]
         for field in dict.fromkeys(field for each in layers for field in each.fields)
     }
-    return Layer(place, shapes, fields, numbered(len(shapes)), layers[0].crs)
+    return Layer(place, shapes, fields, numbered(len(shapes)), layers[0].crs, unread=unread)
 
 
 def zipped_layer(place: str, data: bytes, wanted: str | None, setting: str, points: bool) -> Layer | None:
@@ -90,7 +91,7 @@ def _is_part(path: Path | PurePosixPath) -> bool:
     return path.suffix.lower() in SHAPEFILE_PARTS
 
 
-def _is_kml(data: bytes) -> bool:
+def is_kml(data: bytes) -> bool:
     start = data[:4000].replace(b"\0", b"")
     return bool(re.match(rb"(?s)[^<{\[,;]{0,20}(<\?.*?\?>|<!--.*?-->|\s)*<(\w+:)?kml[\s>]", start))
 
@@ -121,7 +122,7 @@ def _chosen(
 def _read(path: Path, place: str, name: str, kml: bool) -> Layer:
     from pyogrio import raw
 
-    details, _, geometry, columns = raw.read(path, layer=name, force_2d=True)
+    details, _, geometry, columns = raw.read(path, layer=name, force_2d=True, datetime_as_string=True)
     fields = {
         field: [field_text(_mended(value)) for value in values.tolist()]
         for field, values in zip(details["fields"], columns, strict=True)

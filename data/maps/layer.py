@@ -31,6 +31,8 @@ class Layer:
     """Positions as that table wrote them, which may show the mark."""
     units: dict[str, str] = field(default_factory=dict)
     """What that table's row of units says of each field."""
+    unread: tuple[str, ...] = ()
+    """The names of the file's other layers."""
 
     def where(self, kept: Mask) -> "Layer":
         rows = np.flatnonzero(kept).tolist()

@@ -5,16 +5,15 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from data.area import Area, Projection, Region, Site, Zone
+from data.area import Area, Projection, Region, Site
 from data.errors import InputError, Notice, listed, suggestion
 from data.maps.coordinates import in_scenario_coordinates, is_local
 from data.maps.layer import Layer, Shapes
 from data.maps.naming import KnownNames
-from data.maps.opening import open_polygons
-from data.maps.placement import Surroundings, check_depots_are_free, near_zones, placed_depots
-from data.maps.polygons import only_polygons, sound_polygons
+from data.maps.placement import Surroundings, check_depots_are_free, placed_depots
 from data.maps.regions import read_regions
 from data.maps.sites import homes, named_sites, open_sites
+from data.maps.zones import load_zones
 from data.settings import Settings
 
 
@@ -52,12 +51,11 @@ def load_area(
     if ranked:
         text = "higher priority numbers are served first. If yours are ranks, with 1 first, negate them"
         notices.append(Notice("priority-order", f"{' and '.join(ranked)}: {text} and leave none blank."))
-    zones: tuple[Zone, ...] = ()
+    area = Area(regions, depots, (), sites, projection)
     if keys.no_fly:
-        marked = open_polygons(resolve(keys.no_fly), keys.no_fly_layer, "area.no_fly_layer")
-        zones = _zones(in_scenario_coordinates(marked, keys.crs), around, notices)
-    check_depots_are_free(depots, zones, str(scenario_file))
-    area = Area(regions, depots, zones, sites, projection)
+        area, told = load_zones(resolve(keys.no_fly), settings, area, around, resolve(keys.regions))
+        notices += told
+    check_depots_are_free(depots, area.zones, str(scenario_file))
     _check_outages(settings, area, scenario_file)
     return area, tuple(notices)
 
@@ -102,21 +100,6 @@ def _sites(
             points.tolist(), held, *layer.fields.values(), strict=True
         )
     )
-
-
-def _zones(layer: Layer, around: Surroundings, notices: list[Notice]) -> tuple[Zone, ...]:
-    layer = only_polygons(layer, strict=True)
-    near = near_zones(layer, around)
-    if not near.all():
-        text = (
-            f"{(~near).sum()} of {len(near)} zone(s) are too far from the regions to matter, and are left "
-            "out."
-        )
-        layer = layer.where(near).noting("far-zones", text)
-    names = [name or label for name, label in zip(layer.values("name"), layer.labels, strict=True)]
-    layer = sound_polygons(layer, names)
-    notices += layer.notices
-    return tuple(map(Zone, names, _in_metres(layer, around.projection)))
 
 
 def _check_outages(settings: Settings, area: Area, scenario_file: Path) -> None:

@@ -15,7 +15,7 @@ _MAP_SUFFIXES = (".shp", ".gpkg", ".kml", ".kmz", ".geojson")
 
 
 def open_polygons(path: Path, layer: str | None, setting: str) -> Layer:
-    """A file of regions or zones. `setting` is the key that gives `layer`."""
+    """A file of regions. `setting` is the key that gives `layer`."""
     found = _open_map(map_file(path), layer, f"Name one with {setting}.", points=False)
     if found is None:
         raise InputError(f"{path}: this is not a map. Save it as GeoJSON, KML, GeoPackage or a shapefile.")

@@ -4,13 +4,12 @@ import numpy as np
 import shapely
 
 from data.area import Depot, Projection, Region, Zone
-from data.arrays import Array, Mask
+from data.arrays import Array
 from data.errors import InputError
 from data.limits import FARTHEST_DEPOT_M
-from data.maps.layer import Layer
 from data.settings.hardware import DepotSettings
 
-_NEAR_M = 10_000
+NEAR_M = 10_000
 
 
 class Surroundings:
@@ -34,7 +33,7 @@ class Surroundings:
     def check_not_swapped(self, points: Array, what: str) -> None:
         """Refuse points that would be at the regions if their two coordinates changed places."""
         distance_m = self.distances_m(points).min()
-        if distance_m > _NEAR_M and self.distances_m(points[:, ::-1]).min() < min(distance_m / 10, _NEAR_M):
+        if distance_m > NEAR_M and self.distances_m(points[:, ::-1]).min() < min(distance_m / 10, NEAR_M):
             first, second = self.projection.columns
             raise InputError(
                 f"{what} at {first} {points[0, 0]:.8g}, {second} {points[0, 1]:.8g}, far from the regions, "
@@ -74,24 +73,11 @@ def placed_depots(given: tuple[DepotSettings, ...], around: Surroundings, place:
     return tuple(depots.values())
 
 
-def near_zones(layer: Layer, around: Surroundings) -> Mask:
-    """Which zones a drone could meet. A country's whole list may be given, but not a swapped one."""
-    metres = shapely.transform(layer.shapes, around.projection.to_metres)
-    real = np.isfinite(shapely.bounds(metres)).all(axis=1)
-
-    def within(distance_m: float) -> Mask:
-        rows = around.tree.query(np.where(real, metres, np.array(None)), "dwithin", distance_m)[0]
-        return np.isin(np.arange(len(metres)), rows)
-
-    if len(metres) and not within(_NEAR_M).any():
-        inside = shapely.get_coordinates(shapely.point_on_surface(layer.shapes))
-        around.check_not_swapped(inside, f"{layer.place}: its first zone is")
-    return within(FARTHEST_DEPOT_M)
-
-
 def check_depots_are_free(depots: tuple[Depot, ...], zones: tuple[Zone, ...], place: str) -> None:
+    """A zone with hours or a floor leaves a depot under it some time or some room."""
+    lasting = [each for each in zones if each.floor_m <= 0 and not (each.start or each.end or each.timetable)]
     for depot in depots:
-        for zone in zones:
+        for zone in lasting:
             if shapely.intersects_xy(zone.shape, depot.x_m, depot.y_m):
                 depth_m = zone.shape.boundary.distance(shapely.Point(depot.x_m, depot.y_m))
                 raise InputError(

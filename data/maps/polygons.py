@@ -26,19 +26,11 @@ def polygonal(shape: BaseGeometry | None) -> BaseGeometry | None:
     return found[0] if len(found) == 1 else shapely.MultiPolygon(found) if found else None
 
 
-def only_polygons(layer: Layer, strict: bool) -> Layer:
-    """Without points and lines. If `strict`, only a polygon's label may go, as the rest may be a hazard."""
+def only_polygons(layer: Layer) -> Layer:
+    """Without points and lines."""
     polygons = np.array([polygonal(each) for each in layer.shapes], dtype=object)
     others = shapely.is_missing(polygons)
     names = [name or label for name, label in zip(layer.values("name"), layer.labels, strict=True)]
-    if strict and others.any():
-        rows = np.flatnonzero(others)
-        labelled = shapely.STRtree(polygons).query(layer.shapes[rows], "within")[0]
-        if len(loose := np.setdiff1d(rows, rows[labelled])):
-            raise InputError(
-                f"{layer.place}: not a polygon: {listed(names[row] for row in loose)}. Draw each as the area "
-                "that drones must keep out of, or delete it."
-            )
     layer = replace(layer, shapes=polygons)
     if others.any():
         left_out = listed(names[row] for row in np.flatnonzero(others))

@@ -20,7 +20,7 @@ from data.settings.sources import AreaSettings, Environment
 
 def open_regions(path: Path, layer: str | None) -> Layer:
     """The file's polygons, unchecked and in its own coordinates."""
-    found = only_polygons(open_polygons(path, layer, "area.layer"), strict=False)
+    found = only_polygons(open_polygons(path, layer, "area.layer"))
     if not len(found.shapes):
         raise InputError(f"{found.place}: there are no polygons in it. Draw each region as one.")
     if len(found.shapes) > MOST_REGIONS:

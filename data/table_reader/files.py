@@ -43,8 +43,8 @@ def is_table_name(name: str) -> bool:
     return bool(_TABLE_NAME.search(name)) and not _PASSING_NAME.search(name)
 
 
-def read_bytes(path: Path, most_bytes: int = MOST_FILE_BYTES) -> bytes:
-    """All of a file that is neither empty nor too large."""
+def read_bytes(path: Path, most_bytes: int = MOST_FILE_BYTES, may_be_empty: bool = False) -> bytes:
+    """All of a file that is not too large."""
     try:
         if path.stat().st_size > most_bytes:
             raise InputError(f"{path}: it is over the limit of {most_bytes / 1e6:,.0f} MB. Split or trim it.")
@@ -54,27 +54,48 @@ def read_bytes(path: Path, most_bytes: int = MOST_FILE_BYTES) -> bytes:
         raise InputError(f"{path}: there is no such file or folder. Check the path.") from None
     except OSError as error:
         raise InputError(f"{path}: it cannot be read ({error.strerror}). Name a readable file.") from None
-    if not data or data.isspace():
+    if not may_be_empty and (not data or data.isspace()):
         raise InputError(f"{path}: the file is empty. Export it again.")
     return data
 
 
 def contents(path: Path) -> Iterator[Content]:
     """The file itself, what it unpacks to, or each table of a zip archive."""
-    place, data = str(path), read_bytes(path)
-    unpack = next((each for magic, each in _UNPACKERS.items() if data.startswith(magic)), None)
+    place = str(path)
+    data = unpacked(place, read_bytes(path))
     try:
-        if unpack:
-            data = _drain(unpack(io.BytesIO(data)), _room_bytes(data), place)
         if data.startswith(ZIP_MAGIC):
             yield from _members(place, data)
             return
     except _DAMAGE as error:
-        raise InputError(f"{place}: it cannot be unpacked ({error}). Copy or export it again.") from None
+        raise _damaged(place, error) from None
     # Handed over without keeping a name for it, so that a large file is freed once it is parsed.
     whole = [Content(place, data)]
     del data
     yield whole.pop()
+
+
+def unpacked(place: str, data: bytes) -> bytes:
+    """What a compressed file holds, or any other file as it is."""
+    unpack = next((each for magic, each in _UNPACKERS.items() if data.startswith(magic)), None)
+    try:
+        return _drain(unpack(io.BytesIO(data)), _room_bytes(data), place) if unpack else data
+    except _DAMAGE as error:
+        raise _damaged(place, error) from None
+
+
+def archive_files(place: str, data: bytes) -> dict[str, bytes]:
+    """Every file of a zip archive, by name."""
+    files: dict[str, bytes] = {}
+    try:
+        archive = open_archive(place, data)
+        for member in archive.infolist():
+            content = archive.read(member)
+            if not member.is_dir() and files.setdefault(member.filename, content) != content:
+                raise InputError(f'{place}: it holds two files called "{member.filename}". Rename one.')
+    except _DAMAGE as error:
+        raise _damaged(place, error) from None
+    return files
 
 
 def open_archive(place: str, data: bytes) -> zipfile.ZipFile:
@@ -109,6 +130,10 @@ def _drain(stream: Any, room_bytes: int, place: str) -> bytes:
         if whole.tell() > room_bytes:
             raise _swells(place, room_bytes)
     return whole.getvalue()
+
+
+def _damaged(place: str, error: Exception) -> InputError:
+    return InputError(f"{place}: it cannot be unpacked ({error}). Copy or export it again.")
 
 
 def _swells(place: str, room_bytes: int) -> InputError:

@@ -28,7 +28,7 @@ BY_POLICY = "your method gives counts for regions"
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """`scenario` has the horizon and the slot that will be planned."""
+    """`scenario` has the horizon and the slot that will be planned, and the zones of that time."""
 
     scenario: Scenario
     timing: Timing
@@ -163,6 +163,7 @@ def _inputs(
     planned = min(slot * count, LONGEST_HORIZON)
     scenario = scenario.with_keys("plan", horizon=format_duration(planned), slot=format_duration(slot))
     scenario = scenario.with_uncounted(uncounted_sites(scenario, counted))
+    scenario = scenario.during(timing.start, timing.start + planned)
     facts = {
         "traffic": _source(scenario),
         "traffic_start": users.start,

@@ -1,6 +1,7 @@
 """A run's own copy of its scenario and map, which opens wherever the folder is moved."""
 
 import json
+import math
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ import tomlkit
 from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
-from data.area import Area
+from data.area import Area, Zone
 from data.scenario import Scenario
 from data.scenario_file import FILE_NAME
 from flows.store.tables import write_csv
@@ -38,6 +39,17 @@ def write_geojson(path: Path, features: Iterable[tuple[dict[str, Any], dict[str,
         for properties, geometry in features
     )
     path.write_text(f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n', "utf-8")
+
+
+def _zone_properties(zone: Zone) -> dict[str, str | float | None]:
+    """None for what is unlimited."""
+    return {
+        "name": zone.name,
+        "start": None if zone.start is None else zone.start.isoformat(),
+        "end": None if zone.end is None else zone.end.isoformat(),
+        "floor_m": zone.floor_m if math.isfinite(zone.floor_m) else None,
+        "ceiling_m": zone.ceiling_m if math.isfinite(zone.ceiling_m) else None,
+    }
 
 
 def _write_map(folder: Path, area: Area) -> dict[str, str]:
@@ -69,7 +81,9 @@ def _write_map(folder: Path, area: Area) -> dict[str, str]:
     )
     if area.zones:
         keys["no_fly"] = "no-fly.geojson"
-        write_geojson(folder / keys["no_fly"], (feature(each.shape, name=each.name) for each in area.zones))
+        write_geojson(
+            folder / keys["no_fly"], (feature(each.shape, **_zone_properties(each)) for each in area.zones)
+        )
     if area.sites:
         keys["sites"] = "sites.csv"
         sites = pd.DataFrame(area.sites)

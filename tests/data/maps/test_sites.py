@@ -101,7 +101,7 @@ def test_a_stored_map_reopens_unchanged(tmp_path):
     (tmp_path / "run").mkdir()
     write_scenario(tmp_path / "run", first)
     again = load_scenario(tmp_path / "run")
-    assert [each.code for each in again.notices] == ["sites-outside"]
+    assert [each.code for each in again.notices] == ["sites-outside", "zones"]
     for one, other in zip(
         first.area.regions + first.area.zones, again.area.regions + again.area.zones, strict=True
     ):
