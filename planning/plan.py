@@ -38,6 +38,7 @@ class Unflown:
 
     def slots(self, edges: pd.DatetimeIndex) -> range:
         """Those that it touches, or else the nearest."""
+        edges = edges.as_unit("ns")
         first = int(np.clip(edges.searchsorted(self.start, "right") - 1, 0, len(edges) - 2))
         return range(first, int(np.clip(edges.searchsorted(self.end), first + 1, len(edges) - 1)))
 

@@ -156,8 +156,9 @@ class Planner:
         else:
             fewer = np.zeros_like(chosen)
             for each in unflown:
-                fewer[each.slots(plan.demand.edges), plan.demand.users.columns.get_loc(each.region)] = 1
-            chosen = (chosen - fewer).clip(0)
+                fewer[each.slots(plan.demand.edges), plan.demand.users.columns.get_loc(each.region)] += 1
+            # The others of a region are laid out again, so that most of those that failed may now fly.
+            chosen = (chosen - (fewer + 2) // 3).clip(0)
         cut = blamed(self._published(problem, plan.method, chosen, ()), plan, unflown)
         self._made_with[cut] = problem, chosen
         return cut

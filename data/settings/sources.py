@@ -66,5 +66,5 @@ class AreaSettings(SettingsTable):
     environment: Annotated[Environment, AnyCase] = key("suburban, urban, dense-urban or high-rise.", "urban")
     sites: Name | None = key("A table of ground cells, for traffic that is counted by cell.", None)
     site_column: Name | None = key("The column that names the sites, where it cannot be told.", None)
-    no_fly: Name | None = key("Polygons that no drone enters.", None)
+    no_fly: Name | None = key("Zones that no drone enters, with their hours and heights.", None)
     no_fly_layer: Name | None = key("The layer that holds them, where their file has several.", None)

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 # The first rounds give up only the slots that fail. Later ones take twice as long a time each.
 _GENTLE_ROUNDS = 2
 _MOST_DOUBLINGS = 14
+# With so many failures the sky is crowded, and more updates would crowd it further. That counts as rounds.
+_CROWDED, _CROWDED_ROUNDS = 4, 7
 
 
 def safely(plan: Plan, family: PlanFamily, fly: "Callable[[Plan], Flights]") -> "tuple[Plan, Flights]":
@@ -23,7 +25,7 @@ def safely(plan: Plan, family: PlanFamily, fly: "Callable[[Plan], Flights]") -> 
     for attempt in count():
         if not (flights := fly(plan)).unflown:
             break
-        wider = pd.Timedelta(0)
+        wider, attempt = pd.Timedelta(0), attempt + _CROWDED_ROUNDS * (len(flights.unflown) >= _CROWDED)
         if attempt >= _GENTLE_ROUNDS:
             wider = pd.Timedelta(minutes=5) * 2 ** min(attempt - _GENTLE_ROUNDS, _MOST_DOUBLINGS)
         plan = family.without(

@@ -14,6 +14,8 @@ from planning.physics.layer import Layer
 
 STATION_CLEARANCE_M = 15.0
 """Between a station and a zone. It leaves a drone space to make way for its relief."""
+VERTICAL_CLEARANCE_M = 3.0
+"""Under a zone's floor and over its ceiling, as far as the drone's range of altitudes allows."""
 
 
 class Airspace:
@@ -22,8 +24,12 @@ class Airspace:
     def __init__(self, area: Area, drone: Drone, zones: Sequence[Zone]) -> None:
         self.lowest_m, self.ceiling_m = drone.min_altitude_m, drone.max_altitude_m or np.inf
         self.zones, self._area = [each for each in zones if each.bars(0, self.ceiling_m)], area
-        self._floors_m, self._ceilings_m = (
+        floors_m, ceilings_m = (
             np.array([(each.floor_m, each.ceiling_m) for each in self.zones]).reshape(-1, 2).T
+        )
+        self._floors_m = np.maximum(floors_m - VERTICAL_CLEARANCE_M, np.minimum(floors_m, self.lowest_m))
+        self._ceilings_m = np.minimum(
+            ceilings_m + VERTICAL_CLEARANCE_M, np.maximum(ceilings_m, self.ceiling_m)
         )
         self._layers: dict[bytes, Layer] = {}
         self._for_stations: dict[Layer, BaseGeometry] = {}

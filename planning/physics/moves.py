@@ -63,11 +63,16 @@ class Mover:
         self.depots = depots
         self.routes = routes
 
-    def stations(self, points: Array) -> Stations:
-        """Rows of (x, y, altitude), with what it costs to reach and to leave each."""
+    def stations(self, points: Array, strict: bool = False) -> Stations:
+        """Rows of (x, y, altitude), with what it costs to reach and to leave each.
+
+        Zones may have cut off an earlier plan's station. It costs the straight way, or if `strict` infinity.
+        """
         distances_m = self.routes.lengths_m(
             np.repeat(points, len(self.depots), axis=0), np.tile(self.depots, (len(points), 1))
         ).reshape(len(points), len(self.depots))
+        cut_off = np.isinf(distances_m).all(axis=1) & (not strict)
+        distances_m[cut_off] = cdist(points[cut_off, :2], self.depots[:, :2])
         nearest_m = distances_m.min(axis=1)
         launch_j = self.energy.move_j(nearest_m, points[:, 2])
         landing_j = self.energy.move_j(nearest_m, -points[:, 2])

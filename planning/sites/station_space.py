@@ -33,7 +33,7 @@ class StationSpace:
 
     def trip_shares(self, stations: Array) -> Array:
         """Round the zones, and infinite where there is no way."""
-        found = self.world.mover.stations(stations)
+        found = self.world.mover.stations(stations, strict=True)
         trips_j = found.launch_j + found.landing_j
         return np.where(np.isfinite(trips_j), trips_j / self.world.energy.usable_j * self._flights, np.inf)
 

@@ -171,3 +171,15 @@ def test_a_table_that_stands_twice_is_said_to(tmp_path):
     file.write_text(file.read_text() + "\n[fleet]\ndrones = 6\n")
     with pytest.raises(uavplan.InputError, match=r"stands twice.*fleet"):
         uavplan.load_scenario(file)
+
+
+def test_stations_that_cannot_be_kept_apart_are_given_up(tmp_path):
+    folder, out = write_scenario(tmp_path / "city"), tmp_path / "out"
+    (folder / "traffic.csv").write_text("time,west,east\n2025-03-21 14:00,900,0\n2025-03-21 15:00,900,0\n")
+    assert command("plan", folder, "--out", out).status == 0
+    assert command("fly", out, "--set", "fleet.separation_m=200", "--set", "fleet.timing_s=60").status == 3
+    result = uavplan.load_result(out)
+    assert set(result.shortfalls["cause"]) <= {"airspace", "range"} and not result.summary["fleet_limited"]
+    assert (
+        result.flights.sorties and faults(result.scenario, placements(result), result.flights.sorties) == []
+    )

@@ -22,6 +22,8 @@ _URGENT = {
     "datum",
     "fence-incomplete",
     "way-home",
+    "zones-empty",
+    "zones-unread",
     "guessed-sectors",
     "forecast-lacks-sites",
     "margin-not-enough",

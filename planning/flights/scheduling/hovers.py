@@ -57,6 +57,8 @@ def book_hovers(
             Hover(len(hovers), hold, point, power_w, max(hold.start_s, soonest_s), hold.due_s, hold.end_s)
         )
         reserved.book(legs.hover(point, hold.due_s, hold.end_s, hovers[-1].index))
+    for hover in hovers:  # so that no move passes by before its drone could get away
+        reserved.book(legs.hover(hover.point, hover.end_s, hover.end_s + legs.rules.step_s, hover.index))
     return hovers, failures
 
 

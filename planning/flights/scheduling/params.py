@@ -14,7 +14,7 @@ class StaggerParams:
     rounds: int = 20
     aimed_rounds: int = 10
     """Under a limit, the rounds before the search turns from the limit to the peaks, or back."""
-    fleet_weights: tuple[float, float] = 1 / 3, 2 / 3
+    fleet_weights: tuple[float, float] = 1, 1
     """One per cent more of either is as bad as this many per cent more sorties."""
     least_worth: tuple[float, float] = 4, 2
     sharpness: tuple[float, float] = 0.7, 3.0

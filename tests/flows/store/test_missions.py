@@ -41,7 +41,7 @@ def test_each_sortie_has_a_mission_in_the_documented_shape(folder):
 
 
 def test_a_mission_follows_its_track(folder):
-    for name, track in pd.read_csv(folder / "tracks.csv", parse_dates=["time"]).groupby("sortie"):
+    for name, track in pd.read_csv(folder / "tracks.csv").groupby("sortie"):
         items = json.loads((folder / "missions" / f"{name}.plan").read_text())["mission"]["items"]
         corners = track[["lat", "lon", "altitude_m"]].to_numpy()
         points = np.array([each["params"][4:] for each in items if each["command"] != 178])
@@ -49,7 +49,7 @@ def test_a_mission_follows_its_track(folder):
         assert apart.max(axis=2).min(axis=0).max() < 0.1
         assert apart[1:-3].max(axis=2).min(axis=1).max() < 0.1
         still = (np.diff(corners, axis=0) == 0).all(axis=1)
-        waited_s = track["time"].diff().dt.total_seconds()[1:][still].sum()
+        waited_s = pd.to_datetime(track["time"], format="ISO8601").diff().dt.total_seconds()[1:][still].sum()
         holds_s = [each["params"][0] for each in items if each["command"] == 16 and each["params"][0]]
         # Each stop and each start takes some seconds of a wait.
         assert 3 * len(holds_s) < waited_s - sum(holds_s) < 9 * (len(holds_s) + 1)

@@ -12,7 +12,8 @@ TICK_S = 0.5
 
 def faults(scenario, placements, sorties):
     """Every broken rule, each as a text that starts with the rule's name."""
-    found = [fault for sortie in sorties for fault in _sortie_faults(scenario, sortie)]
+    transmit_w = max((each.transmit_w for each in placements), default=0)
+    found = [fault for sortie in sorties for fault in _sortie_faults(scenario, sortie, transmit_w)]
     found += _roster_faults(scenario, sorties)
     if moments := [each.start for each in placements] + [each.launch for each in sorties]:
         zero = min(moments)
@@ -57,13 +58,14 @@ def _from_depots_m(scenario, points):
     return np.min([np.hypot(points[:, 0] - at.x_m, points[:, 1] - at.y_m) for at in scenario.area.depots], 0)
 
 
-def _sortie_faults(scenario, sortie):
+def _sortie_faults(scenario, sortie, transmit_w):
     drone, track, seconds = scenario.settings.drone, sortie.track, np.diff(sortie.elapsed_s)
     depots = {each.name: (each.x_m, each.y_m, 0) for each in scenario.area.depots}
     along = np.concatenate(np.linspace(track[:-1], track[1:], 30))
     away = along[_from_depots_m(scenario, along) > 50]
     needed_s = np.array([max(_needed_s(drone, step)) for step in np.diff(track, axis=0)])
     used_wh = energy_wh(drone, sortie)
+    sending_wh = transmit_w / drone.amplifier_efficiency * sortie.elapsed_s[-1] / 3600
     kept = {
         "depot": np.linalg.norm(
             track[[0, -1]] - [depots[sortie.from_depot], depots[sortie.to_depot]], axis=1
@@ -71,8 +73,8 @@ def _sortie_faults(scenario, sortie):
         < 45
         and not track[[0, -1], 2].any(),
         "speed": (seconds > 0).all() and (needed_s <= seconds + 0.01).all(),
-        "reserve": used_wh <= drone.battery_wh * (1 - drone.reserve),
-        "energy": np.isclose(used_wh, sortie.energy_wh, rtol=1e-4),
+        "reserve": sortie.energy_wh <= drone.battery_wh * (1 - drone.reserve),
+        "energy": used_wh * 0.9999 <= sortie.energy_wh <= used_wh * 1.0001 + sending_wh,
         "ceiling": track[:, 2].max() <= (drone.max_altitude_m or np.inf) + 1e-6,
         "floor": track[:, 2].min() >= 0 and (away[:, 2] >= drone.min_altitude_m - 1e-6).all(),
         "zone": not any(_enters(zone, sortie) for zone in scenario.area.zones),

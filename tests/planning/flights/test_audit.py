@@ -74,7 +74,7 @@ def test_the_audit_and_the_rulebook_report_just_the_planted_fault(kind):
         ("floor", {"min_altitude_m": 90}, sound),
         ("speed", {"cruise_mps": 6, "cruise_w": 475}, sound),
         ("energy", {}, lambda: with_first(energy_wh=1)),
-        ("depot", {}, lambda: a_day_later(track=sound()[0].track + np.array([0, 90, 0]))),
+        ("depot", {}, lambda: a_day_later(track=sound()[0].track + np.array([0, 48, 0]))),
         ("rest", {"charge_min": 0, "turnaround_min": 90}, sound),
         ("fleet", {"fleet": {"drones": 1}}, sound),
         ("names", {}, lambda: a_day_later(id=sound()[0].id)),
