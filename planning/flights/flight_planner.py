@@ -93,7 +93,9 @@ class FlightPlanner:
         self._audit, self._recall = Audit(self.world, self.rules, self.zero), dict[Sortie, str]()
         for fault in self._audit.of_fixed(self.past.airborne):
             assert isinstance(fault.culprit, Sortie)
-            self._recall.setdefault(fault.culprit, fault.reason)
+            moment = max(self.zero + pd.Timedelta(seconds=fault.moment_s), self.zero)
+            when = f" from {moment:%H:%M:%S}" if fault.kind in ("zone", "separation") else ""
+            self._recall.setdefault(fault.culprit, fault.reason + when)
         self._fixed = (*self.past.landed, *self.past.airborne)
         self._holding = [each for each in self._fixed if each not in self._recall]
 

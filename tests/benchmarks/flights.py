@@ -29,7 +29,9 @@ def main(folder, source="town", start=None):
     print("|---|---|---|---|---|---|---|---|")
     scale = uavplan.load_scenario(source).settings.traffic.scale
     for times in (1, 10):
-        scenario = uavplan.load_scenario(source, {"traffic.scale": times * scale, "plan.compare": []})
+        scenario = uavplan.load_scenario(
+            source, {"traffic.scale": times * scale, "plan.compare": [], "plan.demand": "regions"}
+        )
         uavplan.plan(scenario, start=start, out=folder)
         taken, result = measure("uavplan", "fly", folder), uavplan.load_result(folder)
         drone, flights = scenario.settings.drone, result.summary["flights"]
