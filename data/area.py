@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,10 @@ from shapely.geometry.base import BaseGeometry
 
 from data.arrays import Array
 from data.timetable import Timetable
+
+if TYPE_CHECKING:
+    from data.buildings import Buildings
+    from data.terrain import Terrain
 
 _LEAST_DETOUR_M = 2000.0
 
@@ -146,6 +150,20 @@ class Area:
     sites: tuple[Site, ...] = ()
     projection: Projection = Projection()
     zone_listing: ZoneListing | None = field(default=None, compare=False)
+    terrain: "Terrain | None" = None
+    buildings: "Buildings | None" = None
+
+    def ground_m(self, points: Array) -> Array:
+        """The elevation under points whose last axis starts with x and y. Without terrain it is zero."""
+        return self.terrain.at(points) if self.terrain else np.zeros(points.shape[:-1])
+
+    def with_elevation(self, points: Array) -> Array:
+        """From (x, y, altitude above the ground) to (x, y, elevation)."""
+        return points + self.ground_m(points)[..., None] * [0, 0, 1] if self.terrain else points
+
+    def with_altitude(self, points: Array) -> Array:
+        """Undo `with_elevation`."""
+        return points - self.ground_m(points)[..., None] * [0, 0, 1] if self.terrain else points
 
     @property
     def region_names(self) -> list[str]:
@@ -160,11 +178,18 @@ class Area:
     def flying_area(self) -> BaseGeometry:
         """No station or track leaves it, so zones beyond it do not matter.
 
-        It is the convex hull of the regions and depots, widened by half its length or else by 2 km.
+        It is the convex hull of the regions and depots, widened by half its length or else by 2 km,
+        as far as any terrain is known.
         """
+        hull = self.hull
+        wide = hull.buffer(max(float(shapely.minimum_bounding_radius(hull)), _LEAST_DETOUR_M), quad_segs=4)
+        return wide & self.terrain.known if self.terrain else wide
+
+    @cached_property
+    def hull(self) -> BaseGeometry:
+        """The convex hull of the regions and depots."""
         things = [shapely.multipoints(self.depot_points[:, :2]), *(each.shape for each in self.regions)]
-        hull = shapely.geometrycollections(things).convex_hull
-        return hull.buffer(max(float(shapely.minimum_bounding_radius(hull)), _LEAST_DETOUR_M), quad_segs=4)
+        return shapely.geometrycollections(things).convex_hull
 
     @cached_property
     def depot_points(self) -> Array:

@@ -1,7 +1,7 @@
 """A checked scenario: its settings and its map."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +13,7 @@ from data.errors import Notice
 from data.maps.zones import zones_during, zones_notice
 from data.settings import Settings
 from data.times import parse_duration
+from data.weather import Weather
 
 if TYPE_CHECKING:
     from data.network import Network
@@ -27,6 +28,8 @@ class Scenario:
     path: Path
     """The scenario file, which the paths in `settings` are relative to."""
     notices: tuple[Notice, ...] = ()
+    weather: Weather = field(default_factory=Weather)
+    """From a file, it is that of one plan's time."""
 
     @property
     def horizon(self) -> pd.Timedelta:

@@ -41,7 +41,8 @@ class Settings(SettingsTable):
     @property
     def by_sites(self) -> bool:
         """Whether stations are placed over sectors' users, rather than evenly over regions."""
-        return self.area.sites is not None if self.plan.demand is None else self.plan.demand == "sites"
+        real = any((self.area.sites, self.area.terrain, self.area.buildings))
+        return real if self.plan.demand is None else self.plan.demand == "sites"
 
     def document(self) -> dict[str, Any]:
         """The keys as a file would give them, with every default filled in."""

@@ -19,6 +19,10 @@ class Radio(SettingsTable):
         "By sites, the most loss at which a user is served.", None
     )
 
+    backhaul_m: Positive | None = key(
+        "By sites, how far a station may be from a mast or depot in sight.", None
+    )
+
     @model_validator(mode="after")
     def _rate_fits(self) -> Self:
         if self.user_rate_kbps > _MOST_BITS_PER_HZ * self.user_bandwidth_khz:
@@ -46,6 +50,14 @@ class Drone(SettingsTable):
     reserve: Annotated[NonNegative, Field(lt=1)] | None = key("The share of a battery left on landing.", None)
     turnaround_min: NonNegative = key("From a drone's landing to its next launch.", 0.0)
     charge_min: NonNegative = key("From a battery's landing until it is full again.", 0.0)
+    clearance_m: NonNegative = key("The distance kept from buildings, sideways and above.", 15.0)
+    max_wind_mps: NonNegative = key("The most wind, or gust, that it flies in.", 10.0)
+    battery_health: Annotated[Positive, Field(le=1)] = key(
+        "The share of its energy that a worn pack holds.", 1.0
+    )
+    cold_loss_per_c: Annotated[NonNegative, Field(le=0.05)] = key(
+        "The share lost for each degree under 20 °C.", 0.01
+    )
 
     @model_validator(mode="after")
     def _room_to_fly(self) -> Self:

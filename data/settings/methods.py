@@ -47,7 +47,8 @@ class PlanSettings(SettingsTable):
     slot: Duration | None = key("How often the placement may change; the traffic's step if left out.", None)
     flights: bool | None = key("Whether to make sorties; true where drone.reserve is set.", None)
     demand: Annotated[Literal["sites", "regions"], AnyCase] | None = key(
-        "Place stations by sites, or by regions as the paper does; sites where area.sites is set.", None
+        "Place stations by sites, or by regions as the paper does; sites with a site list or real ground.",
+        None,
     )
     max_trip_share: Annotated[Positive, Field(le=0.9)] = key(
         "By sites, the most of a usable charge that a station's round trip may take.", 0.7

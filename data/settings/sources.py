@@ -68,3 +68,5 @@ class AreaSettings(SettingsTable):
     site_column: Name | None = key("The column that names the sites, where it cannot be told.", None)
     no_fly: Name | None = key("Zones that no drone enters, with their hours and heights.", None)
     no_fly_layer: Name | None = key("The layer that holds them, where their file has several.", None)
+    terrain: Name | None = key("An elevation raster, or a folder of tiles.", None)
+    buildings: Name | None = key("Footprints, with a height or a number of floors.", None)

@@ -1,0 +1,30 @@
+"""The height of the ground, as the window of a raster that an area needs."""
+
+from dataclasses import dataclass
+
+from scipy.ndimage import map_coordinates
+from shapely.geometry.base import BaseGeometry
+
+from data.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    """It is read bilinearly between the centres of the raster's own pixels."""
+
+    heights_m: Array
+    """By row and column, with no void."""
+    to_pixel: Array
+    """Shaped (6, 2): row and column from 1, x, y, x², xy and y² on the area's plane, centres being whole."""
+    known: BaseGeometry
+    """The convex part of the plane that it covers. No drone leaves it."""
+    pixel_m: float
+    """A pixel's shorter side."""
+
+    def at(self, points: Array) -> Array:
+        """The elevation under points whose last axis starts with x and y."""
+        x, y = points[..., 0].ravel(), points[..., 1].ravel()
+        pixels = [a + x * (b + d * x + e * y) + y * (c + f * y) for a, b, c, d, e, f in self.to_pixel.T]
+        return map_coordinates(self.heights_m, pixels, float, order=1, mode="nearest").reshape(
+            points.shape[:-1]
+        )
