@@ -20,6 +20,7 @@ from data.settings import SCENARIO_FORMAT, Settings
 from data.settings.base import SettingsTable
 from data.times import check_timezone
 from data.traffic_reader import read_traffic
+from data.weather import Conditions, Weather
 
 FILE_NAME = "scenario.toml"
 
@@ -36,7 +37,9 @@ def load_scenario(path: str | Path, overrides: Overrides | None = None) -> Scena
     file = find_scenario(path)
     settings = read_settings(file, overrides)
     area, notices = load_area(settings, file, partial(_traffic_names, settings, file))
-    return Scenario(settings, area, file, notices)
+    keys = settings.weather
+    constant = Conditions(keys.wind_mps or 0.0, keys.wind_from_deg, temperature_c=keys.temperature_c)
+    return Scenario(settings, area, file, notices, Weather((constant,)))
 
 
 def find_scenario(path: str | Path) -> Path:

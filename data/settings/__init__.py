@@ -10,6 +10,7 @@ from data.settings.hardware import DepotSettings, Drone, Fleet, Radio
 from data.settings.methods import ForecastSettings, PlanSettings
 from data.settings.serving import Compute, Serve
 from data.settings.sources import AreaSettings, TrafficSettings
+from data.settings.weather import WeatherSettings
 from data.times import check_timezone
 
 SCENARIO_FORMAT = 1
@@ -28,6 +29,7 @@ class Settings(SettingsTable):
     radio: Radio
     drone: Drone
     fleet: Fleet = Field(default_factory=Fleet)
+    weather: WeatherSettings = Field(default_factory=WeatherSettings)
     forecast: ForecastSettings = Field(default_factory=ForecastSettings)
     plan: PlanSettings = Field(default_factory=PlanSettings)
     compute: Compute = Field(default_factory=Compute)
