@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from scipy.ndimage import map_coordinates
 from shapely.geometry.base import BaseGeometry
 
-from data.arrays import Array
+from data.arrays import Array, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +20,12 @@ class Terrain:
     """The convex part of the plane that it covers. No drone leaves it."""
     pixel_m: float
     """A pixel's shorter side."""
+    crs: str | None = None
+    """The raster's own, or None on a map in metres."""
+    transform: tuple[float, ...] = (1, 0, 0, 0, 1, 0)
+    """The affine map from a corner's column and row to the raster's coordinates."""
+    voids: Mask | None = None
+    """The pixels beyond `known` whose heights only stand in for missing ones."""
 
     def at(self, points: Array) -> Array:
         """The elevation under points whose last axis starts with x and y."""

@@ -31,6 +31,12 @@ def to_lon_lat(source: str, points: Array) -> Array:
         )
 
 
+def from_lon_lat(target: str, points: Array) -> Array:
+    with _offline():
+        x, y = points.T.tolist()
+        return np.column_stack(transformer_from(target).transform(x, y, direction="INVERSE"))
+
+
 def datum_notices(source: str, point: tuple[float, float], place: str) -> list[Notice]:
     """A warning if zones near `point`, which is in `source`, may be misplaced by more than the clearance."""
     import pyproj

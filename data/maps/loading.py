@@ -1,5 +1,6 @@
 """Puts a scenario's map together."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import shapely
 from data.area import Area, Projection, Region, Site
 from data.errors import InputError, Notice, listed, suggestion
 from data.maps.coordinates import in_scenario_coordinates, is_local
+from data.maps.ground.buildings import load_buildings
 from data.maps.layer import Layer, Shapes
 from data.maps.naming import KnownNames
 from data.maps.placement import Surroundings, check_depots_are_free, placed_depots
@@ -52,6 +54,14 @@ def load_area(
         text = "higher priority numbers are served first. If yours are ranks, with 1 first, negate them"
         notices.append(Notice("priority-order", f"{' and '.join(ranked)}: {text} and leave none blank."))
     area = Area(regions, depots, (), sites, projection)
+    if keys.terrain:
+        from data.maps.ground.terrain import load_terrain  # GDAL is slow to import
+
+        terrain, told = load_terrain(resolve(keys.terrain), keys, area)
+        area, notices = replace(area, terrain=terrain), notices + told
+    if keys.buildings:
+        buildings, told = load_buildings(resolve(keys.buildings), settings, area, around)
+        area, notices = replace(area, buildings=buildings), notices + told
     if keys.no_fly:
         area, told = load_zones(resolve(keys.no_fly), settings, area, around, resolve(keys.regions))
         notices += told

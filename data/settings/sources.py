@@ -69,4 +69,8 @@ class AreaSettings(SettingsTable):
     no_fly: Name | None = key("Zones that no drone enters, with their hours and heights.", None)
     no_fly_layer: Name | None = key("The layer that holds them, where their file has several.", None)
     terrain: Name | None = key("An elevation raster, or a folder of tiles.", None)
+    terrain_unit: Annotated[Literal["m", "ft"], AnyCase] | None = key(
+        "m or ft: the unit of its heights, where it cannot be told.", None
+    )
     buildings: Name | None = key("Footprints, with a height or a number of floors.", None)
+    buildings_layer: Name | None = key("The layer that holds them, where their file has several.", None)

@@ -16,6 +16,7 @@ from data.area import Area, Zone
 from data.scenario import Scenario
 from data.scenario_file import FILE_NAME
 from flows.store.tables import write_csv
+from flows.store.terrain_copy import write_terrain
 
 # A tenth of a millimetre: enough to give back the coordinates that the user's own file had.
 _DEGREE_DECIMALS = 9
@@ -84,6 +85,14 @@ def _write_map(folder: Path, area: Area) -> dict[str, str]:
         write_geojson(
             folder / keys["no_fly"], (feature(each.shape, **_zone_properties(each)) for each in area.zones)
         )
+    if area.terrain:
+        keys["terrain"] = "terrain.tif"
+        write_terrain(folder / keys["terrain"], area.terrain)
+    if area.buildings:
+        keys["buildings"] = "buildings.geojson"
+        outlines = shapely.to_geojson(shapely.transform(area.buildings.shapes, coordinates))
+        heights = ({"height": each} for each in area.buildings.heights_m.tolist())
+        write_geojson(folder / keys["buildings"], zip(heights, map(json.loads, outlines), strict=True))
     if area.sites:
         keys["sites"] = "sites.csv"
         sites = pd.DataFrame(area.sites)

@@ -1,0 +1,1 @@
+"""Reads terrain and buildings."""
