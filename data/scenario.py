@@ -14,6 +14,7 @@ from data.maps.zones import zones_during, zones_notice
 from data.settings import Settings
 from data.times import parse_duration
 from data.weather import Weather
+from data.weather_span import RAIN, as_weather, rain_notice, rows_during
 
 if TYPE_CHECKING:
     from data.network import Network
@@ -52,7 +53,28 @@ class Scenario:
         return self if sites == self.area.sites else replace(self, area=replace(self.area, sites=sites))
 
     def during(self, start: pd.Timestamp, end: pd.Timestamp) -> "Scenario":
-        """A copy with the zones that matter to a plan of that time, each with a plain start and end."""
+        """A copy with the zones and the weather of a plan of that time. A weather file is read afresh."""
+        return self._with_zones(start, end)._with_weather(start, end)
+
+    def with_whole_weather(self) -> "Scenario":
+        """A copy with every row of its weather file, as a stored run needs."""
+        path = self.settings.weather.path
+        return replace(self, weather=as_weather(self._weather_rows(path))) if path else self
+
+    def _weather_rows(self, path: str) -> pd.DataFrame:
+        from data.weather_file import read_weather
+
+        return read_weather(self.resolve(path), self.settings)
+
+    def _with_weather(self, start: pd.Timestamp, end: pd.Timestamp) -> "Scenario":
+        if not (path := self.settings.weather.path):
+            return self
+        start, end = (each.tz_convert(self.settings.timezone) for each in (start, end))
+        rows = rows_during(self._weather_rows(path), start, end, self.resolve(path))
+        others = tuple(each for each in self.notices if each.code != RAIN)
+        return replace(self, weather=as_weather(rows), notices=(*rain_notice(rows, start, end), *others))
+
+    def _with_zones(self, start: pd.Timestamp, end: pd.Timestamp) -> "Scenario":
         if not self.area.zones and self.area.zone_listing is None:
             return self
         area = zones_during(self.area, start, end)

@@ -19,7 +19,7 @@ from data.scenario import Scenario
 from data.settings import SCENARIO_FORMAT, Settings
 from data.settings.base import SettingsTable
 from data.times import check_timezone
-from data.traffic_reader import read_traffic
+from data.traffic_reader import read_traffic, traffic_files
 from data.weather import Conditions, Weather
 
 FILE_NAME = "scenario.toml"
@@ -36,6 +36,7 @@ def load_scenario(path: str | Path, overrides: Overrides | None = None) -> Scena
     """
     file = find_scenario(path)
     settings = read_settings(file, overrides)
+    _check_weather_apart(settings, file)
     area, notices = load_area(settings, file, partial(_traffic_names, settings, file))
     keys = settings.weather
     constant = Conditions(keys.wind_mps or 0.0, keys.wind_from_deg, temperature_c=keys.temperature_c)
@@ -109,6 +110,20 @@ def known_keys(table: type[SettingsTable] = Settings, prefix: str = "") -> dict[
         ]
         keys |= known_keys(inner[0], f"{name}.") if inner else {prefix + name: field.description or ""}
     return keys
+
+
+def _check_weather_apart(settings: Settings, file: Path) -> None:
+    if not (settings.weather.path and settings.traffic.path):
+        return
+    weather, traffic = (
+        (file.parent / Path(each).expanduser()).resolve()
+        for each in (settings.weather.path, settings.traffic.path)
+    )
+    if traffic.is_dir() and traffic in weather.parents and weather in traffic_files(traffic):
+        raise InputError(
+            f"{file}, weather.path: {weather.name} is in the traffic's folder, where it would be read as "
+            "traffic. Move it out of that folder."
+        )
 
 
 def _traffic_names(settings: Settings, file: Path) -> list[str]:

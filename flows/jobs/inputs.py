@@ -28,7 +28,7 @@ BY_POLICY = "your method gives counts for regions"
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """`scenario` has the horizon and the slot that will be planned, and the zones of that time."""
+    """`scenario` has the horizon and the slot that will be planned, and its zones and weather."""
 
     scenario: Scenario
     timing: Timing

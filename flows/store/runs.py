@@ -53,7 +53,7 @@ def load_result(folder: str | Path) -> Result:
     summary, figures = _read_summary(Path(folder).expanduser())
     folder = Path(folder).expanduser().resolve()
     scenario = load_scenario(folder / FILE_NAME).with_keys("plan", demand=figures.demand)
-    scenario = scenario.with_uncounted(figures.inputs.uncounted_sites)
+    scenario = scenario.with_uncounted(figures.inputs.uncounted_sites).with_whole_weather()
     optional = _OPTIONAL[:2] if figures.demand == "sites" else _OPTIONAL
     tables: dict[str, Any] = {
         name: read_csv(_file(folder, name), scenario.settings.timezone, times, texts)

@@ -16,6 +16,7 @@ from data.area import Area, Zone
 from data.scenario import Scenario
 from data.scenario_file import FILE_NAME
 from flows.store.tables import write_csv
+from flows.store.weather_copy import write_weather
 from flows.store.terrain_copy import write_terrain
 
 # A tenth of a millimetre: enough to give back the coordinates that the user's own file had.
@@ -30,6 +31,8 @@ def write_scenario(folder: Path, scenario: Scenario) -> None:
         if "path" in table:
             table["path"] = str(scenario.resolve(table["path"]).resolve())
     document["area"] = _write_map(folder, area) | {"environment": settings.area.environment}
+    if weather := write_weather(folder, scenario.weather):
+        document["weather"] = weather
     (folder / FILE_NAME).write_text(tomlkit.dumps(document), "utf-8")
 
 

@@ -29,6 +29,7 @@ def show_result(result: "Result") -> None:
 
     by_sites = result.figures.demand == "sites"
     _show_recall(result)
+    _show_wind(result)
     warn(result.warnings)
     print(f"Plan from {readable(result.start)} to {readable(result.end)} ({result.start.tz}), ", end="")
     print(f"in slots of {format_duration(result.slot)}.")
@@ -82,6 +83,13 @@ def _show_recall(result: "Result") -> None:
     if found := recall(result):
         # Flushed, so that it is ahead of the warnings where both streams go to one file.
         print(_printable("\n  ".join([found.headline, *found.reasons])), end="\n\n", flush=True)
+
+
+def _show_wind(result: "Result") -> None:
+    from flows.report.weather import too_much_wind
+
+    if sentence := too_much_wind(result):
+        print(sentence, end="\n\n", flush=True)
 
 
 def _show_congestion(result: "Result") -> None:

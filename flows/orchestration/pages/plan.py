@@ -13,6 +13,7 @@ from flows.report import unserved
 from flows.report.congestion import congestion
 from flows.report.method_costs import TRIPS, counts_trips, floor_sentence, with_trips_per_hour
 from flows.report.recall import recall
+from flows.report.weather import too_much_wind
 from flows.store.result import Result
 from flows.store.summary import RegionFigures
 
@@ -22,7 +23,7 @@ _Columns = dict[str, Callable[[RegionFigures], float | None]]
 
 def plan_headline(result: Result) -> str:
     found = recall(result)
-    return f"{found.headline} {_outcome(result)}" if found else _outcome(result)
+    return " ".join(filter(None, [found.headline if found else "", too_much_wind(result), _outcome(result)]))
 
 
 def _outcome(result: Result) -> str:
@@ -41,6 +42,7 @@ def plan_page(result: Result, trend: pd.DataFrame | None = None, notices: Sequen
     summary = result.figures
     return page(
         *_recall(result),
+        f"**{text(wind)}**" if (wind := too_much_wind(result)) else "",
         f"**{_outcome(result)}**",
         *_congestion(result),
         _facts(result),

@@ -9,6 +9,7 @@ from flows.report.congestion import congestion
 from flows.report.method_costs import counts_trips, with_trips_per_hour
 from flows.report.recall import RECALL, recall
 from flows.report.sections import Section
+from flows.report.weather import too_much_wind
 from flows.store.result import Result
 
 MOST_WARNINGS = 4
@@ -20,6 +21,7 @@ _RIVALS = {"lazy": "never moving", "smgd": "S-MGD"}
 # none is left off the first screen.
 _URGENT = {
     "datum",
+    "rain",
     "fence-incomplete",
     "way-home",
     "zones-empty",
@@ -73,6 +75,7 @@ def section(result: Result) -> Section:
     return Section(
         {
             "recall": called_back,
+            "wind": too_much_wind(result),
             "congestion": congestion(result, MOST_SECTORS),
             "causes": unserved.causes(result),
             "uncut_fleet": unserved.uncut_fleet(result),

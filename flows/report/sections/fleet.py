@@ -9,6 +9,7 @@ import pandas as pd
 from flows.report.packing import differences, seconds
 from flows.report.sections import Section
 from flows.store.result import Result
+from planning.physics.world import World
 
 MOST_SORTIES = 100_000
 
@@ -36,10 +37,11 @@ def section(result: Result) -> Section:
     }
     drawn = sorties.iloc[:MOST_SORTIES]
     launch_s = seconds(drawn["launch"], result)
+    charge_wh = World(result.scenario).energy.battery_j / 3600
     charts = {
         "launch_s": differences(launch_s),
         "length_s": (seconds(drawn["landing"], result) - launch_s).tolist(),
-        "used_percent": (100 * drawn["energy_wh"] / drone.battery_wh).round().astype(int).tolist(),
+        "used_percent": (100 * drawn["energy_wh"] / charge_wh).round().astype(int).tolist(),
         "rest_s": {"drone": 60 * drone.turnaround_min, "battery": 60 * drone.charge_min},
         **{name: _coded(drawn[name]) for name in ("drone", "battery", "depot", "landing_depot", "regions")},
     }

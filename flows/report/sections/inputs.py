@@ -15,6 +15,7 @@ from data.settings.methods import METHODS
 from flows.report import zones
 from flows.report.sections import Section
 from flows.report.sections.answer import by_urgency
+from flows.report.weather import weather_used
 from flows.store.result import Result
 
 MOST_ZONES = 200
@@ -38,6 +39,7 @@ def section(result: Result) -> Section:
             "traffic_start": local(facts.traffic_start),
             "traffic_end": local(facts.traffic_end),
             "not_before": local(result.figures.not_before),
+            "weather": weather_used(result.scenario),
             "events": spans(settings.events),
             "outages": spans(settings.outages),
             "zones": [
