@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+import shapely
 from scipy.ndimage import map_coordinates
 from shapely.geometry.base import BaseGeometry
 
@@ -29,8 +31,20 @@ class Terrain:
 
     def at(self, points: Array) -> Array:
         """The elevation under points whose last axis starts with x and y."""
-        x, y = points[..., 0].ravel(), points[..., 1].ravel()
-        pixels = [a + x * (b + d * x + e * y) + y * (c + f * y) for a, b, c, d, e, f in self.to_pixel.T]
+        pixels = self._pixels(points)
         return map_coordinates(self.heights_m, pixels, float, order=1, mode="nearest").reshape(
             points.shape[:-1]
         )
+
+    def extremes_m(self, shape: BaseGeometry) -> tuple[float, float]:
+        """The ground under a shape is nowhere lower, and nowhere higher."""
+        corners = shapely.get_coordinates(shape.envelope.segmentize(self.pixel_m * 10))
+        pixels, last = np.array(self._pixels(corners)).round(6), np.array(self.heights_m.shape) - 1
+        top, left = np.clip(np.floor(pixels.min(axis=1)), 0, last).astype(int)
+        bottom, right = np.clip(np.ceil(pixels.max(axis=1)), 0, last).astype(int)
+        under = self.heights_m[top : bottom + 1, left : right + 1]
+        return float(under.min()), float(under.max())
+
+    def _pixels(self, points: Array) -> list[Array]:
+        x, y = points[..., 0].ravel(), points[..., 1].ravel()
+        return [a + x * (b + d * x + e * y) + y * (c + f * y) for a, b, c, d, e, f in self.to_pixel.T]

@@ -17,7 +17,8 @@ METRES_IN = {
 }
 _CODE = "zone-heights"
 _GROUND = {"agl", "sfc", "gnd", "ground", "surface", "asfc"}
-_SEA = {"amsl", "msl", "wgs84"}
+_SEA = {"amsl", "msl"}
+_ELLIPSOID = "wgs84"
 _UNLIMITED = {"unl", "unlimited"}
 _LIKE_A_HEIGHT = re.compile(
     r"floor|ceiling|(lower|upper)($|lim|val|alt|m$|ft)|(min|max)(alt|height)|altitude"
@@ -53,17 +54,26 @@ def published_limits(members: dict[str, Any]) -> Limits:
     return floor, ceiling
 
 
-def heights_m(zone: DrawnZone, volume: Volume) -> tuple[float, float]:
-    """The floor, which is minus infinity on the ground, and the ceiling."""
+def heights_m(
+    zone: DrawnZone, volume: Volume, ground_m: tuple[float, float] | None = None
+) -> tuple[float, float]:
+    """The floor, which is minus infinity on the ground, and the ceiling.
+
+    `ground_m` is the lowest and the highest terrain under the volume, if that is known.
+    """
     floor, ceiling = _limits(zone, volume)
-    floor_m, ceiling_m = above_ground_m(floor, -np.inf, zone), above_ground_m(ceiling, np.inf, zone)
+    lowest_m, highest_m = ground_m or (None, None)
+    floor_m = above_ground_m(floor, -np.inf, zone, highest_m)
+    ceiling_m = above_ground_m(ceiling, np.inf, zone, lowest_m)
     if ceiling_m <= max(floor_m, 0):
         zone.doubt(_CODE, "the ceiling is not above the floor, so every height is barred. Correct them.")
         return -np.inf, np.inf
     return floor_m if floor_m > 0 else -np.inf, ceiling_m
 
 
-def above_ground_m(height: Height, unlimited_m: float, zone: DrawnZone) -> float:
+def above_ground_m(
+    height: Height, unlimited_m: float, zone: DrawnZone, ground_m: float | None = None
+) -> float:
     """The one conversion of heights. `unlimited_m` is minus infinity for a floor and plus for a ceiling."""
     is_floor = unlimited_m < 0
     side, outcome = ("floor", "the ground") if is_floor else ("ceiling", "unlimited")
@@ -77,14 +87,20 @@ def above_ground_m(height: Height, unlimited_m: float, zone: DrawnZone) -> float
         cause = f'the {side} "{str(height.value)[:40]}" is not a number'
     elif metres is None:
         cause = f'the {side} is in "{height.unit}", which is neither metres nor feet'
-    elif reference in _SEA:
+    elif reference == _ELLIPSOID or (reference in _SEA and ground_m is None):
         cause = f"the {side} is above the sea ({height.reference}), and no terrain converts it"
-    elif reference not in _GROUND:
+    elif reference not in _GROUND | _SEA:
         cause = f"the {side} is not said to be above the ground (AGL)"
     else:
         if not is_given(height.unit):
             safer = "feet" if is_floor else "metres"
             zone.doubt(_CODE, f"the {side} has no unit, and is taken as {safer}, the safer. Give its unit.")
+        if reference in _SEA and ground_m is not None:
+            extreme = "highest" if is_floor else "lowest"
+            zone.doubt(
+                _CODE, f"the {side} is above the sea, and is measured from the {extreme} ground there."
+            )
+            return round(value * metres - ground_m, 6)
         return round(value * metres, 6)
     zone.doubt(_CODE, f"{cause}, so it counts as {outcome}. Give floor_m and ceiling_m, above the ground.")
     return unlimited_m

@@ -46,7 +46,9 @@ def load_zones(
     above: list[DrawnZone] = []
     for number, (zone, layers) in enumerate(outlines.items()):
         shapes = {
-            heights: shape for heights, shape in _layers(zone, layers) if shape.intersects(area.flying_area)
+            heights: shape
+            for heights, shape in _layers(zone, layers, area)
+            if shape.intersects(area.flying_area)
         }
         low = {
             pair: each for pair, each in shapes.items() if pair[0] < (settings.drone.max_altitude_m or np.inf)
@@ -117,15 +119,26 @@ def _labels(outlines: _Outlines, area: Area) -> list[DrawnZone]:
     return labels
 
 
-def _layers(zone: DrawnZone, outlines: list[Outline]) -> list[tuple[tuple[float, float], BaseGeometry]]:
+def _layers(
+    zone: DrawnZone, outlines: list[Outline], area: Area
+) -> list[tuple[tuple[float, float], BaseGeometry]]:
     """One shape for each pair of floor and ceiling."""
     polygons: dict[tuple[float, float], list[BaseGeometry]] = {}
     for volume, each in zip(zone.volumes, outlines, strict=True):
         if each.polygons:
-            polygons.setdefault(heights_m(zone, volume), []).extend(each.polygons)
+            heights = heights_m(zone, volume, _ground_m(each, area))
+            polygons.setdefault(heights, []).extend(each.polygons)
         elif not volume.figures:
             zone.doubt("zone-shapes", "one of the parts has no coordinates. Check that none went missing.")
     return [(heights, joined(each)) for heights, each in polygons.items()]
+
+
+def _ground_m(part: Outline, area: Area) -> tuple[float, float] | None:
+    """The lowest and highest terrain where a drone could meet it."""
+    if area.terrain is None:
+        return None
+    within = joined(part.polygons) & area.flying_area
+    return None if within.is_empty else area.terrain.extremes_m(within)
 
 
 def _doubt_kind(zone: DrawnZone) -> None:
