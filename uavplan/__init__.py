@@ -19,7 +19,7 @@ if _TYPE_CHECKING:
     from data.traffic import Traffic
     from flows.store.result import Result
     from planning.regions.policy import Problem
-    from uavplan._api import fly, forecast, load_result, plan, read_traffic, run
+    from uavplan._api import fly, forecast, load_result, path_loss_db, plan, read_traffic, run
 
 __all__ = [
     "Forecast",
@@ -33,6 +33,7 @@ __all__ = [
     "forecast",
     "load_result",
     "load_scenario",
+    "path_loss_db",
     "plan",
     "read_traffic",
     "run",

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from data import traffic_reader
+from data.arrays import Array
 from data.forecast import Forecast
 from data.scenario import Scenario
 from data.scenario_file import Overrides, load_scenario
@@ -127,6 +128,16 @@ def run(
     inputs = run_inputs(scenario, start, continues)
     result = job.run(inputs, _WORK, options=options, policy=method if callable(method) else None)
     return store(result, folder) if folder else result
+
+
+def path_loss_db(scenario: Scenario | str | Path, stations: pd.DataFrame, users: pd.DataFrame) -> Array:
+    """The loss over the scenario's ground, with a row for each user and a column for each station.
+
+    Both tables have positions as in `placements.csv`. Stations also have `altitude_m`, above the ground.
+    """
+    from flows.jobs import path_loss
+
+    return path_loss.path_loss_db(_scenario(scenario), stations, users)
 
 
 def load_result(folder: str | Path) -> Result:

@@ -37,7 +37,7 @@ def static_rises(scenario: Scenario, holdout: Holdout) -> pd.DataFrame:
     for region in scenario.area.regions:
         if region.name not in holdout.actual or not holdout.actual[region.name].count():
             continue
-        area_m2, link = region.shape.area, Channel(scenario.settings).link(region.environment)
+        area_m2, link = region.shape.area, Channel(scenario.settings, scenario.area).link(region.environment)
         k_per_hour = 3600 * recall_constant(link, drone.hover_w, area_m2, EnergyModel(drone).battery_j)
         actual = holdout.actual[region.name].dropna() / area_m2
         forecast = holdout.mean[region.name][actual.index] / area_m2

@@ -13,12 +13,14 @@ from planning.physics.world import World
 from planning.sites.need import Need
 from planning.sites.params import SiteSearchParams
 from planning.sites.service import Links
+from planning.sites.shadows import out_of_shadows
 from planning.sites.station_space import StationSpace
 
 # Users are chosen up to just under the limits first, so that a sector's rest goes to a station with room.
 _FIRST_LOAD = 0.97
 _RANGE_COST = 1e4
 _BORDERING = 5
+_SINKING = 0.9
 _STEP_M = np.vstack([np.zeros(3), np.eye(3)])[:, None]
 
 
@@ -69,6 +71,10 @@ class Positioner:
                 self, receivers[used], chosen[used], points.spacing_m[at[used]], stations[near], free[near]
             )
             stations[free], peak = cost.least()
+            if self.world.channel.shaded:
+                stations[near] = out_of_shadows(
+                    self.space, self.params, receivers[used], chosen[used], stations[near], free[near]
+                )
             if hopeful and peak > hopeless_load:
                 return None
         return stations
@@ -98,12 +104,16 @@ class _Cost:
             self._space.trip_shares(own) - self._space.straight_trip_shares(own), posinf=0
         )
         self._peak = 0.0
+        channel = self._world.channel
+        self._shade = channel.shade(receivers, stations) if channel.shaded else 1.0
+        """Held as it is at the start."""
 
     def least(self) -> tuple[Array, float]:
         start = self._stations[self._free] / self._unit_m
-        bounds = [(None, None), (None, None), tuple(np.divide(self._space.altitudes_m, self._unit_m))] * len(
-            start
-        )
+        lowest, highest = np.divide(self._space.altitudes_m, self._unit_m)
+        # Shadows grow as a station sinks, which the held shade does not show.
+        floors = (start[:, 2] * _SINKING * self._world.channel.shaded).clip(lowest, highest)
+        bounds = [each for floor in floors for each in ((None, None), (None, None), (floor, highest))]
         options = {"maxfun": self._params.steps, "ftol": self._params.tolerance / len(self._stations)}
         found = minimize(
             self._value, start.ravel(), jac=True, method="L-BFGS-B", bounds=bounds, options=options
@@ -114,6 +124,7 @@ class _Cost:
         world, params, stations = self._world, self._params, self._stations
         stations[self._free] = flat.reshape(-1, 3) * self._unit_m
         loss, slopes = world.channel.loss_and_slopes(self._receivers, stations)
+        loss *= self._shade
         logs, watts = np.log(loss), loss * world.channel.received_w
         shares = np.exp((logs.min(axis=1, keepdims=True) - logs) / self._blur)
         shares /= shares.sum(axis=1, keepdims=True)

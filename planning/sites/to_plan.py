@@ -10,6 +10,7 @@ import shapely
 
 from data.arrays import Array, Integers, Mask
 from data.demand import Demand
+from data.errors import Notice
 from data.scenario import Scenario
 from data.sector_demand import SectorDemand
 from planning.physics.moves import moves_at
@@ -20,7 +21,7 @@ from planning.sites.pool import MOST_STATIONS, Pool
 from planning.sites.problem import SiteProblem
 from planning.sites.service import Coverage, Service
 
-_CAUSES: tuple[Cause, ...] = "fleet", "range", "airspace", "radio"
+_CAUSES: tuple[Cause, ...] = "fleet", "wind", "range", "airspace", "radio"
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +122,22 @@ class SitePlanning(SiteProblem):
             limits_bind=dict.fromkeys(users.columns, True),
             ranked_unserved=float(high["ranked_unserved"].sum()),
             sectors=self._sectors(high["unserved"]),
+            notices=self._notices(plan),
         )
+
+    def _notices(self, plan: Integers) -> tuple[Notice, ...]:
+        settings = self.setting.scenario.settings
+        if (
+            settings.radio.max_path_loss_db
+            or settings.drone.max_transmit_w
+            or not self.pool.counts[plan].any()
+        ):
+            return ()
+        message = (
+            "Nothing limits how far a station is heard, so stations may stay near a depot and count "
+            "distant users as served. Set radio.max_path_loss_db or drone.max_transmit_w."
+        )
+        return (Notice("no-radio-limit", message),)
 
     def _figures(self, plan: Integers) -> list[dict[str, Array]]:
         """Tables by slot, on the high forecast and on the mean one."""

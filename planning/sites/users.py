@@ -15,6 +15,7 @@ from data.sector_demand import SectorLoad
 from planning.physics.channel import Receivers
 from planning.physics.world import World
 from planning.sampling import ground_points
+from planning.sites.open_ground import open_points
 from planning.sites.params import SiteSearchParams
 
 # Each priority outweighs the next by up to this factor, and all of them span at most its square.
@@ -122,12 +123,14 @@ class Sampler:
     def _sample(self, index: int, count: int, fails: bool) -> _Sample:
         part = self._scenario.network.parts[index]
         if part.shape.area:
-            fine = ground_points(part.shape, count)
+            fine = open_points(part.shape, count, self._scenario.area.buildings)
             seeds = ground_points(part.shape, max(count // self._params.coarsening, 1))
             cluster = np.unique(KDTree(seeds).query(fine)[1], return_inverse=True)[1]
         else:
             fine, cluster = shapely.get_coordinates(part.shape), np.zeros(1, dtype=np.int64)
         coarse = np.transpose([np.bincount(cluster, axis) for axis in fine.T]) / np.bincount(cluster)[:, None]
+        if self._scenario.area.buildings:  # the middle of some streets may be a house
+            coarse = fine[KDTree(fine).query(coarse)[1]]
         environment = self._scenario.area.regions[part.region].environment
         return _Sample(
             Receivers.of(fine, environment),

@@ -68,7 +68,7 @@ def test_capacity_is_that_of_the_fullest_true_cell(tmp_path, name, zones):
     layouts, users, link = (
         catalogue_of(scenario),
         users_on(SHAPES[name]),
-        Channel(scenario.settings).link("urban"),
+        Channel(scenario.settings, scenario.area).link("urban"),
     )
     for count in (1, 3, 7):
         stations = layouts.stations(0, count)

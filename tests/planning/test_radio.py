@@ -1,68 +1,108 @@
-"""The channel and one slot, against values that were computed independently."""
+"""Radio over hills and among buildings."""
+
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
-from scipy.integrate import quad
+import shapely
 
-from planning.physics.link import (
-    ENVIRONMENTS,
-    LIGHT_MPS,
-    Link,
-    transmit_power_w,
-    unit_disc_power_w,
-    user_power_w,
-)
-from planning.physics.one_slot import least_uav_rf, optimal_radius_m, recall_constant, static_uav_rf
-
-# x*, P1(x*), R* at 0.5 W and 0.1 users a square metre, and R* without the factor (4πf/c)².
-CHECK_VALUES = {
-    "suburban": (0.428832, 1.178922e-6, 45.3807, 455.168),
-    "urban": (1.155984, 5.441937e-6, 30.9602, 310.531),
-    "dense-urban": (1.849241, 3.951276e-5, 18.8607, 189.173),
-    "high-rise": (0.006619, 1.988170e-3, 7.0816, 71.028),
-}
-WITHOUT_FREE_SPACE_FACTOR_HZ = LIGHT_MPS / (4 * np.pi)
-URBAN = Link(ENVIRONMENTS["urban"])
+import uavplan
+from data.buildings import Buildings
+from flows.report.map_grid import Grid
+from flows.report.signal import signal
+from planning.physics.backhaul import Backhaul
+from planning.physics.channel import Channel, Receivers
+from planning.physics.link import path_loss
+from planning.sites.open_ground import open_points
+from tests.grounds import terrain_of
+from tests.networks import START, grid_sites, hourly, outage, write_network
 
 
-@pytest.mark.parametrize("name", CHECK_VALUES)
-def test_best_altitude_and_radius(name):
-    slope, power_w, radius_m, printed_m = CHECK_VALUES[name]
-    link = Link(ENVIRONMENTS[name])
-    assert link.slope == pytest.approx(slope, abs=1e-6)
-    assert unit_disc_power_w(link.slope, link) == pytest.approx(power_w, rel=1e-6)
-    assert optimal_radius_m(0.1, link, 0.5) == pytest.approx(radius_m, abs=1e-4)
-    bare = Link(ENVIRONMENTS[name], carrier_hz=WITHOUT_FREE_SPACE_FACTOR_HZ)
-    assert optimal_radius_m(0.1, bare, 0.5) == pytest.approx(printed_m, abs=1e-3)
+def ridge(crest_m, height_m, slope=0.5):
+    return terrain_of(
+        lambda x, y: (height_m - abs(x - crest_m) * slope).clip(0), (-2000, -2000, 4000, 3000), pixel_m=10
+    )
 
 
-def test_figure_5_without_the_free_space_factor():
-    link = Link(ENVIRONMENTS["suburban"], carrier_hz=WITHOUT_FREE_SPACE_FACTOR_HZ)
-    radius_m = optimal_radius_m(0.1, link, 5)
-    assert (radius_m, radius_m * link.slope) == pytest.approx((809.4, 347.1), abs=0.05)
+def over(scenario, **ground):
+    return replace(scenario, area=replace(scenario.area, **ground))
 
 
-@pytest.mark.parametrize("name", CHECK_VALUES)
-def test_no_altitude_beats_algorithm_1(name):
-    link = Link(ENVIRONMENTS[name])
-    assert unit_disc_power_w(np.linspace(0, 6, 3001), link).min() >= unit_disc_power_w(link.slope, link)
+def loss_db(scenario, stations, users):
+    stations = pd.DataFrame(stations, columns=["x_m", "y_m", "altitude_m"])
+    return uavplan.path_loss_db(scenario, stations, pd.DataFrame(users, columns=["x_m", "y_m"]))
 
 
-def test_disc_power_is_the_integral_over_its_users():
-    link = Link(ENVIRONMENTS["dense-urban"], rate_bps=3e4)
-    summed_w, _ = quad(lambda r: 0.002 * 2 * np.pi * r * user_power_w(r, 90, link), 0, 250)
-    assert transmit_power_w(0.002, 250, 90, link) == pytest.approx(summed_w, rel=1e-9)
+@pytest.fixture
+def flat(tmp_path):
+    return uavplan.load_scenario(write_network(tmp_path, tables=outage("M2")))
 
 
-def test_at_the_optimal_radius_the_transmitter_draws_as_much_as_the_airframe():
-    link = Link(ENVIRONMENTS["urban"], efficiency=0.25)
-    radius_m = optimal_radius_m(0.003, link, 7)
-    assert transmit_power_w(0.003, radius_m, radius_m * link.slope, link) / 0.25 == pytest.approx(7)
+def test_a_ridge_costs_its_knife_edge(flat):
+    v = (100 - (1.5 + 60) / 2) * np.sqrt(2 / (299.792458 / 2600) * (1 / 500 + 1 / 500))
+    edge_db = 6.9 + 20 * np.log10(np.hypot(v - 0.1, 1) + v - 0.1)
+    link = [(0, 0, 60)], [(1000, 0)]
+    assert loss_db(over(flat, terrain=ridge(500, 100)), *link) == pytest.approx(
+        loss_db(flat, *link) + edge_db, abs=0.3
+    )
 
 
-def test_theorem_1_is_the_least_static_uav_rf():
-    radii_m = optimal_radius_m(3, URBAN, 0.5) * np.linspace(0.5, 1.5, 101)
-    rates = static_uav_rf(3, radii_m, URBAN, 0.5, np.pi, 1)
-    assert rates.argmin() == 50
-    assert rates.min() == pytest.approx(least_uav_rf(3, recall_constant(URBAN, 0.5, np.pi, 1)))
-    assert rates.min() == pytest.approx(5.714160e-3, rel=1e-6)
+def test_the_difference_in_height_is_the_true_one(flat):
+    mean = path_loss(np.array(500.0), np.array(160.0), Channel(flat.settings, flat.area).link("urban"))
+    found = loss_db(over(flat, terrain=ridge(500, 100)), [(500, 0, 60)], [(1000, 0)])
+    assert found == pytest.approx(10 * np.log10(mean), abs=0.01)
+
+
+def test_pruning_finds_the_strongest_station(flat):
+    random = np.random.default_rng(0)
+    channel = Channel(flat.settings, over(flat, terrain=ridge(500, 100)).area)
+    users = Receivers.of(random.uniform(0, 1000, (300, 2)), "urban")
+    stations = random.uniform([0, 0, 40], [1000, 1000, 120], (6, 3))
+    assert channel.strongest(users, stations)[1] == pytest.approx(channel.loss(users, stations).min(axis=1))
+
+
+def test_a_ridge_moves_a_station(tmp_path):
+    sites = grid_sites()
+    folder = write_network(tmp_path, traffic=hourly(sites, M2B=160), depots=((100, 250),))
+    flat = uavplan.load_scenario(folder, {"plan.horizon": "1h", "radio.max_path_loss_db": 120})
+    hilly = over(flat, terrain=ridge(1280, 100, slope=2))
+    before, after = (uavplan.plan(each) for each in (flat, hilly))
+    users = open_points(flat.network.sectors[7].footprint, 100, None)
+    old, new = (loss_db(hilly, each.placements, users).min(axis=1) for each in (before, after))
+    assert (old > 120).mean() > 0.1
+    assert (new <= 120).mean() > 0.97
+    drawn = signal(hilly, after.placements[["x_m", "y_m", "altitude_m"]].to_numpy(), Grid.over(hilly.area))
+    assert sum(drawn["runs"][0][1::2]) > 0
+
+
+def test_a_building_shades_the_street_behind_it_and_holds_no_users(flat):
+    house = Buildings(np.array([shapely.box(100, -50, 140, 50)]), np.array([40.0]), np.array([40.0]))
+    front, behind = loss_db(over(flat, buildings=house), [(0, 0, 60)], [(-150, 0), (150, 0)])[:, 0]
+    assert front == pytest.approx(20 * np.log10(4 * np.pi * np.hypot(150, 60) / 0.1153) + 1, abs=0.01)
+    assert behind > front + 15
+    points = open_points(shapely.box(80, -60, 160, 60), 200, house)
+    assert len(points) > 180 and not shapely.intersects_xy(house.shapes[0], *points.T).any()
+
+
+def test_backhaul_needs_a_working_mast_in_sight(flat):
+    near, station = flat.with_keys("radio", backhaul_m=300), np.array([[1300, 200, 60.0]])
+    assert Backhaul(near, None, None).reaches(station).all()
+    during = Backhaul(near, START, START + pd.Timedelta("1h"))
+    assert len(during.key) == 5 and not during.reaches(station).any()
+    assert during.reaches(during.nearest(station)).all()
+    far = over(flat.with_keys("radio", backhaul_m=5000), terrain=ridge(1700, 90))
+    hidden, backhaul = np.array([[2000, 250, 40.0]]), Backhaul(far, None, None)
+    assert not backhaul.reaches(hidden).any() and backhaul.reaches(backhaul.nearest(hidden)).all()
+
+
+def test_positions_without_a_height_are_refused(flat):
+    table = pd.DataFrame({"x_m": [0], "y_m": [0]})
+    with pytest.raises(uavplan.InputError, match=r"stations.*altitude_m"):
+        uavplan.path_loss_db(flat, table, table)
+
+
+def test_a_plan_with_no_limit_on_the_radio_says_so(tmp_path):
+    folder = write_network(tmp_path, traffic=hourly(grid_sites(), M2B=160))
+    result = uavplan.plan(uavplan.load_scenario(folder, {"plan.horizon": "1h"}))
+    assert "no-radio-limit" in [each.code for each in result.warnings]

@@ -14,6 +14,7 @@ from flows.report.map_grid import Grid
 from flows.report.packing import averaged, differences, rounded, seconds, stride_within
 from flows.report.sections import Section
 from flows.report.sections.footprints import footprints
+from flows.report.signal import signal
 from flows.store.plan_tables import wide
 from flows.store.result import Result
 from flows.store.tables import positions
@@ -33,6 +34,8 @@ def section(result: Result) -> Section:
     points, (stations, origins, targets) = _distinct_points(result, moves, grid)
     layouts, held = _layouts(result, stations)
     short = _shortfalls(result)
+    distinct = result.placements.iloc[np.unique(stations, return_index=True)[1]]
+    heard = signal(result.scenario, positions(distinct, area.projection), grid)
     regions = [
         {
             "name": each.name,
@@ -59,6 +62,7 @@ def section(result: Result) -> Section:
         "points": points,
         "names": _names(result, stations) if by_sites else [],
         "layouts": layouts,
+        "signal": heard,
         "moves": {
             "slot": differences(_slots(moves["time"], result)),
             "from": differences(origins),
@@ -69,7 +73,16 @@ def section(result: Result) -> Section:
     passable = any(_passable(each, result) for each in area.zones)
     timed = any(each.start is not None or each.end is not None for each in area.zones)
     cut = moves["time"].iloc[-1] if len(moves) < len(result.moves) else None
-    return Section({"stride": stride, "moves_until": cut, "passable": passable, "timed": timed}, charts)
+    return Section(
+        {
+            "stride": stride,
+            "moves_until": cut,
+            "passable": passable,
+            "timed": timed,
+            "good_db": heard and heard["good_db"],
+        },
+        charts,
+    )
 
 
 def _zone(zone: Zone, result: Result, grid: Grid) -> dict[str, Any]:

@@ -13,7 +13,7 @@ function shade(share) {
 class MapPlan {
   constructor(map) {
     const [xs, ys, altitudes] = [map.points.x, map.points.y, map.points.altitude_m].map(accumulated);
-    const points = xs.map((x, index) => [x, ys[index], altitudes[index], map.names[index]]);
+    const points = xs.map((x, index) => [x, ys[index], altitudes[index], map.names[index], map.signal?.runs[index]]);
     const [from, to] = [map.moves.from, map.moves.to].map(accumulated);
     this.map = map;
     this.layouts = map.layouts.map((layout) => accumulated(layout).map((index) => points[index]));
@@ -58,6 +58,7 @@ function drawMap({ map, methods }, clock) {
     sectors = sites?.statesAt(slot);
     view.show(states, moves, sectors);
     view.showZones(slot);
+    if (map.signal) view.showSignal(byId("map-signal-on").checked);
     if (sites) describeSlot([sites.describe(slot, sectors, held[slot]), describeMoves(moves)], sites.rows(sectors));
     else describeRegions(states, moves, methods.demand.users[slot]);
     byId("map-time").textContent = clock.moment(slot * clock.slot_s);
@@ -75,6 +76,7 @@ function drawMap({ map, methods }, clock) {
     }));
   }
 
+  byId("map-signal-on")?.addEventListener("change", () => show(slider.valueAsNumber));
   slider.max = clock.slots - 1;
   slider.disabled = byId("map-play").disabled = clock.slots === 1;
   slider.addEventListener("input", () => show(slider.valueAsNumber));

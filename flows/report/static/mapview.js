@@ -19,7 +19,8 @@ class MapView {
   constructor(root, map) {
     Object.assign(this, { root, map, stations: [], moves: [] });
     this.world = svg(root, "g");
-    const [fills, cells, borders] = range(3).map(() => svg(this.world, "g"));
+    const [fills, cells, signal, borders] = range(4).map(() => svg(this.world, "g"));
+    this.signal = map.signal && svg(signal, "path", { id: "map-signal", class: "signal" });
     this.regions = map.regions.map((region, index) => {
       const d = outline(region.rings);
       if (map.sites) return { box: boxOf(region.rings), border: svg(borders, "path", { d, class: "border" }) };
@@ -90,6 +91,24 @@ class MapView {
     this.stations = states.flatMap((state) => state.stations);
     this.moves = moves;
     this.drawMarks();
+  }
+
+  // A station's runs count the cells that are weak and good by turns, row by row.
+  showSignal(shown) {
+    const { cell, columns } = this.map.signal;
+    const strips = [];
+    for (const [, , , , runs] of shown ? this.stations : []) {
+      const ends = accumulated(runs);
+      for (let index = 0; index < ends.length; index += 2) {
+        for (let at = ends[index]; at < ends[index + 1]; ) {
+          const length = Math.min(ends[index + 1] - at, columns - (at % columns));
+          strips.push(`M${at % columns} ${Math.floor(at / columns)}h${length}v1h${-length}z`);
+          at += length;
+        }
+      }
+    }
+    this.signal.setAttribute("transform", `scale(${cell})`);
+    this.signal.setAttribute("d", strips.join(""));
   }
 
   showZones(slot) {

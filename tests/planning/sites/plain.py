@@ -19,7 +19,7 @@ def grid_users(scenario, step_m=15):
 
 
 def losses(scenario, points, stations):
-    link = Channel(scenario.settings).link("urban")
+    link = Channel(scenario.settings, scenario.area).link("urban")
     return path_loss(cdist(points, stations[:, :2]), stations[:, 2], link), link.received_w
 
 

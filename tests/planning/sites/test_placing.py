@@ -31,7 +31,7 @@ def random_users(seed, hot=5, hours=1):
 def test_the_channel_is_eq_4_and_its_slopes_are_its_derivatives(tmp_path):
     scenario, points = uavplan.load_scenario(write_network(tmp_path)), np.array([[10, 20], [400, -90.0]])
     channel, users, station = (
-        Channel(scenario.settings),
+        Channel(scenario.settings, scenario.area),
         Receivers.of(points, "urban"),
         np.array([50, 70, 90.0]),
     )
