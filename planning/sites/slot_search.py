@@ -65,7 +65,7 @@ class SlotSearch:
         """As few stations as serve all who can be served, but no more than `most`."""
         best = self._grown(self._tried(start), most)
         best = self._thinned(best)
-        for _ in range(0 if self._world.channel.shaded else self._params.restarts):
+        for _ in range(self._params.restarts):
             count = len(best.stations) - 1
             if best.unserved or not self._fewest <= count <= self._params.most_neighbours:
                 break
@@ -121,10 +121,6 @@ class SlotSearch:
         best, needed, failures = self._without_idle(best), set(), 0
         # Where users rather than distance set the count, one failure says much about the other stations.
         patience = 1 if self._load > 0.8 * len(best.stations) else len(best.stations)
-        if (
-            self._world.channel.shaded
-        ):  # each try traces links, and the quietest stations are the likeliest to go
-            patience = 1
         while len(best.stations) > (1 if best.unserved else self._fewest) and failures < patience:
             order = [
                 at for at in np.argsort(best.service.users[0]) if best.stations[at].tobytes() not in needed

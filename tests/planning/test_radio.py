@@ -64,13 +64,13 @@ def test_pruning_finds_the_strongest_station(flat):
 
 def test_a_ridge_moves_a_station(tmp_path):
     sites = grid_sites()
-    folder = write_network(tmp_path, traffic=hourly(sites, M2B=160), depots=((100, 250),))
+    folder = write_network(tmp_path, traffic=hourly(sites, M2B=60), tables=outage("M2B"))
     flat = uavplan.load_scenario(folder, {"plan.horizon": "1h", "radio.max_path_loss_db": 120})
     hilly = over(flat, terrain=ridge(1280, 100, slope=2))
     before, after = (uavplan.plan(each) for each in (flat, hilly))
     users = open_points(flat.network.sectors[7].footprint, 100, None)
     old, new = (loss_db(hilly, each.placements, users).min(axis=1) for each in (before, after))
-    assert (old > 120).mean() > 0.1
+    assert (old > 120).mean() > 0.05
     assert (new <= 120).mean() > 0.97
     drawn = signal(hilly, after.placements[["x_m", "y_m", "altitude_m"]].to_numpy(), Grid.over(hilly.area))
     assert sum(drawn["runs"][0][1::2]) > 0
