@@ -19,6 +19,7 @@ from planning.fitting.family import PlanFamily
 from planning.fitting.giving_up import blamed
 from planning.methods import BUILT_IN
 from planning.methods.exact import too_large
+from planning.physics.airspace import Airspace
 from planning.physics.world import World
 from planning.plan import Placement, Plan, Unflown, stations_at
 from planning.regions.counts_to_plan import to_plan
@@ -51,7 +52,7 @@ class Planner:
 
     def __init__(self, scenario: Scenario, work: Work = IN_TURN) -> None:
         self.scenario, self._work, self.world = scenario, work, World(scenario)
-        self._placers: dict[World, RegionPlacer] = {}
+        self._placers: dict[tuple[Airspace, bool], RegionPlacer] = {}
         self._made_with: WeakKeyDictionary[Plan, tuple[AnyProblem, Integers]] = WeakKeyDictionary()
 
     def __getstate__(self) -> dict[str, object]:
@@ -117,9 +118,9 @@ class Planner:
         return epochs.cheapest(self.scenario.area, tried)
 
     def _regions_in(self, world: World) -> RegionPlacer:
-        if world not in self._placers:
-            self._placers[world] = RegionPlacer(self.scenario, world, self._work)
-        return self._placers[world]
+        if (key := (world.airspace, world.grounded)) not in self._placers:
+            self._placers[key] = RegionPlacer(self.scenario, world.as_in_paper(), self._work)
+        return self._placers[key]
 
     def plan(self, problem: AnyProblem, method: Method, compare: Sequence[str] = ()) -> Plan:
         """Publish one method's plan, and cost the others beside it."""
@@ -145,7 +146,7 @@ class Planner:
             plan = problem.to_plan(self.scenario.area, name, solved)
         else:
             plan = to_plan(problem, self.scenario.area, name, solved)
-        plan = replace(plan, notices=tuple(notices))
+        plan = replace(plan, notices=(*plan.notices, *notices))
         self._made_with[plan] = problem, chosen
         return plan
 

@@ -86,9 +86,7 @@ def fly_result(result: Result, work: Work = IN_TURN) -> Result:
     plan, flights, fleet_limited = work.step(
         "Fit the fleet", lambda: planner.fly(full, method, previous, not_before, handover)
     )
-    result = replace(
-        result.with_figures(with_plan(summary, plan)), **plan_tables(plan, scenario.area.projection)
-    )
+    result = replace(result.with_figures(with_plan(summary, plan)), **plan_tables(plan, scenario.area))
     return with_flights(result, flights, fleet_limited)
 
 

@@ -8,9 +8,9 @@ from data.scenario import Scenario
 from data.weather import Conditions
 from flows.report.wording import counted, period
 from flows.store.result import Result
+from planning.physics.air import MOST_WIND_OF_CRUISE
 
 _MOST_SPANS = 4
-_MOST_WIND_OF_CRUISE = 0.85
 
 
 def too_much_wind(result: Result) -> str:
@@ -25,7 +25,7 @@ def too_much_wind(result: Result) -> str:
     if len(spans) > _MOST_SPANS:
         when += f"; and {counted(len(spans) - _MOST_SPANS, 'more period')}"
     limit = f"The drone's limit is {drone.max_wind_mps:g} m/s (drone.max_wind_mps)"
-    headway_mps = _MOST_WIND_OF_CRUISE * drone.cruise_mps
+    headway_mps = MOST_WIND_OF_CRUISE * drone.cruise_mps
     if headway_mps < min(wind_mps, drone.max_wind_mps):
         limit += f", and at its cruise speed it makes headway in at most {headway_mps:.3g} m/s"
     elif max(wind_mps, gust_mps) <= drone.max_wind_mps:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from data.area import Projection
+from data.area import Area, Projection
 from data.arrays import Array
 from data.errors import InputError, Notice, listed
 from data.scenario import Scenario
@@ -50,8 +50,8 @@ def write_flights(folder: Path, flights: Flights, scenario: Scenario) -> None:
             asdict(each) | {"ready": each.ready.isoformat(), "point": place[0][:2]}
             for each, place in zip(flights.grounded, places, strict=True)
         ],
-        "landed": _records(flights.landed, projection),
-        "sorties": _records(flights.sorties, projection),
+        "landed": _records(flights.landed, scenario.area),
+        "sorties": _records(flights.sorties, scenario.area),
     }
     (folder / STATE_FILE).write_text(json.dumps(state, allow_nan=False) + "\n", "utf-8")
     if projection.geographic:
@@ -90,10 +90,10 @@ def crew_notices(flights: Flights, scenario: Scenario) -> list[Notice]:
     notices = []
     if blocked := _blocked(flights, scenario):
         message = (
-            f"A failsafe flies straight home, and that may cross a no-fly zone in "
+            f"A failsafe flies straight home, and that may cross a no-fly zone, a hill or a building in "
             f"{_concerned(blocked, flights)} Have the pilot ready to take over and fly round, or set the "
             "failsafe to retrace the track or to land. The column way_home_crosses of sorties.csv names each "
-            "sortie's zones."
+            "sortie's obstacles."
         )
         notices.append(Notice("way-home", message))
     if not (flights.sorties and scenario.area.projection.geographic):  # there are no missions
@@ -123,7 +123,8 @@ def tracks_frame(flights: Flights, scenario: Scenario) -> pd.DataFrame:
             "time": (launches + pd.to_timedelta(elapsed_ms, unit="ms")).tz_convert(
                 scenario.settings.timezone
             ),
-            **position_columns(points, scenario.area.projection),
+            **position_columns(_above_ground(points, scenario.area), scenario.area.projection),
+            "elevation_m": points[:, 2].round(3) + 0.0,
         }
     )
 
@@ -142,6 +143,10 @@ def _concerned(zones: dict[str, tuple[str, ...]], flights: Flights) -> str:
     return f"{count} ({listed(zones, 3)}): {listed(names)}."
 
 
+def _above_ground(points: Array, area: Area) -> Array:
+    return area.with_altitude(points).clip([-np.inf, -np.inf, 0])
+
+
 def _stored(tracks: Sequence[Array], projection: Projection) -> list[list[list[float]]]:
     """Tracks rounded as in the CSV files, so that a repeated sortie is the same to the last digit."""
     rows = pd.DataFrame(position_columns(np.vstack([np.empty((0, 3)), *tracks]), projection)).to_numpy(float)
@@ -150,12 +155,16 @@ def _stored(tracks: Sequence[Array], projection: Projection) -> list[list[list[f
     ]
 
 
-def _records(sorties: Sequence[Sortie], projection: Projection) -> list[dict[str, Any]]:
+def _records(sorties: Sequence[Sortie], area: Area) -> list[dict[str, Any]]:
     return [
         {name: getattr(each, name) for name in _PLAIN_FIELDS}
         | {"regions": each.regions, "launch": each.launch.isoformat()}
         | {"elapsed_s": each.elapsed_s.tolist(), "track": track}
-        for each, track in zip(sorties, _stored([each.track for each in sorties], projection), strict=True)
+        for each, track in zip(
+            sorties,
+            _stored([_above_ground(each.track, area) for each in sorties], area.projection),
+            strict=True,
+        )
     ]
 
 
@@ -179,7 +188,9 @@ def _flights(state: dict[str, Any], file: Path, scenario: Scenario) -> Flights:
             **{name: record[name] for name in _PLAIN_FIELDS},
             launch=pd.Timestamp(record["launch"]).tz_convert(timezone),
             elapsed_s=elapsed_s,
-            track=np.column_stack([projection.to_metres(track[:, :2]), track[:, 2]]),
+            track=scenario.area.with_elevation(
+                np.column_stack([projection.to_metres(track[:, :2]), track[:, 2]])
+            ),
             regions=tuple(record["regions"]),
         )
 

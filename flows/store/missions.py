@@ -1,7 +1,7 @@
 """One QGroundControl `.plan` for each sortie.
 
 The format is that of the QGroundControl developer guide ("Plan File Format"), and the commands are
-MAVLink's common set. Altitudes are above the launch point, which is the model's flat ground.
+MAVLink's common set. Altitudes are above the launch point.
 """
 
 import json
@@ -29,6 +29,7 @@ _GROUND_SPEED, _SAME_THROTTLE = 1, -1
 _STILL_M = 0.02
 # ArduPilot keeps a hold in whole seconds.
 _LEAST_HOLD_S = 0.5001
+_SAME_S = 0.15
 
 Json = dict[str, Any]
 
@@ -52,7 +53,8 @@ def write_missions(folder: Path, sorties: Sequence[Sortie], scenario: Scenario) 
 
 
 def _mission(sortie: Sortie, scenario: Scenario) -> Json:
-    places = np.column_stack([_lat_lon(sortie.track, scenario.area), sortie.track[:, 2].round(2)]).tolist()
+    heights_m = (sortie.track[:, 2] - sortie.track[0, 2]).round(2)
+    places = np.column_stack([_lat_lon(sortie.track, scenario.area), heights_m]).tolist()
     cruise_mps = scenario.settings.drone.cruise_mps
     items = [
         {"type": "SimpleItem", "doJumpId": number, "autoContinue": True, **item}
@@ -65,7 +67,7 @@ def _mission(sortie: Sortie, scenario: Scenario) -> Json:
         "globalPlanAltitudeMode": _RELATIVE_ALTITUDE_MODE,
         "cruiseSpeed": cruise_mps,
         "hoverSpeed": cruise_mps,
-        "plannedHomePosition": places[0],
+        "plannedHomePosition": [*places[0][:2], round(sortie.track[0, 2], 2)],
         "items": items,
     }
 
@@ -87,16 +89,22 @@ def _items(sortie: Sortie, places: list[list[float]], energy: EnergyModel) -> It
     holds_s = [round(each) if each >= _LEAST_HOLD_S else 0 for each in holds_s]
     yield _go(TAKE_OFF, places[1])
     speed_mps = energy.drone.cruise_mps
-    yield {
-        "command": CHANGE_SPEED,
-        "frame": _FRAME_MISSION,
-        "params": [_GROUND_SPEED, speed_mps, _SAME_THROTTLE, 0, 0, 0, 0],
-    }
+    yield _speed(speed_mps)
     if holds_s[0]:
         yield _go(WAYPOINT, places[1], holds_s[0])
     for at, hold_s in zip(moves, holds_s[1:], strict=True):
+        # Into the wind a leg is slower, and the separation rests on its timing.
+        climb_s = float(energy.move_s(0, steps[at, 2]))
+        if abs(max(levels_m[at] / speed_mps, climb_s) - seconds[at]) > _SAME_S:
+            speed_mps = min(max(round(levels_m[at] / seconds[at], 2), 0.01), energy.drone.cruise_mps)
+            yield _speed(speed_mps)
         yield _go(WAYPOINT, places[at + 1], hold_s)
     yield _go(LAND, places[-1])
+
+
+def _speed(speed_mps: float) -> Json:
+    params = [_GROUND_SPEED, speed_mps, _SAME_THROTTLE, 0, 0, 0, 0]
+    return {"command": CHANGE_SPEED, "frame": _FRAME_MISSION, "params": params}
 
 
 def _go(command: int, place: list[float], seconds: float = 0) -> Json:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from data.area import Projection
+from data.area import Area, Projection
 from data.demand import Demand, drone_demand
 from data.forecast import Forecast, Holdout
 from data.traffic import Traffic, tidy
@@ -16,7 +16,7 @@ from flows.store.tables import position_columns, positions
 from planning.plan import Move, Placement, Plan
 
 
-def plan_tables(plan: Plan, projection: Projection) -> dict[str, Any]:
+def plan_tables(plan: Plan, area: Area) -> dict[str, Any]:
     """A result's `demand`, `counts`, `placements` and `moves`, and by sites the tables of sectors."""
     timezone, loads = str(plan.demand.edges.tz), plan.demand.sectors
     return {
@@ -24,8 +24,8 @@ def plan_tables(plan: Plan, projection: Projection) -> dict[str, Any]:
         "sector_forecast": loads and forecast_table(loads.forecast).rename(columns={"region": "sector"}),
         "demand": plan.demand.to_frame(),
         "counts": tidy(dict(plan.counts)),
-        "placements": _placements_table(plan.placements, projection, timezone),
-        "moves": _moves_table(plan.moves, projection, timezone),
+        "placements": _placements_table(plan.placements, area, timezone),
+        "moves": _moves_table(plan.moves, area.projection, timezone),
     }
 
 
@@ -93,7 +93,7 @@ def stored_placements(result: Result, projection: Projection) -> tuple[Placement
     )
 
 
-def _placements_table(placements: Sequence[Placement], projection: Projection, timezone: str) -> pd.DataFrame:
+def _placements_table(placements: Sequence[Placement], area: Area, timezone: str) -> pd.DataFrame:
     sizes = [len(each.stations) for each in placements]
     points = np.concatenate([np.empty((0, 3)), *(each.stations for each in placements)])
     return pd.DataFrame(
@@ -101,11 +101,12 @@ def _placements_table(placements: Sequence[Placement], projection: Projection, t
             "start": _times([each.start for each in placements], timezone).repeat(sizes),
             "end": _times([each.end for each in placements], timezone).repeat(sizes),
             "region": _texts([each.region for each in placements]).repeat(sizes),
-            **position_columns(points, projection),
+            **position_columns(points, area.projection),
             "station": _texts(
                 [f"S{each + 1:02}" for each in pd.MultiIndex.from_arrays(points.T).factorize()[0]]
             ),
             "kind": _texts(["battery"] * len(points)),
+            "elevation_m": area.with_elevation(points)[:, 2].round(3),
             "transmit_w": np.repeat(np.array([each.transmit_w for each in placements], dtype=float), sizes),
         }
     )

@@ -50,7 +50,7 @@ class _Setting:
 
 def write_vehicle_settings(folder: Path, scenario: Scenario) -> list[Notice]:
     """A value that an autopilot does not take is written as the nearest that it does, and gets a notice."""
-    drone = scenario.settings.drone
+    drone = _over_hills(scenario)
     ardupilot = [
         "# What this plan relies on, for ArduCopter 4.5.",
         *(f"{each.name},{each.text}" for each in _ardupilot(drone)),
@@ -84,6 +84,15 @@ def settings_notices(scenario: Scenario) -> list[Notice]:
             )
             notices.append(Notice("vehicle-settings", message))
     return notices
+
+
+def _over_hills(scenario: Scenario) -> Drone:
+    """An autopilot counts its ceiling from the launch point, so it is raised by the highest ground."""
+    drone, area = scenario.settings.drone, scenario.area
+    if not area.terrain or drone.max_altitude_m is None:
+        return drone
+    rise_m = float(area.terrain.heights_m.max() - area.ground_m(area.depot_points).min())
+    return drone.model_copy(update={"max_altitude_m": drone.max_altitude_m + round(rise_m)})
 
 
 def _fault(setting: _Setting) -> str:

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial.distance import cdist
 
 from data.area import Zone
 from data.arrays import Array
@@ -14,9 +15,11 @@ from planning.flights.reservations import Reservations, closest, exposed, motion
 from planning.flights.rules import ROUNDING_M, Rules
 from planning.flights.scheduling.holds import Hold, gaps, held_spans
 from planning.flights.sorties import Sortie
+from planning.physics.airspace import DEPOT_AREA_M
+from planning.physics.profile import TOLERANCE_M
 from planning.physics.world import World
 
-Kind = Literal["separation", "gap", "reserve", "ceiling", "floor", "zone"]
+Kind = Literal["separation", "gap", "reserve", "ceiling", "floor", "zone", "building", "wind"]
 _SLACK_M = ROUNDING_M / 10
 
 
@@ -104,11 +107,24 @@ class Audit:
         middle_s = float(times_s.mean())
         if sortie.energy_wh * 3600 + timing_s * world.energy.hover_w > world.energy.usable_j * 1.0005:
             yield Fault("reserve", sortie, middle_s, "lands with less than its reserve")
-        if track[:, 2].max() > world.airspace.ceiling_m + _SLACK_M:
-            yield Fault("ceiling", sortie, middle_s, "flies above the ceiling")
+        if world.during(max(sortie.launch, self._zero), max(sortie.landing, self._zero)).grounded:
+            yield Fault("wind", sortie, middle_s, "flies in too much wind")
+        airspace, slack_m = world.airspace, _SLACK_M + 2 * TOLERANCE_M * bool(world.area.terrain)
+        if airspace.uneven:
+            times_s, track = _finely(times_s, track, airspace.step_m)
+        elevations_m, track = track[:, 2], world.area.with_altitude(track)
+        if track[:, 2].max() > airspace.ceiling_m + slack_m:
+            yield Fault("ceiling", sortie, float(times_s[track[:, 2].argmax()]), "flies above the ceiling")
         away = exposed(times_s, track, world.area.depot_points)
-        if (away[:, 4, None] + away[:, 7, None] * away[:, :2] < world.airspace.lowest_m - _SLACK_M).any():
+        if (away[:, 4, None] + away[:, 7, None] * away[:, :2] < airspace.lowest_m - slack_m).any():
             yield Fault("floor", sortie, middle_s, "flies below the lowest altitude")
+        if buildings := world.area.buildings:
+            clearance_m = world.energy.drone.clearance_m - ROUNDING_M
+            outside = cdist(track[:, :2], world.area.depot_points[:, :2]).min(axis=1) > DEPOT_AREA_M
+            if (
+                elevations_m[outside] < buildings.highest_roof_m(track[outside], clearance_m) + clearance_m
+            ).any():
+                yield Fault("building", sortie, middle_s, "comes too near a building")
         for zone in sorted(self._cores.query(shapely.linestrings(track[:, :2]), "intersects").tolist()):
             if (
                 moment_s := self._entry_s(
@@ -141,3 +157,13 @@ class Audit:
             core, *ends[:, 0].T
         )
         return float(spans_s[kept][inside, 0].min()) if inside.any() else None
+
+
+def _finely(times_s: Array, track: Array, step_m: float) -> tuple[Array, Array]:
+    """The same flight with a corner at least every so far over the ground."""
+    parts = (np.hypot(*np.diff(track[:, :2], axis=0).T) // step_m + 1).astype(int)
+    places = np.concatenate(
+        [*(at + np.arange(count) / count for at, count in enumerate(parts)), [len(parts)]]
+    )
+    fine = [np.interp(places, np.arange(len(track)), axis) for axis in (times_s, *track.T)]
+    return fine[0], np.column_stack(fine[1:])

@@ -18,6 +18,7 @@ from planning.flights.sorties import Sortie
 
 # Over most trees and houses. A higher one would take a returning drone up through the others' tracks.
 _RETURN_HEIGHT_M = 30.0
+_SPARE_M = 5.0
 
 
 def return_height_m(drone: Drone) -> float:
@@ -34,22 +35,51 @@ def swept(*corners: Array) -> NDArray[np.object_]:
 def blocked_ways_home(
     sorties: Sequence[Sortie], area: Area, drone: Drone, timing_s: float = 0.0
 ) -> dict[str, tuple[str, ...]]:
-    """By sortie, the zones that its way home crosses from some point of its track. Others are left out.
+    """By sortie, what its way home crosses from some point of its track. Others are left out.
 
     Each sortie may run `timing_s` early or late. A leg counts whole, with all its heights and times.
     """
+    zones = _zones_crossed(sorties, area, drone, timing_s)
+    found = {each.id: (*zones.get(each.id, ()), *_ground_met(each, area, drone)) for each in sorties}
+    return {name: each for name, each in found.items() if each}
+
+
+def _ground_met(sortie: Sortie, area: Area, drone: Drone) -> list[str]:
+    """A way home is level, so it runs into whatever is higher than where it starts."""
+    if not (area.terrain or area.buildings):
+        return []
+    home, corners = sortie.track[0], np.unique(sortie.track, axis=0)
+    starts = np.vstack([corners, (sortie.track[1:] + sortie.track[:-1]) / 2])
+    starts[:, 2] = np.maximum(starts[:, 2], home[2] + return_height_m(drone))
+    found = []
+    if area.terrain:
+        count = int(np.hypot(*(starts - home)[:, :2].T).max() / area.terrain.pixel_m) + 2
+        found += ["a hill"] * bool(
+            (area.ground_m(np.linspace(home, starts, count)) + _SPARE_M > starts[:, 2]).any()
+        )
+    if area.buildings:
+        line, building = area.buildings.tree.query(swept(starts, home), "intersects")
+        found += ["a building"] * bool((area.buildings.roofs_m[building] + _SPARE_M > starts[line, 2]).any())
+    return found
+
+
+def _zones_crossed(
+    sorties: Sequence[Sortie], area: Area, drone: Drone, timing_s: float
+) -> dict[str, tuple[str, ...]]:
     if not sorties or not area.zones:
         return {}
     zero, zones = sorties[0].launch, area.zones
     owner = np.repeat(np.arange(len(sorties)), [len(each.track) - 1 for each in sorties])
     home = np.array([each.track[0] for each in sorties])[owner]
-    corners = [np.column_stack([each.track[:, :3], each.clock_s(zero)]) for each in sorties]
+    corners = [np.column_stack([area.with_altitude(each.track), each.clock_s(zero)]) for each in sorties]
     first, last = np.vstack([each[:-1] for each in corners]), np.vstack([each[1:] for each in corners])
 
     low_m, high_m = np.sort([first[:, 2], last[:, 2]], axis=0)
     level_low_m, level_high_m = np.maximum([low_m, high_m], return_height_m(drone))
+    if area.terrain:  # the ground falls and rises under a level way
+        level_low_m, level_high_m = np.zeros(len(home)), level_high_m + np.ptp(area.terrain.heights_m)
     away_m = np.maximum(*(np.hypot(*(each[:, :2] - home[:, :2]).T) for each in (first, last)))
-    home_s = (level_low_m - low_m) / drone.climb_mps + away_m / drone.cruise_mps
+    home_s = (level_low_m - low_m).clip(0) / drone.climb_mps + away_m / drone.cruise_mps
     from_s, until_s = first[:, 3] - timing_s, last[:, 3] + home_s + timing_s
     stages = (
         (swept(first, last), low_m, level_low_m, until_s),

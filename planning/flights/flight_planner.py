@@ -120,7 +120,7 @@ class FlightPlanner:
         for sortie in self._fixed:
             reserved.book(exposed(sortie.clock_s(self.zero), sortie.track, self.legs.depots))
         fixed = tracks_of(self._holding, self.zero)
-        holds = taken_over(plan_holds(placements, self.zero), fixed, self.legs)
+        holds = taken_over(plan_holds(placements, self.zero, self.scenario.area), fixed, self.legs)
         hovers, failures = book_hovers(
             open_holds(holds, fixed, self.legs), self.legs, reserved, self.not_before_s
         )
@@ -196,7 +196,7 @@ class FlightPlanner:
             self.zero + pd.Timedelta(seconds=min(max(each, first_s), last_s))
             for each in (failure.start_s, failure.end_s)
         )
-        return Unflown(hold.region, hold.station, start, end, failure.cause)
+        return Unflown(hold.region, self.scenario.area.with_altitude(hold.station), start, end, failure.cause)
 
 
 def _failure(fault: Fault, tracks: Mapping[Sortie, RoutedFlight]) -> Failure:

@@ -23,7 +23,10 @@ def lead_s(scenario: Scenario) -> float:
         routes_m = [_shortest_m(point, area.depot_points, layer) for point in points[layer.outside(points)]]
         farthest_m = max(filter(np.isfinite, routes_m), default=0) + between_m
         level_m = min(farthest_m, energy.useful_range_m(airspace.lowest_m))
-        longest_s = max(longest_s, energy.move_s([level_m, 0], [0, world.highest_station_m(region)]).sum())
+        rise_m = world.highest_station_m(region) + np.ptp(
+            area.ground_m(np.vstack([points, area.depot_points[:, :2]]))
+        )
+        longest_s = max(longest_s, energy.move_s([level_m, 0], [0, rise_m]).sum())
     return float(np.ceil(1.1 * longest_s + 3 * Rules(energy, fleet.separation_m, fleet.timing_s).step_s))
 
 

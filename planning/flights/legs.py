@@ -66,12 +66,12 @@ class Leg:
 class LegBuilder:
     """Makes legs for one drone in one world, each only once. They leave at time 0.
 
-    Where the zones allow no leg of a variant, there is None.
+    Points are in elevation. Where the airspace or the wind allows no leg of a variant, there is None.
     """
 
     def __init__(self, world: World, rules: Rules, zero: pd.Timestamp) -> None:
         self.rules, self.world, self._zero = rules, world, zero
-        self.depots, self.airspace = world.area.depot_points, world.airspace
+        self.depots, self.airspace = world.area.with_elevation(world.area.depot_points), world.airspace
         self._builders = {world: self}
         self._legs: dict[tuple[bytes, bytes, int], Leg | None] = {}
         self._hovers: dict[bytes, Array] = {}
@@ -149,7 +149,7 @@ class LegBuilder:
             ways = corners_between(
                 self.airspace, origin, target, Detour(first, last, along, aside), takes_off, lands
             )
-            legs = [self._flown(each, takes_off, lands) for each in ways]
+            legs = [] if self.world.grounded else [self._flown(each, takes_off, lands) for each in ways]
             self._legs[key] = min(legs, key=lambda leg: leg.energy_j, default=None)
         return self._legs[key]
 

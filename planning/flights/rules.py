@@ -8,8 +8,6 @@ import numpy as np
 
 from planning.physics.energy import EnergyModel
 
-DEPOT_AREA_M = 50.0
-"""Within this distance of a depot, neither the separation nor the lowest altitude applies."""
 GRACE_S = 180.0
 """How long a new station may stand empty."""
 ON_STATION_M = 20.0

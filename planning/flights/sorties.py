@@ -1,4 +1,4 @@
-"""What flights are made of. Positions are (x, y, altitude) in metres on the area's plane."""
+"""What flights are made of. Positions are (x, y, elevation) in metres on the area's plane."""
 
 from collections import Counter
 from dataclasses import dataclass

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from data.arrays import Array
 from data.settings.hardware import Drone
+from planning.physics.air import Air, heading_of
 
 # A sortie that could stay for less than this share of its battery would need a relief almost at once.
 _USEFUL_SHARE = 0.2
@@ -16,21 +17,24 @@ _USEFUL_SHARE = 0.2
 _LEVEL_MPS2, _VERTICAL_MPS2, _TAKE_OFF_MPS2, _EASING_S = 2.5, 1.0, 2.5, 3.0
 SLOW_LANDING_M, _SLOW_LANDING_S = 10.0, 25.5
 """The last part of a landing, and its time with the touchdown."""
+_STILL = Air()
 
 
 @dataclass(frozen=True)
 class EnergyModel:
-    """One kind of drone. A flight's energy and time may depend on which way it goes."""
+    """One kind of drone in some air. A flight with no `heading` is taken to go the worst way."""
 
     drone: Drone
+    air: Air = _STILL
 
     @property
     def hover_w(self) -> float:
-        return self.drone.hover_w
+        return self.drone.hover_w * self.air.power_factor
 
     @cached_property
     def battery_j(self) -> float:
-        return self.drone.battery_wh * 3600
+        """After wear and the cold."""
+        return self.drone.battery_wh * 3600 * self.air.charge_share
 
     @cached_property
     def usable_j(self) -> float:
@@ -45,23 +49,28 @@ class EnergyModel:
         """What so many drones draw on station while they send so much between them, eq. (14)."""
         return np.multiply(count, self.hover_w) + np.divide(sent_w, self.drone.amplifier_efficiency)
 
-    def round_trip_j(self, distance_m: ArrayLike, altitude_m: ArrayLike) -> Array:
-        return self.move_j(distance_m, altitude_m) + self.move_j(distance_m, np.negative(altitude_m))
+    def round_trip_j(
+        self, distance_m: ArrayLike, rise_m: ArrayLike, heading: ArrayLike | None = None
+    ) -> Array:
+        heading = self._worst_heading if heading is None else heading
+        back_j = self.move_j(distance_m, np.negative(rise_m), np.add(heading, np.pi))
+        return self.move_j(distance_m, rise_m, heading) + back_j
 
-    def move_j(self, distance_m: ArrayLike, rise_m: ArrayLike) -> Array:
+    def move_j(self, distance_m: ArrayLike, rise_m: ArrayLike, heading: ArrayLike | None = None) -> Array:
         """Level flight over a distance plus a climb or a descent, eq. (41). Arguments broadcast."""
         drone, rise_m = self.drone, np.asarray(rise_m)
         climb_j = rise_m * (drone.climb_w / drone.climb_mps)
         descent_j = rise_m * -(drone.descent_w / drone.descent_mps)
-        return np.multiply(distance_m, drone.cruise_w / drone.cruise_mps) + np.maximum(climb_j, descent_j)
+        level_j = np.multiply(distance_m, drone.cruise_w / self.air.ground_mps(drone.cruise_mps, heading))
+        return (level_j + np.maximum(climb_j, descent_j)) * self.air.power_factor
 
-    def move_s(self, distance_m: ArrayLike, rise_m: ArrayLike) -> Array:
+    def move_s(self, distance_m: ArrayLike, rise_m: ArrayLike, heading: ArrayLike | None = None) -> Array:
         """The least time for the same flight, which climbs or descends on its way."""
-        return self._axis_times_s(distance_m, rise_m).max(axis=0)
+        return self._axis_times_s(distance_m, rise_m, heading).max(axis=0)
 
     def segments_s(self, track: Array) -> Array:
         """The least time for each segment of a track, shaped (corner, 3)."""
-        return self.move_s(*_segments_m(track))
+        return self.move_s(*_segments(track))
 
     def ramp_s(self, step_m: Array, duration_s: float) -> float:
         """The time that a start or a stop loses, on a segment that is flown at constant speed in between."""
@@ -99,27 +108,37 @@ class EnergyModel:
 
     def flown_j(self, times_s: Array, track: Array) -> float:
         """Each segment's move energy, plus hovering for any time left over."""
-        segments_m = _segments_m(track)
-        left_over_s = np.maximum(np.diff(times_s) - self._axis_times_s(*segments_m).sum(axis=0), 0)
-        return float(self.move_j(*segments_m).sum() + self.hover_w * left_over_s.sum())
+        segments = _segments(track)
+        left_over_s = np.maximum(np.diff(times_s) - self._axis_times_s(*segments).sum(axis=0), 0)
+        return float(self.move_j(*segments).sum() + self.hover_w * left_over_s.sum())
 
     def range_m(self, energy_j: float, altitude_m: float) -> float:
         """The longest route to a station at this altitude that so much energy flies both ways."""
         level_j = max(energy_j - self.move_j(0, [altitude_m, -altitude_m]).sum(), 0)
-        per_metre_j = self.move_j(2, 0)
+        per_metre_j = self.round_trip_j(1, 0)
         return float(level_j / per_metre_j) if per_metre_j else np.inf
 
     def useful_range_m(self, altitude_m: float) -> float:
         """The longest route from a depot after which a drone can still hover usefully and come home."""
         return self.range_m(self.usable_j * (1 - _USEFUL_SHARE), altitude_m)
 
-    def _axis_times_s(self, distance_m: ArrayLike, rise_m: ArrayLike) -> Array:
+    @cached_property
+    def _worst_heading(self) -> float:
+        """For a flight there and back."""
+        headings = np.radians(np.arange(180.0))
+        return float(headings[np.argmax(self.round_trip_j(np.ones(len(headings)), 0, headings))])
+
+    def _axis_times_s(self, distance_m: ArrayLike, rise_m: ArrayLike, heading: ArrayLike | None) -> Array:
         """Shaped (2, ...): the time of the level part and of the vertical part, each at full speed."""
         drone, rise_m = self.drone, np.asarray(rise_m)
         vertical_s = np.maximum(rise_m / drone.climb_mps, -rise_m / drone.descent_mps)
-        return np.array(np.broadcast_arrays(np.divide(distance_m, drone.cruise_mps), vertical_s))
+        return np.array(
+            np.broadcast_arrays(
+                np.divide(distance_m, self.air.ground_mps(drone.cruise_mps, heading)), vertical_s
+            )
+        )
 
 
-def _segments_m(track: Array) -> tuple[Array, Array]:
+def _segments(track: Array) -> tuple[Array, Array, Array]:
     steps = track[1:] - track[:-1]
-    return np.hypot(steps[:, 0], steps[:, 1]), steps[:, 2]
+    return np.hypot(steps[:, 0], steps[:, 1]), steps[:, 2], heading_of(steps)

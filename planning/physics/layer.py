@@ -96,8 +96,8 @@ class Layer:
         obstacles = obstacles if self._bounds.contains(obstacles) else obstacles & self._bounds.buffer(50)
         if (corners := shapely.get_num_coordinates(obstacles)) > MOST_CORNERS:
             raise InputError(
-                f"area.no_fly: the zones near the area have {corners:,} corners, even when simplified, "
-                f"and the limit is {MOST_CORNERS:,}. Merge them into fewer shapes, or plan the area in parts."
+                f"area.no_fly: the zones and tall buildings have {corners:,} corners, even when simplified, "
+                f"and the limit is {MOST_CORNERS:,}. Merge zones, raise the ceiling, or plan in parts."
             )
         return VisibilityGraph(obstacles, self._bounds)
 

@@ -10,6 +10,8 @@ from scipy.spatial.distance import cdist
 
 from data.area import Area
 from data.arrays import Array, Integers
+from data.terrain import Terrain
+from planning.physics.air import heading_of
 from planning.physics.energy import EnergyModel
 from planning.physics.visibility_graph import VisibilityGraph
 from planning.plan import Move
@@ -17,13 +19,13 @@ from planning.plan import Move
 
 @dataclass(frozen=True, eq=False)
 class Stations:
-    """Rows of (x, y, altitude, energy of a launch to it, energy of a landing from it, nearest depot)."""
+    """Rows of (x, y, altitude, energy of its launch and of its landing, nearest depot, elevation)."""
 
     rows: Array
 
     @staticmethod
     def joined(parts: Sequence["Stations"]) -> "Stations":
-        return Stations(np.concatenate([part.rows for part in parts]) if parts else np.empty((0, 6)))
+        return Stations(np.concatenate([part.rows for part in parts]) if parts else np.empty((0, 7)))
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -31,6 +33,11 @@ class Stations:
     @property
     def points(self) -> Array:
         return self.rows[:, :3]
+
+    @property
+    def places(self) -> Array:
+        """Rows of (x, y, elevation)."""
+        return self.rows[:, [0, 1, 6]]
 
     @property
     def launch_j(self) -> Array:
@@ -58,9 +65,11 @@ class Assignment:
 class Mover:
     """Moves one kind of drone between stations and depots in one airspace."""
 
-    def __init__(self, energy: EnergyModel, depots: Array, routes: VisibilityGraph) -> None:
-        self.energy = energy
-        self.depots = depots
+    def __init__(
+        self, energy: EnergyModel, depots: Array, routes: VisibilityGraph, terrain: Terrain | None = None
+    ) -> None:
+        self.energy, self._terrain = energy, terrain
+        self.depots = self._places(depots)
         self.routes = routes
 
     def stations(self, points: Array, strict: bool = False) -> Stations:
@@ -73,15 +82,24 @@ class Mover:
         ).reshape(len(points), len(self.depots))
         cut_off = np.isinf(distances_m).all(axis=1) & (not strict)
         distances_m[cut_off] = cdist(points[cut_off, :2], self.depots[:, :2])
-        nearest_m = distances_m.min(axis=1)
-        launch_j = self.energy.move_j(nearest_m, points[:, 2])
-        landing_j = self.energy.move_j(nearest_m, -points[:, 2])
-        return Stations(np.column_stack([points, launch_j, landing_j, distances_m.argmin(axis=1)]))
+        places = self._places(points)
+        ways = distances_m, places[:, 2, None] - self.depots[:, 2], heading_of(places[:, None] - self.depots)
+        launch_j, landing_j = (
+            self.energy.move_j(*ways),
+            self.energy.move_j(ways[0], -ways[1], ways[2] + np.pi),
+        )
+        depot = np.lexsort((distances_m, launch_j + landing_j))[:, 0]
+        own = np.arange(len(points)), depot
+        return Stations(np.column_stack([points, launch_j[own], landing_j[own], depot, places[:, 2]]))
+
+    def _places(self, points: Array) -> Array:
+        return points + self._terrain.at(points)[:, None] * [0, 0, 1] if self._terrain else points
 
     def _straight_extra_j(self, before: Stations, after: Stations) -> Array:
         """Shaped (before, after): what a straight flight takes beyond a landing and a launch, if negative."""
-        old, new = before.points, after.points
-        extra_j = self.energy.move_j(cdist(old[:, :2], new[:, :2]), new[:, 2] - old[:, 2, None])
+        old, new = before.places, after.places
+        heading = heading_of(new - old[:, None]) if self.energy.air.winds else None
+        extra_j = self.energy.move_j(cdist(old[:, :2], new[:, :2]), new[:, 2] - old[:, 2, None], heading)
         extra_j -= before.landing_j[:, None]
         extra_j -= after.launch_j
         return np.minimum(extra_j, 0, out=extra_j)
@@ -109,19 +127,19 @@ class Mover:
             routed[rows] = True
             which, columns = np.nonzero(extra_j[rows] < 0)
             pairs = rows[which], columns
-            flown_j = self._routed_j(before.points[pairs[0]], after.points[columns])
+            flown_j = self._routed_j(before.places[pairs[0]], after.places[columns])
             extra_j[pairs] = np.fmin(flown_j - before.landing_j[pairs[0]] - after.launch_j[columns], 0)
         return self.priced(before, after, origins, targets)
 
     def priced(self, before: Stations, after: Stations, origins: Integers, targets: Integers) -> Assignment:
         """What it takes if just these drones fly on, whether that is the cheapest way or not."""
-        flown_j = self._routed_j(before.points[origins], after.points[targets])
+        flown_j = self._routed_j(before.places[origins], after.places[targets])
         total_j = flown_j.sum() + _others(before.landing_j, origins) + _others(after.launch_j, targets)
         return Assignment(origins, targets, flown_j, float(total_j))
 
     def _routed_j(self, origins: Array, targets: Array) -> Array:
         lengths_m = self.routes.lengths_m(origins, targets)
-        return self.energy.move_j(lengths_m, targets[:, 2] - origins[:, 2])
+        return self.energy.move_j(lengths_m, targets[:, 2] - origins[:, 2], heading_of(targets - origins))
 
 
 def _others(values: Array, taken: Integers) -> float:

@@ -1,4 +1,4 @@
-"""The corners of a flight: up or down, a steady slope over a route, and up or down again."""
+"""The corners of a flight: up or down, a slope over a route, and up or down again."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ import numpy as np
 from data.arrays import Array
 from planning.physics.airspace import Airspace
 from planning.physics.layer import Layer
+from planning.physics.profile import over_ground
 
 # Drones rise and come down vertically to this height, where neither the floor nor a station is in the way.
 _TAKE_OFF_M = 30.0
@@ -26,7 +27,12 @@ class Detour:
 def corners_between(
     airspace: Airspace, origin: Array, target: Array, detour: Detour, takes_off: bool, lands: bool
 ) -> list[Array]:
-    """Ways that keep out of the zones. Where some have floors or ceilings, each of those levels is tried."""
+    """Ways that keep out of the zones. Where some have floors or ceilings, each of those levels is tried.
+
+    The ends and the corners are in elevation.
+    """
+    places = np.array([origin, target])
+    origin, target = airspace.area.with_altitude(places).round(6) if airspace.area.terrain else places
     ends = (origin, detour.first_m, takes_off), (target, detour.last_m, lands)
     lowest_m = max(
         min(_TAKE_OFF_M, *(end[2] for end, _, grounded in ends if not grounded)),
@@ -44,7 +50,13 @@ def corners_between(
         shift_m = (detour.first_m + detour.last_m) / 2
         levels_m = {within(level_m + sign * shift_m) for level_m in airspace.levels_m for sign in (-1, 1)}
         ways += [_way(airspace, origin, target, [each, each], detour) for each in sorted(levels_m)]
-    return [each for each in ways if each is not None]
+    found = [each for each in ways if each is not None]
+    if not airspace.uneven:
+        return found
+    cruises = [
+        over_ground(airspace, each[1:-1], airspace.band_m(*sorted(each[[1, -2], 2]))) for each in found
+    ]
+    return [np.vstack([places[0], each, places[1]]) for each in cruises if each is not None]
 
 
 def _way(

@@ -84,6 +84,8 @@ def shortfalls_of(problem: RegionProblem, counts: Integers, area: Area) -> tuple
     few = (capped[:, None] | (counts < problem.ideal)).any(axis=0, where=unserved > 0)
     zoned = np.array([area.no_fly.intersects(each.shape) for each in area.regions])
     causes: dict[Cause, Mask] = {"fleet": few, "airspace": ~few & zoned, "radio": ~few & ~zoned}
+    if problem.sizing.grounded:
+        causes = {"wind": np.ones_like(few)}
     for cause, regions in causes.items():
         found += shortfalls_in(problem.demand, unserved * regions, cause)
     return tuple(sorted(found, key=lambda each: area.region_names.index(each.region)))

@@ -24,6 +24,7 @@ class RegionPlacer:
     def problem(
         self, demand: Demand, caps: Integers | None = None, previous: Sequence[Placement] | None = None
     ) -> RegionSearch:
+        caps = np.zeros(len(demand.users), dtype=np.int64) if self.sizing.grounded else caps
         inherited = None if previous is None else self._move_costs.inherit(self._by_region(previous))
         return RegionSearch(demand, self.sizing, self._move_costs, caps, inherited)
 

@@ -28,7 +28,7 @@ class Sizing:
         self._scenario = scenario
         self.catalogue = Catalogue(scenario, world, work)
         drone = scenario.settings.drone
-        self.hover_w = world.energy.hover_w
+        self.hover_w, self.grounded = world.energy.hover_w, world.grounded
         sent_w = np.array([_sent_per_user_w(spec) for spec in self.catalogue.specs])
         self.per_user_w = np.pad(sent_w / drone.amplifier_efficiency, ((0, 0), (1, 0)))
         # No cell beats an equal share of the users, nor a disc for power: a bound until a layout is made.

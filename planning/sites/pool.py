@@ -124,7 +124,10 @@ class Pool:
                 unserved, power_w = self.figures(number, 0, self.slots)
                 return np.round(unserved.sum() / SAME_USERS), power_w.sum()
 
-            strictest = max(dict.fromkeys(self.spaces), key=lambda each: len(each.world.airspace.zones))
+            strictest = max(
+                dict.fromkeys(self.spaces),
+                key=lambda each: (not each.world.grounded, len(each.world.airspace.zones)),
+            )
             # Sectors peak at different times, so less than all their peaks at once may do.
             least = self.high.total[worst] / max(self.high.peaks(1).total[0], SAME_USERS)
             for scale in np.unique([(1 + least) / 2, 1]):

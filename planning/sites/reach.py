@@ -21,6 +21,8 @@ def reach(spaces: Sequence[StationSpace], need: Need) -> tuple[Mask, np.ndarray]
 
 def _reach(space: StationSpace, need: Need) -> tuple[Mask, np.ndarray]:
     world, points, (lowest_m, highest_m) = space.world, need.points, space.altitudes_m
+    if world.grounded:
+        return np.zeros(len(points.centres), dtype=bool), np.full(len(points.centres), "wind")
     overhead = np.column_stack([points.centres, np.full(len(points.centres), lowest_m)])
     clear = space.out_of_zones(overhead)
     shares = space.trip_shares(clear)

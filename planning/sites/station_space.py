@@ -6,6 +6,8 @@ from scipy.spatial.distance import cdist
 
 from data.arrays import Array, Mask
 from data.scenario import Scenario
+from planning.physics.air import heading_of
+from planning.physics.airspace import STATION_CLEARANCE_M
 from planning.physics.world import World
 from planning.sampling import confine
 
@@ -28,8 +30,9 @@ class StationSpace:
             highest_m = min(highest_m, most_trip_share / 2 * energy.usable_j / per_metre_j)
         lowest_m = min(max(airspace.lowest_m, _LEAST_ALTITUDE_M), airspace.ceiling_m)
         self.altitudes_m = lowest_m, max(highest_m, lowest_m)
+        self._known = world.area.flying_area.buffer(-STATION_CLEARANCE_M)
         self._gap_m = max(_GAP_SEPARATIONS * scenario.settings.fleet.separation_m, 1.0)
-        self._depots = world.area.depot_points[:, :2]
+        self._depots = world.area.with_elevation(world.area.depot_points)
 
     def trip_shares(self, stations: Array) -> Array:
         """Round the zones, and infinite where there is no way."""
@@ -38,18 +41,41 @@ class StationSpace:
         return np.where(np.isfinite(trips_j), trips_j / self.world.energy.usable_j * self._flights, np.inf)
 
     def straight_trip_shares(self, stations: Array) -> Array:
-        energy, distances_m = self.world.energy, cdist(stations[:, :2], self._depots).min(axis=1)
-        return energy.round_trip_j(distances_m, stations[:, 2]) / energy.usable_j * self._flights
+        energy, area = self.world.energy, self.world.area
+        ways = area.with_elevation(stations)[:, None] - self._depots
+        trips_j = energy.round_trip_j(np.hypot(ways[..., 0], ways[..., 1]), ways[..., 2], heading_of(ways))
+        return trips_j.min(axis=1) / energy.usable_j * self._flights
 
     def allows(self, stations: Array) -> Mask:
         lowest_m, highest_m = self.altitudes_m
         within = (stations[:, 2] >= lowest_m - 1e-3) & (stations[:, 2] <= highest_m + 1e-3)
         clear = np.linalg.norm(self.out_of_zones(stations) - stations, axis=1) < 0.1
-        return within & clear & (self.trip_shares(stations) <= self.most_trip_share + 1e-4)
+        if self.world.backhaul:
+            clear &= self.world.backhaul.reaches(stations)
+        return (
+            within
+            & clear
+            & (not self.world.grounded)
+            & (self.trip_shares(stations) <= self.most_trip_share + 1e-4)
+        )
 
     def out_of_zones(self, stations: Array) -> Array:
         """Each at the nearest allowed point, which may be under a zone's floor or over its ceiling."""
+        stations = self._beside_zones(stations)
+        if self.world.area.buildings:
+            # With room for a relief to wait beside it.
+            round_m = np.array([[0, 0, 0], [1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0]]) * self._gap_m / 2
+            lowest_m = self.world.airspace.lowest_at_m((stations + round_m[:, None]).reshape(-1, 3)).reshape(
+                5, -1
+            )
+            wanted_m = np.maximum(lowest_m[0], np.minimum(lowest_m.max(axis=0), self.altitudes_m[1]))
+            stations[:, 2] = np.maximum(stations[:, 2], wanted_m)
+        return stations
+
+    def _beside_zones(self, stations: Array) -> Array:
         airspace, (lowest_m, highest_m) = self.world.airspace, self.altitudes_m
+        if self.world.area.terrain:
+            stations = np.column_stack([confine(stations[:, :2], self._known), stations[:, 2]])
         if not airspace.zones:
             return stations.copy()
         levels_m = [each for each in airspace.levels_m if lowest_m <= each <= highest_m]
@@ -67,11 +93,14 @@ class StationSpace:
         """Out of the zones, and back along its route until it is in range. That may fail."""
         stations = self.out_of_zones(stations)
         stations[:, 2] = stations[:, 2].clip(*self.altitudes_m)
+        if self.world.backhaul:
+            stations = self.world.backhaul.nearest(stations)
         for index in np.flatnonzero(self.trip_shares(stations) > self.most_trip_share):
             station, energy = stations[index], self.world.energy
             depot = self._depots[self.world.mover.stations(station[None]).depot[0]]
-            if (route := self.world.airspace.solid.shortest.route(depot, station)) is not None:
-                range_m = energy.range_m(self.most_trip_share * energy.usable_j, station[2])
+            if (route := self.world.airspace.solid.shortest.route(depot[:2], station)) is not None:
+                rise_m = max(abs(self.world.area.with_elevation(station)[2] - depot[2]), station[2])
+                range_m = energy.range_m(self.most_trip_share * energy.usable_j, rise_m)
                 line = shapely.LineString(route)
                 station[:2] = line.interpolate(max(min(0.999 * range_m - 20, line.length), 0)).coords[0]
         return self.out_of_zones(stations)

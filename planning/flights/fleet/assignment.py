@@ -12,8 +12,9 @@ import pandas as pd
 from data.area import Area
 from data.arrays import Array
 from planning.flights.routing.tracks import RoutedFlight
-from planning.flights.rules import DEPOT_AREA_M, Rules
+from planning.flights.rules import Rules
 from planning.flights.sorties import KINDS, Grounded, Kind, Sortie
+from planning.physics.airspace import DEPOT_AREA_M
 
 
 def depot_at(point: Array, area: Area) -> int | None:

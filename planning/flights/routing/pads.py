@@ -7,11 +7,12 @@ import numpy as np
 from data.arrays import Array
 from planning.flights.legs import Leg, LegBuilder
 from planning.flights.reservations import Reservations
-from planning.flights.rules import DEPOT_AREA_M
+from planning.physics.airspace import DEPOT_AREA_M
 
 # The outermost pads leave room for an autopilot that lands a little off.
 _FARTHEST_M = DEPOT_AREA_M - 5
 _MOST_RINGS = 4
+_FROM_WALLS_M = 5
 
 
 class Pads:
@@ -73,7 +74,12 @@ def _pads_round(depot: Array, legs: LegBuilder) -> Array:
     for radius_m in radii_m if offsets else [_FARTHEST_M]:
         turns = np.linspace(0, 2 * np.pi, int(np.pi / np.arcsin(gap_m / 2 / radius_m) + 1e-6), endpoint=False)
         offsets.append(radius_m * np.column_stack([np.cos(turns), np.sin(turns), 0 * turns]))
-    pads = depot + np.vstack(offsets)
+    area, pads = legs.world.area, depot + np.vstack(offsets)
+    pads[:, 2] = area.ground_m(pads)
+    if area.buildings:
+        pads = pads[
+            np.isinf(area.buildings.highest_roof_m(pads, _FROM_WALLS_M)) | (pads == depot).all(axis=1)
+        ]
     ground = legs.airspace.layer(0, max(legs.airspace.lowest_m, 1))
     pads = pads[(ground.has_clearance(pads) & ground.in_sight(depot, pads)) | (pads == depot).all(axis=1)]
     return pads if len(pads) else depot[None]

@@ -7,6 +7,7 @@ from math import ceil, floor
 import numpy as np
 import pandas as pd
 
+from data.area import Area
 from data.arrays import Array
 from planning.flights.legs import LegBuilder
 from planning.flights.reservations import OWNER, Reservations, within
@@ -25,6 +26,7 @@ class Hold:
 
     region: str
     station: Array
+    """In elevation."""
     start_s: float
     due_s: float
     end_s: float
@@ -42,7 +44,7 @@ class Failure:
     cause: Cause = "airspace"
 
 
-def plan_holds(placements: Sequence[Placement], zero: pd.Timestamp) -> list[Hold]:
+def plan_holds(placements: Sequence[Placement], zero: pd.Timestamp, area: Area) -> list[Hold]:
     """One hold for each station, running on through every update that keeps it."""
     holds: list[Hold] = []
     ending: dict[float, list[int]] = {}
@@ -50,7 +52,7 @@ def plan_holds(placements: Sequence[Placement], zero: pd.Timestamp) -> list[Hold
         start_s, end_s = ((moment - zero).total_seconds() for moment in (placement.start, placement.end))
         before = ending.get(start_s, [])
         places = np.array([holds[index].station for index in before]).reshape(-1, 3)
-        for station in np.asarray(placement.stations, dtype=float):
+        for station in area.with_elevation(np.asarray(placement.stations, dtype=float)):
             same = [before[k] for k in np.flatnonzero(np.linalg.norm(places - station, axis=1) < _KEPT_M)]
             own = [k for k in same if holds[k].region == placement.region and holds[k].end_s == start_s]
             ending.setdefault(end_s, []).append(own[0] if own else len(holds))

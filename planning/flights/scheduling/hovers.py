@@ -10,7 +10,8 @@ from planning.flights.legs import LegBuilder
 from planning.flights.reservations import Reservations
 from planning.flights.rules import ROUNDING_M
 from planning.flights.scheduling.holds import Failure, Hold
-from planning.plan import runs_of
+from planning.physics.profile import TOLERANCE_M
+from planning.plan import Cause, runs_of
 
 _ANGLES = np.radians([90, 270, 120, 240, 60, 300, 150, 210, 180, 30, 330, 0])
 # A hold is checked this often against zones that come and go.
@@ -69,20 +70,34 @@ def beside(point: Array, station: Array, heading: float, legs: LegBuilder) -> Ar
     down = np.array([[0.0, 0.0, -1.0]])
     directions = np.vstack([level, down, -down, (level + down) / 2**0.5, (level - down) / 2**0.5])
     points = point + rules.spacing_m * np.vstack([directions, 1.5 * directions])
-    heights_m = points[:, 2]
-    lowest_m = max(legs.airspace.lowest_m, min(point[2], rules.spacing_m))
-    points = points[
-        (np.linalg.norm(points - station, axis=1) <= rules.on_station_m - 4 * ROUNDING_M)
-        & (heights_m >= lowest_m)
-        & (heights_m <= legs.airspace.ceiling_m)
-    ]
-    in_sight, has_clearance = legs.airspace.in_sight(point, points)
-    return points[in_sight][np.argsort(~has_clearance[in_sight], kind="stable")]
+    if legs.world.area.terrain:  # also at the same altitudes as on flat ground
+        points = np.vstack(
+            [points, legs.world.area.with_elevation(points - [0, 0, legs.world.area.ground_m(point)])]
+        )
+    airspace, ground = legs.airspace, legs.world.area
+    above, own = ground.with_altitude(points), ground.with_altitude(point)
+    lowest_m = np.maximum(airspace.lowest_at_m(above), min(own[2], rules.spacing_m))
+    kept = np.linalg.norm(points - station, axis=1) <= rules.on_station_m - 4 * ROUNDING_M
+    loose_m = (
+        TOLERANCE_M if ground.terrain and airspace.ceiling_m - airspace.lowest_m < rules.spacing_m else 0
+    )
+    kept &= (above[:, 2] >= lowest_m - loose_m) & (above[:, 2] <= airspace.ceiling_m + loose_m)
+    if airspace.uneven:  # the step between the two is straight
+        between = np.linspace(point, points, 5)[1:-1].reshape(-1, 3)
+        heights_m = ground.with_altitude(between)[:, 2]
+        fine = (heights_m >= airspace.lowest_at_m(between) - TOLERANCE_M) & (
+            heights_m <= airspace.ceiling_m + TOLERANCE_M
+        )
+        kept &= fine.reshape(3, -1).all(axis=0)
+    in_sight, has_clearance = airspace.in_sight(own, above[kept])
+    return points[kept][in_sight][np.argsort(~has_clearance[in_sight], kind="stable")]
 
 
 def _centre(hold: Hold, legs: LegBuilder) -> Array:
+    ground_m, airspace = legs.world.area.ground_m(hold.station), legs.airspace
     return np.append(
-        hold.station[:2], np.clip(hold.station[2], legs.airspace.lowest_m, legs.airspace.ceiling_m)
+        hold.station[:2],
+        np.clip(hold.station[2], ground_m + airspace.lowest_m, ground_m + airspace.ceiling_m),
     )
 
 
@@ -90,13 +105,18 @@ def _out_of_reach(hold: Hold, power_w: float, legs: LegBuilder) -> Iterator[Fail
     """The times at which no drone can reach the station, hand over and leave within its reserve."""
     rules, centre = legs.rules, _centre(hold, legs)
     least_j = (rules.swap_s + 2 * rules.step_s + _LEAST_STAY_SHARE * rules.endurance_s) * power_w
+    if centre[2] < legs.airspace.over_roofs_m(centre[None])[0] - ROUNDING_M:
+        yield Failure(hold, hold.start_s, hold.end_s)
     count = int((hold.end_s - hold.start_s) // _CHECK_S) + 2 if legs.world.changes else 2
     moments_s = np.linspace(hold.start_s, hold.end_s, count).round()
     spare_j = np.array([legs.at(each).spare_j(centre) for each in moments_s])
     for start, stop in runs_of(spare_j < least_j):
         if spare_j[start] < least_j:
             far = np.isfinite(spare_j[start]) and legs.spare_j(centre) < least_j
-            yield Failure(hold, moments_s[start], moments_s[stop - 1], "range" if far else "airspace")
+            cause: Cause = (
+                "wind" if legs.at(moments_s[start]).world.grounded else "range" if far else "airspace"
+            )
+            yield Failure(hold, moments_s[start], moments_s[stop - 1], cause)
 
 
 def _free_point(hold: Hold, legs: LegBuilder, reserved: Reservations) -> Array | None:
