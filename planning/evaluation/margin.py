@@ -23,8 +23,8 @@ MARGINS = np.array([0, 0.2, 0.35, 0.5, 0.65, 0.8, 1, 1.25, 1.5])
 LEFT_OUT_SHARE = 0.01
 """A slot counts as served if no more than this share of the needed users is left out."""
 CALIBRATION_DAYS = 7
-_SLOTS = 12
-"""Of each day."""
+_SLOTS, _SHADED_SLOTS = 12, 3
+"""Of each day. Among hills or buildings a slot takes several times as long to plan."""
 _LEAST_SLOTS = 20
 # Without enough days, half of what each sector alone would take. That is about what real networks gave.
 _USUAL_SHARE = 0.5
@@ -109,7 +109,8 @@ class _Sample:
             self._index = index + (date - index[0])
             usable = usable & (self._index + day.step > span[0]) & (self._index < span[1])
         slots = np.flatnonzero(usable)
-        picks = (np.arange(_SLOTS) + number * 0.618 % 1) * len(slots) / _SLOTS
+        count = _SHADED_SLOTS if planner.world.channel.shaded else _SLOTS
+        picks = (np.arange(count) + number * 0.618 % 1) * len(slots) / count
         self.slots: Integers = slots[np.unique(picks.astype(int))] if len(slots) else slots
         self.times = index[self.slots]
 

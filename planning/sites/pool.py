@@ -47,6 +47,7 @@ class Pool:
         self._blocks = [_Block() for _ in range(0, self.slots, _BLOCK_SLOTS)]
         self._assignments: dict[tuple[int, int], Assignment] = {}
         self._searched: dict[tuple[int, int], int] = {}
+        self._settled: dict[Coverage, float] = {}
         self._fixed: dict[int, int] = {}
         self.add_stations(np.empty((0, 3)))
 
@@ -132,7 +133,7 @@ class Pool:
             least = self.high.total[worst] / max(self.high.peaks(1).total[0], SAME_USERS)
             for scale in np.unique([(1 + least) / 2, 1]):
                 if rank(min(offers, key=rank))[0]:
-                    search = SlotSearch(strictest, self.params, self.high.peaks(scale))
+                    search = SlotSearch(strictest, self.params, self.high.peaks(scale), self._settled)
                     solve = search.serving_all if cap == MOST_STATIONS else search.serving_most
                     offers.append(self.add(solve(self._allowed(offers[-1], strictest), cap).coverage))
             self._fixed[cap] = offers[0] if not rank(offers[0])[0] else min([*offers, EMPTY], key=rank)
@@ -147,7 +148,7 @@ class Pool:
         # What is held already is the better start unless another serves more with no more stations.
         fewer = self.counts[numbers[0]] < self.counts[before] + (unserved[0] < own - SAME_USERS)
         start = int(numbers[0]) if fewer or cap < MOST_STATIONS or before == EMPTY else before
-        search = SlotSearch(self.spaces[slot], self.params, self.high.of_slots([slot]))
+        search = SlotSearch(self.spaces[slot], self.params, self.high.of_slots([slot]), self._settled)
         solve = search.serving_all if cap == MOST_STATIONS else search.serving_most
         number = self.add(solve(self._allowed(start, self.spaces[slot]), cap).coverage)
         self.at(number, slot)

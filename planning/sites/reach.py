@@ -11,6 +11,8 @@ from planning.sites.station_space import StationSpace
 # A station kept so far off that its power serves under this share of a load is not worth flying. Without
 # such a bar, dozens would line the edge of the range for a few users each.
 _USEFUL_LOAD = 0.25
+# It serves the nearer users first, so they are the ones to go by.
+_NEARER_SHARE = 0.2
 
 
 def reach(spaces: Sequence[StationSpace], need: Need) -> tuple[Mask, np.ndarray]:
@@ -38,7 +40,13 @@ def _reach(space: StationSpace, need: Need) -> tuple[Mask, np.ndarray]:
         offers = space.nearest_allowed(offers)
         loss = world.channel.loss(points.fine[points.patch == patch], offers[space.allows(offers)])
         loss = loss.min(axis=1, initial=np.inf)
-        affordable = np.median(loss) * world.channel.received_w * loads[patch] * _USEFUL_LOAD <= most_w
+        affordable = (
+            np.quantile(loss, _NEARER_SHARE, method="lower")
+            * world.channel.received_w
+            * loads[patch]
+            * _USEFUL_LOAD
+            <= most_w
+        )
         heard = np.isfinite(loss.min()) and loss.min() <= world.channel.most_loss
         worth[patch] = heard and (affordable or causes[patch] == "radio")
     return worth, causes

@@ -20,6 +20,7 @@ _SERVE_ALL, _SERVE_MOST = 30.0, 1.15
 NEAR_MISS = 0.1
 # Below this share of the hovering, the transmitters could never pay for one more station.
 _TELLING_TRANSMIT = 0.5
+_SAME_NEED = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +52,12 @@ def ranked_w(world: World, trip_shares: Array, sent_w: Array) -> Array:
 
 
 class SlotSearch:
-    """`need` has one slot."""
+    """`need` has one slot. `settled` has thinned placements, and down to which load they stay so."""
 
-    def __init__(self, space: StationSpace, params: SiteSearchParams, need: Need) -> None:
-        world = space.world
+    def __init__(
+        self, space: StationSpace, params: SiteSearchParams, need: Need, settled: dict[Coverage, float]
+    ) -> None:
+        world, self._settled = space.world, settled
         self._world, self._space, self._params, self._need = world, space, params, need
         self._positioner, self._random = Positioner(world, space, params), np.random.default_rng(params.seed)
         self._load = float(need.total[0]) / world.station_limits[0]
@@ -64,6 +67,10 @@ class SlotSearch:
     def serving_all(self, start: Coverage, most: int) -> Trial:
         """As few stations as serve all who can be served, but no more than `most`."""
         best = self._grown(self._tried(start), most)
+        # In shadows each try at thinning is slow and mostly fails, so it is not repeated for a start that
+        # was thinned for not many more users.
+        if best.coverage is start and self._settled.get(start, np.inf) <= self._load:
+            return best
         best = self._thinned(best)
         for _ in range(self._params.restarts):
             count = len(best.stations) - 1
@@ -79,6 +86,8 @@ class SlotSearch:
             self._transmit_tells(best) or len(best.stations) <= self._params.least_neighbours
         ):
             best = self._better(best, self._moved(best.stations, None, _SERVE_ALL, True))
+        if self._world.channel.shaded:
+            self._settled[best.coverage] = _SAME_NEED * self._load
         return best
 
     def serving_most(self, start: Coverage, most: int) -> Trial:
