@@ -98,6 +98,9 @@ def crew_notices(flights: Flights, scenario: Scenario) -> list[Notice]:
         notices.append(Notice("way-home", message))
     if not (flights.sorties and scenario.area.projection.geographic):  # there are no missions
         return notices
+    if not scenario.settings.fleet.separation_m and flights.drones > 1:
+        message = "fleet.separation_m is 0, so two drones may meet. Set it, such as to 10, before flying."
+        notices.append(Notice("no-separation", message))
     fences = Fences(scenario)
     if unfenced := {each.id: names for each in flights.sorties if (names := fences.left_out(each))}:
         message = (

@@ -16,8 +16,8 @@ from data.area import Area, Zone
 from data.scenario import Scenario
 from data.scenario_file import FILE_NAME
 from flows.store.tables import write_csv
-from flows.store.weather_copy import write_weather
 from flows.store.terrain_copy import write_terrain
+from flows.store.weather_copy import write_weather
 
 # A tenth of a millimetre: enough to give back the coordinates that the user's own file had.
 _DEGREE_DECIMALS = 9

@@ -24,6 +24,7 @@ _URGENT = {
     "rain",
     "fence-incomplete",
     "way-home",
+    "no-separation",
     "zones-empty",
     "zones-unread",
     "guessed-sectors",
