@@ -25,7 +25,7 @@ _CURES = {
     "wind": "The drones cannot get there or stay there in this wind. Plan for a calmer time, add a depot "
     "nearer to these users, or use a drone that stands more wind.",
     "radio": "Stations cannot reach or carry these users. Check drone.max_transmit_w, drone.max_users, the "
-    "allowed heights and radio.max_path_loss_db.",
+    "allowed heights, radio.max_path_loss_db and radio.backhaul_m.",
 }
 
 

@@ -32,7 +32,8 @@ def too_much_wind(result: Result) -> str:
         limit += ", but this wind puts some users out of its range"
     return (
         f"Too much wind leaves users unserved for {round(hours, 2):g} {'hour' if hours == 1 else 'hours'}: "
-        f"{when}. The wind reaches {wind_mps:.3g} m/s{_gusts(rows)}. {limit}."
+        f"{when}. The wind reaches {wind_mps:.3g} m/s{_gusts(rows)}. {limit}. "
+        "Drones stay down from the forecast's last calmer time until its next, and a flight home before."
     )
 
 

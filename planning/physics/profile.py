@@ -7,7 +7,7 @@ from planning.physics.airspace import Airspace
 
 # A profile may be out by this much, where the allowed altitudes leave it no room.
 TOLERANCE_M = 0.75
-_MOST_MARGIN_M = 8.0
+_MOST_MARGIN_M, _LEAST_WIDTH_M, _WIDEST_M = 8.0, 20.0, 120.0
 
 
 def over_ground(airspace: Airspace, corners: Array, band_m: tuple[float, float]) -> Array | None:
@@ -24,9 +24,11 @@ def over_ground(airspace: Airspace, corners: Array, band_m: tuple[float, float])
     roofs_m = airspace.over_roofs_m(points, high_m)
     if (roofs_m > high_m).any():
         return None
-    # A wish to fly high keeps drones apart, but must leave room to follow the ground.
-    wished_m = min(corners[0, 2], corners[-1, 2], band_m[1] - min((band_m[1] - band_m[0]) / 2, 20))
+    # Half of the band is used, so that flights that wish for other heights run parallel and keep apart.
+    width_m = max(min(band_m[1] - band_m[0], _WIDEST_M) / 2, min(band_m[1] - band_m[0], _LEAST_WIDTH_M))
+    wished_m = min(corners[0, 2], corners[-1, 2], band_m[1] - width_m)
     low_m = np.maximum(ground_m + wished_m, roofs_m)
+    high_m = np.minimum(high_m, low_m + width_m) if airspace.area.terrain else high_m
     margin_m = np.minimum((high_m - low_m) / 3, _MOST_MARGIN_M)
     loose_m = np.where(margin_m < TOLERANCE_M, TOLERANCE_M, 0)
     low_m, high_m, aims_m = (
@@ -35,7 +37,7 @@ def over_ground(airspace: Airspace, corners: Array, band_m: tuple[float, float])
         (low_m + margin_m, high_m - margin_m),
     )
     heights_m = np.full(len(points), np.nan)
-    heights_m[[0, -1]] = np.maximum(ground_m[[0, -1]] + corners[[0, -1], 2], roofs_m[[0, -1]])
+    heights_m[[0, -1]] = np.clip(ground_m[[0, -1]] + corners[[0, -1], 2], low_m[[0, -1]], high_m[[0, -1]])
     while True:
         fixed = np.isfinite(heights_m)
         line_m = np.interp(along_m, along_m[fixed], heights_m[fixed])

@@ -8,6 +8,7 @@ from data.arrays import Array, Mask
 from data.scenario import Scenario
 from planning.physics.air import heading_of
 from planning.physics.airspace import STATION_CLEARANCE_M
+from planning.physics.paths import Detour, corners_between
 from planning.physics.world import World
 from planning.sampling import confine
 
@@ -16,6 +17,8 @@ _LEAST_ALTITUDE_M = 2.0
 # Two stations leave room for each one's drone and its relief.
 _GAP_SEPARATIONS = 4.0
 _TURN = np.pi * (3 - 5**0.5)
+# A trip that seems to take this much of the most that is allowed is worked out leg by leg.
+_TRACED_OF_MOST, _SAME_TRIP_M = 0.6, 25
 
 
 class StationSpace:
@@ -31,6 +34,7 @@ class StationSpace:
         lowest_m = min(max(airspace.lowest_m, _LEAST_ALTITUDE_M), airspace.ceiling_m)
         self.altitudes_m = lowest_m, max(highest_m, lowest_m)
         self._known = world.area.flying_area.buffer(-STATION_CLEARANCE_M)
+        self._traced: dict[bytes, float] = {}
         self._gap_m = max(_GAP_SEPARATIONS * scenario.settings.fleet.separation_m, 1.0)
         self._depots = world.area.with_elevation(world.area.depot_points)
 
@@ -38,7 +42,26 @@ class StationSpace:
         """Round the zones, and infinite where there is no way."""
         found = self.world.mover.stations(stations, strict=True)
         trips_j = found.launch_j + found.landing_j
-        return np.where(np.isfinite(trips_j), trips_j / self.world.energy.usable_j * self._flights, np.inf)
+        shares = np.where(np.isfinite(trips_j), trips_j / self.world.energy.usable_j * self._flights, np.inf)
+        if self.world.airspace.uneven or self.world.energy.air.winds:
+            for at in np.flatnonzero(np.isfinite(shares) & (shares > _TRACED_OF_MOST * self.most_trip_share)):
+                shares[at] = max(
+                    shares[at], self._traced_share(found.places[at], self._depots[found.depot[at]])
+                )
+        return shares
+
+    def _traced_share(self, station: Array, depot: Array) -> float:
+        """With the climbs on the way, and the wind on each leg of it. Near places count as one."""
+        if (key := (station // _SAME_TRIP_M).tobytes()) not in self._traced:
+            energy, ways = (
+                self.world.energy,
+                corners_between(self.world.airspace, depot, station, Detour(), True, False),
+            )
+            trips_j = [
+                sum(energy.flown_j(np.zeros(len(way)), each) for each in (way, way[::-1])) for way in ways
+            ]
+            self._traced[key] = min(trips_j, default=0) / energy.usable_j
+        return self._traced[key]
 
     def straight_trip_shares(self, stations: Array) -> Array:
         energy, area = self.world.energy, self.world.area
@@ -103,6 +126,9 @@ class StationSpace:
                 range_m = energy.range_m(self.most_trip_share * energy.usable_j, rise_m)
                 line = shapely.LineString(route)
                 station[:2] = line.interpolate(max(min(0.999 * range_m - 20, line.length), 0)).coords[0]
+                while self.trip_shares(station[None])[0] > self.most_trip_share and range_m > _SAME_TRIP_M:
+                    range_m = 0.9 * min(range_m, line.length)
+                    station[:2] = line.interpolate(range_m).coords[0]
         return self.out_of_zones(stations)
 
     def settled(self, stations: Array, moved: Mask) -> Array:

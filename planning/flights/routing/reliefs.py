@@ -93,9 +93,11 @@ class Reliever:
 
         for entry in islice(entries(), 2 + variants // 10):
             for variant in range(variants):
-                leg = self._pads.first_free(
-                    request.origin, hover.point, partial(make, entry.track[0], variant)
-                )
+                way = partial(make, entry.track[0], variant)
+                # Looking for a pad takes long, and seldom clears a way that is blocked.
+                if variant % 4 and not ((leg := way(legs.depots[request.origin])) and clear(leg.rows)):
+                    continue
+                leg = self._pads.first_free(request.origin, hover.point, way)
                 if leg and leg.energy_j <= most_j and leg.start_s >= self._not_before_s and clear(leg.rows):
                     return joined([leg, entry], hover.power_w)
         return None
