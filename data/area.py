@@ -152,6 +152,8 @@ class Area:
     zone_listing: ZoneListing | None = field(default=None, compare=False)
     terrain: "Terrain | None" = None
     buildings: "Buildings | None" = None
+    parking: tuple[Depot, ...] = ()
+    """Named places where a tethered drone's truck may stand."""
 
     def ground_m(self, points: Array) -> Array:
         """The elevation under points whose last axis starts with x and y. Without terrain it is zero."""

@@ -24,6 +24,8 @@ class Placement:
     stations: Array
     transmit_w: float = 0.0
     """The most that any of them sends, on the high forecast."""
+    drone: str | None = None
+    """The name of a tethered drone, which holds the one station."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +104,8 @@ class Plan:
     sectors: pd.DataFrame | None = None
     """By sites: a row for each slot and sector with any overflow."""
     notices: tuple[Notice, ...] = ()
+    tethered: tuple[Placement, ...] = ()
+    """Beside `placements`, which are the battery drones'. Counts and energies leave them out."""
 
 
 def runs_of(values: np.ndarray) -> list[tuple[int, int]]:

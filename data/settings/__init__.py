@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from data.settings.base import SettingsTable, key
 from data.settings.demand import Event, Ground, Outage
-from data.settings.hardware import DepotSettings, Drone, Fleet, Radio
+from data.settings.hardware import DepotSettings, Drone, Fleet, Radio, Tethered
 from data.settings.methods import ForecastSettings, PlanSettings
 from data.settings.serving import Compute, Serve
 from data.settings.sources import AreaSettings, TrafficSettings
@@ -30,6 +30,7 @@ class Settings(SettingsTable):
     drone: Drone
     fleet: Fleet = Field(default_factory=Fleet)
     weather: WeatherSettings = Field(default_factory=WeatherSettings)
+    tethered: Tethered | None = None
     forecast: ForecastSettings = Field(default_factory=ForecastSettings)
     plan: PlanSettings = Field(default_factory=PlanSettings)
     compute: Compute = Field(default_factory=Compute)
@@ -41,9 +42,14 @@ class Settings(SettingsTable):
         return self.drone.reserve is not None if self.plan.flights is None else self.plan.flights
 
     @property
+    def battery_drones(self) -> bool:
+        """False for a fleet of tethered drones alone."""
+        return True
+
+    @property
     def by_sites(self) -> bool:
         """Whether stations are placed over sectors' users, rather than evenly over regions."""
-        real = any((self.area.sites, self.area.terrain, self.area.buildings))
+        real = any((self.area.sites, self.area.terrain, self.area.buildings, self.tethered))
         return real if self.plan.demand is None else self.plan.demand == "sites"
 
     def document(self) -> dict[str, Any]:

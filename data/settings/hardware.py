@@ -1,8 +1,8 @@
-"""The scenario's `[radio]`, `[drone]`, `[fleet]` and `[[depots]]` tables."""
+"""The scenario's `[radio]`, `[drone]`, `[fleet]`, `[tethered]` and `[[depots]]` tables."""
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from data.settings.base import Count, Name, NonNegative, Number, Positive, SettingsTable, key
 
@@ -69,12 +69,34 @@ class Drone(SettingsTable):
         return self
 
 
+def _names(value: object) -> object:
+    return [each.strip() for each in value.split(",") if each.strip()] if isinstance(value, str) else value
+
+
 class Fleet(SettingsTable):
     max_stations: Count | None = key("The most stations held at once.", None)
     drones: Count | None = key("Drones owned.", None)
     batteries: Count | None = key("Batteries owned.", None)
     separation_m: NonNegative = key("The least distance between two drones, away from depots.", 0.0)
     timing_s: Annotated[NonNegative, Field(le=600)] = key("How early or late any sortie may run.", 20.0)
+    max_airborne: Count | None = key("Battery drones in the air at once: mostly one for each pilot.", None)
+    lost: Annotated[tuple[Name, ...], BeforeValidator(_names)] = key(
+        "Drones and batteries that are out of service, by name.", ()
+    )
+
+
+class Tethered(SettingsTable):
+    count: Count = key("Trucks, each with one drone on a tether.")
+    tether_m: Positive = key("The length of a tether.")
+    setup_min: NonNegative = key("How long a truck is out of service when it moves.", 60.0)
+    parking: Name | None = key(
+        "The places where a truck may stand, as a site list; else any open ground.", None
+    )
+    max_users: Positive | None = key("The most active users that one serves; else the drone's.", None)
+    max_transmit_w: Positive | None = key("The most power that one sends; else the drone's.", None)
+    max_wind_mps: NonNegative | None = key(
+        "The most wind, or gust, that one flies in; else the drone's.", None
+    )
 
 
 class DepotSettings(SettingsTable):
@@ -83,6 +105,7 @@ class DepotSettings(SettingsTable):
     lat: Number | None = key("Latitude in degrees.", None)
     x_m: Number | None = key("Metres east, on a local map.", None)
     y_m: Number | None = key("Metres north, on a local map.", None)
+    chargers: Count | None = key("Batteries that it charges at once.", None)
 
     @model_validator(mode="after")
     def _one_position(self) -> Self:

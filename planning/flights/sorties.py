@@ -12,6 +12,8 @@ from data.errors import Notice
 from planning.plan import Placement, Unflown
 
 Kind = Literal["drone", "battery"]
+Limit = Literal["drones", "batteries", "pilots", "chargers"]
+LIMITS: tuple[Limit, ...] = "drones", "batteries", "pilots", "chargers"
 KINDS: tuple[Kind, Kind] = "drone", "battery"
 
 
@@ -75,6 +77,12 @@ class Flights:
     """Those of `sorties` that are already in the air, and break a rule. Each has a notice."""
     unflown: tuple[Unflown, ...] = ()
     """If there is any, there are no new sorties: the plan must give these stations up and be flown again."""
+    lost: tuple[str, ...] = ()
+    """Drones and batteries that are out of service, here or in a plan that this one continues."""
+    binding_limit: Limit | None = None
+    """What the fleet runs out of first, where it has cut the plan."""
+    gaps: tuple[Unflown, ...] = ()
+    """Stations that a lost or recalled drone has left, until its relief can be there."""
 
     @property
     def drones(self) -> int:
