@@ -86,6 +86,10 @@ class Scenario:
         changed = getattr(self.settings, table).model_copy(update=values)
         return replace(self, settings=self.settings.model_copy(update={table: changed}))
 
+    def without_trucks(self) -> "Scenario":
+        settings = self.settings.model_copy(update={"tethered": None})
+        return replace(self, settings=settings, area=replace(self.area, parking=()))
+
     def resolve(self, relative: str) -> Path:
         """Where a path in the scenario points."""
         return self.path.parent / Path(relative).expanduser()

@@ -12,6 +12,7 @@ from data.maps.coordinates import in_scenario_coordinates, is_local
 from data.maps.ground.buildings import load_buildings
 from data.maps.layer import Layer, Shapes
 from data.maps.naming import KnownNames
+from data.maps.parking import load_parking, on_known_ground
 from data.maps.placement import Surroundings, check_depots_are_free, placed_depots
 from data.maps.regions import read_regions
 from data.maps.sites import homes, named_sites, open_sites
@@ -54,6 +55,9 @@ def load_area(
         text = "higher priority numbers are served first. If yours are ranks, with 1 first, negate them"
         notices.append(Notice("priority-order", f"{' and '.join(ranked)}: {text} and leave none blank."))
     area = Area(regions, depots, (), sites, projection)
+    if settings.tethered and settings.tethered.parking:
+        parking, told = load_parking(resolve(settings.tethered.parking), keys.crs, around)
+        area, notices = replace(area, parking=parking), notices + told
     if keys.terrain:
         from data.maps.ground.terrain import load_terrain  # GDAL is slow to import
 
@@ -65,6 +69,8 @@ def load_area(
     if keys.no_fly:
         area, told = load_zones(resolve(keys.no_fly), settings, area, around, resolve(keys.regions))
         notices += told
+    area, told = on_known_ground(area, str(scenario_file))
+    notices += told
     check_depots_are_free(depots, area.zones, str(scenario_file))
     _check_outages(settings, area, scenario_file)
     return area, tuple(notices)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
 from data.settings.base import SettingsTable, key
 from data.settings.demand import Event, Ground, Outage
@@ -10,6 +10,7 @@ from data.settings.hardware import DepotSettings, Drone, Fleet, Radio, Tethered
 from data.settings.methods import ForecastSettings, PlanSettings
 from data.settings.serving import Compute, Serve
 from data.settings.sources import AreaSettings, TrafficSettings
+from data.settings.stand_ins import stand_ins
 from data.settings.weather import WeatherSettings
 from data.times import check_timezone
 
@@ -35,16 +36,19 @@ class Settings(SettingsTable):
     plan: PlanSettings = Field(default_factory=PlanSettings)
     compute: Compute = Field(default_factory=Compute)
     serve: Serve = Field(default_factory=Serve)
+    _stand_ins: frozenset[str] = PrivateAttr(frozenset())
 
     @property
     def flights(self) -> bool:
         """Whether plans are turned into sorties."""
+        if not self.battery_drones:
+            return False
         return self.drone.reserve is not None if self.plan.flights is None else self.plan.flights
 
     @property
     def battery_drones(self) -> bool:
-        """False for a fleet of tethered drones alone."""
-        return True
+        """False for a fleet of tethered drones alone. The battery, powers and speeds are then stand-ins."""
+        return not self._stand_ins
 
     @property
     def by_sites(self) -> bool:
@@ -55,14 +59,39 @@ class Settings(SettingsTable):
     def document(self) -> dict[str, Any]:
         """The keys as a file would give them, with every default filled in."""
         keys = self.model_dump(mode="json", exclude_none=True)
+        keys["drone"] = {name: each for name, each in keys["drone"].items() if name not in self._stand_ins}
         if self.traffic.path:
             keys["traffic"] = {
                 name: each for name, each in keys["traffic"].items() if name not in _TABLE_I_KEYS
             }
         return {name: each for name, each in keys.items() if each not in ([], {})}
 
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_stand_ins(cls, keys: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        if not (lacking := stand_ins(keys)):
+            return validate(keys)
+        settings = validate(keys | {"drone": keys.get("drone", {}) | lacking})
+        settings._stand_ins = frozenset(lacking)
+        return settings
+
+    @model_validator(mode="after")
+    def _trucks_can_serve(self) -> Self:
+        if self.tethered and self.plan.demand == "regions":
+            raise ValueError(
+                'plan.demand is "regions", but tethered drones are planned only by sites. Remove plan.demand '
+                "or [tethered]."
+            )
+        if self.tethered and self.tethered.tether_m < self.drone.min_altitude_m:
+            raise ValueError(
+                f"tethered.tether_m ({self.tethered.tether_m:g}) is below drone.min_altitude_m "
+                f"({self.drone.min_altitude_m:g}), so a tethered drone has no height to fly at. Raise the "
+                "first or lower the second."
+            )
+        return self
+
     @model_validator(mode="after")
     def _flights_have_a_reserve(self) -> Self:
-        if self.plan.flights and self.drone.reserve is None:
+        if self.plan.flights and self.battery_drones and self.drone.reserve is None:
             raise ValueError("plan.flights is on, but drone.reserve is missing. Set it, such as to 0.2.")
         return self

@@ -49,9 +49,17 @@ class Inputs:
         notice = Notice(
             "planned-by-regions", f"This plan is by regions rather than by sites, because {reason}."
         )
-        return replace(
-            self, scenario=self.scenario.with_keys("plan", demand="regions"), notices=(*self.notices, notice)
-        )
+        scenario, notices = self.scenario.with_keys("plan", demand="regions"), (*self.notices, notice)
+        if not scenario.settings.battery_drones:
+            raise InputError(
+                f"{scenario.path}: this plan must be by regions, because {reason}, but tethered drones are "
+                "planned only by sites, and there are no others. Plan by sites, or add battery drones "
+                "under [drone]."
+            )
+        if scenario.settings.tethered:
+            message = "The trucks are not used, because tethered drones are planned only by sites."
+            scenario, notices = scenario.without_trucks(), (*notices, Notice("trucks-not-used", message))
+        return replace(self, scenario=scenario, notices=notices)
 
     @property
     def slots(self) -> tuple[pd.Timedelta, int]:

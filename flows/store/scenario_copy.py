@@ -31,6 +31,8 @@ def write_scenario(folder: Path, scenario: Scenario) -> None:
         if "path" in table:
             table["path"] = str(scenario.resolve(table["path"]).resolve())
     document["area"] = _write_map(folder, area) | {"environment": settings.area.environment}
+    if settings.tethered and area.parking:
+        document["tethered"]["parking"] = _write_parking(folder, area)
     if weather := write_weather(folder, scenario.weather):
         document["weather"] = weather
     (folder / FILE_NAME).write_text(tomlkit.dumps(document), "utf-8")
@@ -43,6 +45,14 @@ def write_geojson(path: Path, features: Iterable[tuple[dict[str, Any], dict[str,
         for properties, geometry in features
     )
     path.write_text(f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n', "utf-8")
+
+
+def _write_parking(folder: Path, area: Area) -> str:
+    places, projection, name = pd.DataFrame(area.parking), area.projection, "parking.csv"
+    points = projection.from_metres(places[["x_m", "y_m"]].to_numpy())
+    places[list(projection.columns)] = points.round(_DEGREE_DECIMALS)
+    write_csv(places[["name", *projection.columns]], folder / name)
+    return name
 
 
 def _zone_properties(zone: Zone) -> dict[str, str | float | None]:

@@ -31,7 +31,8 @@ def static_rises(scenario: Scenario, holdout: Holdout) -> pd.DataFrame:
     """A row for each region with a held-out slot. `holdout` is in users.
 
     `xi` is over every slot with an actual value. The other means are over `slots_used`, those in
-    which both the traffic and its forecast are positive.
+    which both the traffic and its forecast are positive. Tethered drones alone have no UAV-RF, so
+    the columns that are in it are then NaN.
     """
     drone, rows = scenario.settings.drone, {}
     for region in scenario.area.regions:
@@ -39,6 +40,8 @@ def static_rises(scenario: Scenario, holdout: Holdout) -> pd.DataFrame:
             continue
         area_m2, link = region.shape.area, Channel(scenario.settings, scenario.area).link(region.environment)
         k_per_hour = 3600 * recall_constant(link, drone.hover_w, area_m2, EnergyModel(drone).battery_j)
+        if not scenario.settings.battery_drones:
+            k_per_hour = np.nan
         actual = holdout.actual[region.name].dropna() / area_m2
         forecast = holdout.mean[region.name][actual.index] / area_m2
         used = (actual > 0) & (forecast > 0)
