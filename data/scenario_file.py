@@ -12,12 +12,13 @@ from charset_normalizer import from_bytes
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from data.errors import InputError, placed, suggestion
+from data.errors import InputError, Notice, placed, suggestion
 from data.examples import EXAMPLES
 from data.maps import load_area
 from data.scenario import Scenario
 from data.settings import SCENARIO_FORMAT, Settings
 from data.settings.base import SettingsTable
+from data.settings.stand_ins import STAND_INS
 from data.times import check_timezone
 from data.traffic_reader import read_traffic, traffic_files
 from data.weather import Conditions, Weather
@@ -38,6 +39,7 @@ def load_scenario(path: str | Path, overrides: Overrides | None = None) -> Scena
     settings = read_settings(file, overrides)
     _check_weather_apart(settings, file)
     area, notices = load_area(settings, file, partial(_traffic_names, settings, file))
+    notices += _no_battery_notice(settings, file)
     keys = settings.weather
     constant = Conditions(keys.wind_mps or 0.0, keys.wind_from_deg, temperature_c=keys.temperature_c)
     return Scenario(settings, area, file, notices, Weather((constant,)))
@@ -110,6 +112,16 @@ def known_keys(table: type[SettingsTable] = Settings, prefix: str = "") -> dict[
         ]
         keys |= known_keys(inner[0], f"{name}.") if inner else {prefix + name: field.description or ""}
     return keys
+
+
+def _no_battery_notice(settings: Settings, file: Path) -> tuple[Notice, ...]:
+    if settings.battery_drones or not STAND_INS.keys() & settings.document().get("drone", {}).keys():
+        return ()
+    message = (
+        f"{file}: drone.battery_wh is missing, so only tethered drones are planned, and the powers and "
+        "speeds are not used. Add it if there are battery drones too."
+    )
+    return (Notice("tethered-alone", message),)
 
 
 def _check_weather_apart(settings: Settings, file: Path) -> None:
@@ -193,6 +205,8 @@ def _explain(fault: ErrorDetails) -> str:
             return f"this key is unknown. {_nearest_key(dotted)}"
         case "missing":
             meaning = known_keys().get(dotted)
+            if dotted.startswith("drone."):
+                meaning = f"{meaning} Or start from a drone.preset, such as quad-9kg."
             return f"this is missing. Add it: {meaning}" if meaning else "this table is missing. Add it."
         case "value_error":
             return str(context["error"])

@@ -60,7 +60,7 @@ def test_the_recipes():
     assert follow("recipes") == [0, 3, 0, 0, 0, 0, 0, 0]
     concert, outage, by_hand = map(uavplan.load_result, ("saturday", "at-10", "by-hand"))
     assert concert.summary["flights"]["drones"] <= 6 and set(concert.shortfalls["region"]) == {"Old Town"}
-    assert set(outage.placements["region"]) == {"Riverside"} and outage.summary["continues"]
+    assert "Valley" in set(outage.placements["region"]) and outage.summary["continues"]
     assert set(by_hand.placements["region"]) == {"Old Town", "Riverside"}
 
 

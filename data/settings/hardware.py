@@ -1,10 +1,11 @@
 """The scenario's `[radio]`, `[drone]`, `[fleet]`, `[tethered]` and `[[depots]]` tables."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from data.settings.base import Count, Name, NonNegative, Number, Positive, SettingsTable, key
+from data.settings.base import AnyCase, Count, Name, NonNegative, Number, Positive, SettingsTable, key
+from data.settings.presets import PRESETS
 
 # Beyond this many bits a second in each hertz, the power that Shannon's formula asks for is absurd.
 _MOST_BITS_PER_HZ = 30
@@ -34,6 +35,9 @@ class Radio(SettingsTable):
 
 
 class Drone(SettingsTable):
+    preset: Annotated[Literal["quad-9kg", "quad-14kg", "lifter-95kg"], AnyCase] | None = key(
+        "quad-9kg, quad-14kg or lifter-95kg: estimates for the keys left out.", None
+    )
     battery_wh: Positive = key("Energy of one full battery.")
     hover_w: Positive = key("Everything drawn on station except the transmitter, rotors included.")
     cruise_w: NonNegative = key("Power in level flight.")
@@ -58,6 +62,13 @@ class Drone(SettingsTable):
     cold_loss_per_c: Annotated[NonNegative, Field(le=0.05)] = key(
         "The share lost for each degree under 20 °C.", 0.01
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_preset(cls, keys: Any) -> Any:
+        if not isinstance(keys, dict):
+            return keys
+        return PRESETS.get(str(keys.get("preset")).strip().lower(), {}) | keys
 
     @model_validator(mode="after")
     def _room_to_fly(self) -> Self:
