@@ -9,20 +9,23 @@ from data.errors import InputError
 from data.scenario_file import Overrides, checked_settings, parse_overrides
 from data.settings.methods import METHODS
 from data.work import IN_TURN, Work
-from flows.jobs.plans import FLEET_NOT_APPLIED
+from flows.jobs.plans import FLEET_NOT_APPLIED, crew_limits
 from flows.jobs.timing import Continuation, continuation
+from flows.store.changes import crew_changes
 from flows.store.flights import crew_notices, flights_summary
 from flows.store.plan_tables import plan_tables, stored_demand, stored_placements, wide
 from flows.store.result import Result
 from flows.store.runs import load_result
 from flows.store.summarize import with_notices, with_plan
 from flows.store.summary import RUN_FORMAT
-from planning.flights import Flights, fly
+from planning.flights import Flights, Handover, fly
 from planning.planner import Method, Planner
 
 FLIGHT_KEYS = (
     "fleet.drones",
     "fleet.batteries",
+    "fleet.max_airborne",
+    "fleet.lost",
     "fleet.separation_m",
     "fleet.timing_s",
     "drone.reserve",
@@ -32,12 +35,17 @@ FLIGHT_KEYS = (
 """What may change between planning and flying."""
 
 
-def with_flights(result: Result, flights: Flights, fleet_limited: bool) -> Result:
+def with_flights(
+    result: Result, flights: Flights, fleet_limited: bool, earlier: Handover | None = None
+) -> Result:
     flights = replace(flights, notices=(*flights.notices, *crew_notices(flights, result.scenario)))
     summary = replace(
         result.figures,
         format=RUN_FORMAT,
-        flights=flights_summary(flights),
+        flights=replace(
+            flights_summary(flights, result.scenario),
+            changes=crew_changes(earlier, flights) if earlier else (),
+        ),
         fleet_limited=fleet_limited,
         recall=flights.recall,
     )
@@ -75,19 +83,26 @@ def fly_result(result: Result, work: Work = IN_TURN) -> Result:
     in_range = not scenario.settings.by_sites or all(
         planner.sites.allows(each.stations) for each in placements
     )
-    if in_range and not summary.fleet_limited and not (summary.flights and summary.shortfalls):
+    tethered = scenario.settings.tethered
+    simple = not (crew_limits(scenario) or (tethered and tethered.count))
+    if simple and in_range and not summary.fleet_limited and not (summary.flights and summary.shortfalls):
         flights = work.step("Fly", lambda: fly(scenario, placements, not_before=not_before, earlier=handover))
         limits = (flights.drones_needed, fleet.drones), (flights.batteries_needed, fleet.batteries)
         if not flights.unflown and all(owned is None or needed <= owned for needed, owned in limits):
-            return with_flights(result, flights, fleet_limited=False)
+            return with_flights(result, flights, fleet_limited=False, earlier=handover)
 
     problem = planner.problem(stored_demand(result), previous=previous)
     full = planner.plan(problem, method, list(summary.methods))
     plan, flights, fleet_limited = work.step(
         "Fit the fleet", lambda: planner.fly(full, method, previous, not_before, handover)
     )
+    if not isinstance(method, str) and result.uncut_counts is None:
+        if summary.fleet_limited:  # cut by a version that did not keep the policy's own counts
+            fleet_limited = True
+        else:
+            result = replace(result, uncut_counts=result.counts[["timestamp", "region", summary.method]])
     result = replace(result.with_figures(with_plan(summary, plan)), **plan_tables(plan, scenario.area))
-    return with_flights(result, flights, fleet_limited)
+    return with_flights(result, flights, fleet_limited, handover)
 
 
 def _continuation(result: Result) -> Continuation | None:
@@ -102,13 +117,13 @@ def _continuation(result: Result) -> Continuation | None:
 
 
 def _method(result: Result) -> Method:
-    """A researcher's policy is not stored, so its counts stand for it."""
+    """A researcher's policy is not stored, so its uncut counts stand for it."""
     name = result.figures.method
     if name in METHODS:
         return name
 
     def stored(_: object) -> pd.DataFrame:
-        return wide(result.counts, name)
+        return wide(result.counts if result.uncut_counts is None else result.uncut_counts, name)
 
     stored.__name__ = name
     return stored

@@ -6,7 +6,7 @@ from pathlib import Path
 from data.work import IN_TURN, Work
 from flows.store.folders import replacing
 from flows.store.result import Result
-from flows.store.runs import REPORT, write_result
+from flows.store.runs import CREW_SHEET, REPORT, write_result
 
 
 def store(result: Result, folder: Path, report: bool = True, work: Work = IN_TURN) -> Result:
@@ -16,6 +16,13 @@ def store(result: Result, folder: Path, report: bool = True, work: Work = IN_TUR
     def write() -> None:
         with replacing(folder) as new:
             write_result(new, stored)
+            if stored.has_crew_sheet:
+                from flows.report.crew.kml import plan_kml
+                from flows.report.crew.sheet import crew_sheet
+
+                (new / CREW_SHEET).write_text(crew_sheet(stored), "utf-8")
+                if stored.scenario.area.projection.geographic:
+                    (new / "plan.kml").write_text(plan_kml(stored), "utf-8")
             if report:
                 from flows.report import html_report
 

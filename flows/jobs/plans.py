@@ -56,6 +56,16 @@ def problem_of(planner: Planner, inputs: Inputs, forecast: Forecast) -> AnyProbl
     return planner.problem(demand, previous=inputs.continues.stations if inputs.continues else None)
 
 
+def crew_limits(scenario: Scenario) -> bool:
+    """Whether pilots, chargers or losses limit the flights."""
+    fleet, depots = scenario.settings.fleet, scenario.settings.depots
+    return (
+        fleet.max_airborne is not None
+        or bool(fleet.lost)
+        or any(each.chargers is not None for each in depots)
+    )
+
+
 def plan_result(inputs: Inputs, forecast: Forecast, plan: Plan, flown: bool) -> Result:
     scenario, fleet = inputs.scenario, inputs.scenario.settings.fleet
     facts = inputs.facts | {"forecast_step_s": round(forecast.step.total_seconds())}
@@ -64,10 +74,10 @@ def plan_result(inputs: Inputs, forecast: Forecast, plan: Plan, flown: bool) -> 
         notices += empty_outage_notices(scenario, plan.demand)
     else:
         notices += pooling_notices(scenario, plan.demand, forecast, inputs.history)
-    if not flown and (fleet.drones is not None or fleet.batteries is not None):
+    if not flown and (fleet.drones is not None or fleet.batteries is not None or crew_limits(scenario)):
         message = (
-            "fleet.drones and fleet.batteries limit flights, and this plan has none yet, so it may need more "
-            "than you own. uavplan fly fits it to them."
+            "Your drones, batteries, pilots and chargers limit flights, and this plan has none yet, so it "
+            "may need more than you have. uavplan fly fits it to them."
         )
         notices.append(Notice(FLEET_NOT_APPLIED, message))
     summary = with_notices(new_summary(scenario, plan, facts), notices)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from data.errors import Notice
 from data.forecast import ErrorStudy, Forecast, Holdout
 from data.given_forecast import with_sectors
+from data.traffic import tidy
 from data.work import IN_TURN, Work
 from flows.jobs.cluster import spread
 from flows.jobs.flights import with_flights
@@ -62,7 +63,11 @@ def run(
                 "Fly",
                 lambda: planner.fly(full, method, previous, inputs.timing.not_before, handover),
             )
-            result = with_flights(plan_result(inputs, forecast, plan, flown=True), flights, fleet_limited)
+            result = with_flights(
+                plan_result(inputs, forecast, plan, flown=True), flights, fleet_limited, handover
+            )
+            if not isinstance(method, str):
+                result = replace(result, uncut_counts=tidy({full.method: full.counts[full.method]}))
         else:
             result = plan_result(inputs, forecast, full, flown=False)
         summary, holdout = (

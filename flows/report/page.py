@@ -7,6 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from flows.report import unserved, wording
+from flows.report.crew.words import crew_needed
 from flows.report.packing import clock, packed
 from flows.report.sections import answer, area_map, error_cost, fleet, forecast, inputs, methods
 from flows.store.result import Result
@@ -42,10 +43,11 @@ def html_report(result: Result) -> str:
     """The whole page. It needs no other file and no network."""
     sections = {name: module.section(result) for name, module in _SECTIONS.items()}
     charts = {name: each.charts for name, each in sections.items()} | {"clock": clock(result)}
-    template = _environment().get_template("page.html")
+    template = environment().get_template("page.html")
     return template.render(
         **{name: each.text for name, each in sections.items()},
         result=result,
+        crew_needed=crew_needed(result),
         summary=result.figures,
         by_sites=result.figures.demand == "sites",
         settings=result.scenario.settings,
@@ -57,7 +59,7 @@ def html_report(result: Result) -> str:
 
 
 @cache
-def _environment() -> Environment:
+def environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("flows.report"),
         autoescape=True,

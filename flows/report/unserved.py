@@ -15,6 +15,12 @@ _LABELS = {
     "wind": "Too much wind",
     "radio": "Radio limits",
 }
+_LIMIT_KEYS: dict[str | None, str] = {
+    "drones": "fleet.drones",
+    "batteries": "fleet.batteries",
+    "pilots": "fleet.max_airborne",
+    "chargers": "depots.chargers",
+}
 _CURES = {
     "range": "The trip there and back takes too much of a battery. Add a depot nearer to these users, or "
     "raise plan.max_trip_share.",
@@ -50,7 +56,12 @@ def causes(result: Result) -> list[Cause]:
 
 def _fleet_cure(result: Result) -> str:
     most, cures = result.scenario.settings.fleet.max_stations, []
-    if result.figures.fleet_limited:
+    flights = result.figures.flights
+    if result.figures.fleet_limited and flights and (limit := flights.binding_limit) in _LIMIT_KEYS:
+        cures.append(
+            f"The plan is cut to fit your fleet. The limit that binds is {limit}: raise {_LIMIT_KEYS[limit]}."
+        )
+    elif result.figures.fleet_limited:
         cures.append(
             "The plan is cut to fit your fleet. Add drones or batteries (fleet.drones, fleet.batteries)."
         )

@@ -24,6 +24,7 @@ from flows.store.tables import damaged, position_columns, write_csv
 from flows.store.vehicle_settings import settings_notices
 from planning.flights import Flights, Grounded, Sortie
 from planning.flights.failsafe import blocked_ways_home
+from planning.flights.fleet.crew import Rota, roster, rotas
 
 FLIGHTS_FORMAT = 1
 STATE_FILE = "flights.json"
@@ -46,6 +47,8 @@ def write_flights(folder: Path, flights: Flights, scenario: Scenario) -> None:
         "batteries_needed": flights.batteries_needed,
         "notices": [asdict(notice) for notice in flights.notices],
         "recall": flights.recall,
+        "lost": flights.lost,
+        "binding_limit": flights.binding_limit,
         "grounded": [
             asdict(each) | {"ready": each.ready.isoformat(), "point": place[0][:2]}
             for each, place in zip(flights.grounded, places, strict=True)
@@ -71,8 +74,22 @@ def read_flights(folder: Path, scenario: Scenario) -> Flights | None:
         raise damaged(file, error) from None
 
 
-def flights_summary(flights: Flights) -> FlightFigures:
+def depot_rotas(flights: Flights, scenario: Scenario) -> dict[str, Rota]:
+    if not flights.sorties:
+        return {}
+    drone, depots = scenario.settings.drone, scenario.settings.depots
+    chargers = {depot.name: keys.chargers for depot, keys in zip(scenario.area.depots, depots, strict=False)}
+    return rotas(flights, 60 * drone.charge_min, drone.battery_wh, chargers)
+
+
+def flights_summary(flights: Flights, scenario: Scenario) -> FlightFigures:
     """The `flights` entry of summary.json."""
+    charging = depot_rotas(flights, scenario)
+    stock = {row["depot"]: row for row in flights.depots_frame().to_dict("records")}
+    depots = []
+    for name in sorted({*stock, *charging}):
+        row, rota = stock.get(name, {"depot": name, "drones": 0, "batteries": 0}), charging.get(name, Rota())
+        depots.append(DepotStock(**row, chargers=rota.chargers, charging_kw=round(rota.peak_w / 1000, 3)))
     return FlightFigures(
         sorties=len(flights.sorties),
         drones=flights.drones,
@@ -80,7 +97,10 @@ def flights_summary(flights: Flights) -> FlightFigures:
         flown_wh=flights.flown_wh,
         drones_needed=flights.drones_needed,
         batteries_needed=flights.batteries_needed,
-        depots=tuple(DepotStock(**row) for row in flights.depots_frame().to_dict("records")),
+        depots=tuple(depots),
+        pilots=len(roster(flights.sorties)),
+        binding_limit=flights.binding_limit,
+        lost=flights.lost,
         warnings=tuple(each.code for each in flights.notices),
     )
 
@@ -212,4 +232,6 @@ def _flights(state: dict[str, Any], file: Path, scenario: Scenario) -> Flights:
         grounded=tuple(map(grounded, state["grounded"])),
         landed=tuple(map(sortie, state["landed"])),
         recall=tuple(state.get("recall", ())),
+        lost=tuple(state.get("lost", ())),
+        binding_limit=state.get("binding_limit"),
     )

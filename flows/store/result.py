@@ -33,6 +33,8 @@ class Result:
     sectors: pd.DataFrame | None = None
     sector_forecast: pd.DataFrame | None = None
     """Only a plan by sites has these two."""
+    uncut_counts: pd.DataFrame | None = None
+    """What a user's own policy asked for, before its flights were fitted to the fleet."""
 
     @cached_property
     def figures(self) -> Summary:
@@ -81,6 +83,11 @@ class Result:
     def sorties(self) -> pd.DataFrame | None:
         """The timetable, once the plan has been turned into flights."""
         return None if self.flights is None else self.flights.sorties_frame()
+
+    @property
+    def has_crew_sheet(self) -> bool:
+        """Whether it is flown, or has tethered drones."""
+        return self.flights is not None or "tethered" in set(self.placements.get("kind", ()))
 
     def __repr__(self) -> str:
         figures, rate = self.figures, self.figures.cost.uav_rf_per_hour

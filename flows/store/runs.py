@@ -15,19 +15,21 @@ from flows.store.tables import damaged, iso_time, read_csv, write_csv
 
 SUMMARY = "summary.json"
 REPORT = "report.html"
+CREW_SHEET = "crew.html"
 
 # For each table: its columns of times, and of text.
 _TABLES = {
     "demand": (["timestamp"], ["region"]),
     "counts": (["timestamp"], ["region"]),
-    "placements": (["start", "end"], ["region", "station", "kind"]),
+    "uncut_counts": (["timestamp"], ["region"]),
+    "placements": (["start", "end"], ["region", "station", "kind", "drone"]),
     "moves": (["time"], ["from_region", "to_region", "depot"]),
     "forecast": (["timestamp"], ["region"]),
     "holdout": (["timestamp"], ["region"]),
     "sectors": (["timestamp"], ["sector", "mast", "region"]),
     "sector_forecast": (["timestamp"], ["sector"]),
 }
-_OPTIONAL = ("forecast", "holdout", "sectors", "sector_forecast")
+_OPTIONAL = ("forecast", "holdout", "uncut_counts", "sectors", "sector_forecast")
 
 
 def write_result(folder: Path, result: Result) -> None:
@@ -54,7 +56,7 @@ def load_result(folder: str | Path) -> Result:
     folder = Path(folder).expanduser().resolve()
     scenario = load_scenario(folder / FILE_NAME).with_keys("plan", demand=figures.demand)
     scenario = scenario.with_uncounted(figures.inputs.uncounted_sites).with_whole_weather()
-    optional = _OPTIONAL[:2] if figures.demand == "sites" else _OPTIONAL
+    optional = _OPTIONAL[:3] if figures.demand == "sites" else _OPTIONAL
     tables: dict[str, Any] = {
         name: read_csv(_file(folder, name), scenario.settings.timezone, times, texts)
         for name, (times, texts) in _TABLES.items()
@@ -96,6 +98,8 @@ def _check_tables(result: Result, folder: Path) -> None:
         "counts": [result.figures.method],
         "placements": [*area.projection.columns, "altitude_m"],
     }
+    if result.uncut_counts is not None:
+        needed["uncut_counts"] = needed["counts"]
     if (forecast := result.sector_forecast) is not None:
         whole = set(forecast) >= {"forecast_users", "forecast_users_high"} and forecast.notna().all(axis=None)
         if forecast.empty or not whole or not forecast["sector"].isin(result.scenario.network.names).all():
@@ -106,7 +110,10 @@ def _check_tables(result: Result, folder: Path) -> None:
         table, path = getattr(result, name), _file(folder, name)
         if lacking := [column for column in columns if column not in table]:
             raise damaged(path, KeyError(lacking[0]))
-        if table.isna().any(axis=None) or not table["region"].isin(area.region_names).all():
+        if (
+            table.drop(columns="drone", errors="ignore").isna().any(axis=None)
+            or not table["region"].isin(area.region_names).all()
+        ):
             raise damaged(path, ValueError("a cell is empty, or names a region that is not on the map"))
         if name != "placements":
             rows = table["timestamp"].nunique() * len(area.regions)
@@ -119,4 +126,6 @@ def _station_feature(row: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     times = {name: iso_time(pd.Timestamp(getattr(row, name))) for name in ("start", "end")}
     properties = {"region": row.region, **times, "altitude_m": row.altitude_m}
     properties |= {name: getattr(row, name) for name in ("station", "kind") if hasattr(row, name)}
+    if getattr(row, "kind", None) == "tethered":
+        properties["drone"] = row.drone
     return properties, {"type": "Point", "coordinates": [row.lon, row.lat]}

@@ -115,6 +115,21 @@ class DepotStock:
     depot: str
     drones: int
     batteries: int
+    chargers: int | None = None
+    charging_kw: Number | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrewChange:
+    kind: str
+    """lost, dropped, new or retimed."""
+    name: str
+    """Of the sortie, or of the drone or battery that is lost."""
+    drone: str | None = None
+    launch: str | None = None
+    landing: str | None = None
+    was_launch: str | None = None
+    was_landing: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,6 +143,10 @@ class FlightFigures:
     depots: tuple[DepotStock, ...]
     warnings: tuple[str, ...] = ()
     """The codes of those warnings that flying gave."""
+    pilots: int | None = None
+    binding_limit: str | None = None
+    lost: tuple[str, ...] = ()
+    changes: tuple[CrewChange, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,7 +14,7 @@ from data.names import guard_cell, unguard_cell
 _DEGREE_DECIMALS = 7
 _METRE_DECIMALS = 3
 # Runs of format 1 lack these.
-_LATER_COLUMNS = ("station", "kind")
+_LATER_COLUMNS = ("station", "kind", "drone")
 
 
 def csv_text(frame: pd.DataFrame) -> str:

@@ -49,7 +49,10 @@ def show_result(result: "Result") -> None:
     else:
         _show_fleet(result)
         _show_shortfalls(result)
+    _show_changes(result)
     if result.folder:
+        if (sheet := result.folder / "crew.html").exists():
+            print(f"Crew's sheet: {sheet}")
         report = result.folder / "report.html"
         print(f"Report: {report}" if report.exists() else f"Output: {result.folder}")
 
@@ -106,6 +109,8 @@ def _show_congestion(result: "Result") -> None:
 
 
 def _show_fleet(result: "Result") -> None:
+    from flows.report.crew.words import crew_needed
+
     cost = result.figures.cost
     if result.figures.demand == "sites" and cost.peak_stations:
         hours = _figure(cost.station_hours)
@@ -115,6 +120,17 @@ def _show_fleet(result: "Result") -> None:
             f"Flights: {flights.sorties:,} sorties, with {flights.drones:,} drones and "
             f"{flights.batteries:,} batteries."
         )
+    if needed := crew_needed(result):
+        print(_printable(needed))
+
+
+def _show_changes(result: "Result") -> None:
+    from flows.report.crew.words import changes
+
+    if lines := changes(result):
+        print(_printable("\n  ".join(["\nWhat has changed for the crew:", *lines[:_MOST_ROWS]])))
+        if len(lines) > _MOST_ROWS:
+            print(f"  crew.html lists {len(lines) - _MOST_ROWS:,} more.")
 
 
 def _show_methods(result: "Result") -> None:

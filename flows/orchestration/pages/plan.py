@@ -11,6 +11,7 @@ from flows.orchestration.pages.pictures import chart
 from flows.orchestration.pages.scores import scores_section
 from flows.report import unserved
 from flows.report.congestion import congestion
+from flows.report.crew.words import crew_needed
 from flows.report.method_costs import TRIPS, counts_trips, floor_sentence, with_trips_per_hour
 from flows.report.recall import recall
 from flows.report.weather import too_much_wind
@@ -83,6 +84,8 @@ def _facts(result: Result) -> str:
     if flights := summary.flights:
         fleet = f"{flights.drones:,} drones, {flights.batteries:,} batteries"
         lines.append(f"Flights: {flights.sorties:,} sorties, {fleet}.")
+    if needed := crew_needed(result):
+        lines.append(needed)
     if version := inputs.model_version:
         lines.append(f"Forecast by model {version}.")
     if summary.continues:

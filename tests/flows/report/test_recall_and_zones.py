@@ -40,7 +40,9 @@ def result(tmp_path_factory):
     planned = uavplan.plan(uavplan.load_scenario(folder, {"fleet": {"max_stations": 1}}), start=START)
     flights = Flights((replace(sortie((500, 500), (250, 600)), launch=hour(10)),), 1, 1, recall=("S1",))
     warnings = (Notice("gaps", "Some slots were filled."), Notice("recall", REASON))
-    figures = replace(planned.figures, recall=("S1",), warnings=warnings, flights=flights_summary(flights))
+    figures = replace(
+        planned.figures, recall=("S1",), warnings=warnings, flights=flights_summary(flights, planned.scenario)
+    )
     scenario = replace(planned.scenario, area=replace(planned.scenario.area, zones=ZONES))
     made = replace(planned.with_figures(figures), flights=flights, scenario=scenario, folder=folder)
     (folder / "report.html").write_text(html_report(made), "utf-8")

@@ -1,0 +1,1 @@
+"""What the crew takes into the field: a sheet, and a map."""

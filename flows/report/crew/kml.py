@@ -1,0 +1,93 @@
+"""plan.kml: the depots, stations, trucks, tracks and zones, for any map that reads KML."""
+
+import re
+from html import escape
+
+import numpy as np
+import shapely
+
+from data.area import Area
+from data.arrays import Array
+from flows.report import zones
+from flows.report.crew import stops
+from flows.report.crew.words import clock
+from flows.store.result import Result
+
+_ABOVE = "<altitudeMode>relativeToGround</altitudeMode>"
+_ZONE_STYLE = '<Style id="Zones"><PolyStyle><color>550000ff</color></PolyStyle></Style>'
+
+
+def plan_kml(result: Result) -> str:
+    """The map must be geographic."""
+    area, timezone = result.scenario.area, result.scenario.settings.timezone
+    hovers, sorties = stops.hovers(result), result.flights.sorties if result.flights else ()
+
+    def point(place: Array) -> str:
+        return f"<Point>{_ABOVE}{_coordinates(place[None], area)}</Point>"
+
+    def stay(stop: stops.Stop) -> str:
+        return f"{clock(stop.start, result)} to {clock(stop.end, result)}, at {stop.point[2]:.0f} m"
+
+    stations: dict[tuple[str, str], list[str]] = {}
+    for sortie in sorties:
+        for stop in hovers[sortie.id]:
+            stations.setdefault((stop.name, point(stop.point)), []).append(f"{sortie.drone}: {stay(stop)}")
+    folders = {
+        "Depots": [_mark(a.name, "", point(b)) for a, b in zip(area.depots, area.depot_points, strict=True)],
+        "Stations": [_mark(name, "; ".join(said), shape) for (name, shape), said in stations.items()],
+        "Trucks": [
+            _mark(f"{drone}: {each.name}", stay(each), point(each.point))
+            for drone, stays in stops.trucks(result).items()
+            for each in stays
+        ],
+        "Flights": [
+            _mark(
+                each.id,
+                f"{each.drone} with {each.battery}, from {each.from_depot} at {clock(each.launch, result)} "
+                f"to {each.to_depot} at {clock(each.landing, result)}",
+                f"<LineString>{_ABOVE}{_coordinates(area.with_altitude(each.track), area)}</LineString>",
+            )
+            for each in sorties
+        ],
+        "No-fly zones": [
+            _mark(
+                each.name,
+                f"{zones.hours(each, timezone)}. {zones.heights(each)}.",
+                _outline(each.shape, area),
+            )
+            for each in area.zones
+        ],
+    }
+    body = "\n".join(
+        f"<Folder><name>{name}</name>{''.join(marks)}</Folder>" for name, marks in folders.items()
+    )
+    return (
+        '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">'
+        f"<Document><name>uavplan</name>{_ZONE_STYLE}\n{body}</Document></kml>\n"
+    )
+
+
+def _mark(name: str, description: str, geometry: str) -> str:
+    # Viewers read a description as HTML, so it is escaped for that as well as for XML.
+    text = f"<name>{escape(name)}</name><description>{escape(escape(description))}</description>"
+    text = re.sub("[\x00-\x1f\ufffe\uffff]", " ", text)
+    return f"\n<Placemark>{text}{geometry}</Placemark>"
+
+
+def _coordinates(points: Array, area: Area) -> str:
+    heights = points[:, 2].clip(0) if points.shape[1] > 2 else np.zeros(len(points))
+    rows = np.column_stack([area.projection.from_metres(points[:, :2]), heights])
+    return f"<coordinates>{' '.join(f'{x:.7f},{y:.7f},{z:.1f}' for x, y, z in rows)}</coordinates>"
+
+
+def _outline(shape: shapely.Geometry, area: Area) -> str:
+    polygons = []
+    for part in shapely.get_parts(shape):
+        rings = ""
+        for at, ring in enumerate(shapely.get_rings(part)):
+            tag = "innerBoundaryIs" if at else "outerBoundaryIs"
+            rings += (
+                f"<{tag}><LinearRing>{_coordinates(shapely.get_coordinates(ring), area)}</LinearRing></{tag}>"
+            )
+        polygons.append(f"<Polygon>{rings}</Polygon>")
+    return f"<styleUrl>#Zones</styleUrl><MultiGeometry>{''.join(polygons)}</MultiGeometry>"

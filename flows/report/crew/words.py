@@ -1,0 +1,39 @@
+"""What the terminal, the report, the sheet and Prefect say of the crew."""
+
+import pandas as pd
+
+from flows.report.wording import counted
+from flows.store.result import Result
+
+
+def clock(moment: pd.Timestamp | str, result: Result) -> str:
+    """Local time, with the date where it is not the plan's first, and the zone once the clocks change."""
+    local, start = pd.Timestamp(moment).round("s").tz_convert(result.start.tz), result.start
+    day = "" if local.date() == start.date() else f"{local.day} {local:%b} "
+    return f"{day}{local:%H:%M:%S}{'' if local.utcoffset() == start.utcoffset() else f' {local:%Z}'}"
+
+
+def crew_needed(result: Result) -> str:
+    """Empty without sorties, and for a run from before pilots were counted."""
+    if not ((flights := result.figures.flights) and flights.pilots):
+        return ""
+    said = f"It takes {counted(flights.pilots, 'pilot')}"
+    if not (depots := [each for each in flights.depots if each.chargers]):
+        return f"{said}. Set drone.charge_min to count chargers."
+    where = "; ".join(f"{each.depot}: {each.chargers}, up to {each.charging_kw:.2f} kW" for each in depots)
+    return f"{said} and {counted(sum(each.chargers or 0 for each in depots), 'charger')} ({where})."
+
+
+def changes(result: Result) -> list[str]:
+    """Against the timetable that this plan continues: what is lost, and then in order of launch."""
+    lines = []
+    for each in result.figures.flights.changes if result.figures.flights else ():
+        if not (each.launch and each.landing):
+            lines.append(f"Lost: {each.name} is out of service.")
+            continue
+        line = f"{each.drone}, {clock(each.launch, result)} to {clock(each.landing, result)}"
+        if each.was_launch and each.was_landing:
+            line += f" (was {clock(each.was_launch, result)} to {clock(each.was_landing, result)})"
+        whose = "the earlier sortie" if each.kind == "dropped" else "sortie"
+        lines.append(f"{each.kind.capitalize()}: {whose} {each.name}, {line}.")
+    return lines

@@ -1,0 +1,98 @@
+"""Who flies each sortie, and which charger takes each battery."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from planning.flights.charging import charged_s
+from planning.flights.sorties import Flights, Sortie
+
+
+@dataclass(frozen=True)
+class Charge:
+    battery: str
+    charger: int
+    start: pd.Timestamp
+    full: pd.Timestamp
+    power_w: float
+
+
+@dataclass(frozen=True)
+class Rota:
+    """One depot's charges in order of time, and the most chargers and power in use at once."""
+
+    charges: tuple[Charge, ...] = ()
+    chargers: int = 0
+    peak_w: float = 0.0
+
+
+def roster(sorties: Sequence[Sortie]) -> list[list[Sortie]]:
+    """Each pilot's sorties. There are as many pilots as drones in the air at once, which is the fewest.
+
+    A pilot changes depot only when a launch has no free pilot at its own, and all are at work already.
+    """
+    steps = sorted([(each.launch, 1) for each in sorties] + [(each.landing, -1) for each in sorties])
+    fewest = np.cumsum([step for _, step in steps]).max(initial=0)
+    pilots: list[list[Sortie]] = []
+    down: list[int] = []
+    for sortie in sorted(sorties, key=lambda each: each.launch):
+        free = [at for at, landed in enumerate(down) if landed <= sortie.launch.value]
+        here = [at for at in free if pilots[at][-1].to_depot == sortie.from_depot]
+        if not here and len(pilots) < fewest:
+            pilots.append([sortie])
+            down.append(sortie.landing.value)
+        else:
+            rested = min(here or free, key=down.__getitem__)
+            pilots[rested].append(sortie)
+            down[rested] = sortie.landing.value
+    return pilots
+
+
+def rotas(
+    flights: Flights, charge_s: float, battery_wh: float, chargers: Mapping[str, int | None]
+) -> dict[str, Rota]:
+    """For each depot where a battery charges, first come first served.
+
+    A charge puts back what its sortie took, evenly over `charge_s` and without losses. A battery that an
+    earlier plan left charging is taken to have been empty.
+    """
+    if not (flights.sorties and charge_s):
+        return {}
+    zero = min(each.launch for each in flights.sorties)
+    flying = [each for each in flights.sorties if each.battery not in flights.lost]
+    left = [
+        each
+        for each in flights.grounded
+        if each.kind == "battery" and each.ready > zero and each.name not in flights.lost
+    ]
+    found = {}
+    for depot in sorted({each.to_depot for each in flying} | {each.depot for each in left}):
+        landed = [each for each in flying if each.to_depot == depot]
+        busy = [
+            ((each.ready - zero).total_seconds(), each.name, battery_wh)
+            for each in left
+            if each.depot == depot
+        ]
+        landings_s = np.array([(each.landing - zero).total_seconds() for each in landed])
+        most = chargers.get(depot)
+        full_s = charged_s(landings_s, charge_s, np.inf if most is None else most, [each[0] for each in busy])
+        new = [(float(at), each.battery, each.energy_wh) for at, each in zip(full_s, landed, strict=True)]
+        found[depot] = _rota(sorted(each for each in busy + new if np.isfinite(each[0])), charge_s, zero)
+    return found
+
+
+def _rota(fills: Sequence[tuple[float, str, float]], charge_s: float, zero: pd.Timestamp) -> Rota:
+    """`fills` has when each battery is full, its name, and the energy that it takes."""
+    slots: dict[int, tuple[float, float]] = {}
+    charges, peak_w = [], 0.0
+    for full_s, battery, energy_wh in fills:
+        start_s, power_w = full_s - charge_s, energy_wh * 3600 / charge_s
+        slots = {at: each for at, each in slots.items() if each[0] > start_s + 1e-3}
+        charger = next(at for at in range(1, len(slots) + 2) if at not in slots)
+        slots[charger] = full_s, power_w
+        peak_w = max(peak_w, sum(each[1] for each in slots.values()))
+        start, full = (zero + pd.Timedelta(seconds=round(each, 3)) for each in (start_s, full_s))
+        charges.append(Charge(battery, charger, start, full, power_w))
+    return Rota(tuple(charges), max((each.charger for each in charges), default=0), peak_w)

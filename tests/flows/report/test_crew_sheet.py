@@ -1,0 +1,56 @@
+"""What the crew gets: the roster, the rota, the sheet and the list of changes."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import shapely
+
+import uavplan
+from flows.store.changes import crew_changes
+from planning.flights import Flights, Handover, Sortie
+from planning.flights.fleet.crew import roster, rotas
+from tests.scenarios import daily_traffic, write_scenario
+
+ZERO = pd.Timestamp("2024-01-01", tz="UTC")
+
+
+def sortie(n, minute, depot="A"):
+    launch, track = ZERO + pd.Timedelta(minutes=minute), np.zeros((2, 3))
+    return Sortie(f"F{n}", f"D{n}", f"B{n}", depot, depot, launch, np.array([0, 600.0]), track, 100, ())
+
+
+def test_pilots_are_fewest_and_stay_put():
+    pilots = roster([sortie(1, 0), sortie(2, 5, "B"), sortie(3, 20, "B"), sortie(4, 21)])
+    assert [[each.id for each in pilot] for pilot in pilots] == [["F1", "F4"], ["F2", "F3"]]
+
+
+def test_batteries_queue_for_a_charger():
+    flights = Flights((sortie(1, 0), sortie(2, 5)), 2, 2)
+    free, one = (rotas(flights, 3600, 200, {"A": most})["A"] for most in (None, 1))
+    assert (free.chargers, free.peak_w, one.chargers, one.peak_w) == (2, 200, 1, 100)
+    assert one.charges[1].start == one.charges[0].full
+
+
+def test_changes():
+    old = Flights((sortie(1, 0), sortie(2, 5), sortie(3, 9)), 3, 3)
+    new = replace(old, sorties=(sortie(1, 0), sortie(2, 7), sortie(4, 10)), lost=("D3",))
+    found = [(each.kind, each.name) for each in crew_changes(Handover(old, ZERO), new)]
+    assert found == [("lost", "D3"), ("retimed", "F2"), ("dropped", "F3"), ("new", "F4")]
+
+
+def test_a_policy_grows_back_and_names_stay_text(tmp_path):
+    write_scenario(
+        tmp_path / "in", {"a": shapely.box(0, 0, 300, 300)}, traffic=daily_traffic({"a": 150}, days=2)
+    )
+    keys = {"depots.1.name": "<script>", "plan.horizon": "2h", "drone.reserve": 0.2}
+    scenario = uavplan.load_scenario(tmp_path / "in", keys)
+    asked = uavplan.plan(scenario).counts.pivot(index="timestamp", columns="region", values="best") + 2
+    planned = uavplan.plan(scenario, method=lambda _: asked)
+    cut = uavplan.fly(planned, {"fleet.drones": 2}, out=tmp_path / "cut")
+    grown = uavplan.fly(cut.folder, {"fleet.drones": 99}, out=tmp_path / "grown")
+    assert (cut.summary["fleet_limited"], grown.summary["fleet_limited"]) == (True, False)
+    assert list(grown.counts["custom"]) == list(planned.counts["custom"])
+    sheet = (grown.folder / "crew.html").read_text("utf-8")
+    assert "&lt;script&gt;" in sheet
+    assert "<script>" not in sheet
