@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -32,7 +34,9 @@ def files(folder):
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_example_is_copied_but_never_over_a_file(tmp_path, name):
-    assert opened(write_example(tmp_path / "new" / "one", name))[0] == load_scenario(name).area
+    copy, area = opened(write_example(tmp_path / "new" / "one", name))[0], load_scenario(name).area
+    assert replace(copy, terrain=None) == replace(area, terrain=None)
+    assert (copy.ground_m(copy.depot_points) == area.ground_m(area.depot_points)).all()
     (tmp_path / "regions.geojson").write_text("mine")
     before = files(tmp_path)
     with pytest.raises(InputError, match="there already"):
