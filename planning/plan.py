@@ -10,6 +10,7 @@ import pandas as pd
 from data.arrays import Array
 from data.demand import Demand
 from data.errors import Notice
+from planning.physics.tether import Tether
 
 Cause = Literal["fleet", "range", "airspace", "wind", "radio"]
 
@@ -126,6 +127,16 @@ def shortfalls_in(demand: Demand, unserved: Array, cause: Cause) -> list[Shortfa
 
 
 def stations_at(placements: Sequence[Placement], moment: pd.Timestamp) -> Array:
-    return np.vstack(
-        [np.empty((0, 3)), *(each.stations for each in placements if each.start <= moment < each.end)]
+    """The battery drones'."""
+    held = (each.stations for each in placements if each.start <= moment < each.end and not each.drone)
+    return np.vstack([np.empty((0, 3)), *held])
+
+
+def tethers_of(placements: Sequence[Placement]) -> list[Tether]:
+    return [Tether(each.drone, each.stations[0], each.start, each.end) for each in placements if each.drone]
+
+
+def tethers_at(placements: Sequence[Placement], moment: pd.Timestamp) -> Array:
+    return np.array([each.top for each in tethers_of(placements) if each.start <= moment < each.end]).reshape(
+        -1, 3
     )

@@ -17,11 +17,12 @@ from data.settings.methods import METHODS
 from data.work import IN_TURN, Work
 from planning.fitting.family import PlanFamily
 from planning.fitting.giving_up import blamed
+from planning.fitting.limits import is_limited
 from planning.methods import BUILT_IN
 from planning.methods.exact import too_large
 from planning.physics.airspace import Airspace
 from planning.physics.world import World
-from planning.plan import Placement, Plan, Unflown, stations_at
+from planning.plan import Placement, Plan, Shortfall, Unflown, stations_at
 from planning.regions.counts_to_plan import to_plan
 from planning.regions.epochs import Epochs
 from planning.regions.placer import RegionPlacer
@@ -80,11 +81,12 @@ class Planner:
 
         Only a plan by sites takes a `restraint`.
         """
-        most = self.scenario.settings.fleet.max_stations
+        most = self.scenario.settings.fleet.max_stations if self.scenario.settings.battery_drones else 0
         if most is not None:
             caps = np.minimum(np.full(len(demand.users), most), most if caps is None else caps)
         if demand.sectors:
             return self.sites.problem(demand, caps, previous, restraint)
+        previous = previous and [each for each in previous if not each.drone]
         placers = [self._regions_in(world) for world in self.world.of_slots(demand.edges)]
         if len(set(placers)) > 1:
             return Epochs(demand, placers, caps, previous)
@@ -197,12 +199,23 @@ class Planner:
             plan = replace(
                 self._published(problem, full.method, chosen, list(full.costs)), shortfalls=plan.shortfalls
             )
-        return plan, flights, fleet_limited
+        return (
+            replace(plan, shortfalls=(*self._gaps(plan, flights), *plan.shortfalls)),
+            flights,
+            fleet_limited,
+        )
+
+    def _gaps(self, plan: Plan, flights: "Flights") -> list[Shortfall]:
+        """A station that is left empty is taken to have served all that it can."""
+        users = min(self.world.station_limits[0], plan.demand.users_high.iloc[0].sum())
+        return [
+            Shortfall(each.region, each.start, each.end, float(users), each.cause) for each in flights.gaps
+        ]
 
     def within_fleet(self, demand: Demand, method: Method) -> tuple[AnyProblem, Integers]:
         """A method's plan under the caps that the fleet's average rates allow."""
-        problem, fleet = self.problem(demand), self.scenario.settings.fleet
-        if not self.scenario.settings.flights or (fleet.drones, fleet.batteries) == (None, None):
+        problem = self.problem(demand)
+        if not self.scenario.settings.flights or not is_limited(self.scenario.settings):
             return problem, self._solved_quickly(problem, method)
         from planning.fitting.search import likely_caps
 

@@ -46,12 +46,12 @@ def score_run(result: Result, users: Traffic, work: Work = IN_TURN) -> Score | N
         return None
     planner, keys = Planner(scenario, work), scenario.settings
     edges = pd.date_range(result.start, result.end, freq=result.slot)
+    placements = stored_placements(result, scenario.area.projection)
     if keys.by_sites:
-        placements = stored_placements(result, scenario.area.projection)
         plan = [stations_at(placements, moment) for moment in edges[:-1]]
     else:
         plan = wide(result.counts, result.figures.method, scenario.area.region_names).to_numpy()
-    flown = replay(planner, edges, plan, holdout.actual_traffic)
+    flown = replay(planner, edges, plan, holdout.actual_traffic, placements)
     ideal = with_hindsight(planner, keys.plan.method, holdout)
     rises: pd.Series = static_rises(scenario, holdout).sum()
     overall = scores(holdout, keys.forecast.quantile).loc[OVERALL]

@@ -24,7 +24,7 @@ def plan_tables(plan: Plan, area: Area) -> dict[str, Any]:
         "sector_forecast": loads and forecast_table(loads.forecast).rename(columns={"region": "sector"}),
         "demand": plan.demand.to_frame(),
         "counts": tidy(dict(plan.counts)),
-        "placements": _placements_table(plan.placements, area, timezone),
+        "placements": _placements_table((*plan.placements, *plan.tethered), area, timezone),
         "moves": _moves_table(plan.moves, area.projection, timezone),
     }
 
@@ -80,16 +80,26 @@ def _as_traffic(forecast: pd.DataFrame, result: Result) -> Traffic:
 def stored_placements(result: Result, projection: Projection) -> tuple[Placement, ...]:
     """On the plane of `projection`, which may be a later scenario's."""
     points = positions(result.placements, projection)
-    rows = result.placements.groupby(["start", "end", "region"], sort=False).indices
+    drones = result.placements.get("drone", pd.Series("", result.placements.index)).fillna("")
+    rows = (
+        result.placements.assign(drone=drones)
+        .groupby(["start", "end", "region", "drone"], sort=False)
+        .indices
+    )
     zone = result.scenario.settings.timezone
     # Format 1 does not store the power, so its stations are taken to send all that they can.
     most_w = pd.Series(result.scenario.settings.drone.max_transmit_w or 0.0, result.placements.index)
     sent_w = result.placements.get("transmit_w", most_w).to_numpy()
     return tuple(
         Placement(
-            region, start.tz_convert(zone), end.tz_convert(zone), points[which], float(sent_w[which].max())
+            region,
+            start.tz_convert(zone),
+            end.tz_convert(zone),
+            points[which],
+            float(sent_w[which].max()),
+            drone or None,
         )
-        for (start, end, region), which in sorted(rows.items(), key=lambda pair: pair[1][0])
+        for (start, end, region, drone), which in sorted(rows.items(), key=lambda pair: pair[1][0])
     )
 
 
@@ -105,7 +115,8 @@ def _placements_table(placements: Sequence[Placement], area: Area, timezone: str
             "station": _texts(
                 [f"S{each + 1:02}" for each in pd.MultiIndex.from_arrays(points.T).factorize()[0]]
             ),
-            "kind": _texts(["battery"] * len(points)),
+            "kind": _texts(["tethered" if each.drone else "battery" for each in placements]).repeat(sizes),
+            "drone": _texts([each.drone for each in placements]).repeat(sizes),
             "elevation_m": area.with_elevation(points)[:, 2].round(3),
             "transmit_w": np.repeat(np.array([each.transmit_w for each in placements], dtype=float), sizes),
         }

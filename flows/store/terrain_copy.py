@@ -11,7 +11,7 @@ def write_terrain(path: Path, terrain: Terrain) -> None:
     """In metres, on the raster's own pixels. Voids that were too large to fill stay voids."""
     import rasterio
 
-    heights_m = terrain.heights_m
+    heights_m: np.ndarray = terrain.heights_m
     if terrain.voids is not None:
         heights_m = np.where(terrain.voids, np.nan, heights_m)
     if np.array_equal(single := heights_m.astype(np.float32), heights_m, equal_nan=True):

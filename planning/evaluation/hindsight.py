@@ -47,5 +47,6 @@ def _fly_days(planner: Planner, method: Method, holdout: Holdout, belief: _Belie
         demand = drone_demand(planner.scenario, seen, start, *plan_slots(planner.scenario, step, end - start))
         problem, plan = planner.within_fleet(demand, method)
         held = problem.held(plan) if isinstance(problem, SitePlanning) else plan
-        total += replay(planner, demand.edges, held, day.actual_traffic)
+        tethered = problem.setting.tethered if isinstance(problem, SitePlanning) else ()
+        total += replay(planner, demand.edges, held, day.actual_traffic, tethered)
     return total

@@ -14,6 +14,7 @@ from data.forecast import Forecast
 from data.regrid import regrid
 from data.sector_demand import load_of
 from data.traffic import Traffic
+from planning.plan import Placement, tethers_at
 from planning.planner import Planner
 
 
@@ -46,7 +47,11 @@ class Replay:
 
 
 def replay(
-    planner: Planner, edges: pd.DatetimeIndex, plan: Integers | Sequence[Array], actual: Traffic
+    planner: Planner,
+    edges: pd.DatetimeIndex,
+    plan: Integers | Sequence[Array],
+    actual: Traffic,
+    tethered: Sequence[Placement] = (),
 ) -> Replay:
     """Fly a plan through the `actual` users. It has counts by region, or else stations, for each slot.
 
@@ -68,7 +73,11 @@ def replay(
         users = regrid(actual.sectors.table, actual.step, pieces, piece).fillna(0)
         load = load_of(scenario, users, piece).of_slots(met)
         held = planner.regions.held(plan) if isinstance(plan, np.ndarray) else plan
-        outcome = planner.sites.outcome(load, [held[each] for each in slots[met]])
+        outcome = planner.sites.outcome(
+            load,
+            [held[each] for each in slots[met]],
+            [tethers_at(tethered, edges[each]) for each in slots[met]],
+        )
         needed, unserved = outcome.needed.sum(), outcome.unserved.sum()
     if isinstance(plan, np.ndarray):
         pooled, sizing, regions = (

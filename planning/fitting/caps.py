@@ -10,7 +10,7 @@ import numpy as np
 from data.arrays import Array, Integers, Mask
 from planning.fitting.family import UnservedByCap
 from planning.flights.legs import LegBuilder
-from planning.flights.scheduling.timetable import Shortage
+from planning.flights.scheduling.timetable import BATTERIES, Shortage
 from planning.plan import Plan
 
 # A new station's grace, and a station nearer than the average, let a fleet do a little better than its rate.
@@ -36,7 +36,16 @@ class Caps:
         trip_s = np.average(trips_s.clip(0, rules.endurance_s), weights=weights)
         self.hold_s = max(np.average(spare_j.clip(0), weights=weights) / rules.energy.hover_w, 1)
         self._cycles_s = self.hold_s + trip_s + np.array(legs.rules.rest_s)
-        """From a drone's launch to its next, and a battery's."""
+        """From a drone's launch to its next, and a battery's; below, also a pilot's."""
+        chargers, horizon_s = sum(rules.chargers or [np.inf]), len(counts) * slot_s
+        if np.isfinite(limits[1] + chargers) and rules.rest_s[1]:
+            # Each battery starts full, and from then on the chargers set the pace.
+            sorties = limits[1] + chargers * max(horizon_s / rules.rest_s[1] - 1, 0)
+            self._cycles_s[1] = max(self._cycles_s[1], horizon_s * limits[1] / max(sorties, 1))
+        self._cycles_s, limits = (
+            np.append(self._cycles_s, self.hold_s + trip_s),
+            np.append(limits, rules.pilots),
+        )
         self._limits, self._start_s, self._slots = limits, start_s, len(counts)
         self._slots_each = max(1, round(self.hold_s / 3 / slot_s))
         self._period_s = self._slots_each * slot_s
@@ -77,7 +86,7 @@ class Caps:
         caps = np.zeros_like(self.wanted)
         worth = np.minimum.accumulate(self._worth[:, 1:], axis=1)
         periods, levels = np.nonzero(np.arange(worth.shape[1]) < self.wanted[:, None])
-        most = self._limits[0] * self.hold_s / self._cycles_s[0]
+        most = (self._limits * self.hold_s / self._cycles_s)[::2].min()
         for item in np.lexsort((periods, levels, -worth[periods, levels])):
             period = periods[item]
             if caps[period] == levels[item] and caps[period] + 1 <= most and self._room(caps, period, 1):
@@ -90,10 +99,12 @@ class Caps:
         for shortage in shortages:
             last = self.period_at(shortage.moment_s)
             first = (
-                self.period_at(shortage.moment_s - self._cycles_s[1] + self.hold_s) if shortage.kind else last
+                self.period_at(shortage.moment_s - self._cycles_s[1] + self.hold_s)
+                if shortage.kind == BATTERIES
+                else last
             )
             near = np.arange(first, last + 1)
-            freed = self._period_s / self.hold_s if shortage.kind else 1
+            freed = self._period_s / self.hold_s if shortage.kind == BATTERIES else 1
             while less[near].any() and (caps - less)[near].sum() * freed < shortage.count:
                 worth = self._scores(less, less)[near]
                 period = near[np.lexsort((-less[near], np.where(less[near] > 0, worth, np.inf)))[0]]

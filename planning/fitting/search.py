@@ -48,7 +48,9 @@ def fit_fleet(
     The first family's plan is the uncut one.
     """
     whole = next(families)
-    flight_planner = FlightPlanner(scenario, whole.full.demand.edges[0], not_before, earlier)
+    flight_planner = FlightPlanner(
+        scenario, whole.full.demand.edges[0], not_before, earlier, whole.full.tethered
+    )
     safe, unlimited = safely(whole.full, whole, lambda each: flight_planner.best_flights(each.placements))
     if not safe.placements or flight_planner.fits(unlimited):
         return safe, unlimited, False
@@ -60,6 +62,14 @@ def fit_fleet(
             )
     if _rank(plan)[0] <= _rank(safe)[0]:
         return plan, flights, True
+    # One more station throughout shows what runs out first.
+    more = whole.replan(plan.counts[plan.method].to_numpy().sum(axis=1) + 1)
+    timed = flight_planner.aimed(
+        flight_planner.linked(more.placements), flight_planner.timetable(flights), False
+    )
+    binding = flight_planner.binding_limit(timed.timetable) or flight_planner.binding_limit(
+        flight_planner.timetable(unlimited)
+    )
     notices = flights.notices
     if plan.demand.slot.total_seconds() > flight_planner.rules.endurance_s:
         message = (
@@ -74,6 +84,7 @@ def fit_fleet(
             drones_needed=unlimited.drones_needed,
             batteries_needed=unlimited.batteries_needed,
             notices=notices,
+            binding_limit=binding,
         ),
         True,
     )

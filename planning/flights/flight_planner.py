@@ -18,16 +18,23 @@ from planning.flights.reservations import Reservations, exposed
 from planning.flights.routing.pads import Pads
 from planning.flights.routing.tracks import RoutedFlight, route
 from planning.flights.rules import GRACE_S, Rules
-from planning.flights.scheduling.holds import Failure, Hold, open_holds, plan_holds, taken_over
+from planning.flights.scheduling.holds import (
+    Failure,
+    Hold,
+    as_soon_as_possible,
+    open_holds,
+    plan_holds,
+    taken_over,
+)
 from planning.flights.scheduling.hovers import book_hovers
 from planning.flights.scheduling.params import StaggerParams
 from planning.flights.scheduling.splitting import Split
 from planning.flights.scheduling.staggering import stagger
-from planning.flights.scheduling.timetable import Shortage, Timetable
+from planning.flights.scheduling.timetable import BATTERIES, Shortage, Timetable
 from planning.flights.scheduling.tours import Tour, link_hovers
-from planning.flights.sorties import KINDS, Flights, Handover, Sortie
+from planning.flights.sorties import KINDS, LIMITS, Flights, Handover, Limit, Sortie
 from planning.physics.world import World
-from planning.plan import Placement, Unflown
+from planning.plan import Placement, Unflown, tethers_of
 
 
 def fly(
@@ -45,7 +52,7 @@ def fly(
     start = min((each.start for each in placements), default=earlier.start if earlier else None)
     if start is None:
         return Flights((), 0, 0)
-    return FlightPlanner(scenario, start, not_before, earlier).best_flights(placements)
+    return FlightPlanner(scenario, start, not_before, earlier, placements).best_flights(placements)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +63,8 @@ class Schedule:
     tours: Sequence[Tour]
     reserved: Reservations
     failures: Sequence[Failure]
+    late: Sequence[Hold]
+    """Those that stand empty from the start until they are due."""
     splits: Sequence[Split] = ()
 
     @property
@@ -72,10 +81,19 @@ class FlightPlanner:
         start: pd.Timestamp,
         not_before: pd.Timestamp | None,
         earlier: Handover | None,
+        tethered: Sequence[Placement] = (),
     ) -> None:
         settings, fleet = scenario.settings, scenario.settings.fleet
-        self.scenario, self.world, self.params = scenario, World(scenario), StaggerParams()
-        self.rules = Rules(self.world.energy, fleet.separation_m, fleet.timing_s)
+        self.scenario, self.world, self.params = (
+            scenario,
+            World(scenario, tethers_of(tethered)),
+            StaggerParams(),
+        )
+        pilots, *chargers = (
+            np.inf if each is None else each
+            for each in (fleet.max_airborne, *(depot.chargers for depot in settings.depots))
+        )
+        self.rules = Rules(self.world.energy, fleet.separation_m, fleet.timing_s, tuple(chargers), pilots)
         self.zero = start.tz_convert("UTC").floor("s").tz_convert(settings.timezone)
         self.legs = LegBuilder(self.world, self.rules, self.zero)
         owned = np.array([np.inf if each is None else each for each in (fleet.drones, fleet.batteries)])
@@ -84,6 +102,11 @@ class FlightPlanner:
             # Tracks from before this moment are forgotten, so nothing new may fly then.
             recent = earlier.start - pd.Timedelta(seconds=lead_s(scenario) + GRACE_S)
             self.past, not_before = self.past.after(earlier, recent), max(not_before or recent, recent)
+        self.past = self.past.without(fleet.lost, earlier)
+        self._urgent = earlier is not None and set(self.past.lost) != set(earlier.flights.lost)
+        """Whether something has just failed, so that nothing new can be in the air by the start."""
+        if self._urgent and earlier:
+            not_before = max(not_before or earlier.start, earlier.start)
         self.not_before_s = -np.inf if not_before is None else ceil((not_before - self.zero).total_seconds())
         self._stock = self.past.stock(self.zero)
         self.earlier_timetable = Timetable.of_sorties(
@@ -120,12 +143,27 @@ class FlightPlanner:
         for sortie in self._fixed:
             reserved.book(exposed(sortie.clock_s(self.zero), sortie.track, self.legs.depots))
         fixed = tracks_of(self._holding, self.zero)
-        holds = taken_over(plan_holds(placements, self.zero, self.scenario.area), fixed, self.legs)
-        hovers, failures = book_hovers(
-            open_holds(holds, fixed, self.legs), self.legs, reserved, self.not_before_s
+        holds = taken_over(
+            plan_holds([each for each in placements if not each.drone], self.zero, self.scenario.area),
+            fixed,
+            self.legs,
         )
+        wanted, late = open_holds(holds, fixed, self.legs), dict[bytes, Hold]()
+        if self._urgent:
+            wanted, late = as_soon_as_possible(wanted, self.legs, self.not_before_s)
+            holds = [
+                replace(each, due_s=late[key].due_s + self.rules.timing_s + 1)
+                if each.start_s <= 0 and (key := each.station.tobytes()) in late
+                else each
+                for each in holds
+            ]
+        hovers, failures = book_hovers(wanted, self.legs, reserved, self.not_before_s)
         return Schedule(
-            holds, () if failures else link_hovers(hovers, self.legs, reserved), reserved, failures
+            holds,
+            () if failures else link_hovers(hovers, self.legs, reserved),
+            reserved,
+            failures,
+            tuple(late.values()),
         )
 
     def timed(self, schedule: Schedule, like: Timetable) -> Schedule:
@@ -138,9 +176,9 @@ class FlightPlanner:
     def aimed(self, schedule: Schedule, like: Timetable, thorough: bool) -> Schedule:
         """Cut into sorties for any fleet within the limits, or as near as can be found."""
         params = replace(self.params, rounds=self.params.aimed_rounds * (3 if thorough else 1))
-        splits = stagger(
-            schedule.tours, self.legs, self._stock, self.not_before_s, like, params, self.past.limits
-        )
+        # The search knows only drones and batteries. Fewer drones in use are also fewer in the air.
+        limits = np.minimum(self.past.limits, [self.rules.pilots, np.inf])
+        splits = stagger(schedule.tours, self.legs, self._stock, self.not_before_s, like, params, limits)
         return replace(schedule, splits=splits)
 
     def flights(self, schedule: Schedule) -> Flights:
@@ -153,7 +191,7 @@ class FlightPlanner:
         failures, new = [*schedule.failures, *failures], []
         if not failures:
             new = FleetAssignment(
-                self.scenario.area, self.rules, self.zero, past.kept, past.known, past.airborne
+                self.scenario.area, self.rules, self.zero, past.kept, past.known, past.airborne, past.lost
             ).sorties(tracks)
             faults = self._audit.of_new(new, self._fixed, self._holding, schedule.holds)
             failures = [_failure(each, dict(zip(new, tracks, strict=True))) for each in faults]
@@ -174,6 +212,17 @@ class FlightPlanner:
             past.landed,
             tuple(each.id for each in self._recall),
             tuple(map(self._unflown, failures)),
+            past.lost,
+            gaps=tuple(
+                Unflown(
+                    each.region,
+                    each.station,
+                    self.zero,
+                    self.zero + pd.Timedelta(seconds=ceil(each.due_s + self.rules.timing_s + 1)),
+                    "fleet",
+                )
+                for each in schedule.late
+            ),
         )
 
     def timetable(self, flights: Flights) -> Timetable:
@@ -182,11 +231,19 @@ class FlightPlanner:
         return Timetable.of_sorties(new, self.zero, self.legs.depots, self.rules)
 
     def shortages(self, timetable: Timetable) -> list[Shortage]:
-        return timetable.shortages(self._stock, self.rules.rest_s, self.past.limits)
+        return timetable.shortages(self._stock, self.rules, self.past.limits)
 
     def fits(self, flights: Flights) -> bool:
         """Whether the new sorties keep the fleet's limits."""
-        return bool(np.isinf(self.past.limits).all()) or not self.shortages(self.timetable(flights))
+        return not self.shortages(self.timetable(flights))
+
+    def binding_limit(self, timetable: Timetable) -> Limit | None:
+        """What most of a timetable's launches lack. Batteries are short of chargers if more would do."""
+        lacking = np.bincount([each.kind for each in self.shortages(timetable)], minlength=len(LIMITS))
+        unlimited = timetable.shortages(self._stock, replace(self.rules, chargers=()), self.past.limits)
+        lacking[-1] = lacking[BATTERIES] - sum(each.kind == BATTERIES for each in unlimited)
+        lacking[BATTERIES] -= lacking[-1]
+        return LIMITS[lacking.argmax()] if lacking.any() else None
 
     def _unflown(self, failure: Failure) -> Unflown:
         """Without the margins that flying adds round the plan's own times."""

@@ -1,11 +1,14 @@
 """The rules that every flight keeps, and the margins that planning leaves them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil
 
 import numpy as np
 
+from data.arrays import Array
+from planning.flights.charging import charged_s
 from planning.physics.energy import EnergyModel
 
 GRACE_S = 180.0
@@ -26,6 +29,16 @@ class Rules:
     separation_m: float
     timing_s: float
     """How early or late any sortie may run."""
+    chargers: tuple[float, ...] = ()
+    """At each depot. They may be infinite, as they are if none are given."""
+    pilots: float = np.inf
+
+    def ready_s(
+        self, kind: int, depot: int, landings_s: Array, earlier_s: Sequence[float] | Array = ()
+    ) -> Array:
+        """When drones (0) or batteries (1) that land at a depot can fly again, after those of `earlier_s`."""
+        chargers = self.chargers[depot] if kind and self.chargers else np.inf
+        return charged_s(landings_s, self.rest_s[kind], chargers, earlier_s)
 
     @cached_property
     def on_station_m(self) -> float:

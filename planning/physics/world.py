@@ -1,6 +1,6 @@
 """A scenario's channel, energy model and airspace, made once for all that asks them."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from copy import copy
 from dataclasses import replace
 from itertools import pairwise
@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 
 from data.area import Area, Region
+from data.arrays import Array
 from data.scenario import Scenario
 from planning.physics.air import MOST_WIND_OF_CRUISE, Air, too_windy, winds_of
 from planning.physics.airspace import Airspace
@@ -18,6 +19,7 @@ from planning.physics.backhaul import Backhaul
 from planning.physics.channel import Channel
 from planning.physics.energy import EnergyModel
 from planning.physics.moves import Mover
+from planning.physics.tether import Tether
 
 # Of a usable charge. A station whose round trip took twice this could hardly be held.
 _LONGEST_LEG_SHARE = 0.4
@@ -31,12 +33,17 @@ class World:
     `during` gives the world of some hours. Its cold and its thin air are those of the whole plan.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, tethered: Sequence[Tether] = ()) -> None:
         self.area, settings, self._scenario = scenario.area, scenario.settings, scenario
+        self._tethered, self.tethers = tethered, np.empty((0, 3))
+        """The tethered drones' stations, in the world of a slot."""
+        if tethered:
+            zones = (each.zone(settings.fleet.separation_m) for each in tethered)
+            self.area = replace(self.area, zones=(*self.area.zones, *zones))
         drone, self._timing_s = settings.drone, settings.fleet.timing_s * settings.flights
         self._always = [each for each in self.area.zones if each.start is None and each.end is None]
         self._timed = [each for each in self.area.zones if each.start is not None or each.end is not None]
-        self.channel = Channel(settings, self.area)
+        self.channel = Channel(settings, scenario.area)
         self.energy = EnergyModel(drone, Air.of(scenario.weather.rows, drone, _highest_ground_m(self.area)))
         self.airspace = Airspace(self.area, drone, self._always)
         self.backhaul = Backhaul(scenario, None, None) if settings.radio.backhaul_m else None
@@ -44,6 +51,14 @@ class World:
         """Whether the wind is too much for a battery drone."""
         self.station_limits = np.array([drone.max_users or np.inf, drone.max_transmit_w or np.inf])
         """The most users that a station serves, and the most power that it sends."""
+        own = (
+            (settings.tethered.max_users, settings.tethered.max_transmit_w)
+            if settings.tethered
+            else (None, None)
+        )
+        self._tether_limits = np.array(
+            [each or usual for each, usual in zip(own, self.station_limits, strict=True)]
+        )
         self.typical_user_w = (drone.max_transmit_w or np.inf) / (drone.max_users or 1)
         self.changes = bool(
             self._timed or scenario.weather.times is not None or (self.backhaul and settings.outages)
@@ -66,6 +81,15 @@ class World:
             return [self] * (len(edges) - 1)
         margin = pd.Timedelta(seconds=self.leg_s + 2 * self._timing_s)
         return [self._during(start - margin, end + margin, (start, end)) for start, end in pairwise(edges)]
+
+    def with_tethers(self, tethers: Array) -> "World":
+        world = copy(self)
+        world.tethers = tethers
+        return world
+
+    def limits(self, count: int) -> Array:
+        """Shaped (2, station): `station_limits` for so many battery drones, and then those of the tethers."""
+        return np.repeat([self.station_limits, self._tether_limits], [count, len(self.tethers)], axis=0).T
 
     def as_in_paper(self) -> "World":
         """With the energies of flat ground and still air, by which plans by regions are made."""
@@ -95,12 +119,14 @@ class World:
             strongest = max(self._air.winds or winds, key=lambda each: each[0])
             winds = ((speed_mps, strongest[1]),)
         backhaul = Backhaul(self._scenario, *slot) if slot and self.backhaul else self.backhaul
-        if (key := (active, grounded, winds, backhaul and backhaul.key)) not in self._worlds:
+        up = tuple(at for at, each in enumerate(self._tethered) if slot and each.start <= slot[0] < each.end)
+        if (key := (active, grounded, winds, backhaul and backhaul.key, up)) not in self._worlds:
             if active not in self._airspaces:
                 zones = [*self._always, *(self._timed[at] for at in active)]
                 self._airspaces[active] = Airspace(self.area, drone, zones)
             world = self._worlds[key] = copy(self)
             world.airspace, world.grounded, world.backhaul = self._airspaces[active], grounded, backhaul
+            world.tethers = np.array([self._tethered[at].top for at in up]).reshape(-1, 3)
             world.energy = EnergyModel(drone, replace(self._air, winds=winds))
         return self._worlds[key]
 

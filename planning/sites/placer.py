@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data.arrays import Array, Integers
+from data.arrays import Array, Integers, Mask
 from data.demand import Demand
 from data.errors import InputError
 from data.scenario import Scenario
 from data.sector_demand import SectorLoad
 from planning.physics.world import World
-from planning.plan import Placement
+from planning.plan import Placement, tethers_of
 from planning.sites.need import Need, need_of
 from planning.sites.params import SiteSearchParams
 from planning.sites.pool import MOST_STATIONS, Pool
@@ -20,7 +20,11 @@ from planning.sites.reach import reach
 from planning.sites.service import Coverage
 from planning.sites.station_space import StationSpace
 from planning.sites.to_plan import SitePlanning, SiteSetting
+from planning.sites.trucks import Trucks
 from planning.sites.users import Sampler
+
+# To a tethered drone, a user whom no battery drone reaches is worth so many who are beside a depot.
+_OUT_OF_REACH_WORTH = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,16 +63,16 @@ class SitePlacer:
     ) -> SitePlanning:
         """Problems on the same demand share their placements."""
         if self._last is None or self._last[0].demand is not demand:
-            self._last = self._setting(demand, caps), {}
+            self._last = self._setting(demand, caps, previous), {}
         (setting, pools), trip_share = self._last, restraint.trip_share or self._most_trip_share
         if trip_share not in pools:
             params = self.params.thorough() if len(demand.users) <= self.params.few_slots else self.params
-            pools[trip_share] = self._pool(
-                setting.high, setting.mean, trip_share, params, self.world.of_slots(demand.edges)
-            )
+            pools[trip_share] = self._pool(setting.high, setting.mean, trip_share, params, setting.worlds)
         pool, earlier = pools[trip_share], None
         if previous is not None:
-            earlier = pool.add_stations(np.vstack([np.empty((0, 3)), *(each.stations for each in previous)]))
+            earlier = pool.add_stations(
+                np.vstack([np.empty((0, 3)), *(each.stations for each in previous if not each.drone)])
+            )
         kept = [
             pool.add_stations(each[space.allows(each)])
             for each, space in zip(restraint.kept, pool.spaces, strict=False)
@@ -84,22 +88,29 @@ class SitePlacer:
         pool = self._pool(need, need, self._most_trip_share, self.params, [self.world] * len(need.users))
         return [pool.coverages[number].stations for number in SiteProblem(pool, 1).searched_alone()]
 
-    def outcome(self, load: SectorLoad, held: Sequence[Array]) -> Outcome:
-        """When the stations that are `held` in each slot meet its load."""
-        need, slots_of = self._need(load), dict[bytes, list[int]]()
+    def outcome(
+        self, load: SectorLoad, held: Sequence[Array], tethers: Sequence[Array] | None = None
+    ) -> Outcome:
+        """When the stations that are `held` in each slot, and any tethered ones, meet its load."""
+        tethers = tethers or [np.empty((0, 3))] * len(held)
+        need, slots_of = self._need(load), dict[tuple[bytes, bytes], list[int]]()
         unserved, sent_w = need.total.copy(), np.zeros(len(held))
         for slot, stations in enumerate(held):
-            if len(stations) and need.total[slot]:
-                slots_of.setdefault(stations.tobytes(), []).append(slot)
+            if len(stations) + len(tethers[slot]) and need.total[slot]:
+                slots_of.setdefault((stations.tobytes(), tethers[slot].tobytes()), []).append(slot)
         for slots in slots_of.values():
-            service = Coverage(self.world, need.points, held[slots[0]]).exactly(need.of_slots(slots))
+            service = Coverage(
+                self.world.with_tethers(tethers[slots[0]]), need.points, held[slots[0]]
+            ).exactly(need.of_slots(slots))
             unserved[slots], sent_w[slots] = service.unserved.sum(axis=1), service.sent_w.sum(axis=1)
         return Outcome(need.total, unserved, sent_w)
 
     def _need(self, load: SectorLoad) -> Need:
         return need_of(load, self._sampler.points(load), self.scenario.network)
 
-    def _setting(self, demand: Demand, caps: Integers | None) -> SiteSetting:
+    def _setting(
+        self, demand: Demand, caps: Integers | None, previous: Sequence[Placement] | None
+    ) -> SiteSetting:
         assert demand.sectors is not None
         loads, high = demand.sectors, self._need(demand.sectors.high)
         if caps is None and (stations := high.total.max() / self.world.station_limits[0]) >= MOST_STATIONS:
@@ -110,8 +121,26 @@ class SitePlacer:
             )
         same = all(np.allclose(each, vars(loads.mean)[name]) for name, each in vars(loads.high).items())
         mean = high if same else need_of(loads.mean, high.points, self.scenario.network)
-        spaces = self._spaces(self.world.of_slots(demand.edges), self._most_trip_share)
-        return SiteSetting(self.scenario, demand, high, mean, *reach(spaces, high))
+        worlds, tethered = self.world.of_slots(demand.edges), tuple[Placement, ...]()
+        spaces = self._spaces(worlds, self._most_trip_share)
+        reachable, causes = reach(spaces, high)
+        if self.scenario.settings.tethered and high.total.any():
+            worth = high.points.weights * self._dearness(spaces, high, reachable)
+            tethered = Trucks(self.scenario, self.world, high, demand.edges, worth, previous).placements()
+            world = World(self.scenario, tethers_of(tethered))
+            world.channel = self.world.channel  # with the links that it has traced
+            worlds = world.of_slots(demand.edges)
+            reachable = reachable | _under_tethers(worlds, high)
+        return SiteSetting(self.scenario, demand, high, mean, reachable, causes, worlds, tethered)
+
+    def _dearness(self, spaces: Sequence[StationSpace], need: Need, reachable: Mask) -> Array:
+        """By slot and patch: about how much a battery drone's station there takes."""
+        if not self.scenario.settings.battery_drones:
+            return np.ones(reachable.shape)
+        overhead = np.insert(need.points.centres, 2, spaces[0].altitudes_m[0], axis=1)
+        shares = {each: each.trip_shares(each.out_of_zones(overhead)) for each in dict.fromkeys(spaces)}
+        dearness = 1 / (1 - np.minimum([shares[each] for each in spaces], 1 - 1 / _OUT_OF_REACH_WORTH))
+        return np.where(reachable, dearness, _OUT_OF_REACH_WORTH)
 
     def _spaces(self, worlds: Sequence[World], trip_share: float) -> list[StationSpace]:
         distinct = {world: StationSpace(self.scenario, world, trip_share) for world in dict.fromkeys(worlds)}
@@ -121,6 +150,15 @@ class SitePlacer:
         self, high: Need, mean: Need, trip_share: float, params: SiteSearchParams, worlds: Sequence[World]
     ) -> Pool:
         spaces = self._spaces(worlds, trip_share)
-        if not (worth := reach(spaces, high)[0]).all():
+        if not (worth := reach(spaces, high)[0] | _under_tethers(worlds, high)).all():
             high, mean = high.only(worth), mean.only(worth)
         return Pool(self.world, spaces, params, high, mean)
+
+
+def _under_tethers(worlds: Sequence[World], need: Need) -> Mask:
+    """By slot and patch: whether tethered drones alone would serve any of its users."""
+    served = np.zeros(need.users.shape, dtype=bool)
+    for world in dict.fromkeys(each for each in worlds if len(each.tethers)):
+        own = np.flatnonzero([each is world for each in worlds])
+        served[own] = Coverage(world, need.points, np.empty((0, 3))).quickly(need.of_slots(own)).served > 0
+    return served

@@ -19,6 +19,7 @@ EMPTY = 0
 MOST_STATIONS = 1000
 # A placement is tried on this many slots at once, and on others only when it is held into them.
 _BLOCK_SLOTS = 144
+_LIKE_SHARE, _AS_WELL_SHARE = 0.35, 0.005
 _UNSERVED, _POWER_W, _DOUBTFUL = range(3)
 
 
@@ -47,12 +48,15 @@ class Pool:
         self._blocks = [_Block() for _ in range(0, self.slots, _BLOCK_SLOTS)]
         self._assignments: dict[tuple[int, int], Assignment] = {}
         self._searched: dict[tuple[int, int], int] = {}
-        self._settled: dict[Coverage, float] = {}
+        self._thorough: list[tuple[int, int, int]] = []
         self._fixed: dict[int, int] = {}
         self.add_stations(np.empty((0, 3)))
 
     def add_stations(self, stations: Array) -> int:
-        return self.add(Coverage(self.world, self.high.points, stations))
+        return self.add(Coverage(self.spaces[0].world, self.high.points, stations))
+
+    def covering(self, number: int, slot: int) -> Coverage:
+        return self.coverages[number].under(self.spaces[slot].world)
 
     def add(self, coverage: Coverage) -> int:
         number = self._numbers.setdefault(coverage.stations.tobytes(), len(self.coverages))
@@ -81,7 +85,9 @@ class Pool:
         block, column = divmod(slot, _BLOCK_SLOTS)
         own = self._row(number, block)[:, column]
         if own[_DOUBTFUL]:
-            own[_UNSERVED] = self.coverages[number].exactly(self.high.of_slots([slot])).ranked_unserved[0]
+            own[_UNSERVED] = (
+                self.covering(number, slot).exactly(self.high.of_slots([slot])).ranked_unserved[0]
+            )
             own[_DOUBTFUL] = False
         return own[_UNSERVED], own[_POWER_W]
 
@@ -107,7 +113,7 @@ class Pool:
 
     def busiest(self, number: int, slot: int, cap: int) -> int:
         """A placement without its idlest stations beyond the cap."""
-        coverage = self.coverages[number]
+        coverage = self.covering(number, slot)
         users = coverage.quickly(self.high.of_slots([slot])).users[0]
         return self.add_stations(coverage.stations[np.sort(np.argsort(-users, kind="stable")[:cap])])
 
@@ -127,13 +133,17 @@ class Pool:
 
             strictest = max(
                 dict.fromkeys(self.spaces),
-                key=lambda each: (not each.world.grounded, len(each.world.airspace.zones)),
+                key=lambda each: (
+                    not each.world.grounded,
+                    -len(each.world.tethers),
+                    len(each.world.airspace.zones),
+                ),
             )
             # Sectors peak at different times, so less than all their peaks at once may do.
             least = self.high.total[worst] / max(self.high.peaks(1).total[0], SAME_USERS)
             for scale in np.unique([(1 + least) / 2, 1]):
                 if rank(min(offers, key=rank))[0]:
-                    search = SlotSearch(strictest, self.params, self.high.peaks(scale), self._settled)
+                    search = SlotSearch(strictest, self.params, self.high.peaks(scale))
                     solve = search.serving_all if cap == MOST_STATIONS else search.serving_most
                     offers.append(self.add(solve(self._allowed(offers[-1], strictest), cap).coverage))
             self._fixed[cap] = offers[0] if not rank(offers[0])[0] else min([*offers, EMPTY], key=rank)
@@ -142,42 +152,59 @@ class Pool:
     def _search(self, slot: int, cap: int, before: int) -> int:
         if not cap or not self.high.total[slot]:
             return EMPTY
+        if len(self.spaces[slot].world.tethers) and not self.at(EMPTY, slot)[0]:
+            return EMPTY
+        if (number := self._of_like_slot(slot, cap)) is not None:
+            return number
         before = before if self.counts[before] <= cap else EMPTY
         own = self.at(before, slot)[0]
         numbers, unserved = self.ranked(slot, cap)
         # What is held already is the better start unless another serves more with no more stations.
         fewer = self.counts[numbers[0]] < self.counts[before] + (unserved[0] < own - SAME_USERS)
         start = int(numbers[0]) if fewer or cap < MOST_STATIONS or before == EMPTY else before
-        search = SlotSearch(self.spaces[slot], self.params, self.high.of_slots([slot]), self._settled)
+        search = SlotSearch(self.spaces[slot], self.params, self.high.of_slots([slot]))
         solve = search.serving_all if cap == MOST_STATIONS else search.serving_most
         number = self.add(solve(self._allowed(start, self.spaces[slot]), cap).coverage)
         self.at(number, slot)
+        self._thorough.append((slot, cap, number))
         return number
+
+    def _of_like_slot(self, slot: int, cap: int) -> int | None:
+        """Among shadows a search is slow, so a slot takes what does as well for it as for a like one."""
+        need = self.high
+        for other, own_cap, number in self._thorough if self.world.channel.shaded else ():
+            alike = np.abs(need.wanted[slot] - need.wanted[other]).sum() <= _LIKE_SHARE * need.total[other]
+            if alike and own_cap == cap and self.spaces[other] is self.spaces[slot]:
+                more = max(need.total[slot] - need.total[other], 0) * (cap < MOST_STATIONS)
+                if (
+                    self.at(number, slot)[0]
+                    <= self.at(number, other)[0] + more + _AS_WELL_SHARE * need.total[slot]
+                ):
+                    return number
+        return None
 
     def _allowed(self, number: int, space: StationSpace) -> Coverage:
         stations = self.coverages[number].stations
-        return self.coverages[
-            self.add_stations(stations[space.allows(stations)]) if self.world.changes else number
-        ]
+        kept = self.add_stations(stations[space.allows(stations)]) if space.world.changes else number
+        return self.coverages[kept].under(space.world)
 
     def _row(self, number: int, index: int) -> Array:
         block = self._blocks[index]
         if number not in block.rows:
-            slots, coverage = slice(index * _BLOCK_SLOTS, (index + 1) * _BLOCK_SLOTS), self.coverages[number]
-            high = self.high.of_slots(slots)
-            service = coverage.quickly(high)
-            sent_w = (
-                service.sent_w
-                if self.mean is self.high
-                else coverage.quickly(self.mean.of_slots(slots)).sent_w
-            )
-            doubtful = ~service.proven & (service.unserved.sum(axis=1) < NEAR_MISS * high.total)
-            power_w, unserved = np.empty(len(sent_w)), service.ranked_unserved
-            for space in dict.fromkeys(self.spaces[slots]):
-                own = np.array([each is space for each in self.spaces[slots]])
-                power_w[own] = ranked_w(space.world, space.trip_shares(coverage.stations), sent_w[own])
-                if self.world.changes and not space.allows(coverage.stations).all():
-                    unserved[own], doubtful[own] = np.inf, False
-            row = np.pad([unserved, power_w, doubtful], ((0, 0), (0, _BLOCK_SLOTS - len(power_w))))
+            first, row = index * _BLOCK_SLOTS, np.zeros((3, _BLOCK_SLOTS))
+            spaces = self.spaces[first : first + _BLOCK_SLOTS]
+            for space in dict.fromkeys(spaces):
+                own = np.flatnonzero([each is space for each in spaces])
+                row[:, own] = self._tried(self.coverages[number].under(space.world), space, first + own)
             block.rows[number], block.figures = len(block.rows), np.vstack([block.figures, row[None]])
         return block.figures[block.rows[number]]
+
+    def _tried(self, coverage: Coverage, space: StationSpace, slots: Integers) -> list[Array]:
+        high = self.high.of_slots(slots)
+        service = coverage.quickly(high)
+        sent_w = (service if self.mean is self.high else coverage.quickly(self.mean.of_slots(slots))).sent_w
+        power_w = ranked_w(space.world, space.trip_shares(coverage.stations), sent_w)
+        if space.world.changes and not space.allows(coverage.stations).all():
+            return [np.full(len(slots), np.inf), power_w, np.zeros(len(slots))]
+        doubtful = ~service.proven & (service.unserved.sum(axis=1) < NEAR_MISS * high.total)
+        return [service.ranked_unserved, power_w, doubtful]

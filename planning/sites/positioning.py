@@ -41,6 +41,8 @@ class Positioner:
         at = np.flatnonzero((users > 0) & (need.overflow[0, points.sector[points.coarse_patch]] > 0))
         if not len(at) or not free.any():
             return stations
+        count, limits = len(stations), self.world.limits(len(stations))
+        stations, free = np.vstack([stations, self.world.tethers]), np.pad(free, (0, len(self.world.tethers)))
         receivers, patches = points.coarse[at], points.coarse_patch[at]
         everyone = bool((need.wanted >= need.users * (1 - 1e-9))[:, patches].all())
         near = free.copy()
@@ -56,19 +58,21 @@ class Positioner:
                 len(stations),
             )
             offered = (users[at] * (loss <= self.world.channel.most_loss * overload**2))[None]
-            chosen = (
-                links.filled(offered, need.overflow, _FIRST_LOAD * self.world.station_limits)
-                if not everyone
-                else None
-            )
-            chosen = links.filled(offered, need.overflow, overload * self.world.station_limits, chosen)[0]
+            chosen = links.filled(offered, need.overflow, _FIRST_LOAD * limits) if not everyone else None
+            chosen = links.filled(offered, need.overflow, overload * limits, chosen)[0]
             if before is not None and np.abs(chosen - before).sum() <= 0.02 * chosen.sum():
                 break
             before, used = chosen, (chosen > 0) & near[station]
             if not used.any():
                 break
             cost = _Cost(
-                self, receivers[used], chosen[used], points.spacing_m[at[used]], stations[near], free[near]
+                self,
+                receivers[used],
+                chosen[used],
+                points.spacing_m[at[used]],
+                stations[near],
+                free[near],
+                limits[:, near],
             )
             stations[free], peak = cost.least()
             if self.world.channel.shaded:
@@ -77,7 +81,7 @@ class Positioner:
                 )
             if hopeful and peak > hopeless_load:
                 return None
-        return stations
+        return stations[:count]
 
 
 class _Cost:
@@ -91,7 +95,9 @@ class _Cost:
         spacing_m: Array,
         stations: Array,
         free: Mask,
+        limits: Array,
     ) -> None:
+        self._limits = limits
         self._world, self._space, self._params = owner.world, owner.space, owner.params
         self._receivers, self._users, self._stations, self._free = receivers, users[:, None], stations, free
         slant_m = cdist(np.pad(receivers.points, ((0, 0), (0, 1))), stations).min(axis=1)
@@ -129,9 +135,9 @@ class _Cost:
         shares = np.exp((logs.min(axis=1, keepdims=True) - logs) / self._blur)
         shares /= shares.sum(axis=1, keepdims=True)
         served = shares * self._users
-        most_users, most_w = world.station_limits
+        most_users, most_w = self._limits
         users, sent_w = served.sum(axis=0), (served * watts).sum(axis=0) + 1e-300
-        self._peak = max(users.max() / most_users, sent_w.max() / most_w)
+        self._peak = max((users / most_users).max(), (sent_w / most_w).max())
         # Power can be many times its limit, so its logarithm stands in for it.
         crowded = (users / most_users - params.easy_load).clip(0)
         strained = np.log(np.maximum(sent_w / (most_w * params.easy_load), 1))

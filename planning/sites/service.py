@@ -36,7 +36,7 @@ class Links:
         served = np.zeros_like(users) if served is None else served.copy()
         for _ in range(_MOST_ROUNDS):
             room = [(limit - load).clip(0) for limit, load in zip(limits, self.loads(served), strict=True)]
-            has_room = (room[0] > 1e-9) & (room[1] > 1e-9 * min(limits[1], 1))
+            has_room = (room[0] > 1e-9) & (room[1] > 1e-9 * np.minimum(limits[1], 1))
             left = (overflow - self._sectors.sums(served, overflow.shape[1])).clip(0)
             offered = self._sectors.first((users - served) * has_room[:, self.station], left)
             by_power = self._stations.first(offered * self.watts, room[1]) / self.watts
@@ -93,16 +93,17 @@ class Service:
     """By patch."""
     users: Array
     sent_w: Array
-    """Both by station."""
+    """Both by battery drone's station."""
     proven: Mask
     """Whether no other choice of users would leave fewer unserved."""
 
 
 class Coverage:
-    """Some stations over some points."""
+    """Some battery drones' stations, and the world's tethered ones, over some points."""
 
     def __init__(self, world: World, points: UserPoints, stations: Array) -> None:
-        self.stations, self._points, self._limits = stations, points, world.station_limits
+        self.stations, self._points, self._limits = stations, points, world.limits(len(stations))
+        self._under, stations = {world.tethers.tobytes(): self}, np.vstack([stations, world.tethers])
         patch, station, watts = points.patch[:0], points.patch[:0], np.empty(0)
         if len(stations) and len(points.patch):
             station, loss = world.channel.strongest(points.fine, stations)
@@ -122,6 +123,12 @@ class Coverage:
         self._links = Links(points.sector[self._patch], station[firsts], mean_w, self._weights, len(stations))
         pairs = np.unique(self._links.sector * len(stations) + self._links.station)
         self._shared = np.bincount(pairs // max(len(stations), 1), minlength=len(points.sectors)) > 1
+
+    def under(self, world: World) -> "Coverage":
+        """The same stations, with that world's tethered ones."""
+        if (key := world.tethers.tobytes()) not in self._under:
+            self._under[key] = Coverage(world, self._points, self.stations)
+        return self._under[key]
 
     def quickly(self, need: Need) -> Service:
         """A choice of users that keeps every limit, and is mostly the best one."""
@@ -151,7 +158,10 @@ class Coverage:
         has_choice = (need.overflow > 0) & (need.overflow < points.by_sector(need.users) - SAME_USERS)
         settled = ~((has_choice & self._shared).any(axis=1) | need.helped.any(axis=1))
         full = (users > self._limits[0] - SAME_USERS).all(axis=1) & (ranked <= total + SAME_USERS)
-        return Service(unserved, ranked, by_patch, users, sent_w, proven | (total == 0) | settled | full)
+        own = slice(len(self.stations))
+        return Service(
+            unserved, ranked, by_patch, users[:, own], sent_w[:, own], proven | (total == 0) | settled | full
+        )
 
     def _solved(self, need: Need, slot: int) -> tuple[Array, Array]:
         """Those whom each bundle's station serves, and how many more than before helpers serve by patch."""
@@ -170,8 +180,8 @@ class Coverage:
         entries = [
             (patch, np.arange(len(patch)), np.ones(len(patch))),
             (firsts[0] + points.sector[patch], np.arange(len(patch)), np.ones(len(patch))),
-            (firsts[1] + links.station, bundles, np.full(count, 1 / limits[0])),
-            (firsts[2] + links.station, bundles, links.watts / limits[1]),
+            (firsts[1] + links.station, bundles, 1 / limits[0, links.station]),
+            (firsts[2] + links.station, bundles, links.watts / limits[1, links.station]),
             (firsts[3] + helper, count + np.arange(len(helper)), np.ones(len(helper))),
         ]
         rows, columns, values = map(np.concatenate, zip(*entries, strict=True))

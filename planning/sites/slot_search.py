@@ -20,7 +20,8 @@ _SERVE_ALL, _SERVE_MOST = 30.0, 1.15
 NEAR_MISS = 0.1
 # Below this share of the hovering, the transmitters could never pay for one more station.
 _TELLING_TRANSMIT = 0.5
-_SAME_NEED = 0.7
+# There is always one more nook behind a hill or a wall, so no station is added for fewer users than this.
+_LEAST_IN_SHADE = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,25 +53,19 @@ def ranked_w(world: World, trip_shares: Array, sent_w: Array) -> Array:
 
 
 class SlotSearch:
-    """`need` has one slot. `settled` has thinned placements, and down to which load they stay so."""
+    """`need` has one slot."""
 
-    def __init__(
-        self, space: StationSpace, params: SiteSearchParams, need: Need, settled: dict[Coverage, float]
-    ) -> None:
-        world, self._settled = space.world, settled
+    def __init__(self, space: StationSpace, params: SiteSearchParams, need: Need) -> None:
+        world = space.world
         self._world, self._space, self._params, self._need = world, space, params, need
         self._positioner, self._random = Positioner(world, space, params), np.random.default_rng(params.seed)
-        self._load = float(need.total[0]) / world.station_limits[0]
+        self._load = max(float(need.total[0]) - world.limits(0)[0].sum(), 0) / world.station_limits[0]
         """The stations that the users would fill."""
         self._fewest = max(ceil(self._load / params.fullest_load - 1e-9), 1)
 
     def serving_all(self, start: Coverage, most: int) -> Trial:
         """As few stations as serve all who can be served, but no more than `most`."""
         best = self._grown(self._tried(start), most)
-        # In shadows each try at thinning is slow and mostly fails, so it is not repeated for a start that
-        # was thinned for not many more users.
-        if best.coverage is start and self._settled.get(start, np.inf) <= self._load:
-            return best
         best = self._thinned(best)
         for _ in range(self._params.restarts):
             count = len(best.stations) - 1
@@ -86,8 +81,6 @@ class SlotSearch:
             self._transmit_tells(best) or len(best.stations) <= self._params.least_neighbours
         ):
             best = self._better(best, self._moved(best.stations, None, _SERVE_ALL, True))
-        if self._world.channel.shaded:
-            self._settled[best.coverage] = _SAME_NEED * self._load
         return best
 
     def serving_most(self, start: Coverage, most: int) -> Trial:
@@ -116,14 +109,16 @@ class SlotSearch:
         elif best.unserved and 2 * len(best.stations) < self._fewest <= most:
             best = self._better(best, self._moved(self._clustered(self._fewest), None, _SERVE_ALL))
         trial, failures = best, 0
-        while best.unserved and len(trial.stations) < most and failures < self._params.patience:
+        least = _LEAST_IN_SHADE if self._world.channel.shaded else 0
+        while best.unserved > least and len(trial.stations) < most and failures < self._params.patience:
             count, left = len(trial.stations), trial.service.unserved.sum()
             # Half as many as the rest would take, if each served as many as those so far.
             guess = min(int(count * left / max(self._need.total[0] - left, SAME_USERS) / 2), count)
             count = min(max(self._fewest - count, guess * (not failures), 1), most - count)
             trial = self._extended(trial, count, _SERVE_MOST if failures % 2 else _SERVE_ALL)
-            failures = 0 if trial.unserved < best.unserved - SAME_USERS else failures + 1
-            best = self._better(best, trial)
+            gain = best.unserved - trial.unserved
+            failures = 0 if gain > max(least, SAME_USERS) else failures + 1
+            best = self._better(best, trial) if gain > least or not least else best
         return best
 
     def _thinned(self, best: Trial) -> Trial:
@@ -177,7 +172,7 @@ class SlotSearch:
         users = points.to_coarse @ left
         at = np.flatnonzero(users > 0)
         receivers, users, weights = points.coarse[at], users[at], points.weights[points.coarse_patch[at]]
-        pull = users * weights
+        pull, stations = users * weights, np.vstack([stations, self._world.tethers])
         if len(stations) and len(at):
             now = channel.strongest(receivers, stations)[1]
             # Of a sector that is partly served, those who are left are the dearest.

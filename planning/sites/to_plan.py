@@ -14,6 +14,7 @@ from data.errors import Notice
 from data.scenario import Scenario
 from data.sector_demand import SectorDemand
 from planning.physics.moves import moves_at
+from planning.physics.world import World
 from planning.plan import Cause, Cost, Move, Placement, Plan, Shortfall, Unflown, runs_of, shortfalls_in
 from planning.sites.floor import floor_w
 from planning.sites.need import Need
@@ -35,6 +36,9 @@ class SiteSetting:
     reachable: Mask
     causes: np.ndarray
     """Both by slot and patch, from `reach`."""
+    worlds: Sequence[World]
+    """Of each slot."""
+    tethered: tuple[Placement, ...]
     _services: dict[tuple[Coverage, int], tuple[Service, Service]] = field(default_factory=dict)
 
     @property
@@ -45,8 +49,9 @@ class SiteSetting:
     def services(self, coverage: Coverage, slot: int) -> tuple[Service, Service]:
         """In one slot, on the high forecast and on the mean one."""
         if (coverage, slot) not in self._services:
-            high = coverage.exactly(self.high.of_slots([slot]))
-            mean = high if self.mean is self.high else coverage.quickly(self.mean.of_slots([slot]))
+            own = coverage.under(self.worlds[slot])
+            high = own.exactly(self.high.of_slots([slot]))
+            mean = high if self.mean is self.high else own.quickly(self.mean.of_slots([slot]))
             self._services[coverage, slot] = high, mean
         return self._services[coverage, slot]
 
@@ -121,6 +126,7 @@ class SitePlanning(SiteProblem):
             shortfalls=self._shortfalls(plan, high["unserved"]),
             limits_bind=dict.fromkeys(users.columns, True),
             ranked_unserved=float(high["ranked_unserved"].sum()),
+            tethered=self.setting.tethered,
             sectors=self._sectors(high["unserved"]),
             notices=self._notices(plan),
         )
@@ -165,14 +171,17 @@ class SitePlanning(SiteProblem):
             updates=len(updates),
             peak_stations=int(counts.max()),
             unserved_share=float(high["unserved"].sum() / (self.setting.high.total.sum() or 1)),
-            station_hours=float(counts.sum() * self.slot_s / 3600),
+            station_hours=float(
+                (counts.sum() + sum(len(each.tethers) for each in self.setting.worlds)) * self.slot_s / 3600
+            ),
             trip_wh=trip_wh if self.setting.scenario.settings.flights else None,
         )
 
     def _floor(self) -> float:
         setting, world = self.setting, self.pool.world
+        by_tether = np.array([each.limits(0)[0].sum() for each in setting.worlds])
         high, mean = (
-            (need.total - figures["unserved"].sum(axis=1)).clip(0)
+            (need.total - figures["unserved"].sum(axis=1) - by_tether).clip(0)
             for need, figures in zip((setting.high, setting.mean), self._figures(self.ideal), strict=True)
         )
         watts = floor_w(world, setting.scenario.network, setting.loads.high, setting.loads.mean, (high, mean))

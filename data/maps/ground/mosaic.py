@@ -95,7 +95,7 @@ def _resample(values: Array, source: Grid, heights_m: Array, grid: Grid) -> None
     for rows in np.array_split(np.arange(len(heights_m)), heights_m.size // 500_000 + 1):
         if len(empty := np.argwhere(np.isnan(heights_m[rows]))):
             empty[:, 0] += rows[0]
-            pixels = source.to_pixels(grid.to_plane(empty))
+            pixels = source.to_pixels(grid.to_plane(empty.astype(float)))
             within = ((pixels >= -0.5) & (pixels <= np.array(values.shape) - 0.5)).all(axis=1)
             found = map_coordinates(values, pixels[within].T, order=1, mode="nearest")
             heights_m[tuple(empty[within].T)] = found

@@ -16,6 +16,9 @@ from planning.flights.rules import Rules
 from planning.flights.sorties import KINDS, Grounded, Kind, Sortie
 from planning.physics.airspace import DEPOT_AREA_M
 
+# At a depot with no charger.
+_NEVER_S = 1e8
+
 
 def depot_at(point: Array, area: Area) -> int | None:
     """The depot whose area holds a point. Depots are known by place, for a scenario may rename them."""
@@ -24,12 +27,22 @@ def depot_at(point: Array, area: Area) -> int | None:
 
 
 def grounded_after(
-    grounded: Iterable[Grounded], sorties: Iterable[Sortie], rules: Rules
+    grounded: Iterable[Grounded], sorties: Iterable[Sortie], rules: Rules, area: Area
 ) -> tuple[Grounded, ...]:
-    """Where every drone and battery is once these sorties, in order of launch, have landed."""
+    """Where every drone and battery is once these sorties have landed."""
     last = {(each.kind, each.name): each for each in grounded}
-    for sortie in sorties:
-        for kind, name, rest_s in zip(KINDS, (sortie.drone, sortie.battery), rules.rest_s, strict=True):
+    for sortie in sorted(sorties, key=lambda each: each.landing):
+        depot = depot_at(sortie.track[-1], area)
+        for index, (kind, name) in enumerate(zip(KINDS, (sortie.drone, sortie.battery), strict=True)):
+            rest_s = rules.rest_s[index]
+            if index and depot is not None and np.isfinite(rules.chargers).any():
+                others = (
+                    each
+                    for each in last.values()
+                    if each.kind == kind and depot_at(each.point, area) == depot
+                )
+                busy_s = [(each.ready - sortie.landing).total_seconds() for each in others]
+                rest_s = min(rules.ready_s(index, depot, np.zeros(1), busy_s)[0], _NEVER_S)
             ready = sortie.landing + pd.Timedelta(seconds=ceil(rest_s))
             last[kind, name] = Grounded(kind, name, sortie.to_depot, ready, sortie.track[-1, :2])
     return tuple(last.values())
@@ -46,6 +59,7 @@ class FleetAssignment:
     known: Sequence[Grounded]
     """The stock, and what has left the fleet but keeps its name."""
     airborne: Sequence[Sortie]
+    lost: Sequence[str]
 
     def sorties(self, flights: Sequence[RoutedFlight]) -> list[Sortie]:
         ends = [[depot_at(flight.track[end], self.area) or 0 for end in (0, -1)] for flight in flights]
@@ -75,13 +89,22 @@ class FleetAssignment:
             if each.kind == kind and (depot := depot_at(each.point, self.area)) is not None:
                 shelves = busy if each.name in in_use else idle
                 heappush(shelves[depot], ((each.ready - self.zero).total_seconds(), each.name))
-        taken = {each.name for each in self.known}
+        ready_s, targets = (
+            np.array([each.times_s[-1] for each in flights]),
+            np.array([each[1] for each in ends]),
+        )
+        for depot in np.unique(targets).tolist():
+            stocked_s = [each[0] for each in (*busy[depot], *idle[depot])]
+            ready_s[targets == depot] = self.rules.ready_s(
+                KINDS.index(kind), depot, ready_s[targets == depot], stocked_s
+            )
+        taken = {*(each.name for each in self.known), *self.lost}
         unused = (name for number in count(1) if (name := f"{kind[0].upper()}{number:02}") not in taken)
         names = []
-        for flight, (origin, target) in zip(flights, ends, strict=True):
+        for flight, (origin, target), again_s in zip(flights, ends, ready_s.tolist(), strict=True):
             ready = [
                 shelf for shelf in (busy[origin], idle[origin]) if shelf and shelf[0][0] <= flight.times_s[0]
             ]
             names.append(heappop(ready[0])[1] if ready else next(unused))
-            heappush(busy[target], (flight.times_s[-1] + self.rules.rest_s[KINDS.index(kind)], names[-1]))
+            heappush(busy[target], (again_s, names[-1]))
         return names

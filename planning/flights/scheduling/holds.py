@@ -145,3 +145,22 @@ def open_holds(holds: Sequence[Hold], fixed: Reservations, legs: LegBuilder) -> 
             until_s = ceil(end_s + timing_s * (1 if end_s == hold.end_s else 2))
             left.append(replace(hold, start_s=floor(min(start_s, due_s)), due_s=floor(due_s), end_s=until_s))
     return sorted(left, key=lambda hold: hold.start_s)
+
+
+def as_soon_as_possible(
+    holds: Sequence[Hold], legs: LegBuilder, not_before_s: float
+) -> tuple[list[Hold], dict[bytes, Hold]]:
+    """With a later time for those that no drone can reach by theirs; and those, by station."""
+    found, late = [], dict[bytes, Hold]()
+    for hold in holds:
+        # Each waits its turn to launch.
+        turn_s = legs.rules.slip_s * (1 + len(late))
+        soonest_s = not_before_s + legs.at(hold.due_s).trips(hold.station)[2].min()
+        if hold.due_s < soonest_s + legs.rules.step_s and soonest_s + turn_s < hold.end_s:
+            late[hold.station.tobytes()] = replace(
+                hold, start_s=ceil(soonest_s), due_s=ceil(soonest_s + turn_s)
+            )
+            found.append(late[hold.station.tobytes()])
+        else:
+            found.append(hold)
+    return sorted(found, key=lambda each: each.start_s), late

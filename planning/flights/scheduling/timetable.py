@@ -14,11 +14,12 @@ from planning.flights.scheduling.splitting import Split
 from planning.flights.sorties import Sortie
 
 GROUND_S, DEPOT, STATION_S, POINT = 0, 1, 2, slice(3, 6)
+BATTERIES, PILOTS = 1, 2
 
 
 @dataclass(frozen=True)
 class Shortage:
-    """The sortie that is due on station at `moment_s` finds its depot `count` drones or batteries short."""
+    """The sortie that is due on station at `moment_s` is `count` drones, batteries or pilots short."""
 
     moment_s: float
     kind: int
@@ -55,23 +56,38 @@ class Timetable:
             ends[:, index] = np.column_stack([times_s[[0, -1]], nearest, held_s, track[corners]])
         return Timetable(*ends)
 
-    def shortages(self, stock: Stock, rest_s: Sequence[float], limits: Array) -> list[Shortage]:
-        """The launches that so many drones and batteries cannot serve, in order of time.
+    def shortages(self, stock: Stock, rules: Rules, limits: Array) -> list[Shortage]:
+        """The launches that so many drones and batteries, and the pilots, cannot serve, in order of time.
 
         What is not in stock yet is put at the depots where it saves most launches.
         """
         found = []
+        if np.isfinite(rules.pilots):
+            moments_s = self.launches[:, GROUND_S]
+            ends_s = np.append(
+                self.landings[:, GROUND_S], [each[2] - rules.rest_s[0] for each in stock if not each[0]]
+            )
+            aloft = (
+                (moments_s <= moments_s[:, None]).sum(axis=1)
+                + sum(not each[0] for each in stock)
+                - (ends_s < moments_s[:, None]).sum(axis=1)
+            )
+            found += [
+                Shortage(self.launches[at, STATION_S], PILOTS, int(aloft[at] - rules.pilots))
+                for at in np.flatnonzero(aloft > rules.pilots)
+            ]
         for kind in np.flatnonzero(np.isfinite(limits)).tolist():
             own = np.array([each[1:] for each in stock if each[0] == kind]).reshape(-1, 2)
-            depots = np.append(own[:, 0], self.landings[:, DEPOT])
-            ready_s = np.append(own[:, 1], self.landings[:, GROUND_S] + rest_s[kind])
             lacking, offers = np.zeros(len(self.launches), dtype=int), []
             for depot in np.unique(self.launches[:, DEPOT]):
                 here = np.flatnonzero(self.launches[:, DEPOT] == depot)
                 here = here[self.launches[here, GROUND_S].argsort(kind="stable")]
-                ready = np.searchsorted(
-                    np.sort(ready_s[depots == depot]), self.launches[here, GROUND_S], "right"
+                stocked_s, landed_s = (
+                    own[own[:, 0] == depot, 1],
+                    self.landings[self.landings[:, DEPOT] == depot, GROUND_S],
                 )
+                ready_s = np.append(stocked_s, rules.ready_s(kind, int(depot), landed_s, stocked_s))
+                ready = np.searchsorted(np.sort(ready_s), self.launches[here, GROUND_S], "right")
                 lacking[here] = np.arange(1, len(here) + 1) - ready
                 offers += [(int((lacking[here] > more).sum()), depot) for more in range(lacking[here].max())]
             for _, depot in sorted(offers, reverse=True)[: max(int(limits[kind]) - len(own), 0)]:
