@@ -66,6 +66,10 @@ def with_flight_keys(result: Result, overrides: Overrides | None) -> Result:
 
 def fly_result(result: Result, work: Work = IN_TURN) -> Result:
     """Turn a plan into flights. It is planned again only where it cannot be flown whole."""
+    if not result.scenario.settings.battery_drones:
+        raise InputError(
+            f"{result.scenario.path}: tethered drones make no sorties, so the plan is complete as it is."
+        )
     if result.scenario.settings.drone.reserve is None:
         raise InputError(
             f"{result.scenario.path}: drone.reserve is missing, and flights need it. Give the share of a "

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 from flows.report.wording import counted, percent
 from flows.store.result import Result
+from planning.fitting.limits import is_limited
 
 NEEDED = "the users who need a drone"
 MEANING = f"A share unserved is over {NEEDED}: those whom the ground network alone leaves out."
 
 _LABELS = {
-    "fleet": "Too few drones",
+    "fleet": "Too small a fleet",
     "range": "Too far from a depot",
     "airspace": "No safe airspace",
     "wind": "Too much wind",
@@ -65,6 +66,12 @@ def _fleet_cure(result: Result) -> str:
         cures.append(
             "The plan is cut to fit your fleet. Add drones or batteries (fleet.drones, fleet.batteries)."
         )
+    if not result.scenario.settings.battery_drones:
+        cures.append(
+            "The tethered drones cannot carry them all. Add trucks, parking places or battery drones."
+        )
+    if flights and flights.lost and not cures:
+        cures.append("A lost drone's station stands empty until its relief can be there.")
     if most is not None and result.figures.cost.peak_stations >= most:
         cures.append(f"fleet.max_stations allows {counted(most, 'station')} at once. Raise it to serve more.")
     return " ".join(cures) or "The method holds too few stations there. Have it hold more, or use best."
@@ -108,7 +115,7 @@ def held_out_limits(result: Result) -> str:
         return ""
     if hindsight.needed_user_hours == 0:
         said.append("No user needed a drone on those days.")
-    owned = settings.flights and (settings.fleet.drones, settings.fleet.batteries) != (None, None)
+    owned = settings.flights and is_limited(settings)
     if owned and hindsight.unserved_of_needed_share is not None:  # older runs ignored the fleet
         said.append("Those days were planned within your fleet's limits, by its average rates.")
     # One that has lasted since before the held-out days is part of them.

@@ -28,7 +28,7 @@ def test_dead_masts_and_congested_sectors_come_first(tmp_path):
 def test_a_shortfall_has_its_cause_and_its_cure(tmp_path):
     status, text = printed(tmp_path, "--set", "fleet.max_stations=1", busy_users=300)
     assert status == 3 and "Drones serve 100 of them" in text and "(200 of 400 user-hours)" in text
-    assert "Too few drones. fleet.max_stations allows 1 station at once." in text
+    assert "Too small a fleet. fleet.max_stations allows 1 station at once." in text
 
 
 def test_neighbours_may_take_over_a_sector_that_is_down(tmp_path):

@@ -36,7 +36,7 @@ def test_the_slider_moves_the_stations_and_names_stay_text(opened, tmp_path):
 def test_a_shortfall_is_shown(opened, tmp_path):
     result = uavplan.run(scenario(tmp_path, fleet={"max_stations": 3}), out=tmp_path / "out")
     page = opened(result)
-    assert "Too few drones. fleet.max_stations allows 3 stations" in page.inner_text("#unserved")
+    assert "Too small a fleet. fleet.max_stations allows 3 stations" in page.inner_text("#unserved")
     assert "of the users who needed a drone unserved" in page.inner_text("#own-rise")
     assert page.locator("#congestion, .footprint").count() == 0
 

@@ -48,7 +48,7 @@ def test_a_shortfall_shows_its_cause_and_its_footprint(opened, tmp_path):
     # One station carries 100 of the 160 users who are over.
     page = opened(planned(tmp_path, {"fleet": {"max_stations": 1}}, busy_users=260))
     assert "leaves out 160 users. Drones serve 100 of them" in page.inner_text("#congestion")
-    assert "Too few drones. fleet.max_stations allows 1 station" in page.inner_text("#unserved")
+    assert "Too small a fleet. fleet.max_stations allows 1 station" in page.inner_text("#unserved")
     assert page.inner_text("#map-time").endswith("10:00") and marks(page, "unserved") == 1
     page.locator(".footprint").first.hover(position={"x": 20, "y": 20})
     assert page.inner_text("#map-tip").splitlines() == [

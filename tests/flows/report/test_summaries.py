@@ -37,7 +37,7 @@ def changed(result, **figures):
 def test_prefects_page_leads_with_the_congestion_and_escapes_names(result):
     page = plan_page(result)
     assert page.startswith("**1 mast is down, and 1 sector is congested.")
-    assert page.index("| hill | 11:00–14:00 | 60 | 60 |") < page.index("**Too few drones.**")
+    assert page.index("| hill | 11:00–14:00 | 60 | 60 |") < page.index("**Too small a fleet.**")
     assert r"| \<img src=x onerror='window.broken = 1'\>\|\[b\] | 10:00–12:00 | 100 | 60 |" in page
 
 
