@@ -8,7 +8,7 @@ _RETIMED_S = 900.0
 
 
 def crew_changes(earlier: Handover, flights: Flights) -> tuple[CrewChange, ...]:
-    """Sorties are matched by drone, battery, depots and regions, since their names may be given anew."""
+    """Sorties are matched by drone, depots and regions, since their names may be given anew."""
     changes = [
         CrewChange(kind="lost", name=name) for name in flights.lost if name not in earlier.flights.lost
     ]
@@ -28,13 +28,15 @@ def crew_changes(earlier: Handover, flights: Flights) -> tuple[CrewChange, ...]:
             alike.remove(was)
             if within_s > _SAME_S:
                 changes.append(_change("retimed", each, was))
+            if each.battery != was.battery:
+                changes.append(_change("battery", each))
         old, new = [each for alike in waiting.values() for each in alike], unmatched
     changes += [_change("dropped", each) for each in old] + [_change("new", each) for each in new]
     return tuple(sorted(changes, key=lambda each: each.launch or ""))
 
 
 def _job(sortie: Sortie) -> tuple[object, ...]:
-    return sortie.drone, sortie.battery, sortie.from_depot, sortie.to_depot, sortie.regions
+    return sortie.drone, sortie.from_depot, sortie.to_depot, sortie.regions
 
 
 def _apart_s(one: Sortie, other: Sortie) -> float:

@@ -112,9 +112,10 @@ def _show_fleet(result: "Result") -> None:
     from flows.report.crew.words import crew_needed
 
     cost = result.figures.cost
-    if result.figures.demand == "sites" and cost.peak_stations:
-        hours = _figure(cost.station_hours)
-        print(f"Stations: up to {cost.peak_stations:,} at once, for {hours} station-hours.")
+    trucks = result.placements["drone"].nunique() if "drone" in result.placements else 0
+    if result.figures.demand == "sites" and (cost.peak_stations or trucks):
+        hours, tethered = _figure(cost.station_hours), f" on batteries and {trucks} tethered" * bool(trucks)
+        print(f"Stations: up to {cost.peak_stations:,} at once{tethered}, for {hours} station-hours.")
     if flights := result.figures.flights:
         print(
             f"Flights: {flights.sorties:,} sorties, with {flights.drones:,} drones and "
@@ -146,7 +147,7 @@ def _show_methods(result: "Result") -> None:
                 f"{name} (published)" if name == summary.method else name,
                 _figure(cost.uav_rf_per_hour, 6),
                 *([_figure(with_trips_per_hour(result, cost), 6)] if trips else []),
-                f"{cost.above_floor_share:.3%}",
+                f"{cost.above_floor_share:.3%}" if summary.floor_uav_rf_per_hour else "-",
                 f"{cost.updates}",
                 f"{cost.peak_stations:,}",
                 f"{cost.unserved_share:.1%}",

@@ -138,7 +138,7 @@ def _methods(result: Result) -> str:
             f"{name} (published)" if name == result.figures.method else name,
             figure(cost.uav_rf_per_hour, 6),
             *([figure(with_trips_per_hour(result, cost), 6)] if trips else []),
-            percent(cost.above_floor_share, 3),
+            percent(cost.above_floor_share, 3) if result.figures.floor_uav_rf_per_hour else "-",
             cost.updates,
             cost.peak_stations,
             percent(cost.unserved_share),

@@ -30,7 +30,9 @@ def crew_sheet(result: Result) -> str:
     rotas = depot_rotas(flights, scenario) if flights else {}
     used = {name for each in sorties for name in (each.from_depot, each.to_depot)} | set(rotas)
     area, timezone = scenario.area, scenario.settings.timezone
-    codes = {*_FOR_CREW, *(result.figures.flights.warnings if result.figures.flights else ())}
+    codes = {*_FOR_CREW, *(result.figures.flights.warnings if result.figures.flights else ())} - {
+        "long-slots"
+    }
     template = environment().get_template("crew.html")
     return template.render(
         result=result,

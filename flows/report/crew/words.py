@@ -35,5 +35,6 @@ def changes(result: Result) -> list[str]:
         if each.was_launch and each.was_landing:
             line += f" (was {clock(each.was_launch, result)} to {clock(each.was_landing, result)})"
         whose = "the earlier sortie" if each.kind == "dropped" else "sortie"
-        lines.append(f"{each.kind.capitalize()}: {whose} {each.name}, {line}.")
+        label = "Another battery" if each.kind == "battery" else each.kind.capitalize()
+        lines.append(f"{label}: {whose} {each.name}, {line}.")
     return lines

@@ -83,7 +83,9 @@ def test_a_lost_drones_station_is_covered_at_once(tmp_path):
     assert not {"B01", "D01"} & {
         name for each in second.flights.sorties for name in (each.drone, each.battery)
     }
-    assert start <= second.flights.sorties[0].launch < start + pd.Timedelta(minutes=2)
+    flying = {each.id for each in first.flights.sorties if each.launch < start}
+    soonest = min(each.launch for each in second.flights.sorties if each.id not in flying)
+    assert start <= soonest < start + pd.Timedelta(minutes=2)
     assert (second.shortfalls["end"] < start + pd.Timedelta(minutes=5)).all()
     with pytest.raises(uavplan.InputError, match="D77"):
         without("D77")
