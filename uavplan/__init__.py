@@ -18,10 +18,12 @@ if _TYPE_CHECKING:
     from data.scenario_file import load_scenario
     from data.traffic import Traffic
     from flows.store.result import Result
+    from forecasting.forecasters.regressor import FEATURES
     from planning.regions.policy import Problem
     from uavplan._api import fly, forecast, load_result, path_loss_db, plan, read_traffic, run
 
 __all__ = [
+    "FEATURES",
     "Forecast",
     "InputError",
     "Notice",
@@ -40,6 +42,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "FEATURES": "forecasting.forecasters.regressor",
     "Forecast": "data.forecast",
     "InputError": "data.errors",
     "Notice": "data.errors",

@@ -7,9 +7,12 @@ import numpy as np
 
 from data.arrays import Array, Mask
 from data.errors import InputError
+from forecasting.features import FEATURES as BLEND_FEATURES
 from forecasting.features import Features
 from forecasting.forecasters.blend import Blend
 
+FEATURES = (*BLEND_FEATURES, "time of day, cosine", "time of day, sine", "day off")
+"""The names of the columns of the array that a regressor gets."""
 _FOLDS = 3
 
 
@@ -58,7 +61,7 @@ class OwnRegressor:
 
 
 def _inputs(features: Features) -> Array:
-    """`FEATURES`, then the cosine and sine of the time of day, and whether it is a day off."""
+    """With a last axis that follows `FEATURES`."""
     days = features.days
     hour = days.origin.hour + days.origin.minute / 60 + np.arange(days.slots)[:, None] * days.slot_h
     calendar = np.cos(np.pi * hour / 12), np.sin(np.pi * hour / 12), days.day_off[features.targets, :, None]

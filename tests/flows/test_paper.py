@@ -9,8 +9,9 @@ from matplotlib.figure import Figure as Canvas
 from typer.testing import CliRunner
 
 from data.errors import InputError
+from flows.jobs import paper
 from flows.jobs.paper import redraw_paper
-from planning.paper import forecast_error, updates
+from planning.paper import coverage, forecast_error, updates
 from uavplan.cli.app import app
 
 FIGURES = (3, 5, 6, 7, 8, 9, 10, 11, 12)
@@ -62,6 +63,25 @@ def test_the_command_writes_every_figure_with_its_data_and_compares_the_numbers(
     assert "<td>327.3</td><td>310.53</td><td>-5.1%</td><td>differs</td>" in page
     statements = pd.read_csv(out / "statements.csv")
     assert all(each in done.stdout for each in statements["statement"][~statements["holds"]])
+
+
+def test_figures_come_as_pdf_and_svg_too_and_repeat(tmp_path, monkeypatch):
+    monkeypatch.setattr(paper, "redraw", lambda scenario, work: [coverage.figure_5()])
+    written = []
+    for out in (tmp_path / "first", tmp_path / "second"):
+        words = ["paper", "--out", str(out), "--format", "pdf", "--format", "SVG"]
+        assert CliRunner().invoke(app, words, catch_exceptions=False).exit_code == 0
+        written.append([(out / f"figure-05.{each}").read_bytes() for each in ("png", "pdf", "svg")])
+    png, pdf, svg = written[0]
+    assert png.startswith(b"\x89PNG") and pdf.startswith(b"%PDF") and b"<svg" in svg
+    assert b"/Type3" not in pdf
+    assert written[0] == written[1]
+
+
+def test_an_unknown_format_is_refused_before_any_work(tmp_path):
+    done = CliRunner().invoke(app, ["paper", "--out", str(tmp_path / "out"), "--format", "gif"])
+    assert done.exit_code == 2 and "pdf" in done.output
+    assert not (tmp_path / "out").exists()
 
 
 def test_a_folder_of_the_users_own_is_refused_and_left_alone(tmp_path):

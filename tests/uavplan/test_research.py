@@ -26,7 +26,7 @@ def with_forecast(folder, table):
 
 
 def test_the_public_names_are_all_there():
-    assert all(getattr(uavplan, name).__name__ == name for name in uavplan.__all__)
+    assert all(getattr(uavplan, name).__name__ == name for name in set(uavplan.__all__) - {"FEATURES"})
     assert not hasattr(uavplan, "Planner")
 
 
@@ -63,6 +63,28 @@ def test_any_regressor_forecasts(folder):
         TRAFFIC[-24:-12][forecast.mean.columns].to_numpy(), rel=0.3
     )
     assert uavplan.plan(folder, forecast).start == TRAFFIC.index[-1] + pd.Timedelta("1h")
+
+
+def test_features_names_the_columns_that_a_regressor_gets(tmp_path):
+    seen = []
+
+    class Watching(Ridge):
+        def predict(self, inputs):
+            seen.append(pd.DataFrame(inputs, columns=uavplan.FEATURES))
+            return super().predict(inputs)
+
+    traffic = daily_traffic({"west": 220}, days=15)
+    traffic *= np.random.default_rng(0).uniform(0.9, 1.1, traffic.shape)
+    tidy({"traffic": traffic}).to_csv(tmp_path / "traffic.csv", index=False)
+    times = uavplan.forecast(tmp_path / "traffic.csv", "24h", model=Watching()).mean.index
+
+    assert len(set(uavplan.FEATURES)) == len(uavplan.FEATURES)
+    table, angle = seen[-1][-24:], times.hour.to_numpy() * np.pi / 12
+    assert table["time of day, cosine"].to_numpy() == pytest.approx(np.cos(angle))
+    assert table["time of day, sine"].to_numpy() == pytest.approx(np.sin(angle))
+    assert list(table["day off"]) == list(times.day_of_week >= 5)
+    scale = table["last week"].to_numpy() / traffic["west"].to_numpy()[-7 * 24 : -6 * 24]
+    assert scale == pytest.approx(scale[0])
 
 
 def test_a_policy_is_costed_beside_the_five_as_it_reckons_itself(folder):

@@ -1,9 +1,28 @@
 """The command that redraws the paper's figures."""
 
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
 from uavplan.cli import options
 
 
-def paper(out: options.Out) -> None:
+class FigureFormat(StrEnum):
+    PNG = "png"
+    PDF = "pdf"
+    SVG = "svg"
+
+
+Formats = Annotated[
+    list[FigureFormat] | None,
+    typer.Option(
+        "--format", case_sensitive=False, help="Write the figures in this format beside PNG. Repeatable."
+    ),
+]
+
+
+def paper(out: options.Out, formats: Formats = None) -> None:
     """Redraw the paper's figures beside its printed numbers.
 
     It writes Figures 3 and 5 to 12 as pictures, their data as CSV, and one page that shows them.
@@ -14,7 +33,7 @@ def paper(out: options.Out) -> None:
     from uavplan.cli.terminal import _table
 
     with progress() as work:
-        figures = redraw_paper(out, work)
+        figures = redraw_paper(out, work, [each.value for each in formats or ()])
     _table(NUMBER_HEADER, number_rows(figures))
     print("Figures 5 to 7 leave the factor (4πf/c)² out of the path loss, as the paper's do.")
     print(tally(figures))

@@ -1,11 +1,11 @@
-"""Turns a figure's tables into a PNG."""
+"""Turns a figure's tables into pictures."""
 
-from collections.abc import Callable
-from io import BytesIO
+from collections.abc import Callable, Iterable
 
 from matplotlib import style
 from matplotlib.figure import Figure as Canvas
 
+from flows.report.figure_files import figure_bytes
 from flows.report.paper import coverage, forecast_error, updates
 from flows.report.paper.look import STYLE, Tables
 from planning.paper.figure import Figure
@@ -24,8 +24,8 @@ _DRAWINGS: dict[int, tuple[float, Callable[[Canvas, Tables], None]]] = {
 }
 
 
-def png(figure: Figure) -> bytes:
-    """The same picture whatever the user's own matplotlib settings are."""
+def pictures(figure: Figure, formats: Iterable[str]) -> dict[str, bytes]:
+    """By format. They are the same whatever the user's own matplotlib settings are."""
     height_in, draw = _DRAWINGS[figure.number]
     with style.context(["default", STYLE]):
         canvas = Canvas(figsize=(10, height_in), dpi=130, layout="constrained")
@@ -33,6 +33,4 @@ def png(figure: Figure) -> bytes:
         note = ", without the factor (4πf/c)²" if figure.drops_factor else ""
         canvas.suptitle(f"Figure {figure.number}. {figure.title}{note}")
         draw(canvas, figure.tables)
-        picture = BytesIO()
-        canvas.savefig(picture, format="png")
-    return picture.getvalue()
+        return {each: figure_bytes(canvas, each) for each in formats}
