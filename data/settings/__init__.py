@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
 from data.settings.base import SettingsTable, key
+from data.settings.costs import Costs
 from data.settings.demand import Event, Ground, Outage
 from data.settings.hardware import DepotSettings, Drone, Fleet, Radio, Tethered
 from data.settings.methods import ForecastSettings, PlanSettings
@@ -32,6 +33,7 @@ class Settings(SettingsTable):
     fleet: Fleet = Field(default_factory=Fleet)
     weather: WeatherSettings = Field(default_factory=WeatherSettings)
     tethered: Tethered | None = None
+    costs: Costs | None = None
     forecast: ForecastSettings = Field(default_factory=ForecastSettings)
     plan: PlanSettings = Field(default_factory=PlanSettings)
     compute: Compute = Field(default_factory=Compute)
