@@ -28,13 +28,14 @@ from planning.regions.epochs import Epochs
 from planning.regions.placer import RegionPlacer
 from planning.regions.policy import Policy, run_policy
 from planning.regions.search import RegionSearch
+from planning.sites.given import PlacementTable
 from planning.sites.placer import FREE, Restraint, SitePlacer
 from planning.sites.to_plan import SitePlanning
 
 if TYPE_CHECKING:
     from planning.flights import Flights, Handover
 
-Method = str | Policy
+Method = str | Policy | PlacementTable
 AnyProblem = RegionSearch | Epochs | SitePlanning
 # Stations whose trips differ by less than this share of a charge take much the same of the fleet.
 _TELLING_TRIP_SHARE = 0.15
@@ -44,8 +45,25 @@ def method_name(method: Method) -> str:
     """A policy goes by its function's name, unless that is taken or it has none."""
     if isinstance(method, str):
         return method
+    if isinstance(method, PlacementTable):
+        return method.name
     name = getattr(method, "__name__", "")
     return name if name.isidentifier() and name not in (*METHODS, "timestamp", "region") else "custom"
+
+
+def named(method: Method, compare: Sequence[Method]) -> dict[str, Method]:
+    """Each method once, the published one first. Own methods that share a name are numbered."""
+    found = {method_name(method): method}
+    for each in compare:
+        if isinstance(each, str):
+            found.setdefault(each, each)
+        elif not any(each is other for other in found.values()):
+            name, number = method_name(each), 1
+            while name in found:
+                number += 1
+                name = f"{method_name(each)}_{number}"
+            found[name] = each
+    return found
 
 
 class Planner:
@@ -61,6 +79,12 @@ class Planner:
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state, _made_with=WeakKeyDictionary())
+
+    def with_fleet(self, scenario: Scenario) -> "Planner":
+        """For a scenario that differs only in how much is owned. It shares all placements with this one."""
+        other = Planner.__new__(Planner)
+        vars(other).update(vars(self), scenario=scenario, sites=self.sites)
+        return other
 
     @property
     def regions(self) -> RegionPlacer:
@@ -94,6 +118,13 @@ class Planner:
 
     def solve(self, problem: AnyProblem, method: Method) -> Integers:
         """One method's placement for each slot, in the problem's own terms."""
+        if isinstance(method, PlacementTable):
+            if not isinstance(problem, SitePlanning):
+                raise InputError(
+                    f"{self.scenario.path}: a table of placements is scored by sites, and this plan is by "
+                    "regions. Give traffic for each sector, and compare no function beside the table."
+                )
+            return method.solve(problem)
         if isinstance(problem, Epochs):
             return self._solved_in_turn(problem, method)
         if not isinstance(method, str):
@@ -124,24 +155,32 @@ class Planner:
             self._placers[key] = RegionPlacer(self.scenario, world.as_in_paper(), self._work)
         return self._placers[key]
 
-    def plan(self, problem: AnyProblem, method: Method, compare: Sequence[str] = ()) -> Plan:
+    def plan(self, problem: AnyProblem, method: Method, compare: Sequence[Method] = ()) -> Plan:
         """Publish one method's plan, and cost the others beside it."""
         if isinstance(problem, SitePlanning):
             problem.enlarged()  # first, since it may turn out to be some slot's ideal placement
-        return self._published(problem, method_name(method), self.solve(problem, method), compare)
+        return self._published(problem, method, self.solve(problem, method), compare)
 
-    def _published(self, problem: AnyProblem, name: str, chosen: Integers, compare: Sequence[str]) -> Plan:
-        notices = []
-        others = [each for each in METHODS if each in compare and each != name]
+    def _published(
+        self, problem: AnyProblem, method: Method, chosen: Integers, compare: Sequence[Method]
+    ) -> Plan:
+        name, methods = method_name(method), named(method, compare)
+        notices = [
+            Notice("placements-outside-plan", f"No row of {label} lies within the plan. Check its dates.")
+            for label, each in methods.items()
+            if isinstance(each, PlacementTable) and each.rows and not each.covers(problem.demand.edges)
+        ]
+        own = [label for label, each in methods.items() if not isinstance(each, str)]
+        others = [each for each in (*METHODS, *own) if each in methods and each != name]
         if "exact" in others and (
             reason := problem.too_large() if isinstance(problem, Epochs) else too_large(problem)
         ):
             others.remove("exact")
             notices.append(Notice("exact-left-out", f"The comparison leaves one method out: {reason}"))
         solved = {name: chosen} | {
-            each: self.solve(problem, each) for each in self._work.track(others, "Comparing")
+            each: self.solve(problem, methods[each]) for each in self._work.track(others, "Comparing")
         }
-        solved = {each: solved[each] for each in (*METHODS, name) if each in solved}
+        solved = {each: solved[each] for each in (*METHODS, name, *own) if each in solved}
         if isinstance(problem, SitePlanning):
             plan = problem.to_plan(name, solved)
         elif isinstance(problem, Epochs):
@@ -173,8 +212,12 @@ class Planner:
         previous: Sequence[Placement] | None = None,
         not_before: pd.Timestamp | None = None,
         earlier: "Handover | None" = None,
+        compare: Sequence[Method] = (),
     ) -> "tuple[Plan, Flights, bool]":
-        """The most of `full` that can be flown, its flights, and whether the fleet's size has cut it."""
+        """The most of `full` that can be flown, its flights, and whether the fleet's size has cut it.
+
+        `compare` has the own methods that were costed beside `full`.
+        """
         from planning.fitting.search import fit_fleet
 
         def replan(restraint: Restraint, caps: Integers | None) -> Plan:
@@ -196,9 +239,8 @@ class Planner:
         )
         if plan is not full:  # only now is it worth costing the other methods under the same limits
             problem, chosen = self._made_with[plan]
-            plan = replace(
-                self._published(problem, full.method, chosen, list(full.costs)), shortfalls=plan.shortfalls
-            )
+            costed = self._published(problem, method, chosen, [*compare, *full.costs])
+            plan = replace(costed, shortfalls=plan.shortfalls)
         return (
             replace(plan, shortfalls=(*self._gaps(plan, flights), *plan.shortfalls)),
             flights,

@@ -1,6 +1,7 @@
 """The public functions. None imports Prefect, prints, or writes a file unless it is given `out`."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from data.traffic import Traffic
 from data.work import Remembering
 from flows.jobs.inputs import known_inputs, run_inputs
 from flows.jobs.output import store
+from flows.jobs.own_methods import GivenMethod, listed, read_method
 from flows.jobs.plans import plan_known, with_methods
 from flows.store import runs
 from flows.store.folders import check_writable
@@ -78,8 +80,8 @@ def plan(
     scenario: Scenario | str | Path,
     demand: Forecast | Traffic | str | Path | pd.DataFrame | None = None,
     *,
-    method: Method | None = None,
-    compare: Sequence[str] | None = None,
+    method: GivenMethod | None = None,
+    compare: Sequence[GivenMethod] | None = None,
     start: str | datetime | None = None,
     out: str | Path | None = None,
     report: bool = False,
@@ -87,14 +89,15 @@ def plan(
     """Plan demand that is known: `demand`, in the scenario's traffic unit, or else the scenario's traffic.
 
     `method` is a built-in method's name, or a function that takes a `Problem` and returns a count
-    for each slot and region. The methods in `compare` are costed beside it. Both default to the
-    scenario's.
+    for each slot and region, or a table of placements as a DataFrame or a CSV file's path. The methods
+    in `compare` are costed beside it. Both default to the scenario's.
     """
     scenario, folder = with_methods(_scenario(scenario), method, compare), _folder(out)
     if isinstance(demand, Forecast):
         demand = Traffic(demand.mean, demand.step, demand.high, demand.notices)
     traffic = None if demand is None else _traffic(demand, scenario.settings.timezone)
-    result = plan_known(known_inputs(scenario, start, traffic), method if callable(method) else None, _WORK)
+    own, others = _methods(scenario, method, compare)
+    result = plan_known(known_inputs(scenario, start, traffic), own, _WORK, others)
     return store(result, folder, report) if folder else result
 
 
@@ -113,21 +116,58 @@ def fly(
 def run(
     scenario: Scenario | str | Path = "paper",
     *,
-    method: Method | None = None,
+    method: GivenMethod | None = None,
+    compare: Sequence[GivenMethod] | None = None,
     model: Any = None,
     start: str | datetime | None = None,
     continues: Result | str | Path | None = None,
     out: str | Path | None = None,
 ) -> Result:
-    """The main job, as in `uavplan run --direct`. `method` is as in `plan`, and `model` as in `forecast`."""
+    """The main job, as in `uavplan run --direct`. `model` is as in `forecast`.
+
+    `method` and `compare` are as in `plan`, and each is also scored on the held-out days.
+    """
     from flows.jobs import runs as job
     from flows.jobs.forecasts import options_of
 
-    scenario, folder = with_methods(_scenario(scenario), method), _folder(out)
+    scenario, folder = with_methods(_scenario(scenario), method, compare), _folder(out)
     options = options_of(scenario, model)
     inputs = run_inputs(scenario, start, continues)
-    result = job.run(inputs, _WORK, options=options, policy=method if callable(method) else None)
+    own, others = _methods(scenario, method, compare)
+    result = job.run(inputs, _WORK, options=options, policy=own, compare=others)
     return store(result, folder) if folder else result
+
+
+def compare(
+    scenario: Scenario | str | Path,
+    vary: Mapping[str, Sequence[Any]] | None = None,
+    *,
+    methods: Sequence[Any] | Mapping[str, Any] | None = None,
+    models: Sequence[Any] | Mapping[str, Any] | None = None,
+    days: int = 7,
+    seeds: Sequence[int] | None = None,
+    out: str | Path | None = None,
+) -> pd.DataFrame:
+    """Plan the last whole days from their own past in each variant, and score them on what came.
+
+    The variants are every combination of the keys' values in `vary`, the `methods` and the `models`.
+    Give those two as mappings to name them.
+    """
+    from flows.jobs.comparing import job
+
+    folder = _folder(out)
+    found = job.compare(
+        _scenario(scenario),
+        vary or {},
+        methods=methods,
+        models=models,
+        days=days,
+        seeds=seeds,
+        announce=lambda each: warnings.warn(each.message, stacklevel=4),
+    )
+    if folder:
+        job.store_comparison(found, folder)
+    return found.table
 
 
 def path_loss_db(scenario: Scenario | str | Path, stations: pd.DataFrame, users: pd.DataFrame) -> Array:
@@ -143,6 +183,13 @@ def path_loss_db(scenario: Scenario | str | Path, stations: pd.DataFrame, users:
 def load_result(folder: str | Path) -> Result:
     """Open an output folder."""
     return runs.load_result(folder)
+
+
+def _methods(
+    scenario: Scenario, method: GivenMethod | None, compare: Sequence[GivenMethod] | None
+) -> tuple[Method | None, list[Method]]:
+    own = None if method is None else read_method(scenario, method)
+    return own, [own if own and each is method else read_method(scenario, each) for each in listed(compare)]
 
 
 def _scenario(scenario: Scenario | str | Path) -> Scenario:

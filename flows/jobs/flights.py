@@ -18,8 +18,10 @@ from flows.store.result import Result
 from flows.store.runs import load_result
 from flows.store.summarize import with_notices, with_plan
 from flows.store.summary import RUN_FORMAT
+from flows.store.tables import positions
 from planning.flights import Flights, Handover, fly
 from planning.planner import Method, Planner
+from planning.sites.given import PlacementTable
 
 FLIGHT_KEYS = (
     "fleet.drones",
@@ -96,11 +98,18 @@ def fly_result(result: Result, work: Work = IN_TURN) -> Result:
             return with_flights(result, flights, fleet_limited=False, earlier=handover)
 
     problem = planner.problem(stored_demand(result), previous=previous)
-    full = planner.plan(problem, method, list(summary.methods))
+    compare = [
+        name if name in METHODS else _stored_policy(result.counts, name)
+        for name in summary.methods
+        if name != summary.method and (name in METHODS or summary.demand != "sites")
+    ]
+    full = planner.plan(problem, method, compare)
     plan, flights, fleet_limited = work.step(
-        "Fit the fleet", lambda: planner.fly(full, method, previous, not_before, handover)
+        "Fit the fleet", lambda: planner.fly(full, method, previous, not_before, handover, compare)
     )
-    if not isinstance(method, str) and result.uncut_counts is None:
+    if isinstance(method, PlacementTable) and result.uncut_placements is None:
+        result = replace(result, uncut_placements=result.placements)
+    if callable(method) and result.uncut_counts is None:
         if summary.fleet_limited:  # cut by a version that did not keep the policy's own counts
             fleet_limited = True
         else:
@@ -121,13 +130,21 @@ def _continuation(result: Result) -> Continuation | None:
 
 
 def _method(result: Result) -> Method:
-    """A researcher's policy is not stored, so its uncut counts stand for it."""
+    """A researcher's method is not stored, so its uncut counts or placements stand for it."""
     name = result.figures.method
     if name in METHODS:
         return name
+    if result.figures.demand == "sites":
+        table = result.placements if result.uncut_placements is None else result.uncut_placements
+        table = table[table["kind"] != "tethered"]
+        starts, ends = (pd.DatetimeIndex(table[each]) for each in ("start", "end"))
+        return PlacementTable(name, starts, ends, positions(table, result.scenario.area.projection))
+    return _stored_policy(result.counts if result.uncut_counts is None else result.uncut_counts, name)
 
+
+def _stored_policy(counts: pd.DataFrame, name: str) -> Method:
     def stored(_: object) -> pd.DataFrame:
-        return wide(result.counts if result.uncut_counts is None else result.uncut_counts, name)
+        return wide(counts, name)
 
     stored.__name__ = name
     return stored

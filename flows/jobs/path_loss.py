@@ -14,13 +14,13 @@ from planning.physics.channel import Channel, Receivers
 def path_loss_db(scenario: Scenario, stations: pd.DataFrame, users: pd.DataFrame) -> Array:
     """Shaped (user, station)."""
     area, settings = scenario.area, scenario.settings
-    receivers = Receivers.within(_points(users, "users", area), area, settings.area.environment)
+    receivers = Receivers.within(table_points(users, "users", area), area, settings.area.environment)
     return 10 * np.log10(
-        Channel(settings, area).loss(receivers, _points(stations, "stations", area, "altitude_m"))
+        Channel(settings, area).loss(receivers, table_points(stations, "stations", area, "altitude_m"))
     )
 
 
-def _points(table: pd.DataFrame, name: str, area: Area, *more: str) -> Array:
+def table_points(table: pd.DataFrame, name: str, area: Area, *more: str) -> Array:
     columns = [*area.projection.columns, *more]
     if not isinstance(table, pd.DataFrame) or not set(columns) <= set(table.columns):
         raise InputError(

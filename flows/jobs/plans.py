@@ -14,6 +14,7 @@ from data.settings.methods import METHODS
 from data.work import IN_TURN, Work
 from flows.jobs.cluster import spread
 from flows.jobs.inputs import BY_POLICY, Inputs
+from flows.jobs.own_methods import GivenMethod, is_table, listed
 from flows.store.plan_tables import plan_tables
 from flows.store.result import Result
 from flows.store.summarize import new_summary, with_notices, with_regions
@@ -24,30 +25,36 @@ from planning.planner import AnyProblem, Method, Planner
 FLEET_NOT_APPLIED = "fleet-not-applied"
 
 
-def plan_known(inputs: Inputs, policy: Method | None = None, work: Work = IN_TURN) -> Result:
+def plan_known(
+    inputs: Inputs, policy: Method | None = None, work: Work = IN_TURN, compare: Sequence[Method] = ()
+) -> Result:
     """Plan demand that is known, with `policy` or else the scenario's method. No forecast, and no flights."""
-    if policy and not isinstance(policy, str):
+    if any(map(callable, (policy, *compare))):
         inputs = inputs.by_regions(BY_POLICY)
     assert inputs.given is not None
     keys = inputs.scenario.settings.plan
     with spread(inputs.scenario, work) as work:
         planner = Planner(inputs.scenario, work)
         problem = problem_of(planner, inputs, inputs.given)
-        plan = work.step("Plan", lambda: planner.plan(problem, policy or keys.method, keys.compare))
+        plan = work.step(
+            "Plan", lambda: planner.plan(problem, policy or keys.method, [*keys.compare, *compare])
+        )
     return plan_result(inputs, inputs.given, plan, flown=False)
 
 
-def with_methods(scenario: Scenario, method: Method | None, compare: Sequence[str] | None = None) -> Scenario:
-    """The scenario with a method and a comparison that were chosen outside it. A policy is no key."""
-    if isinstance(method, str):
+def with_methods(
+    scenario: Scenario, method: GivenMethod | None, compare: Sequence[GivenMethod] | None = None
+) -> Scenario:
+    """The scenario with a method and a comparison that were chosen outside it. An own method is no key."""
+    if isinstance(method, str) and not is_table(method):
         scenario = scenario.with_keys("plan", method=_built_in(method))
-    elif method is not None and not callable(method):
+    elif method is not None and not callable(method) and not is_table(method):
         raise InputError(
-            f"method: {method!r} is neither a name nor a function. Use one of {', '.join(METHODS)}."
+            f"method: {method!r} is not a name, a function or a table. Use one of {', '.join(METHODS)}."
         )
     if compare is None:
         return scenario
-    names = [compare] if isinstance(compare, str) else compare
+    names = [str(each) for each in listed(compare) if not callable(each) and not is_table(each)]
     return scenario.with_keys("plan", compare=tuple(map(_built_in, names)))
 
 

@@ -1,5 +1,6 @@
 """`uavplan run`: the main job, as steps that `work` may turn into Prefect's tasks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from data.errors import Notice
@@ -13,7 +14,7 @@ from flows.jobs.forecasts import options_of, train_users
 from flows.jobs.inputs import BY_POLICY, Inputs
 from flows.jobs.plans import plan_result, problem_of
 from flows.jobs.sectors import by_sector
-from flows.store.plan_tables import forecast_table, holdout_table
+from flows.store.plan_tables import forecast_table, holdout_table, plan_tables
 from flows.store.result import Result
 from flows.store.summarize import with_assessment, with_notices, with_study
 from forecasting import ForecastOptions, Model, backtest, predict, study_errors
@@ -36,13 +37,14 @@ def run(
     model: Model | None = None,
     options: ForecastOptions | None = None,
     policy: Method | None = None,
+    compare: Sequence[Method] = (),
 ) -> Result:
     """Train, measure the error, forecast, plan, fly, and price the error.
 
     A `model` that is trained already is used as it is. `options` and `policy` take the place of the
-    scenario's estimator and method.
+    scenario's estimator and method. The methods in `compare` are also scored on the held-out days.
     """
-    if policy and not isinstance(policy, str):
+    if any(map(callable, (policy, *compare))):
         inputs = inputs.by_regions(BY_POLICY)
     if model and not model.sectors:
         inputs = inputs.by_regions(
@@ -54,20 +56,23 @@ def run(
         planner = Planner(scenario, work)
         forecast, errors = _forecast(planner, inputs, model, options, work)
         full = work.step(
-            "Plan", lambda: planner.plan(problem_of(planner, inputs, forecast), method, keys.compare)
+            "Plan",
+            lambda: planner.plan(problem_of(planner, inputs, forecast), method, [*keys.compare, *compare]),
         )
         if scenario.settings.flights:
             earlier = inputs.continues
             previous, handover = (earlier.stations, earlier.handover) if earlier else (None, None)
             plan, flights, fleet_limited = work.step(
                 "Fly",
-                lambda: planner.fly(full, method, previous, inputs.timing.not_before, handover),
+                lambda: planner.fly(full, method, previous, inputs.timing.not_before, handover, compare),
             )
             result = with_flights(
                 plan_result(inputs, forecast, plan, flown=True), flights, fleet_limited, handover
             )
-            if not isinstance(method, str):
+            if callable(method):
                 result = replace(result, uncut_counts=tidy({full.method: full.counts[full.method]}))
+            elif not isinstance(method, str):
+                result = replace(result, uncut_placements=plan_tables(full, scenario.area)["placements"])
         else:
             result = plan_result(inputs, forecast, full, flown=False)
         summary, holdout = (
@@ -76,7 +81,9 @@ def run(
         )
         if holdout and errors.study:
             binds = any(full.limits_bind.values())
-            assessment = work.step("Price the error", lambda: assess(planner, method, holdout, binds, work))
+            assessment = work.step(
+                "Price the error", lambda: assess(planner, method, holdout, binds, work, compare)
+            )
             summary = with_assessment(with_study(summary, errors.study), assessment)
     result = result.with_figures(summary)
     return replace(result, forecast=forecast_table(forecast), holdout=holdout and holdout_table(holdout))

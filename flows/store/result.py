@@ -35,6 +35,8 @@ class Result:
     """Only a plan by sites has these two."""
     uncut_counts: pd.DataFrame | None = None
     """What a user's own policy asked for, before its flights were fitted to the fleet."""
+    uncut_placements: pd.DataFrame | None = None
+    """The same for a user's own table of placements."""
 
     @cached_property
     def figures(self) -> Summary:
@@ -59,8 +61,10 @@ class Result:
 
     @property
     def methods(self) -> pd.DataFrame:
-        """What each method's plan costs, a row for each."""
+        """What each method's plan costs, a row for each. `held_out_` columns are on the held-out days."""
         costs = pd.DataFrame.from_dict(self.summary["methods"], orient="index")
+        if held_out := (self.summary.get("hindsight") or {}).get("methods"):
+            costs = costs.join(pd.DataFrame.from_dict(held_out, orient="index").add_prefix("held_out_"))
         return costs.dropna(axis=1, how="all").rename_axis("method")
 
     @property

@@ -23,13 +23,14 @@ _TABLES = {
     "counts": (["timestamp"], ["region"]),
     "uncut_counts": (["timestamp"], ["region"]),
     "placements": (["start", "end"], ["region", "station", "kind", "drone"]),
+    "uncut_placements": (["start", "end"], ["region", "station", "kind", "drone"]),
     "moves": (["time"], ["from_region", "to_region", "depot"]),
     "forecast": (["timestamp"], ["region"]),
     "holdout": (["timestamp"], ["region"]),
     "sectors": (["timestamp"], ["sector", "mast", "region"]),
     "sector_forecast": (["timestamp"], ["sector"]),
 }
-_OPTIONAL = ("forecast", "holdout", "uncut_counts", "sectors", "sector_forecast")
+_OPTIONAL = ("forecast", "holdout", "uncut_counts", "uncut_placements", "sectors", "sector_forecast")
 
 
 def write_result(folder: Path, result: Result) -> None:
@@ -56,7 +57,7 @@ def load_result(folder: str | Path) -> Result:
     folder = Path(folder).expanduser().resolve()
     scenario = load_scenario(folder / FILE_NAME).with_keys("plan", demand=figures.demand)
     scenario = scenario.with_uncounted(figures.inputs.uncounted_sites).with_whole_weather()
-    optional = _OPTIONAL[:3] if figures.demand == "sites" else _OPTIONAL
+    optional = _OPTIONAL[:4] if figures.demand == "sites" else _OPTIONAL
     tables: dict[str, Any] = {
         name: read_csv(_file(folder, name), scenario.settings.timezone, times, texts)
         for name, (times, texts) in _TABLES.items()
@@ -100,6 +101,8 @@ def _check_tables(result: Result, folder: Path) -> None:
     }
     if result.uncut_counts is not None:
         needed["uncut_counts"] = needed["counts"]
+    if result.uncut_placements is not None:
+        needed["uncut_placements"] = needed["placements"]
     if (forecast := result.sector_forecast) is not None:
         whole = set(forecast) >= {"forecast_users", "forecast_users_high"} and forecast.notna().all(axis=None)
         if forecast.empty or not whole or not forecast["sector"].isin(result.scenario.network.names).all():
@@ -115,7 +118,7 @@ def _check_tables(result: Result, folder: Path) -> None:
             or not table["region"].isin(area.region_names).all()
         ):
             raise damaged(path, ValueError("a cell is empty, or names a region that is not on the map"))
-        if name != "placements":
+        if not name.endswith("placements"):
             rows = table["timestamp"].nunique() * len(area.regions)
             if table.empty or len(table) != rows or table.duplicated(["timestamp", "region"]).any():
                 raise damaged(path, ValueError("it needs one row for each region and slot"))

@@ -78,6 +78,14 @@ def with_assessment(summary: Summary, assessment: Assessment) -> Summary:
                 )
                 for share, each in sorted(assessment.quantiles.items())
             ),
+            methods={
+                name: parts.HeldOutCost(
+                    uav_rf_per_hour=each.uav_rf_per_hour,
+                    unserved_user_hours=each.unserved_user_hours,
+                    unserved_share=each.unserved_of_needed_share,
+                )
+                for name, each in assessment.methods.items()
+            },
         )
         summary = replace(summary, hindsight=hindsight)
     return summary

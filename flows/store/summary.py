@@ -5,7 +5,7 @@ A new key is a new field with a default, so that the files written before it sti
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass, field, is_dataclass
 from functools import cache
 from typing import Any
 
@@ -82,6 +82,14 @@ class QuantileCost:
 
 
 @dataclass(frozen=True, kw_only=True)
+class HeldOutCost:
+    uav_rf_per_hour: Number
+    unserved_user_hours: Number
+    unserved_share: Number
+    """Of the users who needed a drone, as in `MethodCost`."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Hindsight:
     rise_per_hour: Number
     unserved_share: Number
@@ -92,6 +100,7 @@ class Hindsight:
     hindsight_uav_rf_per_hour: Number
     hours: Number
     quantiles: tuple[QuantileCost, ...]
+    methods: Mapping[str, HeldOutCost] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,85 @@
+"""Reads the methods that a user brings: functions, and tables of placements."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from data.errors import InputError
+from data.scenario import Scenario
+from data.settings.methods import METHODS
+from data.times import parse_time
+from flows.jobs.path_loss import table_points
+from planning.planner import Method
+from planning.sites.given import PlacementTable
+
+GivenMethod: TypeAlias = Method | pd.DataFrame | Path
+"""A method as the user gives it. Text that ends in .csv is a path."""
+
+
+def is_table(method: object) -> bool:
+    return isinstance(method, pd.DataFrame | Path | PlacementTable) or (
+        isinstance(method, str) and method.lower().endswith(".csv")
+    )
+
+
+def listed(compare: Sequence[GivenMethod] | GivenMethod | None) -> list[GivenMethod]:
+    if compare is None:
+        return []
+    if isinstance(compare, str | Path | pd.DataFrame | PlacementTable) or callable(compare):
+        return [compare]
+    return list(compare)
+
+
+def read_method(scenario: Scenario, method: GivenMethod) -> Method:
+    """A table is read and checked. A name is folded to lower case, and a function stays as it is."""
+    if isinstance(method, str) and not is_table(method):
+        return method.strip().lower()
+    if not isinstance(method, pd.DataFrame | Path | str):
+        return method
+    if not scenario.settings.by_sites:
+        raise InputError(
+            f"{scenario.path}: a table of placements is scored by sites, and this scenario plans by "
+            'regions. Set plan.demand = "sites".'
+        )
+    if isinstance(method, pd.DataFrame):
+        return _placements(scenario, method, "placements", "placements")
+    path = Path(method).expanduser()
+    try:
+        table = pd.read_csv(path, encoding="utf-8-sig", skipinitialspace=True)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: it cannot be read ({error}). Give a CSV file of placements.") from None
+    table.index += 2  # as a spreadsheet numbers them
+    free = path.stem.isidentifier() and path.stem not in (*METHODS, "timestamp", "region")
+    return _placements(scenario, table, path.stem if free else "placements", str(path))
+
+
+def _placements(scenario: Scenario, table: pd.DataFrame, name: str, source: str) -> PlacementTable:
+    columns = ["start", "end", *scenario.area.projection.columns, "altitude_m"]
+    if lacking := [each for each in columns if each not in table]:
+        raise InputError(f"{source}: the column {lacking[0]} is missing. Give {', '.join(columns)}.")
+    if "kind" in table:  # the planner places the trucks
+        table = table[table["kind"] != "tethered"]
+    rows = tuple(f"{source}, row {each}" for each in table.index)
+    starts, ends = (_times(table[each], rows, scenario.settings.timezone) for each in ("start", "end"))
+    if (backward := ends <= starts).any():
+        raise InputError(f"{rows[backward.argmax()]}: it does not end after it starts. Give a later end.")
+    stations = table_points(table, source, scenario.area, "altitude_m")
+    until: dict[bytes, pd.Timestamp] = {}
+    for row in np.argsort(starts).tolist():
+        if starts[row] < until.get(place := stations[row].tobytes(), starts[row]):
+            raise InputError(f"{rows[row]}: another row holds this position at that time. Remove one.")
+        until[place] = ends[row]
+    return PlacementTable(name, starts, ends, stations, rows)
+
+
+def _times(cells: pd.Series, rows: Sequence[str], timezone: str) -> pd.DatetimeIndex:
+    moments = []
+    for row, cell in zip(rows, cells, strict=True):
+        try:
+            moments.append(parse_time(cell, timezone))
+        except InputError as error:
+            raise InputError(f"{row}, {cells.name}: {error}") from None
+    return pd.to_datetime(moments, utc=True).tz_convert(timezone)
