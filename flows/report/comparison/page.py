@@ -27,7 +27,7 @@ def comparison_html(comparison: Comparison) -> str:
     left = sectors[(sectors["variant"] == chosen["variant"]) & (sectors["unserved_user_hours"] > 0)]
     priced = bills(comparison)
     costs = [each.settings.costs for each in comparison.scenarios if each.settings.costs]
-    template = environment().get_template("comparison.html")
+    template = environment().get_template("variants.html")
     return template.render(
         rows=rows,
         chosen=chosen,
