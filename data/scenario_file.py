@@ -36,7 +36,11 @@ def load_scenario(path: str | Path, overrides: Overrides | None = None) -> Scena
     texts. None as a value removes the key.
     """
     file = find_scenario(path)
-    settings = read_settings(file, overrides)
+    return scenario_of(read_settings(file, overrides), file)
+
+
+def scenario_of(settings: Settings, file: Path) -> Scenario:
+    """With the map that the keys name."""
     _check_weather_apart(settings, file)
     area, notices = load_area(settings, file, partial(_traffic_names, settings, file))
     notices += _no_battery_notice(settings, file)

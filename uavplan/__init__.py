@@ -20,7 +20,7 @@ if _TYPE_CHECKING:
     from flows.store.result import Result
     from forecasting.forecasters.regressor import FEATURES
     from planning.regions.policy import Problem
-    from uavplan._api import fly, forecast, load_result, path_loss_db, plan, read_traffic, run
+    from uavplan._api import compare, fly, forecast, load_result, path_loss_db, plan, read_traffic, run
 
 __all__ = [
     "FEATURES",
@@ -31,6 +31,7 @@ __all__ = [
     "Result",
     "Scenario",
     "Traffic",
+    "compare",
     "fly",
     "forecast",
     "load_result",

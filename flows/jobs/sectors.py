@@ -33,7 +33,6 @@ def by_sector(
     """`model` is that of the sectors. A held-out day's margin comes from the days before it alone."""
     scenario, history, keys = inputs.scenario, inputs.history.sectors, inputs.scenario.settings.forecast
     assert history
-    own = predict(model, history, *inputs.forecast_span, work, SPREAD_QUANTILE)
     days = backtest(history, model.options, keys.holdout_days + CALIBRATION_DAYS, work)[0]
     span = inputs.timing.start, inputs.timing.start + scenario.horizon
     unusual = any(start < span[1] and (end is None or end > span[0]) for _, start, end in spans(scenario))
@@ -50,18 +49,21 @@ def by_sector(
     if days and (unusual or not holdout):
         own_kind = calibrate(planner, days, span if unusual else None, work)
         calibration = own_kind if own_kind.telling else calibration
-    margin, factors = (
-        calibration.margin(keys.quantile),
-        reconciling_factors(scenario.network, own.mean, forecast.mean),
-    )
+    margin = calibration.margin(keys.quantile)
+    forecast = at_margin(inputs, model, forecast, margin, work)
+    notices = (*forecast.notices, *_doubts(calibration, keys.quantile))
+    return BySector(replace(forecast, notices=notices), holdout, margin)
+
+
+def at_margin(inputs: Inputs, model: Model, forecast: Forecast, margin: float, work: Work) -> Forecast:
+    """The regions' forecast with that of their sectors, whose `model` this is."""
+    assert inputs.history.sectors
+    own = predict(model, inputs.history.sectors, *inputs.forecast_span, work, SPREAD_QUANTILE)
+    factors = reconciling_factors(inputs.scenario.network, own.mean, forecast.mean)
     sectors = Forecast(own.mean * factors, with_margin(own.mean, own.high, margin) * factors, own.step)
     told = {each.code for each in forecast.notices} - {"fallback-forecast", "old-traffic"}
-    notices = (
-        *forecast.notices,
-        *(each for each in own.notices if each.code not in told),
-        *_doubts(calibration, keys.quantile),
-    )
-    return BySector(replace(forecast, sectors=sectors, notices=notices), holdout, margin)
+    notices = (*forecast.notices, *(each for each in own.notices if each.code not in told))
+    return replace(forecast, sectors=sectors, notices=notices)
 
 
 def _with_margins(days: Holdout, like: Holdout, calibration: Calibration, chosen: float) -> Holdout:

@@ -1,7 +1,7 @@
 """What a plan costs, and whom it leaves out, when it meets the traffic that really came."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass, field
 from math import gcd
 
 import numpy as np
@@ -28,9 +28,14 @@ class Replay:
     needed_user_hours: float = 0.0
     """Of those whom the ground alone leaves out."""
     unserved_user_hours: float = 0.0
+    by_sector: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=["needed", "unserved"], dtype=float), compare=False
+    )
+    """The same two in user-hours. By region, where the traffic has no sectors."""
 
     def __add__(self, other: "Replay") -> "Replay":
-        return Replay(*np.add(astuple(self), astuple(other)).tolist())
+        sums = {name: each + vars(other)[name] for name, each in vars(self).items() if name != "by_sector"}
+        return Replay(**sums, by_sector=self.by_sector.add(other.by_sector, fill_value=0))
 
     @property
     def uav_rf_per_hour(self) -> float:
@@ -78,7 +83,7 @@ def replay(
             [held[each] for each in slots[met]],
             [tethers_at(tethered, edges[each]) for each in slots[met]],
         )
-        needed, unserved = outcome.needed.sum(), outcome.unserved.sum()
+        by_sector = outcome.by_sector
     if isinstance(plan, np.ndarray):
         pooled, sizing, regions = (
             drone_demand(scenario, Forecast(total, total, piece), start, piece, len(pieces)),
@@ -89,9 +94,9 @@ def replay(
         station_w = sizing.power_w(regions, plan[slots], users)[known].sum()
         move_j = sum(problem.move_j(plan[each - 1], plan[each]) for each in updates)
         if outcome is None:
-            needed, unserved = (
-                users[known].sum(),
-                sizing.unserved_users(regions, plan[slots], users)[known].sum(),
+            tables = {"needed": users, "unserved": sizing.unserved_users(regions, plan[slots], users)}
+            by_sector = pd.DataFrame(
+                {name: (each * known).sum(axis=0) for name, each in tables.items()}, total.columns
             )
     else:
         if outcome is None:
@@ -107,6 +112,7 @@ def replay(
         batteries=float((station_w * piece_h + move_j / 3600) / scenario.settings.drone.battery_wh),
         hours=float(met.sum() * piece_h),
         user_hours=float(total.to_numpy().sum() * piece_h),
-        needed_user_hours=float(needed * piece_h),
-        unserved_user_hours=float(unserved * piece_h),
+        needed_user_hours=float(by_sector["needed"].sum() * piece_h),
+        unserved_user_hours=float(by_sector["unserved"].sum() * piece_h),
+        by_sector=by_sector * piece_h,
     )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from data.arrays import Array, Integers, Mask
 from data.demand import Demand
@@ -34,6 +35,8 @@ class Outcome:
     needed: Array
     unserved: Array
     sent_w: Array
+    by_sector: pd.DataFrame
+    """`needed` and `unserved`, summed over the slots, for each sector that overflows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +97,7 @@ class SitePlacer:
         """When the stations that are `held` in each slot, and any tethered ones, meet its load."""
         tethers = tethers or [np.empty((0, 3))] * len(held)
         need, slots_of = self._need(load), dict[tuple[bytes, bytes], list[int]]()
-        unserved, sent_w = need.total.copy(), np.zeros(len(held))
+        unserved, sent_w = need.overflow.copy(), np.zeros(len(held))
         for slot, stations in enumerate(held):
             if len(stations) + len(tethers[slot]) and need.total[slot]:
                 slots_of.setdefault((stations.tobytes(), tethers[slot].tobytes()), []).append(slot)
@@ -102,8 +105,12 @@ class SitePlacer:
             service = Coverage(
                 self.world.with_tethers(tethers[slots[0]]), need.points, held[slots[0]]
             ).exactly(need.of_slots(slots))
-            unserved[slots], sent_w[slots] = service.unserved.sum(axis=1), service.sent_w.sum(axis=1)
-        return Outcome(need.total, unserved, sent_w)
+            unserved[slots], sent_w[slots] = service.unserved, service.sent_w.sum(axis=1)
+        names = [self.scenario.network.sectors[each].name for each in need.points.sectors]
+        by_sector = pd.DataFrame(
+            {"needed": need.overflow.sum(axis=0), "unserved": unserved.sum(axis=0)}, names
+        )
+        return Outcome(need.total, unserved.sum(axis=1), sent_w, by_sector)
 
     def _need(self, load: SectorLoad) -> Need:
         return need_of(load, self._sampler.points(load), self.scenario.network)

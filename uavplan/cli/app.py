@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from uavplan.cli import paper, planning, serving, traffic
+from uavplan.cli import comparing, paper, planning, serving, traffic
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -44,6 +44,7 @@ for command in (
     traffic.backtest,
     planning.plan,
     planning.fly,
+    comparing.compare,
     paper.paper,
 ):
     app.command()(command)

@@ -244,3 +244,12 @@ def _figure(value: float | None, digits: int = 3) -> str:
 def _printable(text: str) -> str:
     """Users' names may hold control characters, which a terminal would obey."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
+
+
+def show_comparison(table: "pd.DataFrame") -> None:
+    for row in table.to_dict("records"):
+        hours, rate = _figure(row["station_hours"]), _figure(row["uav_rf_per_hour"])
+        print(
+            f"{_printable(row['variant'])}: {row['unserved_share']:.1%} of the needed user-hours unserved, "
+            f"with {hours} station-hours and {rate} batteries an hour."
+        )

@@ -1,0 +1,1 @@
+"""`uavplan compare`: variants of a scenario, each planned day by day and scored on what really came."""

@@ -1,0 +1,147 @@
+"""Picks the days, spreads the work, and gathers the comparison."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from joblib import cpu_count
+from sklearn.base import clone
+
+from data.errors import InputError, Notice
+from data.region_users import site_traffic
+from data.scenario import Scenario
+from data.traffic import Traffic
+from data.work import IN_TURN, Work
+from flows.jobs.cluster import spread
+from flows.jobs.comparing.days import Day, Scored, margin_before, scored
+from flows.jobs.comparing.table import tables
+from flows.jobs.comparing.variants import Choices, Variant, variants_of
+from flows.jobs.cores import Cores
+from flows.report.comparison import comparison_html
+from flows.store.comparison import Comparison
+from flows.store.costs import with_costs
+from flows.store.folders import replacing
+from flows.store.tables import write_csv
+from forecasting import ForecastOptions
+
+# About what one variant's day takes on one core, for each sector or region, and how much more among hills.
+_SECONDS_A_SECTOR, _LEAST_SECONDS, _SHADED = 0.1, 3, 4
+_LONG_S = 3600
+
+
+def compare(
+    scenario: Scenario,
+    vary: Mapping[str, Sequence[Any]],
+    *,
+    methods: Choices | None = None,
+    models: Choices | None = None,
+    days: int = 7,
+    seeds: Sequence[int] | None = None,
+    work: Work = IN_TURN,
+    announce: Callable[[Notice], None] = lambda _: None,
+) -> Comparison:
+    """`announce` is told of a grid that will take long, before it starts."""
+    variants = variants_of(scenario, vary, methods, models)
+    draws: list[int | None] = [*dict.fromkeys(seeds or ())] or [None]
+    if seeds and scenario.settings.traffic.path and not any(_is_random(each.options) for each in variants):
+        raise InputError(
+            "seeds: there is no Table I traffic and no regressor's random_state to seed. Leave them out."
+        )
+    traffics = {seed: site_traffic(_seeded(scenario, seed)) for seed in draws}
+    edges = _day_edges(scenario, traffics[draws[0]], days)
+    if notice := _long_wait(variants, days * len(draws)):
+        announce(notice)
+    kin: dict[str, list[Variant]] = {}
+    for each in variants:
+        kin.setdefault(each.kin(trucks=False), []).append(each)
+    tasks = [
+        (
+            (group[0].kin(trucks=True), seed),
+            Day(group, _with_seed(group[0].options, seed), traffics[seed], start, end),
+        )
+        for group in kin.values()
+        for seed in draws
+        for start, end in pairwise(edges)
+    ]
+    firsts = dict(reversed(tasks))
+    with spread(scenario, Cores(work)) as work:
+        margins = dict(
+            zip(firsts, work.map(margin_before, list(firsts.values()), "Choosing the margins"), strict=True)
+        )
+        found = work.map(
+            scored, [replace(day, margin=margins[key]) for key, day in tasks], "Planning the days"
+        )
+    scores: dict[Variant, list[Scored]] = {each: [] for each in variants}
+    for (_, day), own in zip(tasks, found, strict=True):
+        for variant, score in zip(day.variants, own, strict=True):
+            scores[variant].append(score)
+    table, sectors = tables(variants, list(scores.values()), len(draws))
+    notices = {each.code: each for own in found for each in own[0].notices}
+    scenarios = [variants[0].scenario, *(each.scenario for each in variants)]
+    return with_costs(
+        Comparison(table, tuple(variants[0].values), scenarios, sectors, edges[:-1], tuple(notices.values()))
+    )
+
+
+def store_comparison(comparison: Comparison, folder: Path) -> None:
+    with replacing(folder) as draft:
+        write_csv(comparison.table, draft / "compare.csv")
+        (draft / "compare.html").write_text(comparison_html(comparison), "utf-8")
+
+
+def _day_edges(scenario: Scenario, traffic: Traffic, days: int) -> pd.DatetimeIndex:
+    """Of the last whole days. The first needs a day of traffic before it."""
+    if not isinstance(days, int) or days < 1:
+        raise InputError(f"days: {days!r} is not a number of days. Give 1 or more.")
+    dates = pd.date_range(traffic.start.date(), traffic.end.date())
+    midnights = dates.tz_localize(traffic.end.tz, ambiguous=[True] * len(dates), nonexistent="shift_forward")
+    usable = midnights[(midnights >= traffic.start + pd.Timedelta(days=1)) & (midnights <= traffic.end)]
+    if len(usable) <= days:
+        most = max(len(usable) - 1, 0)
+        cure = f"Give --days {most} or fewer, or" if most else "To compare,"
+        raise InputError(
+            f"{scenario.path}: the traffic has {most} whole days with a day before them to learn from, and "
+            f"{days} are asked for. {cure} add older traffic."
+        )
+    return usable[-days - 1 :]
+
+
+def _seeded(scenario: Scenario, seed: int | None) -> Scenario:
+    return (
+        scenario
+        if seed is None or scenario.settings.traffic.path
+        else scenario.with_keys("traffic", seed=seed)
+    )
+
+
+def _is_random(options: ForecastOptions) -> list[str]:
+    """The parameters of an own regressor that take a seed."""
+    return (
+        []
+        if isinstance(options.model, str)
+        else [each for each in clone(options.model).get_params() if each.endswith("random_state")]
+    )
+
+
+def _with_seed(options: ForecastOptions, seed: int | None) -> ForecastOptions:
+    if seed is None or not (names := _is_random(options)):
+        return options
+    return replace(options, model=clone(options.model).set_params(**dict.fromkeys(names, seed)))
+
+
+def _long_wait(variants: Sequence[Variant], days: int) -> Notice | None:
+    seconds = days * sum(
+        max(_SECONDS_A_SECTOR * len(area.sites or area.regions), _LEAST_SECONDS)
+        * (_SHADED if area.terrain or area.buildings else 1)
+        for area in (each.scenario.area for each in variants)
+    )
+    if (seconds := seconds / cpu_count()) < _LONG_S:
+        return None
+    message = (
+        f"{len(variants):,} variants over {days:,} days may take about {seconds / 3600:.0f} hours. "
+        "Vary fewer values, give fewer days, or set compute.scheduler."
+    )
+    return Notice("long-comparison", message)
