@@ -10,7 +10,7 @@ import pandas as pd
 from data.arrays import Array
 from data.demand import Demand
 from data.errors import Notice
-from planning.physics.tether import Tether
+from planning.tether import Tether
 
 Cause = Literal["fleet", "range", "airspace", "wind", "radio"]
 

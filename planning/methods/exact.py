@@ -5,22 +5,8 @@ import heapq
 import numpy as np
 
 from data.arrays import Array, Integers
+from planning.exact_limits import too_large as too_large
 from planning.methods.problem import PlacementProblem, held, least_hold_and_update_j, update_j
-
-MOST_SLOTS = 2016
-MOST_STATIONS = 1000
-MOST_STATION_SLOTS = 150_000
-
-
-def too_large(problem: PlacementProblem) -> str | None:
-    """Why the search cannot be afforded, if so."""
-    stations = problem.peak_stations
-    if stations <= MOST_STATIONS and problem.slots <= min(MOST_SLOTS, MOST_STATION_SLOTS // max(stations, 1)):
-        return None
-    return (
-        f"exact handles at most {MOST_STATIONS:,} stations, {MOST_SLOTS:,} slots and {MOST_STATION_SLOTS:,} "
-        f"of the two multiplied, and this plan has {stations:,} stations and {problem.slots:,} slots."
-    )
 
 
 def exact(problem: PlacementProblem) -> Integers:

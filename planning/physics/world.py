@@ -19,7 +19,7 @@ from planning.physics.backhaul import Backhaul
 from planning.physics.channel import Channel
 from planning.physics.energy import EnergyModel
 from planning.physics.moves import Mover
-from planning.physics.tether import Tether
+from planning.tether import Tether
 
 # Of a usable charge. A station whose round trip took twice this could hardly be held.
 _LONGEST_LEG_SHARE = 0.4

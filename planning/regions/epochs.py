@@ -12,7 +12,7 @@ import pandas as pd
 from data.area import Area
 from data.arrays import Array, Integers
 from data.demand import Demand
-from planning.methods.exact import too_large
+from planning.exact_limits import too_large
 from planning.plan import Cost, Placement, Plan
 from planning.regions.counts_to_plan import placements_of, to_plan
 from planning.regions.placer import RegionPlacer

@@ -11,6 +11,7 @@ from data.area import Area, Depot, Projection, Region, Zone
 from data.examples import EXAMPLES
 from data.scenario import Scenario
 from data.scenario_file import read_settings
+from data.settings.hardware import DepotSettings
 from planning.plan import Placement
 
 START = pd.Timestamp("2026-06-06 18:00", tz="Europe/Berlin")
@@ -34,6 +35,10 @@ def scenario(depots=((0, 0),), zones=(), regions=None, centre=None, fleet=None, 
             for number, each in enumerate(zones, start=1)
         ),
         projection=Projection(centre),
+    )
+    tables["depots"] = tuple(
+        DepotSettings(name=each.name, x_m=float(x), y_m=float(y))
+        for each, (x, y) in zip(area.depots, depots, strict=True)
     )
     return Scenario(settings.model_copy(update=tables), area, Path("made-up.toml"))
 
