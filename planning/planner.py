@@ -200,7 +200,7 @@ class Planner:
             for each in unflown:
                 fewer[each.slots(plan.demand.edges), plan.demand.users.columns.get_loc(each.region)] += 1
             # The others of a region are laid out again, so that most of those that failed may now fly.
-            chosen = (chosen - (fewer + 5) // 6).clip(0)
+            chosen = (chosen - np.maximum((fewer + 5) // 6, np.minimum(fewer, chosen) // 4)).clip(0)
         cut = blamed(self._published(problem, plan.method, chosen, ()), plan, unflown)
         self._made_with[cut] = problem, chosen
         return cut

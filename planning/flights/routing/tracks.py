@@ -25,7 +25,7 @@ _STAGES = (
     (len(VARIANTS), (0, -12, -25, -50, -100)),
 )
 # After so many failures the sky is crowded, and the last stage would only take time.
-_MOST_THOROUGH_FAILURES = 2
+_MOST_THOROUGH_FAILURES, _FULL_SKY_FAILURES = 2, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +55,11 @@ def route(
     }
     reliever = Reliever(legs, reserved, pads, not_before_s)
     flights, failures = list[RoutedFlight](), list[Failure]()
-    for tour, split in pairs:
-        if (launch := launches[tour]) is None:
+    for number, (tour, split) in enumerate(pairs):
+        if len(failures) >= _FULL_SKY_FAILURES:
+            # Every try for the rest would be slow and mostly vain, so half of them are given up untried.
+            failures += [Failure(each.hold, each.start_s, each.end_s) for each in tour.hovers if number % 2]
+        elif (launch := launches[tour]) is None:
             failures.append(tour.hovers[0].failure(tour.hovers[0].due_s))
         elif (landing := landings[tour]) is None:
             failures.append(tour.hovers[-1].failure(tour.hovers[-1].end_s))
