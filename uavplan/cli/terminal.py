@@ -251,5 +251,5 @@ def show_comparison(table: "pd.DataFrame") -> None:
         hours, rate = _figure(row["station_hours"]), _figure(row["uav_rf_per_hour"])
         print(
             f"{_printable(row['variant'])}: {row['unserved_share']:.1%} of the needed user-hours unserved, "
-            f"with {hours} station-hours and {rate} batteries an hour."
+            f"with {hours} station-hours and {rate} batteries an hour on average."
         )
