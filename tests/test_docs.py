@@ -57,7 +57,7 @@ def test_the_tutorial():
 
 
 def test_the_recipes():
-    assert follow("recipes") == [0, 3, 0, 0, 0, 0, 0, 0]
+    assert follow("recipes") == [0, 3, 0, 0, 0, 0, 0, 0, 0]
     concert, outage, by_hand = map(uavplan.load_result, ("saturday", "at-10", "by-hand"))
     assert concert.summary["flights"]["drones"] <= 6 and set(concert.shortfalls["region"]) == {"Old Town"}
     assert "Valley" in set(outage.placements["region"]) and outage.summary["continues"]

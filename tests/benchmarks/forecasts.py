@@ -1,9 +1,11 @@
-"""Day-ahead forecasts of any tidy files, beside other forecasters'.
+"""Day-ahead and next-hour forecasts of any tidy files, beside other forecasters'.
 
     python -m tests.benchmarks.forecasts milan.csv,Europe/Rome,IT lte.csv --peers chronos-2 mstl lightgbm
 
-Each of the last seven whole days is forecast at its midnight from at most 56 days before it. The
-peers need the `benchmarks` extra, here or in the environment of `--peers-python`.
+Every whole week that has a week of traffic before it is tested. A day is forecast at its midnight, and
+two of its hours from seeded times. The next hour is scored on eight regions of each file, since the peers
+take as long for an hour as for a day. The peers need the `benchmarks` extra, here or in the environment
+of `--peers-python`.
 """
 
 import argparse
@@ -12,96 +14,105 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from data.forecast import Holdout
 from data.times import DAY
 from data.traffic import Traffic
-from forecasting import OVERALL, ForecastOptions, predict, scores, train
+from forecasting import ForecastOptions, predict, train
 
-DAYS = 7
 HISTORY = 56 * DAY
+HOUR = DAY / 24
 QUANTILE = 0.95
+HOURLY_REGIONS = 8
 
 
-def held_out_days(traffic, weeks_back):
-    """Each day's own past, with what then happened."""
-    last = traffic.end.normalize() - pd.DateOffset(weeks=weeks_back)
-    bounds = pd.date_range(end=last, periods=DAYS + 1, freq="D")
-    table = traffic.table
-    return [
-        (
-            Traffic(table[start - HISTORY : start - traffic.step], traffic.step),
-            table[start : end - traffic.step],
-        )
-        for start, end in pairwise(bounds)
-    ]
+@dataclass
+class Question:
+    weeks_back: int
+    past: Traffic
+    actual: pd.DataFrame
+    """Of the regions that are scored."""
 
 
-def ours(past, ahead, options):
-    began_s = time.process_time()
-    forecast = predict(train(past, options), past, past.end, ahead * past.step)
-    return {"mean": forecast.mean, "high": forecast.high, "cpu_s": time.process_time() - began_s}
+def questions(traffic):
+    """By task."""
+    table, step, last = traffic.table, traffic.step, traffic.end.normalize()
+    weeks = (last - table.index[0]) // (7 * DAY) - 1
+    some = table.columns[np.unique(np.linspace(0, table.shape[1] - 1, HOURLY_REGIONS).astype(int))]
+    random, found = np.random.default_rng(0), {"day ahead": [], "next hour": []}
+
+    def question(back, start, end, regions):
+        past = Traffic(table[start - HISTORY : start - step], step)
+        return Question(back, past, table.loc[start : end - step, regions])
+
+    for day, (start, end) in enumerate(pairwise(pd.date_range(end=last, periods=7 * weeks + 1, freq="D"))):
+        back = weeks - 1 - day // 7
+        found["day ahead"].append(question(back, start, end, table.columns))
+        for hours in (random.uniform(0, 11), random.uniform(11, 22)):
+            origin = start + hours * HOUR // step * step
+            found["next hour"].append(question(back, origin, origin + HOUR, some))
+    return found
 
 
-def without_gaps(table):
-    return table.interpolate(limit_direction="both").fillna(0).to_numpy()
+def ours(question, options):
+    past, began_s = question.past, time.process_time()
+    forecast = predict(train(past, options), past, past.end, len(question.actual) * past.step)
+    regions = question.actual.columns
+    return {
+        "mean": forecast.mean[regions].to_numpy(),
+        "high": forecast.high[regions].to_numpy(),
+        "cpu_s": time.process_time() - began_s,
+    }
 
 
-def last_week(past, ahead):
-    mean = np.resize(without_gaps(past.table)[-(7 * DAY // past.step) :], (ahead, past.table.shape[1]))
-    return {"mean": mean, "high": np.full_like(mean, np.nan), "cpu_s": 0}
-
-
-def write_job(past, ahead, cache):
+def write_job(question, cache):
     """Named after its content, so that an answer is reused only for the same question."""
-    history = without_gaps(past.table)
+    table, ahead = question.past.table[question.actual.columns], len(question.actual)
+    history = table.interpolate(limit_direction="both").fillna(0).to_numpy()
     path = cache / f"{hashlib.sha256(history.tobytes()).hexdigest()[:16]}-{ahead}.npz"
-    np.savez(path, history=history, per_day=DAY // past.step, ahead=ahead)
+    if not path.exists():
+        np.savez(path, history=history, per_day=DAY // question.past.step, ahead=ahead)
     return path
 
 
-def theirs(peer, days, arguments):
-    jobs = [write_job(past, len(actual), arguments.cache) for past, actual in days]
+def theirs(peer, asked, arguments):
+    jobs = [write_job(each, arguments.cache) for each in asked]
     if waiting := [job for job in jobs if not job.with_suffix(f".{peer}.npz").exists()]:
         script = Path(__file__).with_name("forecasts_peers.py")
         subprocess.run([arguments.peers_python, script, peer, *waiting], check=True)
-    return [np.load(job.with_suffix(f".{peer}.npz")) for job in jobs]
+    return [dict(np.load(job.with_suffix(f".{peer}.npz"))) for job in jobs]
 
 
-def score(days, answers):
-    actual = pd.concat([actual for _, actual in days])
-    mean, high = (
-        pd.DataFrame(np.vstack([each[key] for each in answers]), actual.index, actual.columns).clip(lower=0)
-        for key in ("mean", "high")
-    )
-    overall = scores(Holdout(actual, mean, high, days[0][0].step, ()), QUANTILE).loc[OVERALL]
-    cpu_s = np.median([each["cpu_s"] for each in answers])
-    return {**overall[["rmse", "pinball", "coverage"]], "cpu_s": cpu_s}
+def score(asked, answers):
+    """A row for each week. Errors are over the week's mean traffic."""
+    rows = {}
+    for back in sorted({each.weeks_back for each in asked}):
+        week = [at for at, each in enumerate(asked) if each.weeks_back == back]
+        actual = np.vstack([asked[at].actual for at in week])
+        known = ~np.isnan(actual)
+        mean, high = (np.vstack([answers[at][key] for at in week])[known].clip(0) for key in ("mean", "high"))
+        actual = actual[known]
+        rows[back] = {
+            "rmse": np.sqrt(np.mean((mean - actual) ** 2)) / actual.mean(),
+            "pinball": np.maximum(QUANTILE * (actual - high), (QUANTILE - 1) * (actual - high)).mean()
+            / actual.mean(),
+            "coverage": np.mean(actual <= high),
+            "high": high.mean() / actual.mean(),
+            "cpu_s": np.median([answers[at]["cpu_s"] for at in week]),
+        }
+    return pd.DataFrame(rows).T
 
 
-def compare(traffic, options, arguments):
-    days = held_out_days(traffic, arguments.weeks_back)
-    answers = {
-        "uavplan": [ours(past, len(actual), options) for past, actual in days],
-        "last-week": [last_week(past, len(actual)) for past, actual in days],
-    } | {peer: theirs(peer, days, arguments) for peer in arguments.peers}
-    return pd.DataFrame({name: score(days, each) for name, each in answers.items()}).T
-
-
-def scaling(traffic, options):
-    """How many times longer ten times the regions take."""
-    tenfold = pd.concat([traffic.table.add_suffix(f" {copy}") for copy in range(10)], axis=1)
-    few_s, many_s = (
-        min(ours(each, DAY // traffic.step, options)["cpu_s"] for _ in range(3))
-        for each in (traffic, replace(traffic, table=tenfold))
-    )
-    return many_s / few_s
+def compare(asked, options, arguments):
+    answers = {peer: theirs(peer, asked, arguments) for peer in arguments.peers}
+    for model in arguments.models:
+        answers[f"uavplan {model}"] = [ours(each, replace(options, model=model)) for each in asked]
+    return pd.concat({name: score(asked, each) for name, each in answers.items()})
 
 
 def read(argument):
@@ -112,22 +123,30 @@ def read(argument):
     return Path(path).stem, traffic, ForecastOptions(QUANTILE, holidays=holidays)
 
 
+def geometric_means(table, levels):
+    return np.exp(np.log(table).groupby(level=levels, sort=False).mean())
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("files", nargs="+", metavar="FILE[,ZONE[,HOLIDAYS]]")
+    parser.add_argument("--models", nargs="*", default=["auto"], help="Values of forecast.model.")
     parser.add_argument("--peers", nargs="*", default=[], choices=["chronos-2", "mstl", "lightgbm"])
     parser.add_argument("--peers-python", default=sys.executable)
-    parser.add_argument("--weeks-back", type=int, default=0, help="Test on an earlier week.")
     parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir(), "uavplan-peers"))
     arguments = parser.parse_args()
     arguments.cache.mkdir(parents=True, exist_ok=True)
-    files = [read(argument) for argument in arguments.files]
-    results = pd.concat({name: compare(traffic, options, arguments) for name, traffic, options in files})
-    print(results.to_string(float_format="{:.4f}".format, na_rep=""))
-    means = np.exp(np.log(results[["rmse", "pinball"]]).groupby(level=1, sort=False).mean())
-    print("\nGeometric means", means.to_string(float_format="{:.4f}".format, na_rep=""), sep="\n")
-    name, traffic, options = files[0]
-    print(f"\nTen times the regions of {name} take {scaling(traffic, options):.1f} times as long.")
+    results = pd.concat(
+        {
+            (task, name): compare(asked, options, arguments)
+            for name, traffic, options in map(read, arguments.files)
+            for task, asked in questions(traffic).items()
+        },
+        names=["task", "file", "forecaster", "weeks back"],
+    )
+    by_file = geometric_means(results, ["task", "file", "forecaster"])
+    for table in (results, by_file, geometric_means(by_file, ["task", "forecaster"])):
+        print(table.sort_index().to_string(float_format="{:.4f}".format, na_rep=""), end="\n\n")
 
 
 if __name__ == "__main__":
