@@ -62,7 +62,7 @@ def trial(traffic: Traffic, index: pd.DatetimeIndex, history_days: int = MAX_HIS
 
 def attempt(options: ForecastOptions, trial: Trial) -> tuple[Array, Model]:
     """As `predict_levels`, with NaN for a region that had no traffic to go on; and the model."""
-    model = train(trial.past, options, one_day=True)
+    model = train(trial.past, options)
     made, fallbacks = predict_levels(model, trial.past, trial.index)
     made[..., [kind == EMPTY for kind in fallbacks.kinds]] = np.nan
     return made, model

@@ -1,74 +1,112 @@
 """The high forecast: the mean, plus so many spreads as covered the backtests' errors.
 
-The spread says where errors will be large, from errors before the origin alone. The number of spreads
-is the quantile of past errors over their spreads, as in split conformal prediction.
+Several signs, each from errors before the origin alone, say where errors will be large. The spread is the
+mix of them that best predicted the past errors. The number of spreads is the quantile of those errors over
+their spreads, as in split conformal prediction.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
+from scipy.optimize import nnls
 
 from data.arrays import Array
 from forecasting.arithmetic import fading, ratio, smoothed, weighted_sums
 from forecasting.estimators import alike
 from forecasting.features import FEATURES, Features
 
-FAR_LEAD = 3
-"""The lead, in days, at which the growth of errors is measured."""
 _UNKNOWN_ERROR = 0.2
 """The mean absolute error, over the mean traffic, that is assumed until one is measured."""
+_HALF_LIVES_DAYS = (1.5, 28)
+"""Errors are averaged over the last day or two, and over the whole backtest."""
+_PEAK_DAYS = 14
+_BURST = 4
+"""One error counts as at most so many typical ones, so that a single burst does not set the spread."""
+_WIDER_DAYS = 0.2
+"""An average over a few slots starts from so many days of the wider average."""
+_PRIOR_DAYS = 10
+"""The even mix of the signs counts as so many days of one region's errors."""
+_MOST_ROWS = 20_000
 
 
-def spreads(next_day: Features, next_day_mean: Array, features: Features, mean: Array) -> Array:
-    """About the mean absolute error of each of `mean`'s forecasts, given the errors of `next_day_mean`."""
-    origins, slots = next_day.origins, next_day.days.slots
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    mix: Array
+    """The weight of each sign in the spread."""
+    counts: Array
+    """How many spreads reach each quantile."""
+
+    def margins(self, signs: Array) -> Array:
+        """What each quantile adds to the mean, along a new first axis."""
+        return np.asarray(np.multiply.outer(self.counts, signs @ self.mix))
+
+
+def calibrate(
+    signs: Array, errors: Array, weights: Array, quantiles: Sequence[float], days: int
+) -> Calibration:
+    """`errors` are actual less forecast, on so many `days`. `signs` has one more axis, the last."""
+    even = np.full(signs.shape[-1], 1 / signs.shape[-1])
+    signs, errors, weights = signs.reshape(-1, len(even)), errors.ravel(), weights.ravel()
+    rows = np.flatnonzero((weights > 0) & (signs @ even > 1e-9))
+    if not len(rows):
+        normal = np.array([NormalDist().inv_cdf(each) for each in quantiles])
+        return Calibration(even, normal * np.sqrt(np.pi / 2))
+    total = weights[rows].sum()
+    rows = (
+        rows if len(rows) <= _MOST_ROWS else np.random.default_rng(0).choice(rows, _MOST_ROWS, replace=False)
+    )
+    signs, errors, weights = signs[rows], errors[rows], weights[rows] * total / weights[rows].sum()
+    # Only too low a forecast leaves users unserved. Least squares on shares of the spread is a gamma fit.
+    spread = signs @ even
+    shares, sizes = signs / spread[:, None], 2 * np.maximum(errors, 0) / spread
+    sizes = np.minimum(sizes, 2 * _BURST * np.average(sizes, weights=weights))
+    prior = even * np.average(sizes, weights=weights)
+    root = np.linalg.cholesky((shares.T * weights) @ shares + _PRIOR_DAYS * np.eye(len(even)))
+    mix = nnls(root.T, np.linalg.solve(root, (shares.T * weights) @ sizes + _PRIOR_DAYS * prior))[0]
+    mix = mix + 1e-6 * even
+    spread = signs @ mix
+    counts = np.quantile(errors / spread, quantiles, weights=weights * spread, method="inverted_cdf")
+    # Slots count by their spread, as they do in the pinball loss.
+    # The forecaster was fitted on these days, and will do a little worse on the next.
+    return Calibration(mix, np.maximum(counts, 0) * (1 + 1 / days))
+
+
+def error_signs(next_day: Features, next_day_mean: Array, features: Features, mean: Array) -> Array:
+    """By origin, slot, region and sign: estimates of the size of each of `mean`'s errors.
+
+    They come from the errors of `next_day_mean`.
+    """
+    origins, weights = next_day.origins, next_day.weights
     errors = next_day.actual - next_day_mean
-    sizes = np.abs(errors) / 2 + np.maximum(errors, 0)  # only too low a forecast leaves users unserved
-    weights = next_day.weights
+    sizes = np.abs(errors) / 2 + np.maximum(errors, 0)
     overall = ratio(np.nansum(sizes * weights, axis=(0, 1)), weights.sum(axis=(0, 1)), _UNKNOWN_ERROR)
-    sizes = np.minimum(sizes, 4 * overall * (next_day_mean + 0.3))
+    sizes = np.minimum(sizes, _BURST * overall * (next_day_mean + 0.3))
+    lately, always = (fading(origins, origins, each) for each in _HALF_LIVES_DAYS)
 
-    def of_days(half_life_days: float, prior: Array, prior_days: float) -> Array:
-        totals, counts = weighted_sums(fading(origins, origins, half_life_days), sizes)
-        return (totals.sum(axis=1, keepdims=True) / slots + prior_days * prior) / (
-            counts.sum(axis=1, keepdims=True) / slots + prior_days
+    def average(by_day: Array, prior: Array, hours: float | None = None) -> Array:
+        totals, counts = (
+            smoothed(each, hours) if hours else each.mean(axis=1, keepdims=True)
+            for each in weighted_sums(by_day, sizes)
         )
+        return np.asarray((totals + _WIDER_DAYS * prior) / (counts + _WIDER_DAYS))
 
-    def of_slots(weights: Array, hours: float, prior: Array, prior_days: float) -> Array:
-        totals, counts = (smoothed(each, hours) for each in weighted_sums(weights, sizes))
-        return (totals + prior_days * prior) / (counts + prior_days)
-
-    region = of_days(28, overall, 0.5)
-    recent = of_days(1.5, region, 0.2)
-    slot = of_slots(fading(origins, origins, 28), 1, region * mean, 0.5)
-    same_kind = alike(next_day.days.day_off, features.targets, origins)
-    kind = of_slots(fading(origins, origins, 21) * same_kind, 1.5, slot, 1)
-    # Traffic that was higher of late, or in the long run, may well be so again.
+    region = average(always, overall)
+    recent = average(lately, region)
+    slot = average(always, region * mean, 1)
     seen = np.nan_to_num(next_day.actual)
-    peaks = np.array([seen[max(0, at - 14) : at].max(axis=0, initial=0) for at in range(len(origins))])
-    below_peaks = np.minimum(smoothed(np.maximum(peaks - mean, 0), 1), 3 * slot)
-    below_long_run = np.maximum(features.values[..., FEATURES.index("long-run profile")] - mean, 0)
-    typical = (slot + kind + (region + recent) * mean + region / 2) / 4.5
-    return typical + 0.1 * below_peaks + 0.15 * below_long_run
-
-
-def spread_counts(features: Features, mean: Array, spread: Array, quantiles: Sequence[float]) -> Array | None:
-    """How many spreads reach each quantile, or None where no error has been measured."""
-    known = (features.weights > 0) & (spread > 1e-9)
-    if not known.any():
-        return None
-    scores = (features.actual - mean)[known] / spread[known]
-    counts = np.quantile(scores, quantiles, weights=features.weights[known], method="inverted_cdf")
-    # The blend was fitted on these days, and will do a little worse on the next.
-    return np.asarray(np.maximum(counts, 0) * (1 + 1 / known.any(axis=(1, 2)).sum()))
-
-
-def normal_counts(quantiles: Sequence[float]) -> Array:
-    """The same for normal errors."""
-    return np.array([NormalDist().inv_cdf(each) for each in quantiles]) * np.sqrt(np.pi / 2)
-
-
-def counts_at(lead: int, near: Array, far: Array) -> Array:
-    """Errors grow as a random walk's do, with the root of the lead."""
-    return near + np.maximum(far - near, 0) * np.sqrt(lead / FAR_LEAD)
+    peaks = np.array(
+        [seen[max(0, at - _PEAK_DAYS) : at].max(axis=0, initial=0) for at in range(len(origins))]
+    )
+    signs = (
+        region * mean,
+        recent + 0 * mean,
+        recent * mean,
+        average(lately, slot, 1.5),
+        average(always * alike(next_day.days.day_off, features.targets, origins), slot, 1.5),
+        # Traffic that was higher of late, or in the long run, may well be so again.
+        np.minimum(smoothed(np.maximum(peaks - mean, 0), 1), 3 * slot),
+        np.maximum(features.values[..., FEATURES.index("long-run profile")] - mean, 0),
+    )
+    return np.stack(signs, axis=-1)

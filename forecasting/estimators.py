@@ -6,7 +6,7 @@ Traffic here is by day, slot and region, at a level of about one.
 import numpy as np
 
 from data.arrays import Array, Integers, Mask
-from forecasting.arithmetic import fading, smoothed, weighted_sums
+from forecasting.arithmetic import fading, ratio, smoothed, weighted_sums
 from forecasting.days import Days
 
 PROFILES = ("all days", "same kind of day", "same weekday", "median day")
@@ -24,7 +24,7 @@ def estimates(days: Days, traffic: Array, origins: Integers, lead: int) -> Array
     """By origin, slot, region and estimator: the day that begins `lead` days after the origin."""
     past, targets = np.arange(days.count), origins + lead
     same_kind, same_weekday = (alike(each, targets, past) for each in (days.day_off, days.weekday))
-    trust = np.where(days.holiday[past], HOLIDAY_WEIGHT, 1).T[:, None]
+    trust = _trust(days)
 
     def profile(half_life_days: float, which: Mask | bool, prior: Array | float, prior_days: float) -> Array:
         totals, counts = weighted_sums(fading(origins, past, half_life_days) * which * trust, traffic)
@@ -43,6 +43,43 @@ def estimates(days: Days, traffic: Array, origins: Integers, lead: int) -> Array
         _fourier(traffic, origins, targets),
     )
     return np.stack([all_days, kind, weekday, median, *others], axis=-1)
+
+
+def sharp_weekday(days: Days, traffic: Array, origins: Integers, lead: int, usual: Array) -> Array:
+    """The same weekday's mean, slot by slot, for traffic so regular that smoothing only blurs it."""
+    past = np.arange(days.count)
+    weights = fading(origins, past, 28) * alike(days.weekday, origins + lead, past) * _trust(days)
+    totals, counts = weighted_sums(weights, traffic)
+    return np.asarray((totals + 0.2 * usual) / (counts + 0.2))
+
+
+def analogue_days(days: Days, traffic: Array, origins: Integers, lead: int, usual: Array) -> Array:
+    """The mean of the days that followed a day like the last one, so that a region's moods carry on."""
+    past = np.arange(days.count)
+    totals, counts = weighted_sums(np.ones((1, days.count)), traffic)
+    filled = np.where(np.isnan(traffic), ratio(totals, counts), traffic)
+    shapes = np.sqrt(smoothed(filled, 1)[:, :: max(1, days.slots // 24)]).transpose(2, 0, 1)
+    last, before = shapes[:, origins - 1], shapes[:, past - 1 - lead] if lead < days.count else shapes
+    squares = (last**2).sum(axis=2)[:, :, None] + (before**2).sum(axis=2)[:, None]
+    distances = np.maximum(squares - 2 * last @ before.transpose(0, 2, 1), 0)
+    weights = fading(origins, past, 20) * (past > lead)
+    typical = ratio((distances * weights).sum(axis=2, keepdims=True), weights.sum(axis=1, keepdims=True))
+    off = days.day_off.mean(axis=1) > 0.5
+    weights = (
+        weights
+        * np.exp(-4 * ratio(distances, typical))
+        * np.where(off[origins + lead, None] == off[past], 1, 0.1)
+    )
+    totals, counts = (
+        (weights @ each.transpose(2, 0, 1)).transpose(1, 2, 0)
+        for each in (np.nan_to_num(traffic), np.isfinite(traffic).astype(float))
+    )
+    return smoothed((totals + 0.1 * usual) / (counts + 0.1), 0.3)
+
+
+def _trust(days: Days) -> Array:
+    """By slot, any origin and past day."""
+    return np.where(days.holiday[: days.count], HOLIDAY_WEIGHT, 1).T[:, None]
 
 
 def alike(calendar: Mask | Integers, targets: Integers, past: Integers) -> Mask:

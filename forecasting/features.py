@@ -8,11 +8,29 @@ import numpy as np
 from data.arrays import Array, Integers
 from forecasting.arithmetic import ratio
 from forecasting.days import Days
-from forecasting.estimators import ESTIMATORS, HOLIDAY_WEIGHT, PROFILES, estimates
+from forecasting.estimators import (
+    ESTIMATORS,
+    HOLIDAY_WEIGHT,
+    PROFILES,
+    analogue_days,
+    estimates,
+    sharp_weekday,
+)
 from forecasting.levels import find_levels
 
 DEVIATIONS = ("last hour", "last hours", "last hours, lasting", "last day", "day before", "trend")
-FEATURES = (*ESTIMATORS, *DEVIATIONS)
+CORRECTIONS = (
+    "same weekday, unsmoothed",
+    "the network's shape",
+    "the network's weekday",
+    "days that began alike",
+    "last day, with its bursts",
+    "last day, if of the same kind",
+    "the network's last day",
+)
+"""Each is a change to the usual day. The network is the regions that are trained together."""
+FEATURES = (*ESTIMATORS, *DEVIATIONS, *CORRECTIONS)
+_KIND = ESTIMATORS.index("same kind of day")
 _BACKTEST_DAYS = 31
 _KEPT_PER_DAY = 0.8
 """How much of a lasting deviation is left for each further day ahead."""
@@ -31,10 +49,17 @@ class Features:
     """NaN where traffic is missing or still to come."""
     unit: Array
     """By region: the traffic that counts as one at the last origin."""
+    levelled: Array
+    """The day that follows each origin but the last, all at today's level."""
 
     @property
     def targets(self) -> Integers:
         return self.origins + self.lead
+
+    @property
+    def days_seen(self) -> int:
+        """How many origins have an error to learn from."""
+        return int(self.weights.any(axis=(1, 2)).sum())
 
     @cached_property
     def usual(self) -> Array:
@@ -76,7 +101,7 @@ class History:
         days, origins = self._days, self._origins
         simple = estimates(days, self._traffic, origins, lead) if lead else self._next_day
         ahead_h = (24 * lead + (np.arange(days.slots) + 0.5) * days.slot_h)[:, None]
-        last_hour, last_hours, last_day, day_before = self._recent
+        last_hour, last_hours, last_day, day_before, with_bursts = self._recent
         kept = _KEPT_PER_DAY**lead
         shares = (
             last_hour * np.exp(-ahead_h / 2),
@@ -85,11 +110,28 @@ class History:
             0.3,
         )
         usual = usual_of(simple)
-        values = np.concatenate([simple, np.stack([usual * share for share in shares], axis=-1)], axis=-1)
+        network = usual.mean(axis=2, keepdims=True)
+        weekday = (simple[..., ESTIMATORS.index("same weekday")] - simple[..., _KIND]).mean(
+            axis=2, keepdims=True
+        )
+        same_kind = (days.day_off[origins + lead] == days.day_off[origins - 1])[:, :, None]
+        corrections = (
+            sharp_weekday(days, self._traffic, origins, lead, usual) - usual,
+            ratio(network, network.mean(axis=1, keepdims=True)) * usual.mean(axis=1, keepdims=True) - usual,
+            usual * weekday / (network + 0.05),
+            analogue_days(days, self._traffic, origins, lead, usual) - usual,
+            *(
+                usual * kept * share
+                for share in (with_bursts, last_day * same_kind, last_day.mean(axis=2, keepdims=True))
+            ),
+        )
+        changes = np.stack([*(usual * share for share in shares), *corrections], axis=-1)
+        values = np.concatenate([simple, changes], axis=-1)
         actual, over = np.full(usual.shape, np.nan), origins + lead < days.count
         actual[over] = days.values[origins[over] + lead] / self._units[over, None]
         actual = np.where(self._begun[:, None], actual, np.nan)
-        return Features(days, origins, lead, values, actual, self._units[-1])
+        levelled = np.where(self._begun[:-1, None], self._traffic[origins[:-1]], np.nan)
+        return Features(days, origins, lead, values, actual, self._units[-1], levelled)
 
     def _recent_deviations(self) -> list[Array]:
         """By origin and region: by what share the traffic before it lay above the usual."""
@@ -98,13 +140,18 @@ class History:
         trust = np.where(days.holiday[before], HOLIDAY_WEIGHT, 1)[:, :, None]
         trust = trust * np.isfinite(traffic) * self._begun[:-1, None]
         most = 0.6 * (usual + 0.3)  # so that one burst is not taken for a level
-        excess = np.clip(np.nan_to_num(traffic - usual), -most, most)
+        whole = np.nan_to_num(traffic - usual)
+        clipped = np.clip(whole, -most, most)
         age_h = (np.arange(days.slots)[::-1] + 0.5)[:, None] * days.slot_h
         shares = []
         for memory_h in (0.7, 4, np.inf):
             recency = np.exp(-age_h / memory_h)
             share = ratio(
-                (excess * trust * recency).sum(axis=1), ((usual * trust + 0.1) * recency).sum(axis=1)
+                (clipped * trust * recency).sum(axis=1), ((usual * trust + 0.1) * recency).sum(axis=1)
             )
             shares.append(np.pad(share, ((1, 0), (0, 0)))[:, None])
-        return [*shares, np.pad(shares[-1][:-1], ((1, 0), (0, 0), (0, 0)))]
+        with_bursts = np.minimum(
+            (whole * self._begun[:-1, None]).mean(axis=1) / (usual.mean(axis=1) + 0.1), 2
+        )
+        day_before = np.pad(shares[-1][:-1], ((1, 0), (0, 0), (0, 0)))
+        return [*shares, day_before, np.pad(with_bursts, ((1, 0), (0, 0)))[:, None]]

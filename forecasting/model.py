@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from data.arrays import Array
 from forecasting.forecasters import Forecaster
 from forecasting.options import ForecastOptions
 
@@ -16,9 +15,6 @@ class Pool:
 
     regions: tuple[str, ...]
     forecaster: Forecaster
-    near_counts: Array
-    far_counts: Array
-    """How many spreads reach each of `ForecastOptions.quantiles`, on the first day and at `FAR_LEAD`."""
 
 
 @dataclass(frozen=True, eq=False)

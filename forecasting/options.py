@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from data.errors import InputError, suggestion
-from forecasting.forecasters import BY_NAME, Regressor
+from forecasting.forecasters import BY_NAME, CHRONOS, Regressor
 from forecasting.public_holidays import check_holidays
 
 MODELS = tuple(BY_NAME)
@@ -18,6 +18,8 @@ class ForecastOptions:
     quantile: float = 0.95
     model: str | Regressor = "auto"
     holidays: str | None = None
+    chronos_path: str | None = None
+    """A folder with Chronos-2's weights, in place of the hub."""
 
     def __post_init__(self) -> None:
         if not (isinstance(self.quantile, Real) and 0.5 <= self.quantile < 1):
@@ -27,6 +29,11 @@ class ForecastOptions:
         _check_model(self.model)
         if self.holidays is not None:
             check_holidays(self.holidays)
+
+    @property
+    def sharpens(self) -> bool:
+        """Whether the next hours are corrected. A baseline, or a regressor of one's own, is left as it is."""
+        return isinstance(self.model, str) and self.model in ("auto", "profile", CHRONOS)
 
     @property
     def quantiles(self) -> tuple[float, ...]:

@@ -13,13 +13,16 @@ from data.forecast import Forecast
 from data.times import DAY
 from data.traffic import Traffic
 from data.work import IN_TURN, Work
-from forecasting.calibration import counts_at, normal_counts, spreads
+from forecasting import chronos
+from forecasting.calibration import calibrate, error_signs
 from forecasting.days import Days, cut_into_days
 from forecasting.fallbacks import Fallbacks, find_fallbacks
 from forecasting.features import History
-from forecasting.forecasters import Blend
+from forecasting.forecasters import CHRONOS, Blend
 from forecasting.limits import check_history, history_length
 from forecasting.model import Model, Pool
+from forecasting.options import ForecastOptions
+from forecasting.sharpening import sharpen
 from forecasting.training import in_pools
 
 
@@ -41,8 +44,9 @@ def predict(
         for level in (0, 1 + model.options.quantiles.index(quantile or model.options.quantile))
     )
     trained = {name: model.descriptions[name] for pool in model.pools for name in pool.regions}
+    partner = ", averaged with Chronos-2" if model.options.model == CHRONOS else ""
     models = {
-        name: kind or trained.get(name, Blend.usual(1).describe(0))
+        name: kind or trained.get(name, Blend.usual(1).describe(0)) + partner
         for name, kind in zip(names, fallbacks.kinds, strict=True)
     }
     return Forecast(mean, high, traffic.step, models, (*_too_short(traffic), *fallbacks.notices(names)))
@@ -60,9 +64,11 @@ def predict_levels(
     jobs = [(pool, days.of_regions(columns)) for pool, columns in pools]
     made = np.zeros((1 + len(model.options.quantiles), len(index), len(names)))
     for (_, columns), part in zip(
-        pools, work.map(partial(_predict_pool, cells), jobs, "Forecasting"), strict=True
+        pools, work.map(partial(_predict_pool, model.options, cells), jobs, "Forecasting"), strict=True
     ):
         made[..., columns] = part
+    if model.options.model == CHRONOS:
+        made = chronos.blend_in(made, traffic, index, fallbacks.learned, model.options)
     fallbacks.fill(made)
     return made, fallbacks
 
@@ -74,27 +80,32 @@ def _pools_for(model: Model, columns: dict[str, int], days: Days) -> list[tuple[
         if kept := [at for at, name in enumerate(pool.regions) if name in columns]:
             own = np.array([columns.pop(pool.regions[at]) for at in kept])
             pools.append((replace(pool, forecaster=pool.forecaster.of_regions(kept)), own))
-    counts = normal_counts(model.options.quantiles)
     for part in in_pools(np.array(list(columns.values()), dtype=np.int64), days):
-        pools.append((Pool((), Blend.usual(len(part)), counts, counts), part))
+        pools.append((Pool((), Blend.usual(len(part))), part))
     return pools
 
 
-def _predict_pool(cells: Integers, job: tuple[Pool, Days]) -> Array:
+def _predict_pool(options: ForecastOptions, cells: Integers, job: tuple[Pool, Days]) -> Array:
     pool, days = job
-    history = History(days)
+    history, forecaster, quantiles = History(days), pool.forecaster, options.quantiles
     near = history.features()
-    near_mean = pool.forecaster.hindcast(near)
+    near_mean = forecaster.hindcast(near)
     leads, slots = np.divmod(cells, days.slots)
-    made = np.empty((1 + len(pool.near_counts), len(cells), near_mean.shape[2]))
-    for lead in np.unique(leads).tolist():
+    made = np.empty((1 + len(quantiles), len(cells), near_mean.shape[2]))
+    calibration = None
+    for lead in np.union1d(leads, 0).tolist():
         features = history.features(lead) if lead else near
-        mean = pool.forecaster.hindcast(features)
-        mean[-1] = pool.forecaster.predict(features)
-        spread = spreads(near, near_mean, features, mean)[-1]
-        counts = np.append(0, counts_at(lead, pool.near_counts, pool.far_counts))
-        levels = (mean[-1] + np.maximum.accumulate(counts)[:, None, None] * spread) * features.unit
-        made[:, leads == lead] = levels[:, slots[leads == lead]]
+        mean = forecaster.hindcast(features) if lead else near_mean
+        signs = error_signs(near, near_mean, features, mean)
+        # Where the history is too short to have seen so far ahead, a nearer lead's calibration must do.
+        if calibration is None or features.days_seen > 1:
+            calibration = calibrate(
+                signs, features.actual - mean, features.weights, quantiles, features.days_seen
+            )
+        levels = np.concatenate([mean[-1:], mean[-1] + calibration.margins(signs[-1])])
+        if not lead and options.sharpens and isinstance(forecaster, Blend):
+            levels = sharpen(levels, near, forecaster.profile(near), mean, signs @ calibration.mix, quantiles)
+        made[:, leads == lead] = levels[:, slots[leads == lead]] * features.unit
     return made
 
 

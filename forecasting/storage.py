@@ -10,11 +10,13 @@ import numpy as np
 import pandas as pd
 
 from data.errors import InputError
+from forecasting.features import CORRECTIONS
 from forecasting.forecasters import forecaster_type
 from forecasting.model import Model, Pool
 from forecasting.options import ForecastOptions
 
-MODEL_FORMAT = 1
+MODEL_FORMAT = 2
+"""Format 1 had fewer features, and held a calibration, which is now made with each forecast."""
 _SECTORS = "sectors"
 
 
@@ -53,8 +55,7 @@ def _stored(model: Model, prefix: str) -> tuple[dict[str, Any], dict[str, Any]]:
     }
     arrays: dict[str, Any] = {}
     for at, pool in enumerate(model.pools):
-        own = pool.forecaster.arrays() | {"near_counts": pool.near_counts, "far_counts": pool.far_counts}
-        arrays |= {f"{name}_{prefix}{at}": array for name, array in own.items()}
+        arrays |= {f"{name}_{prefix}{at}": array for name, array in pool.forecaster.arrays().items()}
     if model.sectors:
         header["sectors"], more = _stored(model.sectors, _SECTORS)
         arrays |= more
@@ -66,8 +67,9 @@ def _model(header: dict, archive: np.lib.npyio.NpzFile, prefix: str = "") -> Mod
     for at, regions in enumerate(header["pools"]):
         ending = f"_{prefix}{at}"
         arrays = {key.removesuffix(ending): archive[key] for key in archive if key.endswith(ending)}
-        counts = arrays.pop("near_counts"), arrays.pop("far_counts")
-        pools.append(Pool(tuple(regions), forecaster_type(options.model)(**arrays), *counts))
+        if "near_counts" in arrays:  # format 1: the later features get no weight
+            arrays = {"weights": np.pad(arrays["weights"], ((0, 0), (0, len(CORRECTIONS))))}
+        pools.append(Pool(tuple(regions), forecaster_type(options.model)(**arrays)))
     return Model(
         options,
         pd.Timestamp(header["trained_until"]).tz_convert(header["timezone"]),

@@ -1,4 +1,4 @@
-"""Training: fit a forecaster to each pool of regions, and calibrate the high forecast."""
+"""Training: fit a forecaster to each pool of regions."""
 
 import math
 from functools import partial
@@ -8,12 +8,12 @@ import numpy as np
 from data.arrays import Array, Integers
 from data.traffic import Traffic
 from data.work import IN_TURN, Work
+from forecasting import chronos
 from forecasting.arithmetic import ratio
-from forecasting.calibration import FAR_LEAD, normal_counts, spread_counts, spreads
 from forecasting.days import Days, cut_into_days
 from forecasting.fallbacks import find_fallbacks
 from forecasting.features import History
-from forecasting.forecasters import forecaster_type
+from forecasting.forecasters import CHRONOS, forecaster_type
 from forecasting.limits import check_length
 from forecasting.model import Model, Pool
 from forecasting.options import ForecastOptions
@@ -23,17 +23,16 @@ _POOL_SLOTS = 10_000
 """Regions times slots a day. Pools of a bounded size keep time linear in the regions, and memory flat."""
 
 
-def train(
-    traffic: Traffic, options: ForecastOptions, work: Work = IN_TURN, *, one_day: bool = False
-) -> Model:
-    """With `one_day`, the high forecast is calibrated for the next 24 hours alone."""
+def train(traffic: Traffic, options: ForecastOptions, work: Work = IN_TURN) -> Model:
     check_length(traffic)
+    if options.model == CHRONOS:
+        chronos.check_available(options)
     days, names = cut_into_days(traffic, options.holidays), list(traffic.table)
     fallbacks = find_fallbacks(days)
     # By name, so that the order of a file's columns changes nothing.
     learned = np.array(sorted(np.flatnonzero(fallbacks.learned), key=names.__getitem__), dtype=np.int64)
     jobs = [(tuple(names[at] for at in part), days.of_regions(part)) for part in in_pools(learned, days)]
-    trained = work.map(partial(_train_pool, options, one_day), jobs, "Training")
+    trained = work.map(partial(_train_pool, options), jobs, "Training")
     descriptions = {name: kind or "" for name, kind in zip(names, fallbacks.kinds, strict=True)}
     losses, samples = {}, {}
     for pool, pool_losses, pool_samples in trained:
@@ -50,21 +49,12 @@ def in_pools(columns: Integers, days: Days) -> list[Integers]:
     return np.array_split(columns, math.ceil(len(columns) / most)) if len(columns) else []
 
 
-def _train_pool(
-    options: ForecastOptions, one_day: bool, job: tuple[tuple[str, ...], Days]
-) -> tuple[Pool, Array, Integers]:
+def _train_pool(options: ForecastOptions, job: tuple[tuple[str, ...], Days]) -> tuple[Pool, Array, Integers]:
     names, days = job
-    history = History(days)
-    near = history.features()
-    forecaster, mean, hindcast = forecaster_type(options.model).fit(options.model, near)
-    counts = spread_counts(near, mean, spreads(near, hindcast, near, mean), options.quantiles)
-    counts = far_counts = normal_counts(options.quantiles) if counts is None else counts
-    if not one_day:
-        far = history.features(FAR_LEAD)
-        far_mean = forecaster.hindcast(far)
-        measured = spread_counts(far, far_mean, spreads(near, hindcast, far, far_mean), options.quantiles)
-        far_counts = counts if measured is None else measured
+    near = History(days).features()
+    forecaster = forecaster_type(options.model).fit(options.model, near)
+    mean = forecaster.hindcast(near)
     positive = near.actual > 0
     losses = np.minimum(1, ratio(mean - near.actual, near.actual) ** 2).sum(axis=(0, 1))
     samples = positive.sum(axis=(0, 1))
-    return Pool(names, forecaster, counts, far_counts), ratio(losses, samples), samples
+    return Pool(names, forecaster), ratio(losses, samples), samples

@@ -60,16 +60,17 @@ def forecast(
     quantile: float = 0.95,
     holidays: str | None = None,
     model: Any = "auto",
+    chronos_path: str | Path | None = None,
 ) -> Forecast:
     """Train on the traffic before `start`, by default its end, and forecast from then, in its own unit.
 
     `model` is an estimator's name, or any scikit-learn regressor. `timezone` is by default that of
-    a `Traffic`, and otherwise UTC.
+    a `Traffic`, and otherwise UTC. `chronos_path` is a folder with the weights for the model "chronos".
     """
     from flows.jobs.forecasts import forecast_traffic
     from forecasting import ForecastOptions
 
-    options = ForecastOptions(quantile, model, holidays)
+    options = ForecastOptions(quantile, model, holidays, str(chronos_path) if chronos_path else None)
     history = _traffic(traffic, timezone)
     length = pd.Timedelta(horizon) if isinstance(horizon, timedelta) else parse_duration(horizon)
     origin = None if start is None else parse_time(start, str(history.start.tz))

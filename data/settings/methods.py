@@ -33,7 +33,10 @@ class ForecastSettings(SettingsTable):
         "Share of slots that the plan's margin should cover.", 0.95
     )
     holdout_days: Annotated[Count, Field(le=60)] = key("Days on which the error is measured.", 7)
-    model: Name = key("The estimator; auto chooses for each region.", "auto")
+    model: Name = key("auto, profile, fourier, last-week, or chronos, which downloads its weights.", "auto")
+    chronos_path: Name | None = key(
+        "A folder with the weights of Chronos-2, so that nothing is downloaded.", None
+    )
     holidays: Name | None = key("Whose public holidays to follow, such as IT or AU-VIC.", None)
     rise_budget_share: Positive = key("The rise in UAV-RF that forecast error may cause, as a share.", 0.05)
     stale_after: Duration = key("Warn when the traffic ends longer than this before the plan.", "24h")

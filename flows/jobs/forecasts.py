@@ -16,8 +16,9 @@ from forecasting.options import Regressor
 def options_of(scenario: Scenario, model: str | Regressor | None = None) -> ForecastOptions:
     """`model` takes the place of `forecast.model`."""
     keys = scenario.settings.forecast
+    weights = keys.chronos_path and str(scenario.resolve(keys.chronos_path).resolve())
     try:
-        return ForecastOptions(keys.quantile, keys.model if model is None else model, keys.holidays)
+        return ForecastOptions(keys.quantile, keys.model if model is None else model, keys.holidays, weights)
     except InputError as error:
         raise InputError(f"{scenario.path}, {error}") from None
 

@@ -27,9 +27,9 @@ def write_scenario(folder: Path, scenario: Scenario) -> None:
     settings, area = scenario.settings, scenario.area
     demand = "sites" if settings.by_sites else "regions"
     document = scenario.with_keys("plan", flights=settings.flights, demand=demand).settings.document()
-    for table in (document["traffic"], document["forecast"]):
-        if "path" in table:
-            table["path"] = str(scenario.resolve(table["path"]).resolve())
+    for table, key in (("traffic", "path"), ("forecast", "path"), ("forecast", "chronos_path")):
+        if key in document[table]:
+            document[table][key] = str(scenario.resolve(document[table][key]).resolve())
     document["area"] = _write_map(folder, area) | {"environment": settings.area.environment}
     if settings.tethered and area.parking:
         document["tethered"]["parking"] = _write_parking(folder, area)

@@ -4,7 +4,11 @@ from forecasting.forecasters.blend import Blend
 from forecasting.forecasters.protocol import Forecaster
 from forecasting.forecasters.regressor import OwnRegressor, Regressor
 
-BY_NAME: dict[str, type[Forecaster]] = dict.fromkeys(("auto", "profile", "fourier", "last-week"), Blend)
+CHRONOS = "chronos"
+"""The blend, averaged with Chronos-2 when it forecasts."""
+BY_NAME: dict[str, type[Forecaster]] = dict.fromkeys(
+    ("auto", "profile", "fourier", "last-week", CHRONOS), Blend
+)
 
 
 def forecaster_type(model: str | Regressor) -> type[Forecaster]:

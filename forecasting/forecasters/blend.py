@@ -12,12 +12,13 @@ import numpy as np
 from data.arrays import Array
 from forecasting.arithmetic import ratio
 from forecasting.estimators import ESTIMATORS, PROFILES
-from forecasting.features import FEATURES, Features
+from forecasting.features import CORRECTIONS, FEATURES, Features
 
 _USUAL = np.isin(FEATURES, PROFILES) / len(PROFILES)
 _ALONE = {"last-week": "last week", "fourier": "Fourier terms"}
-_SHARED_PENALTY = 5
-_OWN_PENALTY = 10
+_LASTING = (*ESTIMATORS, *CORRECTIONS[:3])
+_SHARED_PENALTY = 10
+_OWN_PENALTY = 5
 """Both are in days of one region's errors."""
 
 
@@ -33,16 +34,15 @@ class Blend:
         return cls(np.tile(_USUAL, (regions, 1)))
 
     @classmethod
-    def fit(cls, model: str, features: Features) -> tuple["Blend", Array, Array]:
-        blend = cls(_weights(features, model))
-        mean = blend.hindcast(features)
-        return blend, mean, mean
-
-    def predict(self, features: Features) -> Array:
-        return self.hindcast(features)[-1]
+    def fit(cls, model: str, features: Features) -> "Blend":
+        return cls(_weights(features, model))
 
     def hindcast(self, features: Features) -> Array:
         return np.maximum(np.einsum("osrf,rf->osr", features.values, self.weights), 0)
+
+    def profile(self, features: Features) -> Array:
+        """The hindcast without what it takes from the latest traffic."""
+        return Blend(self.weights * np.isin(FEATURES, _LASTING)).hindcast(features)
 
     def of_regions(self, kept: list[int]) -> "Blend":
         return Blend(self.weights[kept])

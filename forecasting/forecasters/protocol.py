@@ -12,14 +12,11 @@ class Forecaster(Protocol):
     storable: ClassVar[bool]
 
     @classmethod
-    def fit(cls, model: Any, features: Features) -> tuple["Forecaster", Array, Array]:
-        """Fitted as `ForecastOptions.model` says, with the forecasts to calibrate on, and its hindcast."""
-
-    def predict(self, features: Features) -> Array:
-        """From the last origin, by slot and region."""
+    def fit(cls, model: Any, features: Features) -> "Forecaster":
+        """Fitted as `ForecastOptions.model` says."""
 
     def hindcast(self, features: Features) -> Array:
-        """By origin, slot and region: forecasts whose errors show where its own will be large."""
+        """By origin, slot and region. The last is the forecast, and the others' errors calibrate it."""
 
     def of_regions(self, kept: list[int]) -> "Forecaster": ...
 

@@ -5,13 +5,14 @@ from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
-from data.arrays import Array, Mask
+from data.arrays import Array, Integers, Mask
 from data.errors import InputError
-from forecasting.features import FEATURES as BLEND_FEATURES
-from forecasting.features import Features
+from forecasting.estimators import ESTIMATORS
+from forecasting.features import DEVIATIONS, Features
 from forecasting.forecasters.blend import Blend
 
-FEATURES = (*BLEND_FEATURES, "time of day, cosine", "time of day, sine", "day off")
+_SHARED = (*ESTIMATORS, *DEVIATIONS)
+FEATURES = (*_SHARED, "time of day, cosine", "time of day, sine", "day off")
 """The names of the columns of the array that a regressor gets."""
 _FOLDS = 3
 
@@ -26,29 +27,31 @@ class Regressor(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class OwnRegressor:
-    """One regressor for all regions. It may fit its own days perfectly, so its hindcast is the usual day."""
+    """One regressor for all regions. It may fit its own days perfectly, so copies hindcast those."""
 
     regressor: Regressor
+    folds: tuple[tuple[Integers, Regressor], ...]
+    """Some origins, counted back from the last, with a copy that was fitted without them."""
     storable: ClassVar[bool] = False
 
     @classmethod
-    def fit(cls, model: Regressor, features: Features) -> tuple["OwnRegressor | Blend", Array, Array]:
-        """A copy is fitted, and is calibrated on days that it was not fitted on."""
-        known, unseen = ~np.isnan(features.actual), features.usual.copy()
+    def fit(cls, model: Regressor, features: Features) -> "OwnRegressor | Blend":
+        known = ~np.isnan(features.actual)
         if not known.any():
-            return Blend.usual(known.shape[2]), unseen, features.usual
-        inputs = _inputs(features)
+            return Blend.usual(known.shape[2])
+        inputs, folds = _inputs(features), []
         for fold in np.array_split(np.flatnonzero(known.any(axis=(1, 2))), _FOLDS):
             rest = known & ~np.isin(np.arange(len(known)), fold)[:, None, None]
             if len(fold) and rest.any():
-                unseen[fold] = _predict(_fit(model, inputs, features.actual, rest), inputs[fold])
-        return cls(_fit(model, inputs, features.actual, known)), unseen, features.usual
-
-    def predict(self, features: Features) -> Array:
-        return _predict(self.regressor, _inputs(features)[-1])
+                folds.append((fold - len(known), _fit(model, inputs, features.actual, rest)))
+        return cls(_fit(model, inputs, features.actual, known), tuple(folds))
 
     def hindcast(self, features: Features) -> Array:
-        return Blend.usual(features.actual.shape[2]).hindcast(features)
+        inputs, made = _inputs(features), features.usual.copy()
+        for fold, copy in (*self.folds, (np.array([-1]), self.regressor)):
+            if len(fold := fold[fold >= -len(made)]):
+                made[fold] = _predict(copy, inputs[fold])
+        return made
 
     def of_regions(self, kept: list[int]) -> "OwnRegressor":
         return self
@@ -66,7 +69,7 @@ def _inputs(features: Features) -> Array:
     hour = days.origin.hour + days.origin.minute / 60 + np.arange(days.slots)[:, None] * days.slot_h
     calendar = np.cos(np.pi * hour / 12), np.sin(np.pi * hour / 12), days.day_off[features.targets, :, None]
     columns = [np.broadcast_to(each, features.usual.shape) for each in calendar]
-    return np.concatenate([features.values, np.stack(columns, axis=-1)], axis=-1)
+    return np.concatenate([features.values[..., : len(_SHARED)], np.stack(columns, axis=-1)], axis=-1)
 
 
 def _fit(regressor: Regressor, inputs: Array, actual: Array, rows: Mask) -> Regressor:

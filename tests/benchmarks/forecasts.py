@@ -112,6 +112,13 @@ def compare(asked, options, arguments):
     answers = {peer: theirs(peer, asked, arguments) for peer in arguments.peers}
     for model in arguments.models:
         answers[f"uavplan {model}"] = [ours(each, replace(options, model=model)) for each in asked]
+    if {"chronos-2", "uavplan auto"} <= set(answers):
+        # What the model "chronos" computes, without asking Chronos-2 the same questions again.
+        pairs = zip(answers["chronos-2"], answers["uavplan auto"], strict=True)
+        answers["their mean"] = [
+            {key: (one[key] + other[key]) / (1 if key == "cpu_s" else 2) for key in one}
+            for one, other in pairs
+        ]
     return pd.concat({name: score(asked, each) for name, each in answers.items()})
 
 

@@ -27,7 +27,8 @@ DateOrder = Annotated[str | None, Option(metavar="ORDER", help="How to read 04/0
 
 Holidays = Annotated[str | None, Option(metavar="CODE", help="Whose public holidays, such as IT or AU-VIC.")]
 Quantile = Annotated[float, Option(metavar="SHARE", help="The share of slots under the high forecast.")]
-Model = Annotated[str, Option(metavar="NAME", help="The estimator; auto chooses for each region.")]
+Model = Annotated[str, Option(metavar="NAME", help="auto, profile, fourier, last-week or chronos.")]
+ChronosPath = Annotated[str | None, Option(metavar="DIR", help="A folder with the weights of Chronos-2.")]
 
 
 def columns(*given: str | None) -> dict[str, Any]:

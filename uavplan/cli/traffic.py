@@ -44,6 +44,7 @@ def forecast(
     holidays: options.Holidays = None,
     quantile: options.Quantile = 0.95,
     model: options.Model = "auto",
+    chronos_path: options.ChronosPath = None,
     time_column: options.TimeColumn = None,
     region_column: options.RegionColumn = None,
     value_column: options.ValueColumn = None,
@@ -61,7 +62,7 @@ def forecast(
     from uavplan.cli.terminal import warn
 
     _check_out(out, traffic)
-    chosen, length = ForecastOptions(quantile, model, holidays), parse_duration(horizon)
+    chosen, length = ForecastOptions(quantile, model, holidays, chronos_path), parse_duration(horizon)
     columns = options.columns(time_column, region_column, value_column, sheet, date_order)
     found = read_traffic(traffic, timezone, **columns)
     origin = None if start is None else parse_time(start, timezone)
@@ -83,6 +84,7 @@ def backtest(
     holidays: options.Holidays = None,
     quantile: options.Quantile = 0.95,
     model: options.Model = "auto",
+    chronos_path: options.ChronosPath = None,
     time_column: options.TimeColumn = None,
     region_column: options.RegionColumn = None,
     value_column: options.ValueColumn = None,
@@ -100,7 +102,7 @@ def backtest(
 
     if out:
         _check_out(out, traffic)
-    chosen = ForecastOptions(quantile, model, holidays)
+    chosen = ForecastOptions(quantile, model, holidays, chronos_path)
     columns = options.columns(time_column, region_column, value_column, sheet, date_order)
     found = read_traffic(traffic, timezone, **columns)
     with progress() as work, placed(traffic):

@@ -57,7 +57,9 @@ def of_data(scenario: Scenario, users: Traffic) -> str:
 def _learning_keys(settings: Settings) -> list[object]:
     traffic, forecast = settings.traffic, settings.forecast
     unit = traffic.unit, traffic.scale, traffic.value_column, settings.radio.user_rate_kbps
-    return [settings.timezone, unit, traffic.leave_out, forecast.quantile, forecast.model, forecast.holidays]
+    keys = [settings.timezone, unit, traffic.leave_out, forecast.quantile, forecast.model, forecast.holidays]
+    # Only where it is set, so that the fingerprints of stored models still match.
+    return [*keys, forecast.chronos_path] if forecast.chronos_path else keys
 
 
 @lru_cache(maxsize=65536)
