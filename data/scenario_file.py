@@ -39,6 +39,11 @@ def load_scenario(path: str | Path, overrides: Overrides | None = None) -> Scena
     return scenario_of(read_settings(file, overrides), file)
 
 
+def load_stored_scenario(file: Path) -> Scenario:
+    """A run's own copy."""
+    return scenario_of(checked_settings(_parse(file), file, stored=True), file)
+
+
 def scenario_of(settings: Settings, file: Path) -> Scenario:
     """With the map that the keys name."""
     _check_weather_apart(settings, file)
@@ -69,7 +74,9 @@ def read_settings(file: Path, overrides: Overrides | None = None) -> Settings:
     return checked_settings(_parse(file), file, overrides)
 
 
-def checked_settings(document: dict[str, Any], file: Path, overrides: Overrides | None = None) -> Settings:
+def checked_settings(
+    document: dict[str, Any], file: Path, overrides: Overrides | None = None, *, stored: bool = False
+) -> Settings:
     """The same for keys that have been read already. `file` is the place that errors name."""
     changes = parse_overrides(overrides)
     for dotted, value in changes.items():
@@ -80,7 +87,7 @@ def checked_settings(document: dict[str, Any], file: Path, overrides: Overrides 
     with placed(f"{file}, timezone"):
         timezone = check_timezone(str(document.get("timezone", "UTC")))
     try:
-        return Settings.model_validate(document, context={"timezone": timezone})
+        return Settings.model_validate(document, context={"timezone": timezone, "stored": stored})
     except ValidationError as error:
         # A misspelt key also leaves the right one missing, and the misspelling is the cause.
         fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")

@@ -7,6 +7,7 @@ from forecasting.monitoring import Verdict, compare_models, drifted
 from forecasting.options import MODELS, ForecastOptions
 from forecasting.prediction import predict
 from forecasting.scoring import OVERALL, scores
+from forecasting.screening import wild_days
 from forecasting.storage import load_model, save_model
 from forecasting.study import study_errors
 from forecasting.training import train
@@ -29,4 +30,5 @@ __all__ = [
     "scores",
     "study_errors",
     "train",
+    "wild_days",
 ]

@@ -46,8 +46,9 @@ class Calibration:
 def calibrate(
     signs: Array, errors: Array, weights: Array, quantiles: Sequence[float], days: int
 ) -> Calibration:
-    """`errors` are actual less forecast, on so many `days`. `signs` has one more axis, the last."""
+    """`errors` are actual less forecast, on so many `days`, with regions last. `signs` has a further axis."""
     even = np.full(signs.shape[-1], 1 / signs.shape[-1])
+    typical = np.broadcast_to((signs @ even).reshape(-1, errors.shape[-1]).mean(axis=0), errors.shape).ravel()
     signs, errors, weights = signs.reshape(-1, len(even)), errors.ravel(), weights.ravel()
     rows = np.flatnonzero((weights > 0) & (signs @ even > 1e-9))
     if not len(rows):
@@ -67,8 +68,10 @@ def calibrate(
     mix = nnls(root.T, np.linalg.solve(root, (shares.T * weights) @ sizes + _PRIOR_DAYS * prior))[0]
     mix = mix + 1e-6 * even
     spread = signs @ mix
-    counts = np.quantile(errors / spread, quantiles, weights=weights * spread, method="inverted_cdf")
-    # Slots count by their spread, as they do in the pinball loss.
+    # Within a region, slots count by their spread, as they do in the pinball loss.
+    counts = np.quantile(
+        errors / spread, quantiles, weights=weights * spread / typical[rows], method="inverted_cdf"
+    )
     # The forecaster was fitted on these days, and will do a little worse on the next.
     return Calibration(mix, np.maximum(counts, 0) * (1 + 1 / days))
 

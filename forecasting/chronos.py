@@ -64,7 +64,7 @@ def blend_in(
 def _pipeline(folder: str | None) -> Any:
     if find_spec("chronos") is None:
         raise InputError(
-            'forecast.model: "chronos" needs a package that is not installed. In uavplan\'s folder, run '
+            'The model "chronos" needs a package that is not installed. In uavplan\'s folder, run '
             'pip install ".[chronos]", or choose "auto".'
         )
     if folder and not Path(folder, "config.json").is_file():

@@ -1,6 +1,6 @@
 """What a model learns from: the estimators' forecasts at each recent origin, beside what then happened."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,6 +31,8 @@ CORRECTIONS = (
 """Each is a change to the usual day. The network is the regions that are trained together."""
 FEATURES = (*ESTIMATORS, *DEVIATIONS, *CORRECTIONS)
 _KIND = ESTIMATORS.index("same kind of day")
+_GLITCH = 5
+"""Values are capped at so many times a region's 99th percentile."""
 _BACKTEST_DAYS = 31
 _KEPT_PER_DAY = 0.8
 """How much of a lasting deviation is left for each further day ahead."""
@@ -78,11 +80,20 @@ def usual_of(values: Array) -> Array:
     return np.asarray(values[..., : len(PROFILES)].mean(axis=-1))
 
 
+def _without_glitches(values: Array) -> Array:
+    """A counter that wraps or restarts gives one value that would otherwise outweigh weeks."""
+    ordered = np.sort(np.nan_to_num(values).reshape(-1, values.shape[2]), axis=0)
+    rank = np.maximum((ordered > 0).sum(axis=0) // 100, 1)
+    busy = ordered[-1 - rank, np.arange(values.shape[2])]
+    return np.minimum(values, np.where(busy > 0, _GLITCH * busy, np.inf))
+
+
 class History:
     """Some regions' traffic at one level, from which the features of any lead are made."""
 
     def __init__(self, days: Days) -> None:
-        self._days, levels = days, find_levels(days)
+        self._days = days = replace(days, values=_without_glitches(days.values))
+        levels = find_levels(days)
         levelled = days.values / levels.actual[:, None]
         mean = ratio(np.nansum(levelled, axis=(0, 1)), np.isfinite(levelled).sum(axis=(0, 1)))
         scale = np.where(mean > 0, mean, 1)

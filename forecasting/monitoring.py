@@ -1,20 +1,16 @@
 """Whether a new model should replace the current one, and whether traffic has left its forecast."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from data.errors import Notice, listed
-from data.times import DAY
 from data.traffic import Traffic
 from data.work import IN_TURN, Work
-from forecasting.backtesting import attempt, trial
-from forecasting.limits import history_length
+from forecasting.arithmetic import ratio
 from forecasting.model import Model
-from forecasting.options import ForecastOptions
-from forecasting.prediction import predict_levels
+from forecasting.prediction import hindcast
 
 _MOST_DAYS = 7
 _CLEARLY = 1.1
@@ -23,7 +19,7 @@ _LEAST_SPAN = pd.Timedelta(hours=6)
 
 @dataclass(frozen=True)
 class Verdict:
-    """The errors are RMSE over mean traffic on the same unseen days, or None where there are none."""
+    """The errors are RMSE over mean traffic on the same days, or None where there are none."""
 
     replace: bool
     reason: str
@@ -31,46 +27,27 @@ class Verdict:
     new_error: float | None = None
 
 
-def compare_models(
-    current: Model, traffic: Traffic, options: ForecastOptions, work: Work = IN_TURN
-) -> Verdict:
-    """Each day since `current` was trained is forecast by it, and by a model trained up to that day.
+def compare_models(current: Model, new: Model, traffic: Traffic, work: Work = IN_TURN) -> Verdict:
+    """Both forecast each of the last days from the traffic before it.
 
-    The new one is clearly worse if its error is a tenth higher, and higher on most of the days.
+    `new` was trained on those days, which favours it. It is clearly worse if its error is still a tenth
+    higher on most of them, as when one odd day has bent it.
     """
-    index = traffic.table.index[traffic.table.index >= current.trained_until]
-    days_back = (traffic.end - traffic.step - index) // DAY
-    whole = range(min(_MOST_DAYS, (traffic.end - current.trained_until) // DAY))
-    trials = [trial(traffic, index[days_back == back]) for back in whole if (days_back == back).any()]
-    trials = [each for each in trials if history_length(each.past) >= DAY]
-    actuals = [traffic.table.loc[each.index].to_numpy() for each in trials]
-    if not sum(np.nansum(each) for each in actuals):
-        return Verdict(
-            True, "Under a day of traffic is new, too little to compare on, so the newer is taken."
-        )
-    news = [made[0] for made, _ in work.map(partial(attempt, options), trials, "Comparing")]
-    olds = [predict_levels(current, each.past, each.index)[0][0] for each in trials]
-    new_days, old_days = (
-        np.array(
-            [
-                np.nansum((np.nan_to_num(mean) - actual) ** 2)
-                for mean, actual in zip(means, actuals, strict=True)
-            ]
-        )
-        for means in (news, olds)
+    (olds, actual), (news, _) = (hindcast(each, traffic, _MOST_DAYS, work) for each in (current, new))
+    days = np.isfinite(actual).any(axis=(1, 2))
+    if not np.nansum(actual):
+        return Verdict(True, "There is too little traffic to compare on, so the newer is taken.")
+    old_days, new_days = (np.nansum((each - actual) ** 2, axis=(1, 2))[days] for each in (olds, news))
+    old, error = (
+        float(np.sqrt(each.sum() / np.isfinite(actual).sum()) / np.nanmean(actual))
+        for each in (old_days, new_days)
     )
-    seen = np.concatenate(actuals)
-    new, old = (
-        float(np.sqrt(each.sum() / np.isfinite(seen).sum()) / np.nanmean(seen))
-        for each in (new_days, old_days)
-    )
-    worse = new > _CLEARLY * old + 1e-6 and (new_days > old_days).mean() > 0.5
-    days = "day" if len(trials) == 1 else f"{len(trials)} days"
+    lost = int((ratio(new_days, old_days, 1) > _CLEARLY**2).sum())
     reason = (
-        f"On the last {days}, unseen by both, retraining gives an error of {new:.1%} against {old:.1%}, "
-        f"which is {'' if worse else 'not '}clearly worse."
+        f"Over the last {days.sum()} day(s) its error is {error:.1%} against {old:.1%}, and it is clearly "
+        f"worse on {lost or 'none'} of them."
     )
-    return Verdict(not worse, reason, old, new)
+    return Verdict(lost <= days.sum() / 2, reason, old, error)
 
 
 def drifted(actual: pd.DataFrame, mean: pd.DataFrame, high: pd.DataFrame) -> tuple[Notice, ...]:

@@ -73,6 +73,24 @@ def predict_levels(
     return made, fallbacks
 
 
+def hindcast(model: Model, traffic: Traffic, count: int, work: Work = IN_TURN) -> tuple[Array, Array]:
+    """The model's day-ahead means for the last `count` days, and what came. Both by day, slot and region."""
+    days, names = cut_into_days(traffic, model.options.holidays), list(traffic.table)
+    pools = _pools_for(
+        model, {names[at]: at for at in np.flatnonzero(find_fallbacks(days).learned).tolist()}, days
+    )
+    jobs = [(pool, days.of_regions(columns)) for pool, columns in pools]
+    both = np.full((2, min(count, days.count - 1), days.slots, len(names)), np.nan)
+    for (_, columns), part in zip(pools, work.map(_hindcast_pool, jobs, "Comparing"), strict=True):
+        both[..., columns] = part[:, part.shape[1] - both.shape[1] :]
+    return both[0], both[1]
+
+
+def _hindcast_pool(job: tuple[Pool, Days]) -> Array:
+    features = History(job[1]).features()
+    return np.stack([job[0].forecaster.hindcast(features), features.actual])[:, :-1] * features.unit
+
+
 def _pools_for(model: Model, columns: dict[str, int], days: Days) -> list[tuple[Pool, Integers]]:
     """The model's pools, cut down to these regions. A region that it has not learned gets the usual day."""
     pools, columns = [], dict(columns)

@@ -53,6 +53,11 @@ def sharpen(
         made = np.maximum(series.profile[coming] + series.inputs(last, coming) @ slopes, 0)
         found = np.concatenate([made[None], made + calibration.margins(series.signs(last, coming, made))])
         sharp += np.interp(ahead, leads, shares)[:, None] * found
+    # A surge that has lasted is allowed for, even if this history has never seen one.
+    surge = series.errors[-max(2, round(0.5 / slot_h)) :].min(axis=0)
+    lasting = series.profile[coming] + surge * np.exp(-ahead * slot_h / _HANDOVER_H[1])[:, None]
+    high = 1 + np.flatnonzero(np.array(quantiles) > 0.5)
+    sharp[high] = np.maximum(sharp[high], lasting * (surge > 0))
     # A region whose last slots are missing has nothing newer to go on.
     fresh = series.known[-max(1, round(0.5 / slot_h)) :].any(axis=0)
     share = np.interp(ahead * slot_h, _HANDOVER_H, (1, 0))[:, None] * fresh

@@ -8,12 +8,11 @@ import numpy as np
 from data.arrays import Array, Integers
 from data.traffic import Traffic
 from data.work import IN_TURN, Work
-from forecasting import chronos
 from forecasting.arithmetic import ratio
 from forecasting.days import Days, cut_into_days
 from forecasting.fallbacks import find_fallbacks
 from forecasting.features import History
-from forecasting.forecasters import CHRONOS, forecaster_type
+from forecasting.forecasters import forecaster_type
 from forecasting.limits import check_length
 from forecasting.model import Model, Pool
 from forecasting.options import ForecastOptions
@@ -25,8 +24,6 @@ _POOL_SLOTS = 10_000
 
 def train(traffic: Traffic, options: ForecastOptions, work: Work = IN_TURN) -> Model:
     check_length(traffic)
-    if options.model == CHRONOS:
-        chronos.check_available(options)
     days, names = cut_into_days(traffic, options.holidays), list(traffic.table)
     fallbacks = find_fallbacks(days)
     # By name, so that the order of a file's columns changes nothing.

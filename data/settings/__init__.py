@@ -59,8 +59,8 @@ class Settings(SettingsTable):
         return real if self.plan.demand is None else self.plan.demand == "sites"
 
     def document(self) -> dict[str, Any]:
-        """The keys as a file would give them, with every default filled in."""
-        keys = self.model_dump(mode="json", exclude_none=True)
+        """The keys as a file would give them, with every default filled in, and without secrets."""
+        keys = self.model_dump(mode="json", exclude_none=True, exclude={"serve": {"notify"}})
         keys["drone"] = {name: each for name, each in keys["drone"].items() if name not in self._stand_ins}
         if self.traffic.path:
             keys["traffic"] = {

@@ -19,6 +19,11 @@ def key(meaning: str, default: Any = ...) -> Any:
     return Field(default, description=meaning)
 
 
+def is_stored(info: ValidationInfo) -> bool:
+    """Whether the keys are a stored run's, which must open even where today's checks are stricter."""
+    return bool((info.context or {}).get("stored"))
+
+
 def _not_a_flag(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError(f"{str(value).lower()} is not a number. Give a number.")

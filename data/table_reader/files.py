@@ -27,7 +27,10 @@ _UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
 }
 _DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, pa.ArrowException)
 _TABLE_NAME = re.compile(r"\.(csv|tsv|tab|txt|dat|xls[xmb]?|ods|parquet|pq|gz|bz2|xz|zst|zip)$", re.I)
-_PASSING_NAME = re.compile(r"^[.~_#]|^(readme|licen[cs]e)\b|\.(tmp|temp|part|partial|lock)(\.|$)", re.I)
+_PASSING_NAME = re.compile(
+    r"^[.~_#]|^(readme|licen[cs]e)\b|\.(tmp|temp|part|partial|filepart|crdownload|lock)(\.|$)|^(thumbs\.db|desktop\.ini)$",
+    re.I,
+)
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,12 @@ class Content:
 
 def is_table_name(name: str) -> bool:
     """Whether a folder's file is a table, and not a hidden, lock or temporary one."""
-    return bool(_TABLE_NAME.search(name)) and not _PASSING_NAME.search(name)
+    return bool(_TABLE_NAME.search(name)) and not is_passing_name(name)
+
+
+def is_passing_name(name: str) -> bool:
+    """Whether a folder's entry is hidden, temporary or a system's own, and so is nobody's traffic."""
+    return bool(_PASSING_NAME.search(name))
 
 
 def read_bytes(path: Path, most_bytes: int = MOST_FILE_BYTES, may_be_empty: bool = False) -> bytes:

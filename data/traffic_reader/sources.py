@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from data.errors import InputError, Notice, listed
-from data.table_reader.files import contents, is_table_name
+from data.table_reader.files import contents, is_passing_name, is_table_name
 from data.table_reader.header import with_header
 from data.table_reader.opening import open_tables
 from data.table_reader.table import Table
@@ -63,7 +63,7 @@ def read_traffic(
     if skip_unreadable:  # so that a bad newcomer cannot displace the history
         read = dict(sorted(read.items(), key=lambda each: _arrival_s(each[0])))
     traffic = joined(read, faults, options, source, skip_unreadable)
-    return replace(traffic, notices=(*_passed_over(source, files), *traffic.notices))
+    return replace(traffic, notices=(*_passed_over(source), *traffic.notices))
 
 
 def traffic_files(path: str | Path) -> list[Path]:
@@ -80,6 +80,20 @@ def traffic_files(path: str | Path) -> list[Path]:
     ]
 
 
+def unread_files(path: Path) -> list[Path]:
+    """Those in a folder that `read_traffic` passes over: of an unknown kind, or in a subfolder."""
+
+    def beneath(folder: Path) -> list[Path]:
+        entries = [each for each in _entries(folder) if not is_passing_name(each.name)]
+        inner = [each for each in entries if each.is_dir() and not each.is_symlink()]
+        return [
+            *(each for each in entries if each not in inner),
+            *(file for each in inner for file in beneath(each)),
+        ]
+
+    return sorted(set(beneath(path)) - set(traffic_files(path))) if path.is_dir() else []
+
+
 def _entries(folder: Path) -> list[Path]:
     try:
         return sorted(each for each in folder.iterdir() if not each.name.startswith((".", "~", "__")))
@@ -94,10 +108,14 @@ def _arrival_s(file: Path) -> float:
         return 0.0
 
 
-def _passed_over(source: Path, files: list[Path]) -> list[Notice]:
-    used = {file.relative_to(source).parts[0] for file in files} if source.is_dir() else None
-    others = [] if used is None else [each.name for each in _entries(source) if each.name not in used]
-    return [Notice("other-files", f"{source}: not read as traffic: {listed(others)}.")] if others else []
+def _passed_over(source: Path) -> list[Notice]:
+    if not (others := [each.relative_to(source).as_posix() for each in unread_files(source)]):
+        return []
+    message = (
+        f"{source}: not read as traffic: {listed(others)}. Put CSV, Excel or Parquet files in the folder "
+        "itself. To keep other things there, begin their names with an underscore."
+    )
+    return [Notice("other-files", message)]
 
 
 def _read_files(

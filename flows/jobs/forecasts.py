@@ -9,7 +9,8 @@ from data.forecast import Forecast
 from data.scenario import Scenario
 from data.traffic import Traffic
 from data.work import IN_TURN, Work
-from forecasting import ForecastOptions, Model, backtest, check_history, predict, scores, train
+from forecasting import ForecastOptions, Model, backtest, check_history, chronos, predict, scores, train
+from forecasting.forecasters import CHRONOS
 from forecasting.options import Regressor
 
 
@@ -18,9 +19,18 @@ def options_of(scenario: Scenario, model: str | Regressor | None = None) -> Fore
     keys = scenario.settings.forecast
     weights = keys.chronos_path and str(scenario.resolve(keys.chronos_path).resolve())
     try:
-        return ForecastOptions(keys.quantile, keys.model if model is None else model, keys.holidays, weights)
+        return checked(
+            ForecastOptions(keys.quantile, keys.model if model is None else model, keys.holidays, weights)
+        )
     except InputError as error:
         raise InputError(f"{scenario.path}, {error}") from None
+
+
+def checked(options: ForecastOptions) -> ForecastOptions:
+    """Refuses a model that is not installed, before any traffic is read."""
+    if options.model == CHRONOS:
+        chronos.check_available(options)
+    return options
 
 
 def train_users(scenario: Scenario, users: Traffic, options: ForecastOptions, work: Work) -> Model:

@@ -80,14 +80,23 @@ def run_inputs(
     traffic: Traffic | None = None,
 ) -> Inputs:
     """For a plan on a forecast. `traffic` is the scenario's `site_traffic`, if that has been read already."""
+    return continuing(forecast_inputs(scenario, start, traffic), earlier)
+
+
+def forecast_inputs(scenario: Scenario, start: Start, traffic: Traffic | None = None) -> Inputs:
+    """The first half of `run_inputs`, which finds the start. `continuing` completes it."""
     traffic = traffic or site_traffic(scenario)
     timing = choose_start(
         scenario, start, traffic.end, plan_slots(scenario, traffic.step, scenario.horizon)[0]
     )
     if scenario.settings.forecast.path:
-        inputs = _on_outside_forecast(scenario, traffic, timing)
-    else:
-        inputs = _on_own_forecast(scenario, traffic, timing)
+        return _on_outside_forecast(scenario, traffic, timing)
+    return _on_own_forecast(scenario, traffic, timing)
+
+
+def continuing(inputs: Inputs, earlier: Result | str | Path | None) -> Inputs:
+    """With what the plan takes over, if anything, and the warnings that depend on that."""
+    scenario, timing = inputs.scenario, inputs.timing
     earlier = load_result(earlier) if isinstance(earlier, str | Path) else earlier
     continues = None if earlier is None else continuation(earlier, scenario, timing.start)
     notices = inputs.notices + urgent_notices(scenario, timing, continues)

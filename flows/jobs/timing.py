@@ -1,5 +1,6 @@
 """When a plan starts, and what it takes over from the plan before it."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from planning.flights import Handover
 
 NOW = "now"
+_LONGEST_LEAD = pd.Timedelta(minutes=30)
+"""By which a launch comes before its plan's start."""
 _LONG_WAIT = pd.Timedelta(minutes=20)
 
 Start = str | datetime | None
@@ -54,9 +57,17 @@ def choose_start(scenario: Scenario, start: Start, usual: pd.Timestamp, slot: pd
     return Timing(usual - (usual - on_station) // slot * slot, earliest.tz_convert(settings.timezone))
 
 
-def covers(earlier: Result, start: pd.Timestamp) -> bool:
-    """Whether a plan that starts then can continue `earlier`."""
-    return bool(earlier.start <= start <= earlier.end)
+def rested_at(earlier: Result) -> pd.Timestamp:
+    """When a plan is over, and a new one's first launches would find all its drones and batteries ready."""
+    if not (flights := earlier.flights) or not flights.sorties:
+        return earlier.end
+    settings = earlier.scenario.settings
+    chargers = min((each.chargers for each in settings.depots if each.chargers), default=flights.batteries)
+    minutes = (
+        settings.drone.charge_min * math.ceil(flights.batteries / chargers) + settings.drone.turnaround_min
+    )
+    last = max(earlier.end, *(each.landing for each in flights.sorties))
+    return last + pd.Timedelta(minutes=minutes) + _LONGEST_LEAD
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,11 +81,11 @@ class Continuation:
 
 def continuation(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> Continuation:
     source = str(earlier.folder or "the earlier plan")
-    if not covers(earlier, start):
+    if not earlier.start <= start <= rested_at(earlier):
         raise InputError(
             f"{source} runs from {readable(earlier.start)} to {readable(earlier.end)}, so a plan that "
-            f"starts at {readable(start)} cannot continue it. Choose a time within it with --start, or "
-            "leave out --continue."
+            f"starts at {readable(start)} cannot continue it. With --start, choose a time within it or "
+            "before its batteries are charged. Or leave out --continue."
         )
     projection = scenario.area.projection
     if projection.geographic != earlier.scenario.area.projection.geographic:

@@ -7,14 +7,25 @@ from prefect.events import emit_event
 from prefect.runtime import flow_run
 
 from data.errors import Notice
+from flows.jobs.serving.intake import HELD, SKIPPED
+from flows.jobs.serving.publishing import NOT_CONTINUED
 from flows.report.recall import RECALL, recall
 from flows.report.unserved import causes
 from flows.store.result import Result
 
 SHORTFALL = "shortfall"
 STALE = "stale-traffic"
-CODES = (RECALL, "drift", STALE, SHORTFALL, "skipped-file")
+CODES = (RECALL, "drift", STALE, SHORTFALL, SKIPPED, HELD, NOT_CONTINUED)
 """Each is emitted as the event uavplan.CODE."""
+
+
+def resource_id(label: str) -> str:
+    return f"uavplan.scenario.{label}"
+
+
+def tell(notice: Notice, label: str) -> None:
+    resource = {"prefect.resource.id": resource_id(label), "prefect.resource.name": label}
+    emit_event(f"uavplan.{notice.code}", resource, payload={"message": notice.message[:10_000]})
 
 
 def alert(notices: Iterable[Notice], label: str, *, emit: bool = True) -> None:
@@ -25,9 +36,8 @@ def alert(notices: Iterable[Notice], label: str, *, emit: bool = True) -> None:
             messages.setdefault(notice.code, []).append(notice.message)
     if not messages:
         return
-    resource = {"prefect.resource.id": f"uavplan.scenario.{label}", "prefect.resource.name": label}
     for code, each in messages.items() if emit else ():
-        emit_event(f"uavplan.{code}", resource, payload={"message": " ".join(each)[:10_000]})
+        tell(Notice(code, " ".join(each)), label)
     with get_client(sync_client=True) as client:
         tags = client.read_flow_run(flow_run.id).tags
         client.update_flow_run(flow_run.id, tags=sorted({*tags, *messages}))

@@ -25,7 +25,13 @@ def log_inputs(inputs: Inputs) -> None:
 
 
 def publish_plan(
-    result: Result, key: str, trend: pd.DataFrame | None = None, notices: Sequence[Notice] = ()
+    result: Result,
+    key: str,
+    trend: pd.DataFrame | None = None,
+    notices: Sequence[Notice] = (),
+    pages_url: str | None = None,
 ) -> None:
     log(f"{plan_headline(result)} Its files are in {result.folder}.")
-    create_markdown_artifact(plan_page(result, trend, notices), key=key, description=plan_headline(result))
+    create_markdown_artifact(
+        plan_page(result, trend, notices, pages_url), key=key, description=plan_headline(result)
+    )

@@ -1,92 +1,166 @@
-"""Serves the two deployments until a signal comes."""
+"""Serves the deployments until a signal comes."""
 
 import asyncio
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing import resource_tracker
 from typing import Any, cast
 from uuid import UUID
 
 import httpx
+import pandas as pd
 from prefect import Flow, get_client
 from prefect.client.orchestration import SyncPrefectClient
-from prefect.client.schemas.actions import DeploymentScheduleCreate
-from prefect.client.schemas.schedules import CronSchedule
 from prefect.runner import Runner
 from prefect.types.entrypoint import EntrypointType
 
-from data.errors import InputError
-from data.settings import Settings
+from flows.jobs.serving.front_page import ServiceState, front_page
 from flows.jobs.serving.service import Service
 from flows.jobs.serving.watching import Watcher
+from flows.jobs.serving.web import Pages
+from flows.orchestration.alerts import tell
+from flows.orchestration.cancelling import Withdrawals
 from flows.orchestration.dispatch import Dispatcher
 from flows.orchestration.names import deployment_name
+from flows.orchestration.notifications import set_notifications
 from flows.orchestration.runs_queue import Queue
+from flows.orchestration.schedule import Schedule, next_time
 from flows.orchestration.served_flows import served_flows
 from flows.orchestration.server import ServerError
 from flows.orchestration.tasks import explained, say
 
 _TICK_S = 0.5
 _QUERY_S = 1
+_LAST_WORDS_S = 8
+"""How long a stop may take once the server has gone. Prefect would go on trying to reach it."""
+
+
+class _Deployments:
+    """The home's three deployments, kept in step with its files and its scenario."""
+
+    def __init__(
+        self, client: SyncPrefectClient, runner: Runner, service: Service, label: str, watcher: Watcher
+    ) -> None:
+        self._client, self._label, self._watcher, self._home = client, label, watcher, service.home
+        self.schedule = schedule = Schedule(client, service, f"plan/{deployment_name('plan', label)}")
+
+        def deploy(flow: Flow[..., Any]) -> UUID:
+            own: dict[str, Any] = {"schedules": schedule.kept, "paused": schedule.paused}
+            added = runner.add_flow(
+                flow,
+                deployment_name(flow.name, label),
+                entrypoint_type=EntrypointType.MODULE_PATH,
+                enforce_parameter_schema=False,  # the flows check their boxes, with plainer errors
+                **(own if flow.name == "plan" else {}),
+            )
+            return cast(UUID, added)
+
+        self._retrain, self.plan, what_if = map(deploy, served_flows(service, label))
+        schedule.follow(self.plan, watcher.settings)
+        self._notify = watcher.settings.serve.notify
+        set_notifications(client, label, [self._retrain, self.plan], self._notify)
+        self._withdrawals = Withdrawals(client, service.home)
+        self._retrainings, self._plans = Queue(client, self._retrain), Queue(client, self.plan)
+        for queue in (self._retrainings, self._plans, Queue(client, what_if)):
+            for notice in queue.close_abandoned():
+                tell(notice, label)
+        for queue in (self._retrainings, self._plans):
+            queue.thin_out()
+        self._dispatcher = Dispatcher(service.home, watcher, self._retrainings, self._plans, time.monotonic())
+        self.fault: str | None = None
+
+    def tick(self) -> None:
+        try:
+            self._withdrawals.look()
+            self._dispatcher.tick(time.monotonic())
+            settings = self._watcher.settings
+            self.schedule.follow(self.plan, settings)
+            if settings.serve.notify != self._notify:
+                set_notifications(
+                    self._client, self._label, [self._retrain, self.plan], settings.serve.notify
+                )
+                self._notify = settings.serve.notify
+            self.fault = self._watcher.fault
+        except Exception as error:  # whatever it was, such as a share that is down, it may pass
+            self.fault = explained(error) or repr(error)
+
+    def front_page(self, ui_url: str) -> str:
+        troubles = [self.fault] if self.fault else []
+        try:
+            for name, queue in (("plan", self._plans), ("retraining", self._retrainings)):
+                if (why := queue.failure()) and why != self.fault:
+                    troubles.append(f"The last {name} failed. {why}")
+            running = self.schedule.running(self.plan)
+            due = next_time(running) or (self._plans.next_due() if running else None)
+            state = ServiceState(ui_url, troubles, pd.Timestamp(due) if due else None, not running)
+        except httpx.HTTPError:
+            state = ServiceState(
+                ui_url, [*troubles, "Prefect's server does not answer, so nothing is planned."]
+            )
+        return front_page(self._home, self._watcher.settings, state)
 
 
 def serve_deployments(
     service: Service,
     label: str,
     watcher: Watcher,
-    ready: Callable[[], None],
+    pages: Pages,
+    ui_url: str,
     check_server: Callable[[], None],
 ) -> None:
     # One run at a time, by the runner's own limit. A limit kept by the server stays held after a kill.
-    runner = Runner(f"uavplan-{label}", query_seconds=_QUERY_S, prefetch_seconds=0, limit=1)
-    timetable = _timetable(service, watcher.settings)
-
-    def deploy(flow: Flow[..., Any]) -> UUID:
-        name, schedules = deployment_name(flow.name, label), [timetable] if flow.name == "plan" else []
-        added = runner.add_flow(
-            flow, name, schedules=[*schedules], entrypoint_type=EntrypointType.MODULE_PATH
-        )
-        return cast(UUID, added)
-
-    retrain, plan = map(deploy, served_flows(service, label))
+    # It pauses nothing when it stops, so that a pause is always somebody's wish.
+    runner = Runner(
+        f"uavplan-{label}", query_seconds=_QUERY_S, prefetch_seconds=0, limit=1, pause_on_shutdown=False
+    )
     stop = threading.Event()
+    failures: list[Exception] = []
+
+    def guard() -> None:
+        """In a thread that asks Prefect nothing, and so cannot be left waiting for it."""
+        try:
+            while not failures:
+                check_server()
+                time.sleep(_TICK_S)
+        except ServerError as error:
+            if not stop.is_set():
+                failures.append(error)
+                os.kill(os.getpid(), signal.SIGTERM)
+        time.sleep(_LAST_WORDS_S)
+        with suppress(OSError):
+            print(*(f"Error: {each}." for each in failures[:1]), file=sys.stderr, flush=True)
+        os._exit(int(bool(failures)))
+
+    def watch() -> None:
+        told = None
+        while not stop.wait(_TICK_S) and not runner.stopping:
+            served.tick()
+            if served.fault not in (None, told) and not stop.is_set():
+                say(f"Warning: {served.fault}")
+            told = served.fault
+
     with get_client(sync_client=True) as client:
-        queues = Queue(client, retrain), Queue(client, plan)
-        for queue in queues:
-            queue.close_abandoned()
-            queue.thin_out()
-        dispatcher = Dispatcher(service.home, watcher, *queues, time.monotonic())
-        # Before the runner starts, so that a plan which was missed is not made twice.
-        dispatcher.tick(time.monotonic())
-        failures: list[Exception] = []
-
-        def watch() -> None:
-            nonlocal timetable
-            told = None
-            while not stop.wait(_TICK_S):
-                try:
-                    check_server()
-                    dispatcher.tick(time.monotonic())
-                    if (wanted := _timetable(service, watcher.settings)) != timetable:
-                        _reschedule(client, plan, wanted)
-                        timetable = wanted
-                    fault = watcher.fault
-                except ServerError as error:
-                    failures.append(error)
-                    os.kill(os.getpid(), signal.SIGTERM)
-                    return
-                except Exception as error:  # whatever it was, such as a share that is down, it may pass
-                    fault = explained(error) or repr(error)
-                if fault and fault != told and not stop.is_set():
-                    say(f"Warning: {fault}")
-                told = fault
-
-        threading.Thread(target=watch, name="watcher", daemon=True).start()
+        served = _Deployments(client, runner, service, label, watcher)
+        served.tick()  # before the runner starts, so that a plan which was missed is not made twice
+        pages.start(lambda: served.front_page(ui_url))
+        for task in (guard, watch):
+            threading.Thread(target=task, name=task.__name__, daemon=True).start()
         _stop_tidily_on_ctrl_c(runner)
-        ready()
+        print(
+            f"Front page: {pages.url}/",
+            f"UI: {ui_url}",
+            f"The plan in brief: {ui_url}/v2/artifacts/key/plan-{label}",
+            f"The model in brief: {ui_url}/v2/artifacts/key/model-{label}",
+            f"The newest plan's files: {service.home.latest}",
+            f"{served.schedule.sentence(served.plan)} Ctrl-C stops it.",
+            sep="\n",
+            flush=True,
+        )
         try:
             asyncio.run(runner.start())
         except (httpx.HTTPError, RuntimeError, ExceptionGroup) as error:
@@ -95,23 +169,6 @@ def serve_deployments(
             stop.set()
         if failures:
             raise failures[0]
-
-
-def _timetable(service: Service, settings: Settings) -> CronSchedule:
-    try:
-        return CronSchedule(cron=settings.serve.cron, timezone=settings.timezone)
-    except ValueError:
-        raise InputError(
-            f'{service.file}, serve.cron: Prefect cannot follow "{settings.serve.cron}" in the time zone '
-            f'{settings.timezone}. Use plain fields, as in "30 5 * * *", and a zone such as Europe/Rome.'
-        ) from None
-
-
-def _reschedule(client: SyncPrefectClient, deployment: UUID, timetable: CronSchedule) -> None:
-    for old in client.read_deployment_schedules(deployment):
-        client.delete_deployment_schedule(deployment, old.id)
-    client.create_deployment_schedules(deployment, [DeploymentScheduleCreate(schedule=timetable)])
-    say(f'Plans now follow "{timetable.cron}" ({timetable.timezone}).')
 
 
 def _stop_tidily_on_ctrl_c(runner: Runner) -> None:

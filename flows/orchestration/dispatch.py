@@ -36,9 +36,18 @@ class Dispatcher:
         self._attempt: _Attempt | None = None
         self._first_plan_by: float | None = now + _FIRST_PLAN_WITHIN_S
         self._thinned_at = -math.inf
+        self._fault: str | None = None
+        self._model = home.facts().get("choice", {})
 
     def tick(self, now: float) -> None:
         files = self._watcher.look(now)
+        # A run reads the scenario too, so its failure shows the fault in the UI, and the next one the cure.
+        if (fault := self._watcher.fault) != self._fault:
+            self._retrainings.ask("Read the changed scenario")
+            self._fault = fault
+        if (model := self._home.models.choice()) != self._model:
+            self._retrainings.ask("Go back to a model")
+            self._model = model
         # Files that changed since the last poll would cost a second retraining, so look again.
         if self._is_new(files, now) and not self._retrainings.busy():
             files = self._watcher.look(now, closely=True)

@@ -1,15 +1,18 @@
 """The steps of the flow `retrain`."""
 
+from dataclasses import asdict
+
 from prefect import get_client
 from prefect.artifacts import create_markdown_artifact
 
-from data.region_users import region_users, site_traffic
+from data.region_users import region_users
 from data.scenario import Scenario
 from data.times import readable
 from data.traffic import Traffic
 from flows.jobs.serving.fingerprints import of_files
+from flows.jobs.serving.intake import HELD, SKIPPED, served_traffic
 from flows.jobs.serving.publishing import is_planned
-from flows.jobs.serving.retraining import outcome, retrain
+from flows.jobs.serving.retraining import in_use, outcome, retrain
 from flows.jobs.serving.service import Service
 from flows.jobs.serving.watching import wait_until_settled, watched
 from flows.orchestration.alerts import alert
@@ -17,28 +20,34 @@ from flows.orchestration.names import deployment_name
 from flows.orchestration.pages.markdown import text
 from flows.orchestration.pages.model import model_page
 from flows.orchestration.runs_queue import Queue
-from flows.orchestration.tasks import Tasks, log, log_warnings
+from flows.orchestration.tasks import Ending, Tasks, log, log_warnings
 from flows.store.models import Version
 from forecasting import Model
 
+_TROUBLES = {SKIPPED: "a file was skipped", HELD: "traffic is held back"}
 
-def retrain_steps(service: Service, label: str, tasks: Tasks) -> tuple[str, str]:
+
+def retrain_steps(service: Service, label: str, tasks: Tasks, accept: bool) -> Ending:
     home = service.home
+    facts, choice = home.facts(), home.models.choice()
 
     def read() -> tuple[Scenario, str, Traffic]:
         wait_until_settled(service, service.settings())
         scenario = service.scenario()
         # Taken before the reading, so that a file which arrives meanwhile still counts as new.
         files = of_files(scenario.settings, watched(service, scenario.settings))
-        users = region_users(scenario, site_traffic(scenario, skip_unreadable=True))
+        users = region_users(scenario, served_traffic(home, scenario, accept=accept))
         log(f"Read {users.table.shape[1]} regions, from {readable(users.start)} to {readable(users.end)}.")
         log_warnings(users.notices)
-        alert(users.notices, label)
+        alert([each for each in users.notices if asdict(each) not in facts.get("troubles", ())], label)
+        alert(users.notices, label, emit=False)
         return scenario, files, users
 
-    def describe(version: Version, model: Model) -> None:
-        page = model_page(home.models, version, model, users)
-        create_markdown_artifact(page, key=f"model-{label}", description=text(outcome(version)))
+    def describe(headline: str, version: Version, model: Model) -> None:
+        page = model_page(service, headline, version, model, users)
+        tasks.step(
+            "Publish the summary", lambda: create_markdown_artifact(page, f"model-{label}", text(headline))
+        )
 
     def ask_for_plan() -> None:
         with get_client(sync_client=True) as client:
@@ -46,24 +55,32 @@ def retrain_steps(service: Service, label: str, tasks: Tasks) -> tuple[str, str]
             Queue(client, deployment.id).ask("Plan after retraining")
 
     scenario, files, users = tasks.step("Read the traffic", read)
-    trained = None
+    trained, troubles = None, [each for each in users.notices if each.code in _TROUBLES]
     if brought := scenario.settings.forecast.path:
         name, said = "Nothing to train", "The scenario brings its own forecast, so no model is trained."
     elif trained := retrain(home.models, scenario, users, tasks):
-        version = trained[0]
-        name, said = (
-            f"Model {version.number} {'adopted' if version.adopted else 'turned down'}",
-            outcome(version),
+        name = f"Model {trained[0].number} {'adopted' if trained[0].adopted else 'turned down'}"
+        describe(said := outcome(trained[0]), *trained)
+    elif (
+        choice != facts.get("choice", {})
+        and (now := in_use(home.models, scenario, users)).version
+        and now.model
+    ):
+        name = f"Model {now.version.number} in use"
+        describe(
+            said := f"Model {now.version.number} is in use, as was chosen by hand.", now.version, now.model
         )
     else:
-        name, said = (
-            "No new traffic",
-            "The traffic is the same as at the last retraining, so no model is trained.",
-        )
+        name, said = "No new traffic", "The traffic is as at the last retraining, so no model is trained."
     log(said)
-    if trained:
-        tasks.step("Publish the summary", lambda: describe(*trained))
     if trained or brought or not is_planned(home, scenario, users):
         tasks.step("Ask for a plan", ask_for_plan)
-    home.note(seen=files)
-    return name, said
+    home.note(seen=files, choice=choice, troubles=[asdict(each) for each in troubles])
+    if not troubles:
+        return Ending(name, said)
+    what = " and ".join(dict.fromkeys(_TROUBLES[each.code] for each in troubles))
+    news = [each for each in troubles if asdict(each) not in facts.get("troubles", ())]
+    if name == "No new traffic":
+        return Ending(what.capitalize(), " ".join(each.message for each in troubles), well=False)
+    well = not any(each.code == HELD for each in news)
+    return Ending(f"{name}, but {what}", " ".join([said, *(each.message for each in news)]), well)

@@ -9,6 +9,11 @@ from prefect.client.schemas.objects import FlowRun, StateType
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.states import Cancelled, Crashed
 
+from data.errors import Notice
+
+INTERRUPTED = "interrupted"
+ASKED = "uavplan.asked"
+"""The label of a run that serve itself has asked for and named."""
 _UNDER_WAY = [StateType.PENDING, StateType.RUNNING, StateType.PAUSED, StateType.CANCELLING]
 
 
@@ -28,29 +33,50 @@ class Queue:
     def ask(self, name: str) -> None:
         """A run reads everything afresh when it starts, so one that is waiting already will do."""
         if not self.waiting():
-            self._client.create_flow_run_from_deployment(self._deployment, name=name)
+            self._client.create_flow_run_from_deployment(self._deployment, name=name, labels={ASKED: True})
+
+    def next_due(self) -> datetime | None:
+        return next((run.next_scheduled_start_time for run in self._runs([StateType.SCHEDULED])), None)
+
+    def failure(self) -> str | None:
+        """Why the last run that did its work to the end went wrong, if it did."""
+        ended = self._runs([StateType.COMPLETED, StateType.FAILED, StateType.CRASHED], newest=True)
+        state = ended[0].state if ended else None
+        return (state.message or state.name) if state and state.name in ("Failed", "Crashed") else None
 
     def thin_out(self) -> None:
         for run in self.waiting()[1:]:
             why = "An earlier run is still waiting, and does this work."
             self._client.set_flow_run_state(run.id, Cancelled(name="Skipped", message=why))
 
-    def close_abandoned(self) -> None:
-        """Only call this while nothing of the home is running."""
+    def close_abandoned(self) -> list[Notice]:
+        """Only call this while nothing of the home is running.
+
+        A restarted server holds a run's next event back for minutes, so the notices stand in for it.
+        """
         why = "serve was stopped while this ran. Nothing was lost."
-        for run in self._runs(_UNDER_WAY):
+        for run in (runs := self._runs(_UNDER_WAY)):
             ours = filters.FlowRunFilter(id=filters.FlowRunFilterId(any_=[run.id]))
             for task in self._client.read_task_runs(flow_run_filter=ours):
                 if not (task.state and task.state.is_final()):
                     self._client.set_task_run_state(task.id, Crashed(message=why), force=True)
-            self._client.set_flow_run_state(run.id, Crashed(message=why), force=True)
+            self._client.set_flow_run_state(run.id, Crashed(name="Interrupted", message=why), force=True)
+        return [Notice(INTERRUPTED, f'serve was killed during "{run.name}", and runs again.') for run in runs]
 
     def _runs(
-        self, types: list[StateType], due: filters.FlowRunFilterNextScheduledStartTime | None = None
+        self,
+        types: list[StateType],
+        due: filters.FlowRunFilterNextScheduledStartTime | None = None,
+        *,
+        newest: bool = False,
     ) -> list[FlowRun]:
         ours = filters.FlowRunFilter(
             deployment_id=filters.FlowRunFilterDeploymentId(any_=[self._deployment]),
             state=filters.FlowRunFilterState(type=filters.FlowRunFilterStateType(any_=types)),
             next_scheduled_start_time=due,
         )
+        if newest:
+            return self._client.read_flow_runs(
+                flow_run_filter=ours, sort=FlowRunSort.START_TIME_DESC, limit=1
+            )
         return self._client.read_flow_runs(flow_run_filter=ours, sort=FlowRunSort.EXPECTED_START_TIME_ASC)

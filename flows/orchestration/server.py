@@ -4,6 +4,7 @@ import os
 import socket
 import subprocess
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,9 +12,11 @@ from pathlib import Path
 from filelock import FileLock
 
 from data.errors import InputError
+from flows.orchestration.environment import outside_server
 
 _SCRIPT = Path(__file__).with_name("server_process.py")
 _STOP_S = 10
+_PATIENCE_S = 120
 _LARGEST_LOG_BYTES = 5_000_000
 
 
@@ -26,12 +29,30 @@ def history_folder() -> Path:
     return Path(os.environ.get("PREFECT_HOME") or "~/.uavplan/prefect").expanduser().absolute()
 
 
-def check_port(port: int) -> None:
+def check_port(port: int, option: str = "--port") -> None:
     try:
         socket.create_server(("127.0.0.1", port)).close()
     except OSError as error:
         cause = os.strerror(error.errno or 0).lower()
-        raise InputError(f"--port: port {port} is busy or barred ({cause}). Choose another.") from None
+        raise InputError(f"{option}: port {port} is busy or barred ({cause}). Choose another.") from None
+
+
+def outside_check(api: str) -> Callable[[], None]:
+    """As `Server.check_alive`, for someone else's server, which is given time to restart."""
+    asked_at = seen_at = time.monotonic()
+
+    def check() -> None:
+        nonlocal asked_at, seen_at
+        if time.monotonic() - asked_at < _PATIENCE_S / 10:
+            return
+        asked_at = time.monotonic()
+        with suppress(InputError):
+            outside_server()
+            seen_at = asked_at
+        if asked_at - seen_at > _PATIENCE_S:
+            raise ServerError(f"Prefect's server at {api} has not answered for {_PATIENCE_S} s")
+
+    return check
 
 
 class Server:

@@ -36,7 +36,9 @@ def _main(port: int, ui: bool) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
-    app = create_app(final=True)
+    from flows.orchestration.retrying import retrying
+
+    app = retrying(create_app(final=True))
     gc.freeze()
     gc.enable()
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=1))

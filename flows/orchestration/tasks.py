@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import dataclass
 from uuid import UUID
 
 from prefect import get_client, get_run_logger, task
@@ -17,6 +18,15 @@ from data.work import Result, Work
 
 EXPECTED = (InputError, OSError)
 """Failures whose message says all that a user needs."""
+
+
+@dataclass(frozen=True)
+class Ending:
+    """A name for a served run, and what came of it."""
+
+    name: str
+    message: str
+    well: bool = True
 
 
 class Tasks(Work):

@@ -2,8 +2,8 @@
 
 import json
 import os
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
@@ -12,6 +12,7 @@ from itertools import count
 from pathlib import Path
 
 from data.errors import InputError
+from flows.store.disk import commit, flush, flush_names, rename
 
 MANIFEST = "uavplan-files.json"
 """Lists the files that uavplan wrote, and so marks a folder as one that it may write again."""
@@ -44,7 +45,7 @@ def write_whole(path: Path, text: str) -> None:
     scratch = path.with_name(f".uavplan-{os.getpid()}-{path.name[:100]}")
     try:
         scratch.write_text(text, "utf-8", newline="")
-        scratch.replace(path)
+        commit(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
 
@@ -52,7 +53,7 @@ def write_whole(path: Path, text: str) -> None:
 def check_writable(folder: Path) -> None:
     """Refuse, before any work is done, a folder that `replacing` would refuse."""
     check_can_hold(folder)
-    if folder.exists() and _our_files(folder) is None and not all(map(_is_scratch, folder.iterdir())):
+    if folder.exists() and our_files(folder) is None and not all(map(_is_scratch, folder.iterdir())):
         raise InputError(
             f"{folder}: this folder has files and is not an output of uavplan, so it is left alone. "
             "Name a new or an empty folder."
@@ -74,28 +75,32 @@ def replacing(folder: Path) -> Iterator[Path]:
     )
     host, prefix = folder if in_place else folder.parent, f".uavplan-{folder.name[:100]}-"
     _clear_abandoned(host, prefix, folder)
-    scratch = Path(tempfile.mkdtemp(prefix=f"{prefix}{os.getpid()}-", dir=host))
+    # Not by mkdtemp: on Windows, all that is made in its folders stays private to their owner.
+    scratch = host / f"{prefix}{os.getpid()}-{secrets.token_hex(4)}"
     new, old = scratch / "new", scratch / "old"
     try:
-        new.mkdir()
+        new.mkdir(parents=True)
         yield new
         written = _files(new)
         listing = {"format": _MANIFEST_FORMAT, "files": sorted(written)}
         (new / MANIFEST).write_text(json.dumps(listing, indent=1, ensure_ascii=False) + "\n", "utf-8")
         check_writable(folder)
-        ours = {MANIFEST, *(_our_files(folder) or ())}
+        ours = {MANIFEST, *(our_files(folder) or ())}
         present = _files(folder)
         if clashes := sorted((present - ours) & written):
             raise InputError(
                 f"{folder / clashes[0]}: this is not uavplan's, and would be overwritten. Move it."
             )
-        if in_place:
-            stale = [(folder / name, old / name) for name in sorted(present & ours)]
-            _rename_all([*stale, *((new / name, folder / name) for name in [MANIFEST, *sorted(written)])])
-        else:
+        flush(new)
+        if not in_place:
             for name in present - ours:
                 _share(folder / name, new / name)
-            _rename_all([(folder, old), (new, folder)] if folder.exists() else [(new, folder)])
+            # Windows renames no folder that a window stands in, but may still let its files be replaced.
+            with suppress(*[PermissionError] * folder.exists()):
+                _rename_all([(folder, old), (new, folder)] if folder.exists() else [(new, folder)])
+                return
+        stale = [(folder / name, old / name) for name in sorted(present & ours)]
+        _rename_all([*stale, *((new / name, folder / name) for name in [MANIFEST, *sorted(written)])])
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 
@@ -107,12 +112,14 @@ def _rename_all(pairs: list[tuple[Path, Path]]) -> None:
         for source, target in pairs:
             target.parent.mkdir(parents=True, exist_ok=True)
             begun.append((source, target))
-            source.rename(target)
+            rename(source, target)
     except BaseException:
         for source, target in reversed(begun):
             if not source.exists():
-                target.rename(source)
+                rename(target, source)
         raise
+    for parent in {target.parent for _, target in pairs}:
+        flush_names(parent)
 
 
 def _share(source: Path, target: Path) -> None:
@@ -132,7 +139,8 @@ def _is_scratch(path: Path) -> bool:
     return path.name.startswith(".uavplan-")
 
 
-def _our_files(folder: Path) -> list[str] | None:
+def our_files(folder: Path) -> list[str] | None:
+    """What uavplan wrote into a folder, or None if it is not one of its outputs."""
     try:
         return [str(name) for name in json.loads((folder / MANIFEST).read_text("utf-8"))["files"]]
     except (OSError, ValueError, KeyError, TypeError):

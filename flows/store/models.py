@@ -2,11 +2,13 @@
 
 import shutil
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from data.errors import InputError
-from flows.store.records import discard, flush, read_record, scratch_for, write_record
+from flows.store.disk import commit
+from flows.store.records import discard, read_record, scratch_for, write_record
 
 _MODEL = "model.npz"
 _VERSION = "version.json"
@@ -29,7 +31,7 @@ class Version:
     """The model that was in use when this one was trained."""
     error: float | None = None
     rival_error: float | None = None
-    """Both errors are RMSE over mean traffic, on the same unseen days."""
+    """Both errors are RMSE over mean traffic, on the same recent days."""
 
     def status(self, current: "Version | None") -> str:
         if current and current.number == self.number:
@@ -59,19 +61,23 @@ class Models:
 
     def current(self) -> Version | None:
         """The newest model that was adopted, unless the user has chosen another since."""
-        choice, numbers = read_record(self._choice), self.numbers()
+        choice, numbers = self.choice(), self.numbers()
         if choice.get("use") not in numbers:
             choice = {}
         later = (self.version(number) for number in reversed(numbers) if number > choice.get("newest", 0))
         chosen = self.version(choice["use"]) if choice else None
         return next((each for each in later if each.adopted), chosen)
 
+    def choice(self) -> dict[str, int]:
+        """The last model that the user went back to, with the newest one at that time."""
+        return read_record(self._choice)
+
     def file(self, version: Version) -> Path:
         return self._folder(version.number) / _MODEL
 
     def next_number(self) -> int:
         taken = [int(each.name) for each in self.folder.glob("*") if each.name.isdecimal()]
-        return max([read_record(self._choice).get("newest", 0), *taken]) + 1
+        return max([self.choice().get("newest", 0), *taken]) + 1
 
     def add(self, version: Version, save: Callable[[Path], None]) -> None:
         """`save` writes the model to the file that it is given."""
@@ -81,8 +87,7 @@ class Models:
             scratch.mkdir(parents=True)
             save(scratch / _MODEL)
             write_record(scratch / _VERSION, asdict(version))
-            flush(scratch)
-            scratch.rename(folder)
+            commit(scratch, folder)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
 
@@ -98,7 +103,8 @@ class Models:
         current = self.current()
         for number in self.numbers()[:-keep] if keep else ():
             if not (current and number == current.number):
-                discard(self._folder(number))
+                with suppress(PermissionError):  # it is open somewhere, and goes the next time
+                    discard(self._folder(number))
 
     @property
     def _choice(self) -> Path:

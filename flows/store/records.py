@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from data.errors import InputError
+from flows.store.disk import commit, flush_names, rename
 
 HOME_FORMAT = 1
 SCRATCH = ".uavplan-"
@@ -32,8 +33,7 @@ def write_record(path: Path, record: dict[str, Any]) -> None:
     try:
         text = json.dumps({"format": HOME_FORMAT, **record}, indent=1, ensure_ascii=False, allow_nan=False)
         scratch.write_text(text + "\n", "utf-8")
-        flush(scratch)
-        scratch.replace(path)
+        commit(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
 
@@ -42,16 +42,11 @@ def scratch_for(path: Path) -> Path:
     return path.with_name(f"{SCRATCH}{os.getpid()}-{path.name}")
 
 
-def flush(path: Path) -> None:
-    """Have a file, or every file of a folder, on the disk before anything points to it."""
-    for file in filter(Path.is_file, (path, *path.rglob("*"))):
-        with file.open("rb+") as opened:
-            os.fsync(opened.fileno())
-
-
 def discard(folder: Path) -> None:
     """Delete a folder, which is whole for as long as it has its name."""
-    shutil.rmtree(folder.rename(scratch_for(folder)), ignore_errors=True)
+    rename(folder, scratch := scratch_for(folder))
+    flush_names(folder.parent)
+    shutil.rmtree(scratch, ignore_errors=True)
 
 
 def clear_scratch(folder: Path) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from data.errors import InputError
-from data.scenario_file import FILE_NAME, load_scenario
+from data.scenario_file import FILE_NAME, load_stored_scenario
 from flows.store.result import Result
 from flows.store.scenario_copy import write_geojson, write_scenario
 from flows.store.summary import RUN_FORMAT, Summary
@@ -55,7 +55,7 @@ def load_result(folder: str | Path) -> Result:
 
     summary, figures = _read_summary(Path(folder).expanduser())
     folder = Path(folder).expanduser().resolve()
-    scenario = load_scenario(folder / FILE_NAME).with_keys("plan", demand=figures.demand)
+    scenario = load_stored_scenario(folder / FILE_NAME).with_keys("plan", demand=figures.demand)
     scenario = scenario.with_uncounted(figures.inputs.uncounted_sites).with_whole_weather()
     optional = _OPTIONAL[:4] if figures.demand == "sites" else _OPTIONAL
     tables: dict[str, Any] = {

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecasting import ForecastOptions, backtest, compare_models, drifted, study_errors, train
+from forecasting import ForecastOptions, backtest, compare_models, drifted, study_errors, train, wild_days
 from forecasting.scoring import OVERALL, scores
 from tests.commands import uavplan
 from tests.forecasting.series import codes, forecast, made, rhythm, traffic
@@ -61,9 +61,36 @@ def test_little_history_shortens_the_holdout_and_says_so(days, held, code):
 def test_a_new_model_replaces_the_current_one_unless_it_is_clearly_worse():
     table = made(35)
     current = train(traffic(table[:-120]), ForecastOptions())
-    assert compare_models(current, traffic(table), ForecastOptions()).replace
-    verdict = compare_models(current, traffic(table), ForecastOptions(model="last-week"))
+    assert compare_models(current, train(traffic(table), ForecastOptions()), traffic(table)).replace
+    verdict = compare_models(current, train(traffic(table), ForecastOptions(model="fourier")), traffic(table))
     assert not verdict.replace and verdict.new_error > verdict.current_error
+
+
+def test_with_one_new_day_the_model_that_would_take_over_is_the_one_that_is_judged():
+    table = made(35)
+    current = train(traffic(table[:-24]), ForecastOptions())
+    verdict = compare_models(current, train(traffic(table), ForecastOptions()), traffic(table))
+    assert verdict.new_error != verdict.current_error
+    assert verdict.new_error == pytest.approx(0.055, abs=0.01)  # the noise, and a little more
+
+
+@pytest.mark.parametrize(
+    ("factors", "wild"),
+    [
+        ((1e-3,) * 3, True),
+        ((50,) * 3, True),
+        ((1e-3, 1, 1), True),
+        ((0, 1, 1), False),
+        ((0.4,) * 3, False),
+        ((3,) * 3, False),
+    ],
+)
+def test_a_day_is_wild_if_the_network_or_much_of_it_is_far_outside_its_past(factors, wild):
+    table = made(20)
+    table.iloc[-72:-48] *= factors
+    day = table.index[-72].date()
+    assert [each.day for each in wild_days(table[:-5])] == [day] * wild
+    assert not wild_days(table, [day])
 
 
 def test_drift_names_the_region_that_left_its_forecast():
@@ -84,3 +111,10 @@ def test_the_commands_forecast_and_backtest_a_file(tmp_path):
     ended = uavplan("backtest", tmp_path / "traffic.csv", *clock)
     rmse = scores(backtest(traffic(table), ForecastOptions(holidays="IT"))[0], 0.95).loc[OVERALL, "rmse"]
     assert ended.status == 0 and f"{rmse:.3f}" in ended.out
+
+
+def test_a_region_that_is_mostly_silent_leaves_the_others_coverage_alone():
+    table = made(22, "15min", noise=0.08, regions="abcd")
+    table["c"] *= np.random.default_rng(0).random(len(table)) < 0.02
+    holdout, _ = backtest(traffic(table), ForecastOptions(), 3)
+    assert (holdout.actual <= holdout.high).drop(columns="c").mean(axis=None) > 0.925

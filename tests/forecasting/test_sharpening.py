@@ -42,3 +42,18 @@ def test_a_region_without_its_last_hours_keeps_the_wider_margin():
     result = forecast(table, pd.Timedelta("15min"))
     margins = (result.high / result.mean - 1).iloc[0]
     assert margins.iloc[0] > 1.4 * margins.iloc[1:].median()
+
+
+def test_the_high_forecast_allows_for_a_surge_that_has_lasted():
+    table = made(step="15min")
+    table.iloc[-6:, 0] *= 4
+    assert forecast(table, DAY / 24).high.a.min() > 0.8 * table.a.iloc[-6:].min()
+
+
+def test_one_glitch_leaves_the_forecast_within_the_regions_range():
+    table = made(step="15min")
+    plain = forecast(table)
+    table.iloc[-1, 0] *= 1000
+    result = forecast(table)
+    assert result.high.a.max() < 5 * plain.high.a.max()
+    assert result.mean.b.to_numpy() == pytest.approx(plain.mean.b.to_numpy(), rel=0.1)

@@ -16,9 +16,16 @@ Port = Annotated[int, Option(metavar="N", min=0, max=65535, help="The UI's port;
 
 
 def serve(
-    scenario: options.Scenario, home: Home = _HOME, port: Port = _PORT, overrides: options.Set = None
+    scenario: options.Scenario,
+    home: Home = _HOME,
+    port: Port = _PORT,
+    overrides: options.Set = None,
+    pages_port: Annotated[
+        int | None,
+        Option(metavar="N", min=0, max=65535, help="The front page's port; by default 100 above the UI's."),
+    ] = None,
 ) -> None:
-    """Plan on a schedule and retrain on new traffic, with Prefect's UI.
+    """Plan on a schedule and retrain on new traffic, with a front page and Prefect's UI.
 
     It starts a server on this machine, or uses the one in PREFECT_API_URL. To try it on old traffic, add
     --set serve.replay=true.
@@ -29,7 +36,7 @@ def serve(
     from flows.store.home import Home
 
     kept = Home(home.expanduser().resolve())
-    unattended.serve(Service(find_scenario(scenario), kept, tuple(overrides or ())), port)
+    unattended.serve(Service(find_scenario(scenario), kept, tuple(overrides or ())), port, pages_port)
 
 
 def models(

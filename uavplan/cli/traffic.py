@@ -54,7 +54,7 @@ def forecast(
     """Forecast traffic from the slot after its last, in its own unit."""
     from data.times import parse_duration, parse_time, readable
     from data.traffic_reader import read_traffic
-    from flows.jobs.forecasts import forecast_traffic
+    from flows.jobs.forecasts import checked, forecast_traffic
     from flows.store.folders import write_whole
     from flows.store.tables import csv_text
     from forecasting import ForecastOptions
@@ -62,7 +62,10 @@ def forecast(
     from uavplan.cli.terminal import warn
 
     _check_out(out, traffic)
-    chosen, length = ForecastOptions(quantile, model, holidays, chronos_path), parse_duration(horizon)
+    chosen, length = (
+        checked(ForecastOptions(quantile, model, holidays, chronos_path)),
+        parse_duration(horizon),
+    )
     columns = options.columns(time_column, region_column, value_column, sheet, date_order)
     found = read_traffic(traffic, timezone, **columns)
     origin = None if start is None else parse_time(start, timezone)
@@ -93,7 +96,7 @@ def backtest(
 ) -> None:
     """Show how well the last days of traffic would have been forecast."""
     from data.traffic_reader import read_traffic
-    from flows.jobs.forecasts import backtest_scores
+    from flows.jobs.forecasts import backtest_scores, checked
     from flows.store.folders import write_whole
     from flows.store.tables import csv_text
     from forecasting import ForecastOptions
@@ -102,7 +105,7 @@ def backtest(
 
     if out:
         _check_out(out, traffic)
-    chosen = ForecastOptions(quantile, model, holidays, chronos_path)
+    chosen = checked(ForecastOptions(quantile, model, holidays, chronos_path))
     columns = options.columns(time_column, region_column, value_column, sheet, date_order)
     found = read_traffic(traffic, timezone, **columns)
     with progress() as work, placed(traffic):

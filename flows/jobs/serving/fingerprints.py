@@ -2,20 +2,29 @@
 
 import hashlib
 import json
+import os
+import time
 from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from data.scenario import Scenario
 from data.settings import Settings
 from data.traffic import Traffic
 
+CTIME_IS_CREATION = os.name == "nt"
+_REREAD_S = 600
+
 
 class Stamp(NamedTuple):
-    """What a look at a file tells without opening it. No copy can keep `changed_ns` from moving on."""
+    """What a look at a file tells without opening it.
+
+    No copy can keep `changed_ns` from moving on, except on Windows, where it is the time of creation.
+    """
 
     path: Path
     size: int
@@ -37,7 +46,9 @@ def stamps(paths: Iterable[Path]) -> tuple[Stamp, ...]:
 def of_files(settings: Settings, files: Iterable[Stamp]) -> str:
     """The files' contents, and the keys that decide what is learned from them."""
     keys = settings.model_dump(mode="json", include={"traffic", "area", "outages", "events"})
-    contents = [(each.path.name, _contents(each)) for each in files]
+    # A file may be overwritten by one of its own size and date, which only another reading can show there.
+    age = int(time.monotonic() // _REREAD_S) if CTIME_IS_CREATION else 0
+    contents = [(each.path.name, _contents(each, age)) for each in files]
     return _digest(keys, _learning_keys(settings), settings.forecast.path, contents)
 
 
@@ -50,8 +61,13 @@ def of_recipe(scenario: Scenario) -> str:
 
 
 def of_data(scenario: Scenario, users: Traffic) -> str:
-    values = hashlib.sha256(np.nan_to_num(users.table.to_numpy(dtype=float), nan=-1).tobytes()).hexdigest()
-    return _digest(of_recipe(scenario), list(users.table), str(users.start), str(users.step), values)
+    return _digest(
+        of_recipe(scenario), list(users.table), str(users.start), str(users.step), of_values(users.table)
+    )
+
+
+def of_values(table: pd.DataFrame) -> str:
+    return hashlib.sha256(np.nan_to_num(table.to_numpy(dtype=float), nan=-1).tobytes()).hexdigest()
 
 
 def _learning_keys(settings: Settings) -> list[object]:
@@ -63,7 +79,7 @@ def _learning_keys(settings: Settings) -> list[object]:
 
 
 @lru_cache(maxsize=65536)
-def _contents(stamp: Stamp) -> str:
+def _contents(stamp: Stamp, age: int) -> str:
     try:
         with stamp.path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()

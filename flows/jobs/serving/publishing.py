@@ -12,16 +12,20 @@ from data.scenario import Scenario
 from data.traffic import Traffic
 from data.work import IN_TURN, Work
 from flows.jobs import runs
-from flows.jobs.inputs import Inputs, run_inputs
+from flows.jobs.inputs import Inputs, continuing, forecast_inputs
 from flows.jobs.output import store
 from flows.jobs.serving.fingerprints import of_data
 from flows.jobs.serving.retraining import in_use
-from flows.jobs.timing import NOW, continuation
+from flows.jobs.timing import NOW, rested_at
 from flows.store.home import Home
 from flows.store.result import Result
 from flows.store.runs import load_result, read_summary
 
+NOT_CONTINUED = "not-continued"
+PUBLISHING = "publishing"
 _RECENT_RUNS = 1000
+_LONGEST_REST = pd.Timedelta(days=3)
+"""A plan that ended longer ago is not even opened."""
 
 
 @dataclass(frozen=True)
@@ -40,21 +44,50 @@ def published(home: Home) -> Iterator[Published]:
 
 
 def next_inputs(home: Home, scenario: Scenario, traffic: Traffic, start: str | None = None) -> Inputs:
-    """The plan continues the newest one that covers its start, which a plan for another day does not hide."""
-    inputs = run_inputs(scenario, start or (None if scenario.settings.serve.replay else NOW), traffic=traffic)
-    moment = inputs.timing.start
-    earlier = next((each for each in published(home) if each.start <= moment <= each.end), None)
-    if earlier is None:
-        return inputs
+    """The plan continues the one that the crew is flying, or has just flown."""
+    inputs = forecast_inputs(scenario, start or (None if scenario.settings.serve.replay else NOW), traffic)
     try:
-        return replace(inputs, continues=continuation(load_result(earlier.folder), scenario, moment))
+        return continuing(inputs, _in_force(home, inputs))
     except InputError as error:
         message = f"This plan starts afresh, and ignores any drones that are in the air. {error}"
-        return replace(inputs, notices=(*inputs.notices, Notice("not-continued", message)))
+        inputs = continuing(inputs, None)
+        return replace(inputs, notices=(*inputs.notices, Notice(NOT_CONTINUED, message)))
 
 
-def publish_next(home: Home, inputs: Inputs, work: Work = IN_TURN) -> Result:
-    """Plan, store the run, and make it `latest`."""
+def _in_force(home: Home, inputs: Inputs) -> Result | None:
+    """The newest plan that began before this one. Those for later, or for a day long past, do not hide it."""
+    moment, replaced_from = inputs.timing.start, None
+    for folder in home.runs()[:_RECENT_RUNS]:
+        try:
+            summary = read_summary(folder)
+        except InputError:
+            # Its name still tells its start. An older plan is no stand-in, since this one replaced it.
+            if replaced_from is None and folder.name.partition("-")[2] <= f"{moment:%Y%m%d-%H%M}":
+                raise
+            continue
+        start, end = pd.Timestamp(summary.start), pd.Timestamp(summary.end)
+        if start > moment or (replaced_from is not None and start <= replaced_from):
+            continue
+        if moment - end < _LONGEST_REST:
+            earlier = load_result(folder)
+            if start == moment and not _under_way(earlier, inputs):
+                continue  # it is replaced before anything has launched
+            if moment <= rested_at(earlier):
+                return earlier
+        replaced_from = start
+    return None
+
+
+def _under_way(earlier: Result, inputs: Inputs) -> bool:
+    if inputs.scenario.settings.serve.replay or not earlier.flights:
+        return False
+    now = pd.Timestamp.now("UTC")
+    fixed_until = max(now, inputs.timing.not_before or now)
+    return now < earlier.end and any(each.launch <= fixed_until for each in earlier.flights.sorties)
+
+
+def plan_next(home: Home, inputs: Inputs, work: Work = IN_TURN) -> Result:
+    """With the home's model, where that suits the traffic."""
     model = None
     facts: dict[str, object] = {"data": of_data(inputs.scenario, inputs.history), "model_version": None}
     if not inputs.given:
@@ -64,16 +97,25 @@ def publish_next(home: Home, inputs: Inputs, work: Work = IN_TURN) -> Result:
         elif current.version:
             notice = Notice("model-not-used", f"{current.obstacle} This plan has trained one of its own.")
             inputs = replace(inputs, notices=(*inputs.notices, notice))
-    result = runs.run(replace(inputs, facts=inputs.facts | facts), work, model=model)
+    return runs.run(replace(inputs, facts=inputs.facts | facts), work, model=model)
+
+
+def publish(home: Home, result: Result, work: Work = IN_TURN, by: str | None = None) -> Result:
+    """Store the run, and make it `latest`. `by` names the flow run, so that a cancel can withdraw it."""
     folder = home.new_run(result.start)
+    home.keep(PUBLISHING, by=by, run=folder.name)
     stored = store(result, folder, work=work)
     home.publish(folder)
     return stored
 
 
 def is_planned(home: Home, scenario: Scenario, users: Traffic) -> bool:
-    """Whether `latest` was made from just this traffic."""
+    """Whether `latest` was made from just this traffic, with the model in use."""
     try:
-        return read_summary(home.latest).inputs.data == of_data(scenario, users)
+        facts, current = read_summary(home.latest).inputs, home.models.current()
     except InputError:
         return False
+    return facts.data == of_data(scenario, users) and facts.model_version in (
+        None,
+        current and current.number,
+    )

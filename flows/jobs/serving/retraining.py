@@ -54,7 +54,7 @@ def retrain(
         model = work.step("Train the forecasters", lambda: train_users(scenario, users, options, work))
         if rival:
             label = "Compare with the model in use"
-            verdict = work.step(label, lambda: compare_models(rival, users, options, work))
+            verdict = work.step(label, lambda: _compare(rival, model, users, work))
         else:
             verdict = Verdict(True, current.obstacle)
     version = Version(
@@ -72,6 +72,15 @@ def retrain(
     work.step("Store the model", lambda: models.add(version, lambda path: save_model(model, path)))
     models.prune(scenario.settings.serve.keep_models)
     return version, model
+
+
+def _compare(rival: Model, model: Model, users: Traffic, work: Work) -> Verdict:
+    """On what plans are made from: the sectors, where both have learned them."""
+    if model.sectors and users.sectors:
+        if not rival.sectors:
+            return Verdict(True, "It has learned each sector, which the one before had not.")
+        return compare_models(rival.sectors, model.sectors, users.sectors, work)
+    return compare_models(rival, model, users, work)
 
 
 def outcome(version: Version) -> str:

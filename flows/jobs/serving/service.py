@@ -16,6 +16,8 @@ class Service:
     file: Path
     home: Home
     overrides: tuple[str, ...] = ()
+    pages_url: str | None = None
+    """Where the front page is."""
 
     def scenario(self, *more_overrides: str) -> Scenario:
         return load_scenario(self.file, [*self.overrides, *more_overrides])

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from data.errors import InputError
 from data.settings import Settings
-from data.traffic_reader import traffic_files
+from data.traffic_reader import traffic_files, unread_files
 from flows.jobs.serving.fingerprints import Stamp, of_files, stamps
 from flows.jobs.serving.service import Service
 
@@ -49,11 +49,11 @@ class Watcher:
 
 
 def watched(service: Service, settings: Settings) -> tuple[Stamp, ...]:
-    """The traffic, a forecast that is brought along, and the map that adds sites into regions."""
+    """All in the traffic's folder, a forecast that is brought along, and the map of sites and regions."""
     files: list[Path] = []
     for source in _sources(service, settings):
         with suppress(InputError):  # the run that follows says what is missing
-            files += traffic_files(source)
+            files += [*traffic_files(source), *unread_files(source)]
     maps = [service.resolve(each) for each in (settings.area.regions, settings.area.sites) if each]
     return stamps([*files, *maps])
 
@@ -63,7 +63,11 @@ def wait_until_settled(service: Service, settings: Settings) -> None:
     settle_s = settings.serve.settle_s
     deadline = time.monotonic() + _MOST_SETTLING_TIMES * settle_s
     while time.monotonic() < deadline:
-        ages_s = [time.time() - each.changed_ns / 1e9 for each in watched(service, settings)]
+        ages_s = [
+            time.time() - moment_ns / 1e9
+            for each in watched(service, settings)
+            for moment_ns in (each.changed_ns, each.modified_ns)
+        ]
         if not any(abs(age_s) < settle_s for age_s in ages_s):
             return
         time.sleep(0.2)

@@ -15,6 +15,10 @@ def text(value: object) -> str:
     return re.sub(r"([\\`*_\[\]<>|~&#$])", r"\\\1", line)
 
 
+def link(name: str, url: str) -> str:
+    return f"[{text(name)}](<{url}>)"
+
+
 def figure(value: float | None, digits: int = 3) -> str:
     """So many digits, or all those of a larger whole number."""
     if value is None or math.isnan(value):

@@ -1,13 +1,15 @@
 """A retraining in brief."""
 
+import shlex
+
 import pandas as pd
 
 from data.times import readable
 from data.traffic import Traffic
-from flows.jobs.serving.retraining import outcome
-from flows.orchestration.pages.markdown import page, percent, table, text, warnings
+from flows.jobs.serving.service import Service
+from flows.orchestration.pages.markdown import link, page, percent, table, text, warnings
 from flows.orchestration.pages.pictures import chart
-from flows.store.models import Models, Version
+from flows.store.models import Version
 from forecasting import Model
 
 _CHARTED = 90
@@ -15,7 +17,8 @@ _LISTED = 10
 _SHOWN = pd.Timedelta(days=14)
 
 
-def model_page(models: Models, version: Version, model: Model, users: Traffic) -> str:
+def model_page(service: Service, headline: str, version: Version, model: Model, users: Traffic) -> str:
+    models = service.home.models
     versions, current = models.versions(_CHARTED), models.current()
     rows = [
         [
@@ -28,13 +31,15 @@ def model_page(models: Models, version: Version, model: Model, users: Traffic) -
         for each in versions[:_LISTED]
     ]
     return page(
-        f"**{text(outcome(version))}**",
+        f"**{text(headline)}**",
+        link("Front page", f"{service.pages_url}/"),
         f"The traffic runs from {readable(users.start)} to {readable(users.end)}.",
         *warnings(users.notices),
         _picture(versions, users),
         "## Models",
         table(["Model", "Status", "Traffic until", "Its error", "Error of the one before"], rows),
-        "Errors are RMSE over mean traffic, on the same unseen days. To go back: `uavplan models --use N`",
+        "Errors are RMSE over mean traffic, on the same recent days. To go back to model N:",
+        f"    uavplan models --home {shlex.quote(str(service.home.folder))} --use N",
         f"## Estimators of model {version.number}",
         table(["Region", "Estimator"], model.descriptions.items()),
     )

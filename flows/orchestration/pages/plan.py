@@ -6,7 +6,8 @@ import pandas as pd
 
 from data.errors import Notice
 from data.times import readable
-from flows.orchestration.pages.markdown import figure, page, percent, table, text, warnings
+from flows.jobs.serving.front_page import address_of
+from flows.orchestration.pages.markdown import figure, link, page, percent, table, text, warnings
 from flows.orchestration.pages.pictures import chart
 from flows.orchestration.pages.scores import scores_section
 from flows.report import unserved
@@ -16,6 +17,7 @@ from flows.report.method_costs import TRIPS, counts_trips, floor_sentence, with_
 from flows.report.recall import recall
 from flows.report.weather import too_much_wind
 from flows.store.result import Result
+from flows.store.runs import CREW_SHEET, REPORT
 from flows.store.summary import RegionFigures
 
 _MOST_SECTORS = 10
@@ -38,13 +40,19 @@ def _outcome(result: Result) -> str:
     )
 
 
-def plan_page(result: Result, trend: pd.DataFrame | None = None, notices: Sequence[Notice] = ()) -> str:
+def plan_page(
+    result: Result,
+    trend: pd.DataFrame | None = None,
+    notices: Sequence[Notice] = (),
+    pages_url: str | None = None,
+) -> str:
     """`trend` and `notices` are from the scoring of earlier plans."""
     summary = result.figures
     return page(
         *_recall(result),
         f"**{text(wind)}**" if (wind := too_much_wind(result)) else "",
         f"**{_outcome(result)}**",
+        _links(result, pages_url),
         *_congestion(result),
         _facts(result),
         *warnings([*notices, *result.warnings]),
@@ -59,6 +67,24 @@ def plan_page(result: Result, trend: pd.DataFrame | None = None, notices: Sequen
         "## Regions",
         *_regions(result),
         *_error(result),
+    )
+
+
+def _links(result: Result, pages_url: str | None) -> str:
+    """Without serve there are no pages, and the UI shows no link to a file."""
+    if not (folder := result.folder):
+        return ""
+    if not pages_url:
+        return text(f"Report: {folder / REPORT}")
+    parts = {
+        "Report": REPORT,
+        "Crew's sheet": CREW_SHEET,
+        "Timetable": "sorties.csv",
+        "Missions": "missions/",
+    }
+    found = {name: address_of(folder) + each for name, each in parts.items() if (folder / each).exists()}
+    return " · ".join(
+        link(name, f"{pages_url}/{each}") for name, each in (found | {"Front page": ""}).items()
     )
 
 
@@ -90,8 +116,6 @@ def _facts(result: Result) -> str:
         lines.append(f"Forecast by model {version}.")
     if summary.continues:
         lines.append(f"Continues {summary.continues}")
-    if result.folder:
-        lines.append(f"Report: {result.folder / 'report.html'}")
     return "\n".join(f"- {text(line)}" for line in lines)
 
 

@@ -5,8 +5,10 @@ import os
 import re
 import subprocess
 import sys
+import threading
 import time
 from contextlib import suppress
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import httpx
@@ -18,7 +20,7 @@ def eventually(look, what, seconds=150):
     deadline = time.monotonic() + seconds
     while not (seen := look()):
         assert time.monotonic() < deadline, f"{what} never came"
-        time.sleep(0.2)
+        time.sleep(0.4)
     return seen
 
 
@@ -30,6 +32,27 @@ def environment(folder):
     """Nothing of the user's own Prefect set-up, and no history outside `folder`."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
     return kept | {"PREFECT_HOME": str(folder / "prefect-home")}
+
+
+class Listener(HTTPServer):
+    """A webhook on loopback. `heard` has the last message of each event."""
+
+    def __init__(self):
+        heard = self.heard = {}
+
+        class Handler(BaseHTTPRequestHandler):
+            def do_POST(self):
+                body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+                heard[body["event"]] = body["text"]
+                self.send_response(204)
+                self.end_headers()
+
+        super().__init__(("127.0.0.1", 0), Handler)
+        self.url = f"http://127.0.0.1:{self.server_port}/"
+        threading.Thread(target=self.serve_forever, daemon=True).start()
+
+    def hears(self, event):
+        return eventually(lambda: self.heard.get(event), event)
 
 
 class Served:
@@ -72,25 +95,32 @@ class Served:
                 each.kill()
         self.process.wait()
 
-    def post(self, path, **body):
-        def answered():
-            """The server answers 503 while SQLite is locked, and Prefect's own client then asks again."""
-            answer = httpx.post(f"{self.address}/api/{path}", json=body, timeout=60, trust_env=False)
-            return answer.status_code != 503 and answer
+    def ask(self, method, path, **body):
+        answer = httpx.request(method, f"{self.address}/api/{path}", json=body, timeout=60, trust_env=False)
+        return answer.raise_for_status().content and answer.json()
 
-        return eventually(answered, f"An answer to {path}").raise_for_status().json()
+    def post(self, path, **body):
+        return self.ask("POST", path, **body)
+
+    def deployment(self, name):
+        return self.post("deployments/filter", deployments={"name": {"like_": f"{name}-"}})[0]
+
+    def start(self, flow, name, **parameters):
+        path = f"deployments/{self.deployment(flow)['id']}/create_flow_run"
+        return self.post(path, name=name, parameters=parameters)["id"]
+
+    def run(self, name, *states):
+        """The run of this name, once it is in one of these states."""
+        return eventually(lambda: [each for each in self.runs(*states) if each["name"] == name], name)[0]
+
+    def front(self):
+        return httpx.get(re.search(r"Front page: (\S+)", self.log.read_text())[1], trust_env=False).text
 
     def runs(self, *states):
         return self.post("flow_runs/filter", flow_runs={"state": {"type": {"any_": states}}})
 
     def ended(self, state, count):
         return eventually(lambda: len(runs := self.runs(state)) >= count and runs, f"{state} run {count}")
-
-    def events(self):
-        return {
-            each["event"]
-            for each in self.post("events/filter", filter={"event": {"prefix": ["uavplan."]}})["events"]
-        }
 
     def pages(self):
         return {each["key"]: each["data"] for each in self.post("artifacts/latest/filter")}

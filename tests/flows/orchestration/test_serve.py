@@ -1,11 +1,15 @@
 """One home's life, against a real server. The steps share a test, because a start takes many seconds."""
 
+import re
 import subprocess
+import uuid
 
+import httpx
+import pandas as pd
 import psutil
 
 from tests.commands import uavplan
-from tests.flows.orchestration.served import Served, command, environment, eventually
+from tests.flows.orchestration.served import Listener, Served, command, environment, eventually
 from tests.scenarios import daily_traffic, write_scenario, write_traffic
 from uavplan import load_result
 
@@ -13,36 +17,57 @@ TABLE = daily_traffic({"west": 150, "east": 250}, days=13)
 KEYS = (
     "traffic.path=traffic", "serve.replay=true", "serve.poll_s=0.5", "serve.settle_s=1",
     "serve.cron=0 0 29 2 *", "plan.flights=false", "fleet.max_stations=6",
+    "forecast.holdout_days=1", "plan.compare=[]",
 )  # fmt: skip
 OPTIONS = [part for key in KEYS for part in ("--set", key)]
 
 
-def test_a_home_from_its_first_start_through_a_kill_to_a_clean_stop(tmp_path):
-    scenario, home = write_scenario(tmp_path / "city"), tmp_path / "home"
+def test_a_home_from_its_first_start_through_two_kills_to_a_clean_stop(tmp_path):
+    scenario, home, hook = write_scenario(tmp_path / "city"), tmp_path / "home", Listener()
+    options = [*OPTIONS, "--set", f"serve.notify={hook.url}"]
     inbox = scenario / "traffic"
     inbox.mkdir()
     write_traffic(inbox / "first.csv", TABLE[:-72])
     (tmp_path / "flows.py").write_text("raise SystemExit('the working folder was imported')")
-    with Served(scenario, home, *OPTIONS) as served:
+    with Served(scenario, home, *options) as served:
         served.ended("COMPLETED", 2)
         assert served.latest()["start"].startswith("2025-03-13T00:00")
+        assert "The next plan is made on" in served.front()
         listens_on_loopback_alone(served)
         rivals_are_refused(served, scenario, tmp_path)
-        a_burst_retrains_once_and_plans_on(served, inbox)
-        write_traffic(inbox / "last.csv", TABLE[-24:])
+        a_burst_retrains_once_and_plans_on(served, inbox, hook)
+        every_event_is_passed_on(served, hook)
+        a_fault_in_the_scenario_is_a_red_run(served, scenario / "scenario.toml", hook)
+        plan = served.deployment("plan")
+        edit = {"schedule": {"cron": "5 5 29 2 *"}}
+        served.ask("PATCH", f"deployments/{plan['id']}/schedules/{plan['schedules'][0]['id']}", **edit)
+        write_traffic(inbox / "last.csv", TABLE[-24:] / 1000)
         served.ended("RUNNING", 1)
+        served.family()[1].kill()  # Prefect's server
+        assert served.process.wait(60) == 1
     assert load_result(home / "latest").start.day == 15
-    with Served(scenario, home, *OPTIONS) as served:
-        eventually(lambda: served.latest()["start"].startswith("2025-03-16"), "The interrupted plan")
-        the_run_button_takes_parameters(served)
+    with Served(scenario, home, *options) as served:
+        assert '"5 5 29 2 *"' in served.log.read_text() and "as set in the UI" in served.log.read_text()
+        assert "Retrain on new traffic" in hook.hears("uavplan.interrupted")
+        assert "2025-03-15" in hook.hears("uavplan.held-traffic")
+        served.run("Plan from 2025-03-16 00:00", "COMPLETED")
+        assert "is held back" in served.front()
+        a_what_if_and_a_cancelled_plan_leave_the_live_one(served)
+        served.start("plan", "Killed")
+        served.run("Killed", "RUNNING")
+        max(served.family(), key=psutil.Process.create_time).kill()
+        assert "exit" in hook.hears("prefect.flow-run.Crashed")
+        assert "Plans use model 1" in uavplan("models", "--home", home, "--use", 1).out
+        eventually(lambda: "Model 1 is in use, as was chosen" in served.pages()["model-city"], "The model")
+        assert f"--home {home} " in served.pages()["model-city"]
+        served.post(f"deployments/{plan['id']}/pause_deployment")
+        assert "paused" in served.front()
         family = served.family()
         served.process.terminate()
         served.process.wait(60)
         assert not [
             each for each in psutil.wait_procs(family, 30)[1] if each.status() != psutil.STATUS_ZOMBIE
         ]
-    assert "Plans use model 1" in uavplan("models", "--home", home, "--use", 1).out
-    assert load_result(home / "latest").summary["method"] == "lazy"
 
 
 def listens_on_loopback_alone(served):
@@ -60,7 +85,7 @@ def rivals_are_refused(served, scenario, folder):
         assert ended.returncode == 2 and words in ended.stderr and "Traceback" not in ended.stderr
 
 
-def a_burst_retrains_once_and_plans_on(served, inbox):
+def a_burst_retrains_once_and_plans_on(served, inbox, hook):
     first = (served.home / "latest").resolve().name
     (inbox / "broken.csv").write_text("what,is\nthis,file\n")
     write_traffic(inbox / "a.csv", 3 * TABLE[-72:-48])
@@ -72,18 +97,48 @@ def a_burst_retrains_once_and_plans_on(served, inbox):
     }
     assert served.latest()["start"].startswith("2025-03-15")
     assert (inbox / "broken.csv").read_text() == "what,is\nthis,file\n"
-    wanted = {"uavplan.skipped-file", "uavplan.drift", "uavplan.shortfall"}
-    eventually(lambda: served.events() == wanted, "The events")
+    assert "broken.csv" in hook.hears("uavplan.skipped-file") and "broken.csv" in served.front()
+    assert '"east"' in hook.hears("uavplan.drift") and hook.hears("uavplan.shortfall")
     pages = served.pages()
     assert set(pages) == {"plan-city", "model-city"} and all("data:image/" in page for page in pages.values())
     assert "Theorem 3" in pages["plan-city"] and (served.home / "runs" / first).is_dir()
+    report = re.search(r"\[Report\]\(<(.*?)>\)", pages["plan-city"])[1]
+    assert httpx.get(report, trust_env=False).content == (served.home / "latest" / "report.html").read_bytes()
 
 
-def the_run_button_takes_parameters(served):
-    [plan] = served.post("deployments/filter", deployments={"name": {"any_": ["plan-city"]}})
-    assert [each["schedule"]["cron"] for each in plan["schedules"]] == ["0 0 29 2 *"]
-    asked = {"method": "lazy", "start": "2025-03-16 06:00", "horizon": "6h"}
-    served.post(f"deployments/{plan['id']}/create_flow_run", parameters=asked)
-    eventually(lambda: served.latest()["method"] == "lazy", "The plan that was asked for")
-    result = load_result(served.home / "latest")
-    assert (result.start.hour, result.end.hour) == (6, 12) and result.summary["continues"]
+def every_event_is_passed_on(served, hook):
+    """Those that this home gives no cause for are sent as a run would send them."""
+    for code in ("recall", "stale-traffic", "not-continued"):
+        event = {"event": f"uavplan.{code}", "resource": {"prefect.resource.id": "uavplan.scenario.city"}}
+        event |= {
+            "id": str(uuid.uuid4()),
+            "occurred": pd.Timestamp.now("UTC").isoformat(),
+            "payload": {"message": 'a "b" {{c}}'},
+        }
+        httpx.post(f"{served.address}/api/events", json=[event], trust_env=False).raise_for_status()
+        assert hook.hears(f"uavplan.{code}").endswith('a "b" {{c}}')
+
+
+def a_fault_in_the_scenario_is_a_red_run(served, file, hook):
+    text = file.read_text()
+    file.write_text(text.replace("reserve = 0.2", "reserve = 0,25"))
+    assert (
+        "point in decimals" in hook.hears("prefect.flow-run.Failed") and "point in decimals" in served.front()
+    )
+    file.write_text(text)
+    assert served.run("A file was skipped", "FAILED")["state_name"] == "Attention"
+
+
+def a_what_if_and_a_cancelled_plan_leave_the_live_one(served):
+    live = (served.home / "latest").resolve()
+    boxes = served.deployment("plan")["parameter_openapi_schema"]["properties"]
+    assert {each["type"] for each in boxes.values()} == {"string"}
+    served.start("what-if", "My trial", method="lazy", start="2025-03-16 06:00", horizon="6h")
+    served.run("My trial", "COMPLETED")
+    [trial] = map(load_result, (served.home / "what-ifs").iterdir())
+    assert (trial.start.hour, trial.end.hour, trial.summary["method"]) == (6, 12, "lazy")
+    assert (served.home / "latest").resolve() == live
+    late = served.start("plan", "Too late", method="lazy", start=None)
+    eventually(lambda: (served.home / "latest").resolve() != live, "The plan that was asked for")
+    served.post(f"flow_runs/{late}/set_state", state={"type": "CANCELLING"}, force=True)
+    eventually(lambda: (served.home / "latest").resolve() == live, "The plan before it")

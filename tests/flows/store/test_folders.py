@@ -1,5 +1,8 @@
 """Output appears whole or not at all, and users' own files are never lost."""
 
+import errno
+import os
+import stat
 import subprocess
 import sys
 from pathlib import Path
@@ -7,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from data.errors import InputError
+from flows.store import disk
 from flows.store.folders import MANIFEST, new_run_folder, replacing, write_whole
 from tests.commands import snapshot
 
@@ -57,7 +61,7 @@ def test_an_interruption_while_writing_changes_nothing(out):
 
 @pytest.mark.parametrize("failing", [1, 2])
 def test_a_failure_while_swapping_changes_nothing(out, monkeypatch, failing):
-    before, rename, calls = snapshot(out.parent), Path.rename, []
+    before, rename, calls = snapshot(out.parent), Path.replace, []
 
     def fragile(source, target):
         calls.append(source)
@@ -65,7 +69,7 @@ def test_a_failure_while_swapping_changes_nothing(out, monkeypatch, failing):
             raise OSError("No space left on device")
         return rename(source, target)
 
-    monkeypatch.setattr(Path, "rename", fragile)
+    monkeypatch.setattr(Path, "replace", fragile)
     with pytest.raises(OSError, match="No space"):
         write(out, a="2")
     assert snapshot(out.parent) == before
@@ -104,3 +108,40 @@ def test_a_single_file_is_written_through_a_link(tmp_path):
     (tmp_path / "link").symlink_to(tmp_path / "real")
     write_whole(tmp_path / "link", "é\n")
     assert snapshot(tmp_path) == {"link": "é\n".encode(), "real": "é\n".encode()}
+
+
+def refuse_renames(monkeypatch, refused):
+    """As Windows does with what is open."""
+    replace = Path.replace
+
+    def picky(source, target):
+        if refused(source):
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", picky)
+    monkeypatch.setattr(disk, "_PAUSES_S", ())
+
+
+def test_a_folder_that_cannot_be_renamed_gets_its_files_replaced(out, monkeypatch):
+    refuse_renames(monkeypatch, Path.is_dir)
+    write(out, a="2")
+    assert contents(out) == {"sub/a": "2", "notes.txt": "mine", "sub/c": "mine too"}
+
+
+def test_a_file_that_is_open_is_named_with_the_cure_and_nothing_changes(out, monkeypatch):
+    before = snapshot(out.parent)
+    refuse_renames(monkeypatch, (out / "sub" / "b").is_relative_to)
+    with pytest.raises(PermissionError, match=r"spreadsheet.*close it.*sub/b"):
+        write(out, a="2")
+    assert snapshot(out.parent) == before
+
+
+def test_output_is_synced_before_its_rename_its_folder_after_and_is_never_private(tmp_path, monkeypatch):
+    synced, out = [], tmp_path / "out"
+    monkeypatch.setattr(os, "fsync", lambda handle: synced.append((os.fstat(handle).st_ino, out.exists())))
+    with replacing(out) as new:
+        (new / "a").write_text("1")
+        (plain := tmp_path / "plain").mkdir()
+        assert stat.S_IMODE(new.parent.stat().st_mode) == stat.S_IMODE(plain.stat().st_mode)
+    assert {((out / "a").stat().st_ino, False), (tmp_path.stat().st_ino, True)} <= set(synced)

@@ -1,0 +1,45 @@
+"""The traffic that serve learns and plans from: all that can be read, less any day that is held back."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from data.errors import Notice
+from data.region_users import region_users, site_traffic
+from data.scenario import Scenario
+from data.traffic import Traffic
+from flows.store.home import Home
+from forecasting import wild_days
+
+SKIPPED = "skipped-file"
+HELD = "held-traffic"
+ACCEPTED = "accepted"
+
+
+def served_traffic(home: Home, scenario: Scenario, *, accept: bool = False) -> Traffic:
+    """As `site_traffic`. With `accept`, the days that would be held back are taken as true from now on."""
+    traffic = site_traffic(scenario, skip_unreadable=True)
+    # Nobody watches the warnings of an unattended run, so a file that is passed over is trouble here.
+    notices = [
+        replace(each, code=SKIPPED) if each.code == "other-files" else each for each in traffic.notices
+    ]
+    users = region_users(scenario, traffic)  # without declared outages and events
+    accepted = [date.fromisoformat(each) for each in home.record(ACCEPTED).get("days", ())]
+    wild = wild_days((users.sectors or users).table, accepted)
+    if wild and accept:
+        home.keep(ACCEPTED, days=[each.isoformat() for each in (*accepted, *(each.day for each in wild))])
+        wild = []
+    table = traffic.table.copy()
+    table[pd.Index(table.index.date).isin([each.day for each in wild])] = np.nan
+    notices += [
+        Notice(
+            HELD,
+            f"The traffic of {each.day} is {each.factor:.2g} times the usual, so it is held back, and plans "
+            "rest on the other days. Check its unit, and replace its file. If it is true, run the deployment "
+            'retrain with "Accept Held Traffic" switched on.',
+        )
+        for each in wild
+    ]
+    return replace(traffic, table=table, notices=tuple(notices))

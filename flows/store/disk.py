@@ -1,0 +1,49 @@
+"""What makes a rename last through a power cut, and get past Windows' refusals."""
+
+import os
+import time
+from contextlib import suppress
+from pathlib import Path
+
+_PAUSES_S = (0.05, 0.2, 0.5)
+
+
+def rename(source: Path, target: Path) -> None:
+    """Windows refuses while a program has a file open, which a virus scanner does only for a moment."""
+    for pause_s in (*_PAUSES_S, None):
+        try:
+            source.replace(target)
+            return
+        except PermissionError as error:
+            if pause_s is None:
+                cause = f"{error.strerror}. If a program, such as a spreadsheet, has it open, close it"
+                place = target if target.exists() else source
+                raise PermissionError(error.errno, cause, str(place)) from None
+            time.sleep(pause_s)
+
+
+def commit(source: Path, target: Path) -> None:
+    """Rename a file or a folder so that, after a power cut, it has its new name only if it is whole."""
+    flush(source)
+    rename(source, target)
+    flush_names(target.parent)
+
+
+def flush(path: Path) -> None:
+    """Have a file, or all of a folder, on the disk."""
+    for each in () if path.is_symlink() else (*path.rglob("*"), path):
+        if each.is_dir():
+            flush_names(each)
+        elif not each.is_symlink():
+            with suppress(PermissionError), each.open("rb+") as opened:  # a user's own file may be read-only
+                os.fsync(opened.fileno())
+
+
+def flush_names(folder: Path) -> None:
+    """Windows cannot open a folder, and some shares cannot sync one; both keep a journal instead."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
