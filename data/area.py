@@ -19,6 +19,11 @@ if TYPE_CHECKING:
 _LEAST_DETOUR_M = 2000.0
 
 
+def wrapped(points: Array) -> Array:
+    """Rows of degrees, with their longitudes from -180 to 180."""
+    return np.asarray(points - (abs(points) > 180) * np.sign(points) * [360, 0])
+
+
 @dataclass(frozen=True)
 class Projection:
     """Between users' coordinates and metres on an equal-area plane round `centre`.
@@ -45,7 +50,8 @@ class Projection:
         """Rows of (x, y) as rows of users' coordinates."""
         # PROJ's inverse is a series that is off by up to a millimetre, and by the same on a round trip.
         rough = self._convert(points, inverse=True)
-        return rough + (rough - self._convert(self.to_metres(rough), inverse=True))
+        miss = rough - self._convert(self.to_metres(rough), inverse=True)
+        return wrapped(rough + wrapped(miss)) if self.geographic else rough
 
     def _convert(self, points: Array, inverse: bool) -> Array:
         points = np.asarray(points, dtype=float).reshape(-1, 2)

@@ -1,6 +1,7 @@
 """Reads a scenario file, applies overrides, and turns what is wrong with it into one plain message."""
 
 import re
+import reprlib
 import tomllib
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
@@ -24,6 +25,8 @@ from data.traffic_reader import read_traffic, traffic_files
 from data.weather import Conditions, Weather
 
 FILE_NAME = "scenario.toml"
+_ODD_SPACE = re.compile(r"""(#.*|"(?:\\.|[^"\\\n])*"|'[^'\n]*')|[\xa0\u2000-\u200b\u202f\u3000\ufeff]""")
+"""One that was pasted from a page, unless it is in a comment or in text."""
 
 Overrides = Mapping[str, Any] | Iterable[str]
 
@@ -87,7 +90,14 @@ def checked_settings(
     with placed(f"{file}, timezone"):
         timezone = check_timezone(str(document.get("timezone", "UTC")))
     try:
-        return Settings.model_validate(document, context={"timezone": timezone, "stored": stored})
+        return Settings.model_validate(
+            document,
+            context={
+                "timezone": timezone,
+                "stored": stored,
+                "changed": {each.rpartition(".")[2] for each in changes},
+            },
+        )
     except ValidationError as error:
         # A misspelt key also leaves the right one missing, and the misspelling is the cause.
         fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
@@ -108,7 +118,7 @@ def parse_overrides(overrides: Overrides | None) -> dict[str, Any]:
             raise InputError(f'--set "{text}" is not KEY=VALUE. Write it like --set drone.cruise_w=50.')
         try:
             changes[name] = tomllib.loads(f"value = {value}")["value"]
-        except tomllib.TOMLDecodeError:
+        except (ValueError, RecursionError):
             bare_list = re.fullmatch(r"\[([^={}]*)\]", value)  # the shell has eaten the quotes
             changes[name] = [each.strip() for each in bare_list[1].split(",")] if bare_list else value or None
     return changes
@@ -173,8 +183,12 @@ def _parse(file: Path) -> dict[str, Any]:
     except UnicodeDecodeError:
         text = str(from_bytes(raw, cp_isolation=["utf_16", "cp1252"]).best() or "\0")
     try:
-        return tomllib.loads(re.sub(r"\r\n?", "\n", text))
-    except tomllib.TOMLDecodeError as error:
+        return tomllib.loads(_ODD_SPACE.sub(lambda found: found[1] or " ", re.sub(r"\r\n?", "\n", text)))
+    except (RecursionError, OverflowError, MemoryError):
+        raise InputError(
+            f"{file}: its brackets are nested too deeply. Write each line as key = value."
+        ) from None
+    except ValueError as error:
         if re.match("Cannot (declare|overwrite)", str(error)):
             raise InputError(
                 f"{file}: a table or key stands twice: {error}. Keep each [table] once, with each of its "
@@ -210,7 +224,7 @@ def _assign(document: dict[str, Any], dotted: str, value: Any) -> None:
 
 def _explain(fault: ErrorDetails) -> str:
     dotted = ".".join(part for part in fault["loc"] if isinstance(part, str))
-    context = fault.get("ctx", {})
+    context, shown = fault.get("ctx", {}), reprlib.repr(fault["input"])
     match fault["type"]:
         case "extra_forbidden":
             return f"this key is unknown. {_nearest_key(dotted)}"
@@ -227,11 +241,11 @@ def _explain(fault: ErrorDetails) -> str:
         case "tuple_type" if isinstance(fault["input"], dict):
             return f"there may be several of these. Start each with [[{dotted}]], in double brackets."
         case "model_type":
-            return f"{fault['input']!r} is not a table. Write [{dotted}], and its keys on the lines below."
+            return f"{shown} is not a table. Write [{dotted}], and its keys on the lines below."
         case "too_short" | "string_too_short":
             return "this is empty. Fill it in."
     wanted = fault["msg"].removeprefix("Input should be ").split(",")[0].replace("boolean", "true or false")
-    return f"{fault['input']!r} is not allowed. It must be {wanted}."
+    return f"{shown} is not allowed. It must be {wanted}."
 
 
 def _nearest_key(dotted: str) -> str:

@@ -43,10 +43,14 @@ def format_duration(duration: pd.Timedelta) -> str:
 
 
 def check_timezone(name: str) -> str:
-    """Return an IANA zone's name, or say which one was probably meant."""
+    """Return an IANA zone's name, from any letter case, or say which one was probably meant."""
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
+        if found := {each.lower(): each for each in available_timezones()}.get(
+            "_".join(name.lower().split())
+        ):
+            return found
         cure = suggestion(name, sorted(available_timezones()))
         raise InputError(f'"{name}" is not an IANA time zone such as "Europe/Rome". {cure}') from None
     return name
@@ -54,7 +58,7 @@ def check_timezone(name: str) -> str:
 
 def parse_time(value: str | date, timezone: str) -> pd.Timestamp:
     """Read an ISO 8601 time. One without an offset is on the local clock, and 24:00 ends its day."""
-    text = value.isoformat() if isinstance(value, date) else str(value).strip()
+    text = value.isoformat() if isinstance(value, date) else " ".join(str(value).split())
     padded = re.sub(r"(?<=[T ])(?=\d:)", "0", text, count=1)
     midnight, ends_day = re.subn(r"(?<=[T ])24:00", "00:00", padded)
     try:
@@ -63,6 +67,7 @@ def parse_time(value: str | date, timezone: str) -> pd.Timestamp:
         raise InputError(f'"{text}" is not a time. Write it like "2025-06-14 18:00".') from None
     if not 1970 <= moment.year <= 2200:
         raise InputError(f'"{text}" is out of range. Give a year between 1970 and 2200.')
+    timezone = check_timezone(timezone)
     if moment.tzinfo:
         return pd.Timestamp(moment).tz_convert(timezone)
     local = pd.Timestamp(moment).tz_localize(timezone, ambiguous="NaT", nonexistent="NaT")

@@ -64,7 +64,7 @@ def cut_into_days(traffic: Traffic, holidays: str | None) -> Days:
 
     offsets = np.arange(-count * slots, _AHEAD_DAYS * slots) * (DAY / slots).to_timedelta64()
     dates = pd.DatetimeIndex(origin.tz_localize(None) + _EVE + offsets).normalize()
-    weekend = weekend_of(holidays)
+    weekend = weekend_of(holidays, origin.date())
     known = [day for year in dates.year.unique() for day in holidays_in(holidays, year)] if holidays else []
     holiday = dates.isin(pd.DatetimeIndex(known))
     weekday = np.where(holiday, max(weekend), dates.day_of_week)

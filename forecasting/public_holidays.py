@@ -1,7 +1,7 @@
 """Public holidays by codes such as IT and AU-VIC."""
 
 import re
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 from typing import Any
 
@@ -25,9 +25,13 @@ def holidays_in(code: str, year: int) -> frozenset[date]:
 
 
 @cache
-def weekend_of(code: str | None) -> frozenset[int]:
-    """The weekdays that are off, from Monday as 0."""
-    return frozenset(_calendar(code, None).weekend if code else ()) or frozenset({5, 6})
+def weekend_of(code: str | None, day: date) -> frozenset[int]:
+    """The weekdays that are off at about that time, from Monday as 0. A state may have its own."""
+    week = [day + timedelta(days=each) for each in range(7)]
+    calendar: Any = code and _calendar(code, None)
+    return frozenset(each.weekday() for each in week if code and calendar.is_weekend(each)) or frozenset(
+        {5, 6}
+    )
 
 
 def _calendar(code: str, year: int | None) -> Any:

@@ -1,5 +1,6 @@
 """The manual's examples run, and its references agree with the code."""
 
+import ast
 import json
 import pkgutil
 import re
@@ -8,12 +9,17 @@ from pathlib import Path
 from typing import get_args
 
 import pytest
+import typer
 
 import uavplan
+from data.scenario_file import known_keys
 from data.settings import Settings
 from data.settings.base import SettingsTable
+from data.settings.sources import READING_KEYS
+from data.traffic_reader.options import setting
 from tests.commands import uavplan as command
 from tests.scenarios import daily_traffic
+from uavplan.cli.app import app
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -108,3 +114,35 @@ def test_every_link_leads_somewhere(path):
 def test_every_function_that_a_page_names_exists(path):
     for name in re.findall(r"`((?:data|planning|forecasting|flows)(?:\.\w+)+)`", path.read_text("utf-8")):
         assert pkgutil.resolve_name(name)
+
+
+def test_every_command_option_and_key_that_a_page_or_a_message_names_is_real():
+    commands = typer.main.get_command(app).commands
+    options = {name for each in commands.values() for option in each.params for name in option.opts}
+    keys = set(known_keys())
+    sources = [
+        file
+        for name in ("data", "flows", "forecasting", "planning", "uavplan")
+        for file in (ROOT / name).rglob("*.py")
+    ]
+    texts = [
+        node.value
+        for file in sources
+        for node in ast.walk(ast.parse(file.read_text("utf-8")))
+        if isinstance(node, ast.Constant) and isinstance(node.value, str)
+    ]
+    texts += [f"{setting(name)}" for name in READING_KEYS]
+    for file in (*PAGES, *(ROOT / "flows").rglob("*.html")):
+        # Without templates' code, and other programs' commands.
+        text = re.sub(r"\{[{%].*?[%}]\}|<style>.*?</style>", "", file.read_text("utf-8"), flags=re.S)
+        texts.append(re.sub(r".*\b(tests\.benchmarks|prefect server|dask scheduler|systemctl)\b.*", "", text))
+    text = "\n".join(texts)
+    tables = "|".join({key.partition(".")[0] for key in keys if "." in key})
+    named = set(re.findall(rf"(?<![\w./-])(?:{tables})\.[a-z_]+\b(?![.(])", text))
+    files = re.compile(r".*\.(csv|html|md|kml|py|npz|geojson|lock)")
+    assert {each for each in named - keys if not files.fullmatch(each)} == set()
+    assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]+", text)) - options == {"--help", "--version"}
+    assert set(re.findall(r"(?m)(?:`|: |^)uavplan ([a-z]+)(?=`| --| [A-Z])", text)) <= set(commands)
+    assert set(re.findall(r"(?m)^\| `([a-z]+)[ `]", page("output").partition("## The output")[0])) <= set(
+        commands
+    )

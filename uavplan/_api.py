@@ -38,6 +38,8 @@ def read_traffic(
     value_column: str | None = None,
     sheet: str | None = None,
     date_order: str | None = None,
+    decimal: str | None = None,
+    stamps: str | None = None,
 ) -> Traffic:
     """Read a file, a folder of files or a DataFrame, as `uavplan read` does."""
     return traffic_reader.read_traffic(
@@ -48,6 +50,8 @@ def read_traffic(
         value_column=value_column,
         sheet=sheet,
         date_order=date_order,
+        decimal=decimal,
+        stamps=stamps,
     )
 
 

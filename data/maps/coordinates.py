@@ -45,6 +45,16 @@ def could_be_degrees(corners: Array) -> bool:
     return bool((abs(corners) <= 180).all())
 
 
+def in_one_piece(layer: Layer) -> Layer:
+    """A map across 180° goes on counting its longitudes past that."""
+    lons = shapely.get_coordinates(layer.shapes)[:, 0]
+    if not len(lons) or np.ptp(lons) <= 180 or np.ptp(lons % 360) >= np.ptp(lons):
+        return layer
+    return replace(
+        layer, shapes=shapely.transform(layer.shapes, lambda points: points + (points < 0) * [360, 0])
+    )
+
+
 def rough_metres(shapes: Shapes, origin: Array, local: bool) -> Shapes:
     """Shapes in about metres, with straight edges kept straight, so that shared borders stay shared."""
     scale = METRES_PER_DEGREE * np.array([np.cos(np.radians(origin[1])), 1])

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from data.arrays import Mask
-from data.errors import Notice
+from data.errors import InputError, Notice
 from data.table_reader.cells import clean_name, words
 
 Shapes = NDArray[np.object_]
 LON_LAT = "OGC:CRS84"
+_MOST_FLAWS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,14 @@ class Layer:
     """What that table's row of units says of each field."""
     unread: tuple[str, ...] = ()
     """The names of the file's other layers."""
+    flaws: dict[str, str] = field(default_factory=dict)
+    """Why a feature has no shape, by its label. Whoever uses the layer refuses or excuses each."""
+
+    def refuse_flaws(self) -> None:
+        if self.flaws:
+            found = [f"{label}: {self.flaws[label]}." for label in self.labels if label in self.flaws]
+            rest = f" And {len(found) - _MOST_FLAWS} more." if len(found) > _MOST_FLAWS else ""
+            raise InputError(f"{self.place}, " + "\n".join(found[:_MOST_FLAWS]) + rest)
 
     def where(self, kept: Mask) -> "Layer":
         rows = np.flatnonzero(kept).tolist()

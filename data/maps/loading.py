@@ -35,7 +35,7 @@ def load_area(
     venues = [event.region for event in settings.events]
     drawn = read_regions(resolve(keys.regions), keys, venues, tuple if keys.sites else traffic_names)
     centre = shapely.union_all(drawn.shapes).centroid
-    projection = Projection(None if is_local(keys.crs) else (centre.x, centre.y))
+    projection = Projection(None if is_local(keys.crs) else (centre.x - 360 * (centre.x > 180), centre.y))
     regions = tuple(
         Region(name, shape, environment or keys.environment, pattern or None, float(priority or 0))
         for shape, name, environment, pattern, priority in zip(

@@ -1,11 +1,15 @@
 """Decides which field of a map or site list holds the names."""
 
 from collections.abc import Callable, Collection
+from dataclasses import replace
+from functools import reduce
+from itertools import permutations
 
 from data.errors import InputError, listed, suggestion
 from data.maps.field_values import angle_deg
 from data.maps.layer import Layer
 from data.maps.site_headers import AZIMUTH, CAPACITY
+from data.spellings import label_parts
 from data.table_reader.cells import loose_name, words
 from data.traffic_reader import vocabulary
 
@@ -19,6 +23,7 @@ _NAME_WORDS = {"name", "nom", "nome", "nombre", "naam", "namn", "navn", "nazwa",
 def name_field(layer: Layer, wanted: str | None, setting: str, known: KnownNames) -> tuple[Layer, str]:
     """The field, and the layer with a notice if it had to be chosen."""
     if wanted:
+        layer = with_joined(layer, wanted)
         if found := layer.find(wanted):
             return layer, found
         cure = suggestion(wanted, layer.fields) if layer.fields else "Add it."
@@ -36,6 +41,7 @@ def name_field(layer: Layer, wanted: str | None, setting: str, known: KnownNames
             (f"{each} ({layer.fields[each][0][:20]})" for each in _distinct(layer, fields) or fields), 12
         )
         raise InputError(f'{layer.place}: no field is called "name". Set {setting} to one of {examples}.')
+    layer = with_joined(layer, chosen)
     text = (
         f'names come from "{chosen}", such as {listed(layer.fields[chosen], 2)}. {setting} picks another '
         "field."
@@ -45,7 +51,7 @@ def name_field(layer: Layer, wanted: str | None, setting: str, known: KnownNames
 
 def matching_field(layer: Layer, names: Collection[str]) -> str | None:
     """The field that has most of these names, if any has one."""
-    wanted = {loose_name(name) for name in names}
+    wanted = {loose_name(each) for name in names for each in (name, *label_parts(name).values())}
 
     def merit(field: str) -> tuple[int, int, int, bool]:
         values = set(layer.fields[field]) - {""}
@@ -57,7 +63,21 @@ def matching_field(layer: Layer, names: Collection[str]) -> str | None:
         )
 
     best = max(_not_quantities(layer), key=merit, default=None) if wanted else None
+    if best is not None and not merit(best)[0]:  # a cell may be known only by its mast and its number on it
+        places = [each for each in layer.fields if words(each) and vocabulary.names_place(each)][:6]
+        pairs = [f"{one}+{other}" for one, other in permutations(places, 2)]
+        layer = reduce(with_joined, pairs, layer)
+        best = max(pairs, key=merit, default=None)
     return best if best is not None and merit(best)[0] else None
+
+
+def with_joined(layer: Layer, wanted: str) -> Layer:
+    """With the field that "Mast+Cell" stands for, if it names others so."""
+    parts = [layer.find(each.strip()) for each in wanted.split("+")]
+    if layer.find(wanted) or not all(parts):
+        return layer
+    rows = zip(*(layer.fields[each] for each in parts if each), strict=True)
+    return replace(layer, fields=layer.fields | {wanted: ["-".join(row) if all(row) else "" for row in rows]})
 
 
 def _not_quantities(layer: Layer) -> list[str]:

@@ -20,6 +20,7 @@ from data.maps.sites import open_sites
 def load_parking(path: Path, crs: str | None, around: Surroundings) -> tuple[tuple[Depot, ...], list[Notice]]:
     """The places in metres, each with a name of its own."""
     layer = open_sites(path)
+    layer.refuse_flaws()
     placed = ~shapely.is_missing(layer.shapes)
     if not placed.any():
         raise InputError(

@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from data.errors import InputError, listed
 from data.maps.layer import Layer
 
-_MOST_MENDED_SHARE = 1e-3
+_MOST_MENDED_SHARE = 0.1
 
 
 def polygonal(shape: BaseGeometry | None) -> BaseGeometry | None:
@@ -39,13 +39,16 @@ def only_polygons(layer: Layer) -> Layer:
 
 
 def sound_polygons(layer: Layer, names: list[str]) -> Layer:
-    """A slip of the pen that changes no area is mended. Any other invalid polygon is refused."""
+    """Parts that overlap, stray holes and small loops are mended. An outline that is a large 8 is refused."""
     shapes = layer.shapes.copy()
     invalid = np.flatnonzero(~shapely.is_valid(shapes)).tolist()
     for row in invalid:
         drawn = shapes[row]
-        mended = shapely.make_valid(drawn, method="structure", keep_collapsed=False)
-        if not mended.area or abs(mended.area - drawn.area) > _MOST_MENDED_SHARE * mended.area:
+        mended = _mended(drawn)
+        # Where a ring crosses itself, the part that runs backward counts against the area that it encloses.
+        rings = shapely.polygons(shapely.get_rings(shapely.get_parts(drawn)))
+        doubt = sum(abs(_mended(each).area - each.area) for each in rings)
+        if not mended.area or doubt > _MOST_MENDED_SHARE * mended.area:
             reason = re.sub(r"\[(\S+) (\S+)\]", r" near \1, \2", shapely.is_valid_reason(drawn)).lower()
             raise InputError(
                 f'{layer.place}: "{names[row]}" is not a valid polygon ({reason}). Draw it again, so that '
@@ -54,5 +57,9 @@ def sound_polygons(layer: Layer, names: list[str]) -> Layer:
         shapes[row] = mended
     if not invalid:
         return layer
-    text = f"tiny faults in the outline of {listed(names[row] for row in invalid)} were mended."
+    text = f"faults in the outline of {listed(names[row] for row in invalid)} were mended."
     return replace(layer, shapes=shapes).noting("mended-polygons", text)
+
+
+def _mended(shape: BaseGeometry) -> BaseGeometry:
+    return shapely.make_valid(shape, method="structure", keep_collapsed=False)

@@ -8,7 +8,7 @@ from typing import get_args
 
 from data.errors import InputError, listed, suggestion
 from data.limits import MOST_REGIONS
-from data.maps.coordinates import check_width, in_scenario_coordinates, is_local
+from data.maps.coordinates import check_width, in_one_piece, in_scenario_coordinates, is_local
 from data.maps.field_values import as_field, priorities
 from data.maps.layer import Layer
 from data.maps.naming import KnownNames, name_field
@@ -36,7 +36,8 @@ def read_regions(path: Path, keys: AreaSettings, venues: Collection[str], known:
     layer, field = name_field(open_regions(path, keys.layer), keys.name_field, "area.name_field", known)
     names = layer.fields[field]
     _check_names(layer, names)
-    layer = sound_polygons(in_scenario_coordinates(layer, keys.crs), names)
+    layer = in_scenario_coordinates(layer, keys.crs)
+    layer = sound_polygons(layer if is_local(keys.crs) else in_one_piece(layer), names)
     check_width(layer, is_local(keys.crs))
     for venue in venues:
         if venue not in names:

@@ -63,6 +63,23 @@ def with_our_columns(layer: Layer, name: str) -> Layer:
     return replace(layer, fields=fields)
 
 
+def is_mast_field(field: str) -> bool:
+    return bool(_MAST.fullmatch("".join(words(field))))
+
+
+def capacity_flaws(layer: Layer) -> dict[str, str]:
+    """The cells of our own capacity column that are no number of users, by their row's label."""
+    if not (field := _own_capacity_field(layer)) or _other_capacity_unit(layer, field):
+        return {}
+    return {
+        label: f'"{cell[:40]}" in {field} is not a number of users; give one, or empty the cell'
+        for label, cell in zip(layer.labels, layer.fields[field], strict=True)
+        if re.search(r"\d", cell)
+        and is_given(cell)
+        and not re.fullmatch(r"['+]?[\d.,'’\s]+([eE][-+]?\d+)?", cell)
+    }
+
+
 def _one_each(
     layer: Layer, name: str, field: str, values: list[str], default: str
 ) -> tuple[Layer, list[str]]:
@@ -101,7 +118,7 @@ def _other_capacity_unit(layer: Layer, field: str) -> str | None:
 def _mast_field(layer: Layer, name: str) -> tuple[Layer, str | None]:
     if field := layer.find("mast"):
         return layer, field
-    fields = [each for each in layer.fields if each != name and _MAST.fullmatch("".join(words(each)))]
+    fields = [each for each in layer.fields if each != name and is_mast_field(each)]
     field = next((each for each in fields if len(set(layer.fields[each])) < len(layer.shapes)), None)
     return layer.noting("mast-field", f'masts come from "{field}".') if field else layer, field
 

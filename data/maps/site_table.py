@@ -1,7 +1,6 @@
 """Finds the positions in a table of sites, as portals and planning tools export it."""
 
 import re
-import unicodedata
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import shapely
 
 from data.arrays import Array
 from data.errors import InputError, listed
+from data.maps.angles import degrees
 from data.maps.layer import LON_LAT, Layer
 from data.table_reader.cells import MISSING, cell_name, folded, words
 from data.table_reader.files import contents
@@ -27,11 +27,6 @@ _FORMS = (
     r"(?:site|cell|gps|geo|pos|coord|基站|小区)?{}(?:coord|deg|wgs|dd)?(?: \d+)?",
 )
 _TOTALS = ("total", "grand total", "sum", "summe")
-_NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
-_ANGLE = re.compile(
-    rf"([NSEW])? ?({_NUMBER}(?:E[-+]?\d+)?)"
-    rf"(?:[°º:D ] ?(?:({_NUMBER})(?:['’′:M ] ?(?:({_NUMBER}) ?[\"”″′']*)?)?)?)? ?([NSEW])?"
-)
 _PAIR = re.compile(r"(POINT)? ?[(\[]? ?(-?\d+\.\d+)(?: ?[,;] ?| )(-?\d+\.\d+) ?[)\]]?", re.I)
 
 
@@ -54,10 +49,21 @@ def table_layer(path: Path) -> Layer:
     table, columns = placed[0]
     table = table.rows_where(np.array(columns[0].cells.to_pylist(), dtype=object) != columns[0].name)
     columns = _position_columns(table) or columns
-    degrees = len(columns) == 1 or _pair(table, _LON, _LAT) is not None
-    points = _one_column(table, columns[0]) if len(columns) == 1 else _two_columns(table, columns, degrees)
+    in_degrees = len(columns) == 1 or _pair(table, _LON, _LAT) is not None
+    flaws: dict[int, str] = {}
+    if len(columns) == 1:
+        points = _one_column(table, columns[0], flaws)
+    elif in_degrees:
+        points = np.column_stack([_angles(columns[0], "EW", flaws), _angles(columns[1], "NS", flaws)])
+    else:
+        points = _metres(table, columns)
     if _ends_in_total(table, points):
         points[-1] = np.nan
+    # Where most are out of range, the columns are swapped or in metres, which a later check names.
+    if in_degrees and (beyond := (abs(points) > (180, 90)).any(axis=1)).mean() < 0.5:
+        for row in np.flatnonzero(beyond).tolist():
+            flaws[row] = "{:.10g}, {:.10g} is not a longitude and latitude".format(*points[row])
+        points[beyond] = np.nan
     shapes = np.where(np.isnan(points).any(axis=1), np.array(None), shapely.points(np.nan_to_num(points)))
     fields: dict[str, list[str]] = {}
     units: dict[str, str] = {}
@@ -72,7 +78,9 @@ def table_layer(path: Path) -> Layer:
     labels = [f"{table.row_word} {line}" for line in table.lines.tolist()]
     numbers = tuple(cell for column in columns for cell in column.sample)
     layer = Layer(table.place, shapes, fields, labels, None, table.notices, table.separator, numbers, units)
-    return replace(layer, crs=LON_LAT) if degrees else layer
+    return replace(
+        layer, crs=LON_LAT if in_degrees else None, flaws={labels[row]: text for row, text in flaws.items()}
+    )
 
 
 def _ends_in_total(table: Table, points: Array) -> bool:
@@ -117,35 +125,24 @@ def _pair(table: Table, east: str, north: str) -> tuple[Column, Column] | None:
     return None
 
 
-def _two_columns(table: Table, columns: tuple[Column, ...], degrees: bool) -> Array:
-    if degrees:
-        return np.column_stack([_angles(table, column) for column in columns])
+def _metres(table: Table, columns: tuple[Column, ...]) -> Array:
     neighbours = [cell for column in columns for cell in column.sample]
     style = NumberStyle(table.separator, "Write metres without thousands separators.", neighbours=neighbours)
     numbers = [parse_numbers(column.cells, style, table.at) for column in columns]
     return np.column_stack([np.where(np.isinf(each.values), np.nan, each.values) for each in numbers])
 
 
-def _angles(table: Table, column: Column) -> list[float]:
-    """Degrees from 9.19, "9,19", "9.19 E" or 9°11'24"E. No angle has thousands, so a comma is no puzzle."""
+def _angles(column: Column, letters: str, flaws: dict[int, str]) -> list[float]:
     angles = []
     for row, cell in enumerate(column.cells.to_pylist()):
-        text = unicodedata.normalize("NFKC", cell.replace("º", "°")).upper().replace("−", "-").lstrip("'")
-        parts = _ANGLE.fullmatch(text)
-        if parts is None and re.search(r"\d", text) and text.lower() not in MISSING:
-            raise InputError(f'{table.at(row)}: "{cell}" is not a {column.name}. Write degrees like 45.4642.')
-        if parts is None:
-            angles.append(np.nan)
-            continue
-        whole, minutes, seconds = (
-            abs(float((each or "0").replace(",", "."))) for each in parts.groups()[1:4]
-        )
-        negative = parts[2].startswith("-") or (parts[1] or parts[5]) in ("S", "W")
-        angles.append((whole + minutes / 60 + seconds / 3600) * (-1 if negative else 1))
+        angle = degrees(cell, letters)
+        if angle is None and re.search(r"\d", cell) and cell.lower() not in MISSING:
+            flaws[row] = f'"{cell[:40]}" is not a {column.name}; write degrees like 45.4642'
+        angles.append(np.nan if angle is None else angle)
     return angles
 
 
-def _one_column(table: Table, column: Column) -> Array:
+def _one_column(table: Table, column: Column, flaws: dict[int, str]) -> Array:
     """Portals write "(latitude, longitude)", and GIS programs "POINT (longitude latitude)"."""
     lon_first = re.search(rf"\b{_LON}\b.*\b{_LAT}\b", " ".join(words(column.name)))
     points = np.full((len(table.lines), 2), np.nan)
@@ -153,5 +150,5 @@ def _one_column(table: Table, column: Column) -> Array:
         if pair := _PAIR.fullmatch(cell):
             points[row] = (pair[2], pair[3]) if pair[1] or lon_first else (pair[3], pair[2])
         elif re.search(r"\d", cell):
-            raise InputError(f'{table.at(row)}: "{cell}" is not a position. Write it like 45.4642, 9.1900.')
+            flaws[row] = f'"{cell[:40]}" is not a position; write it like 45.4642, 9.1900'
     return points

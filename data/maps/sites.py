@@ -1,11 +1,12 @@
 """Reads the ground sites, and finds the region that holds each."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from data.area import Region
@@ -13,13 +14,15 @@ from data.arrays import Array
 from data.errors import InputError, listed
 from data.limits import MOST_NAMES
 from data.maps.layer import Layer
-from data.maps.naming import KnownNames, name_field
+from data.maps.naming import KnownNames, name_field, with_joined
 from data.maps.opening import open_points
-from data.maps.site_columns import with_our_columns
+from data.maps.site_columns import capacity_flaws, is_mast_field, with_our_columns
+from data.spellings import spellings
 from data.traffic_reader import vocabulary
 
 # A site on a border belongs to the first region, however either was rounded; one in a crack, to a neighbour.
 _ON_BORDER_M, _IN_CRACK_M = 0.05, 1.0
+_MOST_TOLD = 10
 
 
 def open_sites(path: Path) -> Layer:
@@ -36,15 +39,29 @@ def open_sites(path: Path) -> Layer:
 
 
 def named_sites(layer: Layer, column: str | None, known: KnownNames) -> Layer:
-    """Each site that has a position, once, with the fields that `with_our_columns` gives."""
+    """Each site that has a position, once, with the fields that `with_our_columns` gives.
+
+    A flawed row is left out if it has no traffic. The others' flaws are all refused in one error.
+    """
     placed = ~shapely.is_missing(layer.shapes)
     if not placed.any():
+        layer.refuse_flaws()
         raise InputError(f"{layer.place}: no site has a position. Fill in their longitude and latitude.")
     chosen, field = name_field(layer.where(placed), column, "area.site_column", known)
-    lost = [name for name, has in zip(layer.fields[field], placed, strict=True) if name and not has]
+    layer = with_joined(layer, field)
+    flaws = layer.flaws | capacity_flaws(chosen)
+    rows = zip(layer.fields[field], layer.labels, placed, strict=True)
+    lost = [name for name, label, has in rows if name and not has and label not in flaws]
     if lost := [name for name in lost if not vocabulary.is_footer(name) and name not in chosen.fields[field]]:
         chosen = chosen.noting("sites-without-position", f"left out for having no position: {listed(lost)}.")
-    return _once_each(_without_rival_azimuths(with_our_columns(chosen, field)))
+    chosen = _without_rival_azimuths(with_our_columns(_without(chosen, flaws), field))
+    flaws |= _name_flaws(chosen)
+    if flaws:
+        _refuse_with_traffic(replace(layer, flaws=flaws), field, known())
+        told = "; ".join(f"{label}: {flaws[label].partition(';')[0]}" for label in list(flaws)[:_MOST_TOLD])
+        text = f"{len(flaws)} row(s) with flaws and no traffic are left out ({told})."
+        chosen = _without(chosen, flaws).noting("flawed-sites", text)
+    return _once_each(chosen)
 
 
 def homes(points: Array, regions: Sequence[Region]) -> list[str | None]:
@@ -75,21 +92,36 @@ def _without_rival_azimuths(layer: Layer) -> Layer:
     )
 
 
-def _once_each(layer: Layer) -> Layer:
-    rows = list(zip(*layer.fields.values(), shapely.get_coordinates(layer.shapes).tolist(), strict=True))
-    first: dict[str, int] = {}
-    for number, (name, *_) in enumerate(rows):
-        if not name:
-            raise InputError(f"{layer.place}, {layer.labels[number]}: this site has no name. Give it one.")
-        if rows[first.setdefault(name, number)] != rows[number]:
-            raise InputError(
-                f"{layer.place}, {layer.labels[first[name]]} and {layer.labels[number]}: two different "
-                f'sites are called "{name}". Rename or delete one, or pick another column with '
-                "area.site_column."
-            )
-    if len(first) == len(rows):
-        return layer
-    kept = np.isin(np.arange(len(rows)), list(first.values()))
-    return layer.where(kept).noting(
-        "repeated-sites", f"{len(rows) - len(first)} repeated site(s) count once."
+def _without(layer: Layer, labels: Collection[str]) -> Layer:
+    return layer.where(np.array([each not in labels for each in layer.labels], dtype=bool))
+
+
+def _name_flaws(layer: Layer) -> dict[str, str]:
+    rows = zip(
+        *layer.fields.values(), map(tuple, shapely.get_coordinates(layer.shapes).tolist()), strict=True
     )
+    by_name: dict[str, dict[str, tuple]] = defaultdict(dict)
+    for label, row in zip(layer.labels, rows, strict=True):
+        by_name[row[0]][label] = row
+    flaws = dict.fromkeys(by_name.pop("", ()), "this site has no name; give it one")
+    for name, own in by_name.items():
+        if len(set(own.values())) > 1:
+            cure = "rename or delete one, or pick another column with area.site_column"
+            flaws |= dict.fromkeys(own, f'two different sites are called "{name}"; {cure}')
+    return flaws
+
+
+def _refuse_with_traffic(layer: Layer, field: str, names: Collection[str]) -> None:
+    """A row has traffic under its own name or its mast's. Where the traffic is not by site, all count."""
+    columns = [layer.fields[field], *(layer.fields[each] for each in layer.fields if is_mast_field(each))]
+    counted = set(spellings(list(names), {name for column in columns for name in column}).values())
+    rows = zip(layer.labels, *columns, strict=True)
+    busy = {label for label, *own in rows if not counted or counted.intersection(own)}
+    replace(layer, flaws={label: text for label, text in layer.flaws.items() if label in busy}).refuse_flaws()
+
+
+def _once_each(layer: Layer) -> Layer:
+    first = ~pd.Index(layer.fields["name"]).duplicated()
+    if first.all():
+        return layer
+    return layer.where(first).noting("repeated-sites", f"{(~first).sum()} repeated site(s) count once.")

@@ -1,13 +1,13 @@
 """Finds the region that each name in the traffic belongs to."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from data.area import Area
 from data.errors import InputError, Notice, listed, suggestion
 from data.scenario import Scenario
-from data.table_reader.cells import loose_name
+from data.spellings import spellings
 
 
 @dataclass(frozen=True)
@@ -49,21 +49,6 @@ def match_names(
             Notice("sites-without-traffic", f"{len(idle)} site(s) have no traffic: {listed(idle)}.")
         )
     return sources, notices
-
-
-def spellings(names: Sequence[str], known: Collection[str]) -> dict[str, str]:
-    """Each name's spelling among the `known`. A spreadsheet turns "007" into 7, which is undone if safe."""
-    found = {name: name for name in names if name in known}
-    if len(found) == len(names):
-        return found
-    free = defaultdict(list)
-    for name in known:
-        if name not in found:
-            free[loose_name(name)].append(name)
-    rest = {name: loose_name(name) for name in names if name not in found}
-    claims = Counter(rest.values())
-    found |= {name: free[loose][0] for name, loose in rest.items() if len(free[loose]) == claims[loose] == 1}
-    return {name: found[name] for name in names if name in found}
 
 
 def _sources(area: Area, names: Sequence[str]) -> dict[str, Source]:

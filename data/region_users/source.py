@@ -5,6 +5,7 @@ import pandas as pd
 from data.errors import InputError
 from data.scenario import Scenario
 from data.table_i import table_i_traffic
+from data.table_reader.units import SYMBOLS
 from data.times import format_duration
 from data.traffic import Traffic
 from data.traffic_reader import read_traffic
@@ -35,7 +36,14 @@ def users_per_number(scenario: Scenario, step: pd.Timedelta) -> float:
 
 
 def check_unit_suits(scenario: Scenario, traffic: Traffic, place: str) -> None:
-    """A volume means nothing without the length of its slot."""
+    """A volume means nothing without the length of its slot, and units in the cells settle the unit."""
+    for unit, symbol in SYMBOLS.items():
+        if unit != scenario.settings.traffic.unit and any(
+            each.code == f"cells-in-{unit}" for each in traffic.notices
+        ):
+            raise InputError(
+                f'{place}: the units in it were converted to {symbol}. Set traffic.unit to "{unit}".'
+            )
     mixed = [each.message for each in traffic.notices if each.code == "mixed-steps"]
     if mixed and scenario.settings.traffic.unit in _VOLUMES:
         raise InputError(f"{place}: {mixed[0]}")

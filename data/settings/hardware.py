@@ -4,7 +4,18 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from data.settings.base import AnyCase, Count, Name, NonNegative, Number, Positive, SettingsTable, key
+from data.settings.base import (
+    AnyCase,
+    Count,
+    Minutes,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    SettingsTable,
+    key,
+    sane,
+)
 from data.settings.presets import PRESETS
 
 # Beyond this many bits a second in each hertz, the power that Shannon's formula asks for is absurd.
@@ -12,7 +23,7 @@ _MOST_BITS_PER_HZ = 30
 
 
 class Radio(SettingsTable):
-    carrier_mhz: Positive = key("Carrier frequency.")
+    carrier_mhz: Annotated[Positive, sane(1e-100, 1e100)] = key("Carrier frequency.")
     user_rate_kbps: Positive = key("The rate that one active user gets.")
     user_bandwidth_khz: Positive = key("The bandwidth that one active user gets.")
     noise_dbm_hz: Annotated[Number, Field(ge=-220, le=-50)] = key("Noise density at the receiver.")
@@ -38,7 +49,7 @@ class Drone(SettingsTable):
     preset: Annotated[Literal["quad-9kg", "quad-14kg", "lifter-95kg"], AnyCase] | None = key(
         "quad-9kg, quad-14kg or lifter-95kg: estimates for the keys left out.", None
     )
-    battery_wh: Positive = key("Energy of one full battery.")
+    battery_wh: Annotated[Positive, sane(0, 1e100)] = key("Energy of one full battery.")
     hover_w: Positive = key("Everything drawn on station except the transmitter, rotors included.")
     cruise_w: NonNegative = key("Power in level flight.")
     climb_w: NonNegative = key("Power while climbing.")
@@ -52,8 +63,8 @@ class Drone(SettingsTable):
     min_altitude_m: NonNegative = key("The lowest height above the ground, away from depots.", 0.0)
     max_altitude_m: Positive | None = key("The ceiling, above the ground.", None)
     reserve: Annotated[NonNegative, Field(lt=1)] | None = key("The share of a battery left on landing.", None)
-    turnaround_min: NonNegative = key("From a drone's landing to its next launch.", 0.0)
-    charge_min: NonNegative = key("From a battery's landing until it is full again.", 0.0)
+    turnaround_min: Minutes = key("From a drone's landing to its next launch.", 0.0)
+    charge_min: Minutes = key("From a battery's landing until it is full again.", 0.0)
     clearance_m: NonNegative = key("The distance kept from buildings, sideways and above.", 15.0)
     max_wind_mps: NonNegative = key("The most wind, or gust, that it flies in.", 10.0)
     battery_health: Annotated[Positive, Field(le=1)] = key(
@@ -88,7 +99,9 @@ class Fleet(SettingsTable):
     max_stations: Count | None = key("The most stations held at once.", None)
     drones: Count | None = key("Drones owned.", None)
     batteries: Count | None = key("Batteries owned.", None)
-    separation_m: NonNegative = key("The least distance between two drones, away from depots.", 0.0)
+    separation_m: Annotated[NonNegative, sane(0, 1e100)] = key(
+        "The least distance between two drones, away from depots.", 0.0
+    )
     timing_s: Annotated[NonNegative, Field(le=600)] = key("How early or late any sortie may run.", 20.0)
     max_airborne: Count | None = key("Battery drones in the air at once: mostly one for each pilot.", None)
     lost: Annotated[tuple[Name, ...], BeforeValidator(_names)] = key(
@@ -97,9 +110,9 @@ class Fleet(SettingsTable):
 
 
 class Tethered(SettingsTable):
-    count: Count = key("Trucks, each with one drone on a tether.")
+    count: Annotated[Count, sane(0, 10_000)] = key("Trucks, each with one drone on a tether.")
     tether_m: Positive = key("The length of a tether.")
-    setup_min: NonNegative = key("How long a truck is out of service when it moves.", 60.0)
+    setup_min: Minutes = key("How long a truck is out of service when it moves.", 60.0)
     parking: Name | None = key(
         "The places where a truck may stand, as a site list; else any open ground.", None
     )
@@ -114,8 +127,8 @@ class DepotSettings(SettingsTable):
     name: Name = key("What the crew calls it.")
     lon: Number | None = key("Longitude in degrees.", None)
     lat: Number | None = key("Latitude in degrees.", None)
-    x_m: Number | None = key("Metres east, on a local map.", None)
-    y_m: Number | None = key("Metres north, on a local map.", None)
+    x_m: Annotated[Number, sane(0, 1e100)] | None = key("Metres east, on a local map.", None)
+    y_m: Annotated[Number, sane(0, 1e100)] | None = key("Metres north, on a local map.", None)
     chargers: Count | None = key("Batteries that it charges at once.", None)
 
     @model_validator(mode="after")

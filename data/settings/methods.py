@@ -9,8 +9,8 @@ from data.settings.base import (
     AnyCase,
     Count,
     Duration,
+    Minutes,
     Name,
-    NonNegative,
     Number,
     Positive,
     SettingsTable,
@@ -56,7 +56,7 @@ class PlanSettings(SettingsTable):
     max_trip_share: Annotated[Positive, Field(le=0.9)] = key(
         "By sites, the most of a usable charge that a station's round trip may take.", 0.7
     )
-    lead_min: NonNegative = key("When planning from now, nothing launches sooner than this.", 15.0)
+    lead_min: Minutes = key("When planning from now, nothing launches sooner than this.", 15.0)
 
     @model_validator(mode="after")
     def _sensible_times(self) -> Self:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from data.settings.base import AnyCase, Count, Name, NonNegative, Positive, SettingsTable, key
+from data.settings.base import AnyCase, Count, Name, NonNegative, Positive, SettingsTable, Whole, key
 
 Unit = Literal["users", "kbps", "mbps", "gbps", "kb", "mb", "gb"]
 Environment = Literal["suburban", "urban", "dense-urban", "high-rise"]
@@ -12,7 +12,7 @@ Names = Annotated[
     tuple[Name, ...], BeforeValidator(lambda value: [value] if isinstance(value, str | int) else value)
 ]
 
-READING_KEYS = ("time_column", "region_column", "value_column", "sheet", "date_order", "decimal")
+READING_KEYS = ("time_column", "region_column", "value_column", "sheet", "date_order", "decimal", "stamps")
 
 
 class TrafficSettings(SettingsTable):
@@ -23,7 +23,7 @@ class TrafficSettings(SettingsTable):
     )
     scale: Positive = key("A factor that turns the file's numbers into that unit.", 1.0)
     noise: Annotated[NonNegative, Field(le=2)] = key("Deviation of the noise on Table I; 0 for none.", 0.1)
-    seed: Count = key("Seed of that noise.", 0)
+    seed: Whole = key("Seed of that noise.", 0)
     weeks: Annotated[Count, Field(ge=1, le=104)] = key("Weeks of Table I traffic.", 4)
     time_column: Name | None = key("The column of times, where it cannot be told.", None)
     region_column: Name | None = key("The column of region or site names, where it cannot be told.", None)
@@ -31,6 +31,9 @@ class TrafficSettings(SettingsTable):
     sheet: Name | None = key("The sheet of a workbook.", None)
     date_order: Name | None = key("How to read a date such as 04/03/2025: dmy, mdy or ymd.", None)
     decimal: Name | None = key("How to read a number such as 1.234: its decimal mark, point or comma.", None)
+    stamps: Annotated[Literal["start", "end"], AnyCase] | None = key(
+        "Whether a time is the start or the end of its slot; the start, unless the file says.", None
+    )
     leave_out: Names = key("Sites or regions in the file whose traffic is not to be used.", ())
 
     @property

@@ -8,6 +8,7 @@ import shapely
 
 from data.area import Projection, Region
 from data.arrays import Array, Mask
+from data.maps.coordinates import in_one_piece
 from data.maps.layer import Layer, Shapes, numbered
 from data.maps.sites import homes
 from data.starter.grouping import depot_points, grouped_regions
@@ -24,9 +25,11 @@ def regions_round(sites: Layer, local: bool) -> Layer:
     points = projection.to_metres(given)
     near = np.hypot(*(points - projection.to_metres(_middle(given))).T) < _STRAY_M
     metres = grouped_regions(points[near], sites.where(near).fields["mast"])
-    shapes = shapely.set_precision(shapely.transform(metres, projection.from_metres), 1e-2 if local else 1e-7)
+    names = [f"region-{number:0{len(str(len(metres)))}}" for number in range(1, len(metres) + 1)]
+    drawn = _layer(shapely.transform(metres, projection.from_metres), names)
     return _layer(
-        shapes, [f"region-{number:0{len(str(len(shapes)))}}" for number in range(1, len(shapes) + 1)]
+        shapely.set_precision((drawn if local else in_one_piece(drawn)).shapes, 1e-2 if local else 1e-7),
+        names,
     )
 
 

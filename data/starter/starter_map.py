@@ -1,22 +1,23 @@
 """Works out the map's part of a starter scenario from whatever the user has."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 import shapely
 
+from data.area import wrapped
 from data.errors import InputError, listed
-from data.maps.coordinates import LOCAL, could_be_degrees, in_scenario_coordinates
+from data.maps.coordinates import LOCAL, could_be_degrees, in_one_piece, in_scenario_coordinates
 from data.maps.geojson import geojson_text
 from data.maps.layer import Layer
-from data.maps.naming import matching_field, name_field
+from data.maps.naming import matching_field, name_field, with_joined
 from data.maps.opening import map_file
 from data.maps.regions import open_regions, read_regions
 from data.maps.sites import named_sites, open_sites
-from data.region_users.matching import spellings
 from data.settings.sources import AreaSettings
+from data.spellings import spellings
 from data.starter.drawing import depots_for, regions_holding, regions_round, squares
 from data.starter.folder import Folder
 
@@ -78,8 +79,9 @@ def draft_map(
             "made-up squares, as no map was given; the plan means little until you replace them"
         )
     if "regions" in draft.guesses:
+        plain = drawn if draft.local else replace(drawn, shapes=shapely.transform(drawn.shapes, wrapped))
         name = f"{folder.free_stem('regions', '.geojson')}.geojson"
-        draft.keys["regions"] = folder.write(name, geojson_text(drawn).encode()).name
+        draft.keys["regions"] = folder.write(name, geojson_text(plain).encode()).name
         for key in ("name_field", "layer"):
             draft.keys.pop(key, None)
             draft.guesses.pop(key, None)
@@ -95,8 +97,9 @@ def _read(
     _settle_crs(draft, own, listing)
     if listing:
         _settle_names(draft, "site_column", listing, names)
-        listing = named_sites(listing, draft.keys.get("site_column"), tuple)
+        listing = named_sites(listing, draft.keys.get("site_column"), lambda: names)
         listing = in_scenario_coordinates(listing, draft.keys.get("crs"))
+        listing = listing if draft.local else in_one_piece(listing)
     if regions and own:
         _settle_names(draft, "name_field", own, () if listing else names)
         own = read_regions(
@@ -130,7 +133,7 @@ def _settle_names(draft: StarterMap, key: str, layer: Layer, names: Sequence[str
         if chosen != layer.find("name"):
             draft.keys[key], draft.guesses[key] = (
                 chosen,
-                f"it gives names such as {listed(layer.fields[chosen][:2])}",
+                f"it gives names such as {listed(with_joined(layer, chosen).fields[chosen][:2])}",
             )
 
 

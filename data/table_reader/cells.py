@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from data.names import unguard_cell
+from data.table_reader.units import UNIT
 
 MISSING = frozenset(
     {"", "-", "--", "---", "/", ".", "?", "–", "—", "na", "n/a", "n.a.", "nan", "nat", "nil", "null", "none"}
@@ -45,7 +46,7 @@ def kind_of(cell: str) -> Kind:
         return Kind.MISSING
     if _DATE.match(cell) or _CLOCK.match(cell):
         return Kind.TIME
-    return Kind.NUMBER if _NUMBER.fullmatch(cell) else Kind.TEXT
+    return Kind.NUMBER if _NUMBER.fullmatch(re.sub(UNIT, "", cell)) else Kind.TEXT
 
 
 def counted_times(cells: Sequence[str]) -> bool:
@@ -60,6 +61,12 @@ def counted_times(cells: Sequence[str]) -> bool:
 def has_date(cell: str) -> bool:
     """Whether a time names its day."""
     return bool(_DATE.search(unicodedata.normalize("NFKC", cell)))
+
+
+def lacks_year(cell: str) -> bool:
+    """Whether it is a date such as 3-Mar, Mar 3 or 03/04, with or without a time of day."""
+    day = rf"\d\d?[-. ]+{_MONTH}\.?|{_MONTH}[-. ]+\d\d?|\d\d?/\d\d?|\d\d?\.\d\d?\.|\d\d-\d\d"
+    return bool(re.fullmatch(rf"(?:{day})(?:,? \d\d?:\d\d.*)?", cell, re.I))
 
 
 def folded(text: str) -> str:

@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -14,6 +16,7 @@ from data.arrays import Array, Mask
 from data.errors import InputError
 from data.table_reader.cells import MISSING
 from data.table_reader.table import Coded
+from data.table_reader.units import UNIT, converted
 
 DECIMALS = {"point": ".", "comma": ","}
 _GAPS = " '’"
@@ -31,6 +34,8 @@ class Numbers:
     """The words that were taken to mean "missing"."""
     remark: str | None = None
     """How marks were read, unless in the plain way."""
+    unit: str = ""
+    """What the units in the cells were converted to, as `units.converted` names it."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,8 @@ class NumberStyle:
     decimal: str | None = None
     neighbours: Sequence[str] = ()
     """Numbers from the file's other columns, which may show the decimal mark."""
+    units: bool = False
+    """Whether cells may end in a unit."""
 
 
 def parse_numbers(cells: pa.ChunkedArray, style: NumberStyle, at: Callable[[int], str]) -> Numbers:
@@ -51,6 +58,8 @@ def parse_numbers(cells: pa.ChunkedArray, style: NumberStyle, at: Callable[[int]
         return plain
     coded = Coded.of(cells)
     texts = _normalised(coded.texts)
+    units = texts.str.extract(UNIT)[0].fillna("") if style.units else pd.Series("", texts.index)
+    texts = texts.str.replace(UNIT, "", regex=True) if style.units else texts
     blank = (texts.str.lower().isin(MISSING) | ~texts.str.contains("[0-9]")).to_numpy()
 
     def first(among: Mask) -> str:
@@ -75,7 +84,15 @@ def parse_numbers(cells: pa.ChunkedArray, style: NumberStyle, at: Callable[[int]
         if len(unusual)
         else None
     )
-    return Numbers(values[coded.codes], tuple(text for text in coded.texts[blank] if text), remark)
+    kinds, sizes = (
+        units.map({unit: converted(unit)[at] for unit in units.unique()}).to_numpy() for at in (0, 1)
+    )
+    counted = values > 0  # zero is the same in any unit
+    unit = max(Counter(kinds[counted]).items(), key=itemgetter(1), default=("", 0))[0]
+    if (odd := counted & (kinds != unit)).any():
+        raise InputError(f"{first(odd)} is not a number in the unit of the others. Export plain numbers.")
+    blanks = tuple(text for text in coded.texts[blank] if text)
+    return Numbers((values * sizes.astype(float))[coded.codes], blanks, remark, unit)
 
 
 def _plain_numbers(cells: pa.ChunkedArray, style: NumberStyle) -> Numbers | None:

@@ -12,6 +12,7 @@ from data.limits import MOST_NAMES, MOST_SLOTS, MOST_VALUES
 from data.times import readable
 from data.traffic import Traffic
 from data.traffic_reader.options import setting
+from data.traffic_reader.plausibility import doubts, drop_wrapped
 from data.traffic_reader.readings import Readings
 from data.traffic_reader.slots import OddMoment, Slots, duration, find_slots, local
 
@@ -59,7 +60,7 @@ def assemble(parts: Sequence[Readings], timezone: str, place: str) -> Traffic:
         return pd.DataFrame(flat.reshape(shape), index.tz_convert(timezone), grid.names, copy=False)
 
     table = framed(values)
-    notices = (*slots.notices, *_remarks(table, slots, parts))
+    notices = (*slots.notices, *_remarks(table, slots, parts), *drop_wrapped(table), *doubts(table, step))
     return Traffic(table, step, None if high is None else framed(high), notices)
 
 

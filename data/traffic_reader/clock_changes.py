@@ -29,6 +29,8 @@ def to_utc(
         np.where(moments.absolute, seconds, _localised(clock, timezone, summer)) for summer in (True, False)
     )
     earlier, later = np.minimum(one, other), np.maximum(one, other)
+    if moments.summer is not None:
+        earlier = later = np.where(moments.summer, earlier, later)
     utc = earlier[codes]
     remarks = []
     if (earlier == NEVER).any() and (skipped := utc == NEVER).any():

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from data.errors import InputError, listed, suggestion
-from data.table_reader.cells import Kind, folded, has_date, kind_of, words
+from data.table_reader.cells import Kind, folded, has_date, kind_of, lacks_year, words
 from data.table_reader.table import Coded, Column, Table
 from data.traffic_reader import vocabulary
 from data.traffic_reader.options import ReadingOptions, setting
@@ -60,6 +60,7 @@ def lay_out(table: Table, options: ReadingOptions) -> TrafficCells:
         return _pivoted(table, when, across, options)
     times = when.texts()
     if not when.day or times is None:
+        _check_years(table)
         cause = "its times have no date" if when.clock else "no column holds dates and times"
         raise InputError(
             f"{table.place}: {cause}; the columns are {listed((each.name for each in table.columns), 8)}. "
@@ -84,6 +85,24 @@ def lay_out(table: Table, options: ReadingOptions) -> TrafficCells:
     headers = [each.name for each in values]
     table = table.noting("wide", f"each column was read as a region or site: {listed(headers, 3)}.")
     return TrafficCells(table, values, _tiled(times, len(values)), when, _repeated(headers, len(table.lines)))
+
+
+def _check_years(table: Table) -> None:
+    """A spreadsheet shows dates without their year, and saves them as it shows them."""
+    for what, texts in (
+        ("headers", [each.name for each in table.columns]),
+        *((f'cells of "{each.name}"', each.sample) for each in table.columns),
+    ):
+        if len(found := [each for each in texts if lacks_year(each)]) >= max(2, len(texts) / 2):
+            daily = (
+                ""
+                if any(":" in each for each in found)
+                else " Export hours too, since whole days hide the busy hour."
+            )
+            raise InputError(
+                f'{table.place}: the {what}, such as "{found[0]}", are dates without a year. '
+                f"Format them like 2025-06-14 18:00.{daily}"
+            )
 
 
 def _is_counter(column: Column, table: Table, options: ReadingOptions) -> bool:

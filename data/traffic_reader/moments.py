@@ -12,8 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from data.arrays import Array, Mask
+from data.errors import InputError
 from data.traffic_reader.dates import read_dates
-from data.traffic_reader.options import ReadingOptions
+from data.traffic_reader.options import ReadingOptions, setting
 
 DAY_S = 86_400
 _EPOCH = date(1970, 1, 1)
@@ -33,6 +34,8 @@ _RESPELLINGS = {
     r":0([0-9]{2})": r":\1",
     r"(:[0-9]{2}):0($|[^0-9])": r"\1\2",
 }
+_SUMMER = r"\(?(?:dst|summer(?: ?time)?|sommerzeit|sz)\)?|a"
+_WINTER = r"\(?(?:std|winter(?: ?time)?|winterzeit|wz)\)?|b|\*"
 _ZONE = re.compile(r"(?P<name>[a-z]{1,5})? ?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?")
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2}
 _ZONE_HOURS |= {"eet": 2, "eest": 3, "est": -5, "edt": -4, "cdt": -5, "mdt": -6, "pst": -8, "pdt": -7}
@@ -48,6 +51,8 @@ class Moments:
     """What was assumed."""
     date_order: str | None = None
     """The order of day and month, where it was inferred."""
+    summer: Mask | None = None
+    """Whether each is in summer time, where the file marks the hour that happens twice."""
 
 
 def read_moments(texts: pd.Series, options: ReadingOptions, place: str) -> Moments:
@@ -92,6 +97,7 @@ def _counted(texts: pd.Series) -> Moments | None:
 
 def _written(texts: pd.Series, options: ReadingOptions, place: str) -> Moments:
     texts = texts.str.normalize("NFKC").str.lower().str.replace(r"\s+", " ", regex=True)
+    texts = texts.str.replace(r"\b([0-9]{1,2})([ab])(:[0-9:]+)", r"\1\3 \2", regex=True)
     rare = ~texts.str.contains(":")
     for spelling, usual in _RESPELLINGS.items() if rare.any() else ():
         texts[rare] = texts[rare].str.replace(spelling, usual, regex=True)
@@ -99,7 +105,7 @@ def _written(texts: pd.Series, options: ReadingOptions, place: str) -> Moments:
     before, clock, after = (pd.Series(pc.struct_field(found, part), dtype="str") for part in range(3))
     before, clock, after = before.fillna(texts), clock.fillna("0:00"), after.fillna("").str.strip()
     clock_s = _each(clock, _clock_s)
-    after = _without_range_end(after, clock_s)
+    after, summer = _without_marks(_without_range_end(after, clock_s), options.timezone, place)
     # The date, or only its year, may follow the time of day.
     late = after.str.fullmatch(r"([a-z]+ )?[0-9]{4}") | ~before.str.contains("[0-9]")
     if late.any():
@@ -118,10 +124,13 @@ def _written(texts: pd.Series, options: ReadingOptions, place: str) -> Moments:
         remarks.append(f'dates were read in the order {order}, so "{text}" is {day.day} {day:%B %Y}.')
     if (clock_s == DAY_S).any():
         remarks.append(
-            '24:00 was read as the next day\'s 00:00. If times end their slots, head them "end time".'
+            "24:00 was read as the next day's 00:00. If times end their slots, "
+            f'set {setting("stamps")} to "end".'
         )
     remark = " Also, ".join(remarks) or None
-    return Moments(day_s + clock_s - offset_s, ~after.isin(("", "h", "uhr")).to_numpy(), remark, order)
+    return Moments(
+        day_s + clock_s - offset_s, ~after.isin(("", "h", "uhr")).to_numpy(), remark, order, summer
+    )
 
 
 def _each(texts: pd.Series, read: Callable[[str], float]) -> Array:
@@ -147,6 +156,19 @@ def _without_range_end(after: pd.Series, clock_s: Array) -> pd.Series:
     moving = len(set(ends_s)) > 2 or len(set(lengths_s)) < len(set(ends_s)) or (ends_s > DAY_S / 2).any()
     plain = after.str.match(r"(- |[–~/] ?|to |-[0-9]{1,2}:[0-9]{2}:|-[0-9:]+ ?[ap]m)").to_numpy()
     return after.mask(plain | (alike & moving), "")
+
+
+def _without_marks(after: pd.Series, timezone: str, place: str) -> tuple[pd.Series, Mask | None]:
+    """Such as "02:00 DST" beside "02:00", or 2A and 2B. Unmarked times are in the other season."""
+    summer, winter = (after.str.fullmatch(each).to_numpy() for each in (_SUMMER, _WINTER))
+    if not (summer | winter).any() or (after == "p").any():  # a and p are then halves of the day
+        return after, None
+    if len({datetime(2025, month, 1, tzinfo=ZoneInfo(timezone)).utcoffset() for month in (1, 7)}) == 1:
+        raise InputError(
+            f"{place}: its times have marks of summer time, which {timezone} does not keep. Set "
+            f"{setting('timezone')} to the file's zone, such as Europe/Rome."
+        )
+    return after.mask(summer | winter, ""), summer if summer.any() else ~winter
 
 
 def _zone_names(timezone: str) -> dict[str, float]:

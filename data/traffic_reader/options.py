@@ -21,6 +21,7 @@ class ReadingOptions:
     date_order: str | None = None
     decimal: str | None = None
     """The mark itself."""
+    stamps: str | None = None
 
 
 def setting(name: str) -> str:
@@ -38,6 +39,12 @@ def checked_date_order(text: str | None) -> str | None:
     if order not in DATE_ORDERS:
         raise InputError(f'{setting("date_order")}: "{text}" is not an order. Use dmy, mdy or ymd.')
     return order
+
+
+def checked_stamps(text: str | None) -> str | None:
+    if text is not None and text.strip().lower() not in ("start", "end"):
+        raise InputError(f'{setting("stamps")}: "{text}" is not a part of a slot. Use start or end.')
+    return text and text.strip().lower()
 
 
 def checked_decimal(text: str | None) -> str | None:

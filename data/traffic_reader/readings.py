@@ -11,16 +11,19 @@ from data.errors import InputError, Notice, listed
 from data.table_reader.cells import Kind
 from data.table_reader.numbers import NumberStyle, parse_numbers
 from data.table_reader.table import Table
+from data.table_reader.units import SYMBOLS
 from data.traffic_reader import vocabulary
 from data.traffic_reader.clock_changes import to_utc, winter_offset_s
 from data.traffic_reader.layouts import TrafficCells, lay_out
 from data.traffic_reader.moments import Moments, read_moments
 from data.traffic_reader.names import read_names
 from data.traffic_reader.options import ReadingOptions, setting
+from data.traffic_reader.slots import MOST_TYPED_TIMES, local
 from data.traffic_reader.tidying import tidied
 
 # The years 1900 to 2200, which leaves out the placeholders that databases have for "never".
 _EARLIEST_S, _LATEST_S = -2.21e9, 7.26e9
+USE_A_LOAD = "Use the mean of active users, or the volume in each slot."
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +65,7 @@ def read_table(table: Table, options: ReadingOptions) -> Readings:
     readings = Readings(
         table.file, table.sheet, table.place, table.row_word, names, name_codes[kept], np.empty(0, np.int64),
         values[kept], None if high is None else high[kept], lines, date_order=moments.date_order,
-        ends_slot=any(vocabulary.names_end(each.name) for each in cells.time_columns.columns[-1:]),
+        ends_slot=_ends_slot(cells, options, notes),
     )  # fmt: skip
     moments = _with_header_clock(moments, cells, options.timezone, notes)
     series = readings.name_codes
@@ -73,12 +76,44 @@ def read_table(table: Table, options: ReadingOptions) -> Readings:
         options.timezone, readings.at,
     )  # fmt: skip
     readings = _present(replace(readings, seconds=seconds), series if cells.country else None)
+    readings = _without_unfinished(readings, options.timezone, notes)
     if cells.country:
         notes["countries"] = "the rows of all country codes were added up."
     if not len(readings.values):
         raise InputError(f"{table.place}: every value of the traffic is missing. Export it again.")
     found = [Notice(code, f"{table.place}: {text}") for code, text in notes.items() if text]
     return replace(readings, notices=(*cells.table.notices, *found))
+
+
+def _ends_slot(cells: TrafficCells, options: ReadingOptions, notes: dict[str, str | None]) -> bool:
+    columns = cells.time_columns.columns
+    if options.stamps:
+        return options.stamps == "end"
+    if (stop := cells.table.find("_stop")) and [each.name for each in columns] == ["_time"]:
+        # A Flux query's range leaves out its own stop, so only the end of a window can fall on that.
+        if pc.any(pc.equal(stop.cells, columns[0].cells)).as_py():
+            return True
+        notes["flux-times"] = (
+            f'if these are windows, which Flux stamps with their end, set {setting("stamps")} to "end".'
+        )
+    return any(vocabulary.names_end(each.name) for each in columns[-1:])
+
+
+def _without_unfinished(readings: Readings, timezone: str, notes: dict[str, str | None]) -> Readings:
+    """An export that runs until now ends in a slot that was cut short, and is stamped with that moment."""
+    moments = np.sort(pd.unique(readings.seconds))
+    if len(moments) < 4:
+        return readings
+    gaps = np.diff(moments)
+    step_s = gaps[:-1].min()
+    typed = moments[-1] % 300 == 0 and len(moments) <= MOST_TYPED_TIMES and not readings.ends_slot
+    if (gaps[:-1] % step_s).any() or gaps[-1] >= step_s - min(step_s / 10, 120) or typed:
+        return readings
+    notes["unfinished-slot"] = (
+        f"the last slot, at {local(moments[-1], timezone):%Y-%m-%d %H:%M:%S}, was cut short, and is left out."
+        + ("" if readings.ends_slot else f' If times end their slots, set {setting("stamps")} to "end".')
+    )
+    return _rows(readings, readings.seconds < moments[-1], readings.values)
 
 
 def _with_header_clock(
@@ -109,10 +144,20 @@ def _numbers(
     ]
     cure = f"Set {setting('decimal')} to point or comma, whichever marks decimals in this file."
     style = NumberStyle(
-        table.separator, cure, options.decimal, [cell for each in others for cell in each.sample]
+        table.separator, cure, options.decimal, [cell for each in others for cell in each.sample], units=True
     )
     numbers = parse_numbers(texts, style, cells.at)
     notes["numbers"] = numbers.remark
+    if numbers.unit in SYMBOLS:
+        notes[f"cells-in-{numbers.unit}"] = (
+            f'the cells\' units were all converted to {SYMBOLS[numbers.unit]}, which is "{numbers.unit}".'
+        )
+    headers = [
+        f"{each.name} {each.unit}".strip() for each in cells.values[: 1 if len(cells.values) == 1 else 0]
+    ]
+    for name in filter(None, (options.value_column, *headers, numbers.unit)):
+        if what := vocabulary.not_a_load(name):
+            notes["doubtful-counter"] = f'the counter "{name}" seems to be {what}. {USE_A_LOAD}'
     values = numbers.values
     impossible = (values < 0) | np.isinf(values)
     marks = [*numbers.blanks, *(f"{each:g}" for each in np.unique(values[impossible]))]
@@ -178,6 +223,10 @@ def _present(readings: Readings, series: Integers | None) -> Readings:
         rows = frame.drop_duplicates(["name", "time"]).index.to_numpy()
     elif rows.all():
         return readings
+    return _rows(readings, rows, values)
+
+
+def _rows(readings: Readings, rows: Mask | Integers, values: Array) -> Readings:
     return replace(
         readings, name_codes=readings.name_codes[rows], seconds=readings.seconds[rows], values=values[rows],
         high=None if readings.high is None else readings.high[rows], lines=readings.lines[rows],

@@ -1,5 +1,6 @@
 """Decides which column names the regions and which holds the traffic. It never guesses among counters."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -49,7 +50,16 @@ def name_columns(
     finest = [each for each in headed if slots[each] >= 0.98 * most] or headed
     if not finest:
         finest = [each for each in others if slots[each] >= 0.98 * most and len(each.coded.texts) > 1]
-    return [min(finest, key=lambda each: (-slots[each], *_plainness(each)))] if finest else []
+    if not finest:
+        return []
+    best = min(finest, key=lambda each: (-slots[each], *_plainness(each)))
+    if times and best in headed and slots[best] < 0.9 * len(table.lines):
+        # A cell may be known only by its mast and its number on it.
+        pairs = [[each for each in headed if each in (best, other)] for other in headed if other is not best]
+        gains = [len(one.coded.joined(two.coded).joined(times).texts) for one, two in pairs]
+        if gains and max(gains) > slots[best]:
+            return sorted(pairs[int(np.argmax(gains))], key=lambda each: each.kind is not Kind.TEXT)
+    return [best]
 
 
 def value_columns(table: Table, free: Sequence[Column], wide: bool, options: ReadingOptions) -> list[Column]:
@@ -62,7 +72,7 @@ def value_columns(table: Table, free: Sequence[Column], wide: bool, options: Rea
     own = [each for each in free if words(each.name) == ("traffic",)]
     if own and set(counters) <= set(own) and len(own) == 1:
         return own
-    if wide and (options.region_column or _are_places(numeric)):
+    if wide and numeric and (options.region_column or _are_places(numeric)):
         return [each for each in free if each.kind in (Kind.NUMBER, Kind.MISSING)]
     if not wide:
         numeric = [each for each in numeric if not vocabulary.names_place(each.name)] or numeric
@@ -70,6 +80,15 @@ def value_columns(table: Table, free: Sequence[Column], wide: bool, options: Rea
     if len(numeric) == 1:
         return numeric
     if not numeric:
+        for each in free:
+            if (
+                (cell := next(iter(each.sample), ""))
+                and re.fullmatch(r"[\d.,]+ ?[^\W\d][\w/]*", cell)
+                and " " in cell
+            ):
+                raise InputError(
+                    f'{table.at(0)}: "{cell}" has a unit in the cell that is not known. Export plain numbers.'
+                )
         raise InputError(
             f"{table.place}: no column holds traffic as numbers; the columns are "
             f"{listed((each.name for each in table.columns), 8)}. Add one, or name it with "

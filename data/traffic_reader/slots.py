@@ -11,7 +11,7 @@ from data.times import format_duration, readable
 from data.traffic_reader.moments import DAY_S
 
 _HOUR_S = 3600
-_MOST_TYPED_TIMES = 48
+MOST_TYPED_TIMES = 48
 
 
 class OddMoment(Exception):
@@ -58,7 +58,7 @@ def find_slots(moments: Integers, one_series: Integers, timezone: str) -> Slots:
     shared_s = int(np.gcd.reduce(np.diff(moments)))
     # Where many rows are missing, or the step changes, the commonest gap is not the step.
     finer = shared_s % 60 == 0 and (gaps == shared_s).sum() >= 3
-    if odd.any() and len(moments) > _MOST_TYPED_TIMES and not finer:
+    if odd.any() and len(moments) > MOST_TYPED_TIMES and not finer:
         raise OddMoment(
             moments[odd][0],
             f"is off the {duration(step_s)} slots of the other rows. Correct it, or export all rows with "

@@ -20,7 +20,13 @@ from data.traffic_reader import vocabulary
 from data.traffic_reader.dates import AmbiguousDates, order_of_run
 from data.traffic_reader.joining import joined
 from data.traffic_reader.layouts import has_times
-from data.traffic_reader.options import ReadingOptions, checked_date_order, checked_decimal, setting
+from data.traffic_reader.options import (
+    ReadingOptions,
+    checked_date_order,
+    checked_decimal,
+    checked_stamps,
+    setting,
+)
 from data.traffic_reader.readings import Readings, read_table
 from data.traffic_reader.slots import local
 
@@ -37,6 +43,7 @@ def read_traffic(
     sheet: str | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
+    stamps: str | None = None,
     skip_unreadable: bool = False,
 ) -> Traffic:
     """Read traffic from a file, a folder of files, or a DataFrame or dict of columns.
@@ -49,6 +56,7 @@ def read_traffic(
     options = ReadingOptions(
         check_timezone(timezone), time_column, region_column, value_column,
         None if sheet is None else str(sheet), checked_date_order(date_order), checked_decimal(decimal),
+        checked_stamps(stamps),
     )  # fmt: skip
     if not isinstance(path, str | os.PathLike):
         table = with_header(frame_table(path), vocabulary.is_header)

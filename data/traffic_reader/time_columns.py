@@ -1,19 +1,20 @@
 """Finds the column, or the columns, that say when each row was counted."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from data.errors import InputError, listed
-from data.table_reader.cells import Kind, has_date, kind_of, words
+from data.table_reader.cells import Kind, has_date, kind_of
 from data.table_reader.table import Coded, Column, Table
 from data.traffic_reader import vocabulary
 from data.traffic_reader.moments import DAY_S, read_moments
 from data.traffic_reader.options import ReadingOptions, setting
 
 _MIDNIGHT = r"[T ]0?0:00(:00(\.0+)?)?$| 12:00(:00)? ?[aA][mM]$"
+_ON_THE_HOUR = r"^[^:]*:00"
 _TIMED = re.compile(r"\d[:h]\d|\d ?[ap]m|\d{9}|^\d{5}[.,]\d*[1-9]|^[\d./-]{8,10}[t _]\d", re.I)
 
 
@@ -25,15 +26,22 @@ class TimeColumns:
     """One column of dates or whole times, or three of year, month and day."""
     clock: tuple[Column, ...] = ()
     """One column of times of day or hours, or two of hours and minutes."""
+    minutes: Column | None = None
+    """To go with times that are all on the hour."""
 
     @property
     def columns(self) -> tuple[Column, ...]:
-        return (*self.day, *self.clock)
+        return (*self.day, *self.clock, *filter(None, [self.minutes]))
 
     def texts(self) -> Coded | None:
         """Each row's time as one text."""
         parts = [part for part in (self._day_texts(), self._clock_texts()) if part]
-        return parts[0].joined(parts[1]) if len(parts) == 2 else parts[0] if parts else None
+        whole = parts[0].joined(parts[1]) if len(parts) == 2 else parts[0] if parts else None
+        if not (whole and self.minutes):
+            return whole
+        minutes = _whole(self.minutes.coded)
+        both = whole.joined(Coded(minutes.texts.str.zfill(2), minutes.codes), "|")
+        return Coded(both.texts.str.replace(r"^([^:]*):00([^|]*)\|(.*)$", r"\1:\3\2", regex=True), both.codes)
 
     def _day_texts(self) -> Coded | None:
         if len(self.day) == 3:
@@ -64,6 +72,7 @@ def as_clocks(coded: Coded) -> Coded:
     texts = texts.str.replace(
         r"(?i)^(?:h|hr|hour)?[ _]?([0-9]{1,2})(?: ?h| ?[-–] ?[0-9]{1,2})?$", r"\1", regex=True
     )
+    texts = texts.str.replace(r"^([0-9]{1,2}) ?([AB*])$", r"\1:00 \2", regex=True)  # the repeated hour
     numbers = pd.to_numeric(texts.str.replace(",", "."), errors="coerce").where(
         lambda each: each.between(0, 2400)
     )
@@ -78,6 +87,10 @@ def as_clocks(coded: Coded) -> Coded:
 
 def find_time_columns(table: Table, options: ReadingOptions) -> TimeColumns:
     """The columns that `time_column` names, or else those that hold times."""
+    return _with_minutes(table, _day_and_clock(table, options))
+
+
+def _day_and_clock(table: Table, options: ReadingOptions) -> TimeColumns:
     if options.time_column:
         names = [options.time_column] if table.find(options.time_column) else options.time_column.split("+")
         named = tuple(table.column(name.strip(), setting("time_column")) for name in names)
@@ -111,8 +124,33 @@ def _whole(coded: Coded) -> Coded:
 
 
 def _part(column: Column) -> str | None:
-    whole = "".join(words(column.name))
-    return next((part for part, names in vocabulary.TIME_PARTS.items() if whole in names), None)
+    return vocabulary.time_part(column.name)
+
+
+def _with_minutes(table: Table, when: TimeColumns) -> TimeColumns:
+    """Times on the hour may have their minutes in a further column, known by its name or its values."""
+
+    def holds_minutes(column: Column) -> bool:
+        if column in when.columns or column.kind is not Kind.NUMBER or len(set(column.sample)) > 60:
+            return False
+        if not all(re.fullmatch(r"[0-5]?[0-9](\.0+)?|[^0-9]*", cell) for cell in column.sample):
+            return False
+        if _part(column) == "minute":
+            return True
+        found = sorted(pd.to_numeric(column.coded.texts, errors="coerce").dropna())
+        named = vocabulary.counter_words(column.name) or vocabulary.names_place(column.name)
+        return not named and any(found == list(range(0, 60, step)) for step in (5, 10, 15, 20))
+
+    minutes = next(filter(holds_minutes, table.columns), None) if len(when.clock) < 2 else None
+    if minutes is None or not (texts := when.texts()):
+        return when
+    on_the_hour = texts.texts.str.contains(_ON_THE_HOUR) | ~texts.texts.str.contains(":")
+    # A column headed "min" may as well be a minimum, which would not tell the rows of one hour apart.
+    apart = len(texts.joined(minutes.coded).texts) > len(texts.texts)
+    fits = (
+        on_the_hour.all() and apart and minutes.coded.texts.str.fullmatch(r"[0-5]?[0-9](\.0+)?|[^0-9]*").all()
+    )
+    return replace(when, minutes=minutes) if fits else when
 
 
 def days_only(column: Column) -> bool:

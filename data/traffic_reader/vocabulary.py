@@ -14,17 +14,18 @@ _TIME = _set("""time timestamp datetime date ts ds t dt epoch unix unixtime peri
 _START = _set("start begin from starttime begintime beginn von inicio inizio début debut")
 _END = _set("end ending stop to until endtime stoptime finish ende bis fin fine")
 _CLERICAL_TIME = _set("export exported created updated modified generated inserted loaded installation")
-TIME_PARTS = {
+_TIME_PARTS = {
     "year": _set("year yyyy yr jahr año année anno 年"),
     "month": _set("month monat mes mois mese 月"),
     "day": _set("day mdate dayofmonth tag día dia jour giorno 日"),
     "hour": _set("""hour hours hr h hh hourofday hourday hourid hourending hourbeginning starthour time stunde
         uhrzeit zeit hora heure ora uur godzina час 小时 时 時"""),
-    "minute": _set("minute minutes min minuto 分 分钟"),
+    "minute": _set("minute minutes min mins mi minuto minuten 分 分钟"),
 }
 
 _PLACE = _set("""region regions site sites cell cells sector area zone district location square grid station
     sensor node enodeb enb gnodeb gnb nodeb bts mast tower eutrancell eutrancellfdd nrcell ne object place
+    eutrancelltdd utrancell nrcelldu nrcellcu lncel wcel
     eci ecgi cgi ci nci zelle standort gebiet bezirk celda sitio zona región cellule secteur cella sito
     regione ячейка сота район регион""")
 _LABEL = _set("id name code no nr number key label labels row unique identity nom nombre nome local e n b g")
@@ -36,6 +37,9 @@ _COUNTER = _set("""traffic users user ue ues subscribers value values count coun
     usage availability latency cqi mcs sinr rsrp rnti avg mean average max maximum peak min kpi counter pm %
     nutzer teilnehmer datenvolumen verkehr usuarios tráfico trafico volumen utilisateurs trafic utenti
     traffico трафик абоненты пользователи""")
+_SHARE = _set("""% pct percent percentage utilization utilisation util availability ratio auslastung
+    utilización utilizzo""")
+_SPEED = _set("throughput thp thrp thpt tput speed rate kbps mbps")
 _COUNTER_SIGNS = re.compile(
     "用户|流量|利用率|连接|字节|次数|平均|最大|速率|话务|上行|下行|ユーザ|トラフィック|사용자|트래픽"
 )
@@ -55,6 +59,26 @@ _FOOTER = _set("""total totals subtotal sum summe gesamt totale average avg mean
 def glued(header: str) -> str:
     """A header's letters alone, so that "Hour of day" is "hourofday"."""
     return "".join(word for word in words(header) if not word.isdigit())
+
+
+def time_part(header: str) -> str | None:
+    """ "year", "month", "day", "hour" or "minute", also for the likes of MIN_ID and "Start minute"."""
+    whole = "".join(words(header))
+    bare = re.sub(r"^(start|begin)|(id|key|nr|no|num|of(hour|day|month))$", "", whole)
+    return next(
+        (part for part, names in _TIME_PARTS.items() if {whole, bare} & names - {"h"} or whole in names), None
+    )
+
+
+def not_a_load(header: str) -> str | None:
+    """What a counter measures instead, if its name shows that it cannot be the load."""
+    said = set(words(header))
+    if said & _SHARE or re.search("利用率|使用率", header):
+        return "a percentage, which cannot show demand beyond capacity"
+    speed = said & _SPEED or "速率" in header
+    if speed and (said & {"user", "ue", "speed", "subscriber"} or "用户" in header):
+        return "one user's speed, which falls as the load rises"
+    return None
 
 
 def names_time(header: str) -> bool:
@@ -91,7 +115,11 @@ def names_place(header: str) -> bool:
         return not counter_words(header)
     if parts <= _PLACE | _LABEL:
         return bool(parts & (_PLACE | {"name", "labels", "unique", "nom", "nombre", "nome"}))
-    return bool(_GLUED_PLACE.fullmatch(glued(header))) or words(header)[-1] in ("id", "name")
+    return (
+        glued(header) in _PLACE
+        or bool(_GLUED_PLACE.fullmatch(glued(header)))
+        or words(header)[-1] in ("id", "name")
+    )
 
 
 def counter_words(header: str) -> frozenset[str]:
@@ -115,7 +143,7 @@ def is_aside(header: str) -> bool:
         return False
     return (
         whole in _ASIDE
-        or any(whole in each for each in TIME_PARTS.values())
+        or time_part(header) is not None
         or bool(
             re.fullmatch(
                 r"unnamed\d+|level0|(granularity|duration|period|interval)(min|minutes|s|sec)", whole

@@ -62,7 +62,7 @@ def with_flight_keys(result: Result, overrides: Overrides | None) -> Result:
             f"{others[0]} cannot be changed when a plan is flown. Make the plan again with it; "
             f"fly takes only {', '.join(FLIGHT_KEYS)}."
         )
-    settings = checked_settings(scenario.settings.document(), scenario.path, changes)
+    settings = checked_settings(scenario.settings.document(), scenario.path, changes, stored=True)
     return replace(result, scenario=replace(scenario, settings=settings))
 
 

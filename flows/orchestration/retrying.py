@@ -2,25 +2,29 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from itertools import count
 from typing import Any
 
-_TRIES = 12
+_TRIES = 60
 _UNAVAILABLE = 503
 """Prefect's answer when it has rolled the request back, and a second try is safe."""
 
 
 def retrying(app: Any) -> Callable[[Any, Any, Any], Awaitable[None]]:
     """Wraps an ASGI application."""
+    turn = asyncio.Lock()
 
     async def wrapped(scope: Any, receive: Any, send: Any) -> None:
         if scope["type"] != "http":
             return await app(scope, receive, send)
         received: list[Any] = []
-        for attempt in count(1):
-            if await _answered(app, dict(scope), received, receive, send, attempt == _TRIES):
-                return None
-            await asyncio.sleep(0.02 * attempt)
+        if await _answered(app, dict(scope), received, receive, send, last=False):
+            return None
+        # In turn, or those that collided would do so again.
+        async with turn:
+            for attempt in range(1, _TRIES + 1):
+                if await _answered(app, dict(scope), received, receive, send, attempt == _TRIES):
+                    break
+                await asyncio.sleep(0.002 * attempt)
         return None
 
     return wrapped

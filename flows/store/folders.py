@@ -2,28 +2,37 @@
 
 import json
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
-from glob import escape
 from itertools import count
 from pathlib import Path
 
 from data.errors import InputError
-from flows.store.disk import commit, flush, flush_names, rename
+from flows.store.disk import commit, flush
+from flows.store.swapping import recover, rename_all, scratch_in
 
 MANIFEST = "uavplan-files.json"
 """Lists the files that uavplan wrote, and so marks a folder as one that it may write again."""
 _MANIFEST_FORMAT = 1
 
 
-def new_run_folder(parent: Path) -> Path:
-    """A name under `parent` that is free and sorts by time."""
-    stamp = f"{datetime.now():%Y%m%d-%H%M%S}"
-    names = (parent / (f"{stamp}-{number}" if number > 1 else stamp) for number in count(1))
-    return next(name for name in names if not name.exists())
+@contextmanager
+def new_run_folder(parent: Path) -> Iterator[Path]:
+    """A folder under `parent` that sorts by time. It is made at once, so that no other run can take it."""
+    check_can_hold(parent)
+    stamp, made = f"{datetime.now():%Y%m%d-%H%M%S}", not parent.exists()
+    for number in count(1):
+        with suppress(FileExistsError):
+            (folder := parent / (f"{stamp}-{number}" if number > 1 else stamp)).mkdir(parents=True)
+            break
+    try:
+        yield folder
+    finally:
+        for each in (folder, parent)[: 1 + made]:
+            with suppress(OSError):  # unless the run has filled it
+                each.rmdir()
 
 
 def check_can_hold(folder: Path) -> None:
@@ -52,6 +61,7 @@ def write_whole(path: Path, text: str) -> None:
 
 def check_writable(folder: Path) -> None:
     """Refuse, before any work is done, a folder that `replacing` would refuse."""
+    recover(folder)
     check_can_hold(folder)
     if folder.exists() and our_files(folder) is None and not all(map(_is_scratch, folder.iterdir())):
         raise InputError(
@@ -73,10 +83,8 @@ def replacing(folder: Path) -> Iterator[Path]:
     in_place = folder.exists() and (
         Path.cwd().is_relative_to(folder) or os.path.ismount(folder) or not os.access(folder.parent, os.W_OK)
     )
-    host, prefix = folder if in_place else folder.parent, f".uavplan-{folder.name[:100]}-"
-    _clear_abandoned(host, prefix, folder)
     # Not by mkdtemp: on Windows, all that is made in its folders stays private to their owner.
-    scratch = host / f"{prefix}{os.getpid()}-{secrets.token_hex(4)}"
+    scratch = scratch_in(folder if in_place else folder.parent, folder)
     new, old = scratch / "new", scratch / "old"
     try:
         new.mkdir(parents=True)
@@ -97,29 +105,12 @@ def replacing(folder: Path) -> Iterator[Path]:
                 _share(folder / name, new / name)
             # Windows renames no folder that a window stands in, but may still let its files be replaced.
             with suppress(*[PermissionError] * folder.exists()):
-                _rename_all([(folder, old), (new, folder)] if folder.exists() else [(new, folder)])
+                rename_all(scratch, [(folder, old), (new, folder)] if folder.exists() else [(new, folder)])
                 return
         stale = [(folder / name, old / name) for name in sorted(present & ours)]
-        _rename_all([*stale, *((new / name, folder / name) for name in [MANIFEST, *sorted(written)])])
+        rename_all(scratch, [*stale, *((new / name, folder / name) for name in [MANIFEST, *sorted(written)])])
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
-
-
-def _rename_all(pairs: list[tuple[Path, Path]]) -> None:
-    """Make every rename, or none."""
-    begun = []
-    try:
-        for source, target in pairs:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            begun.append((source, target))
-            rename(source, target)
-    except BaseException:
-        for source, target in reversed(begun):
-            if not source.exists():
-                rename(target, source)
-        raise
-    for parent in {target.parent for _, target in pairs}:
-        flush_names(parent)
 
 
 def _share(source: Path, target: Path) -> None:
@@ -145,16 +136,3 @@ def our_files(folder: Path) -> list[str] | None:
         return [str(name) for name in json.loads((folder / MANIFEST).read_text("utf-8"))["files"]]
     except (OSError, ValueError, KeyError, TypeError):
         return None
-
-
-def _clear_abandoned(host: Path, prefix: str, folder: Path) -> None:
-    """Remove what a killed process left, after putting back any output that it had moved aside."""
-    for scratch in host.glob(f"{escape(prefix)}*"):
-        import psutil
-
-        pid, _, rest = scratch.name.removeprefix(prefix).partition("-")
-        if pid.isdigit() and "-" not in rest and not psutil.pid_exists(int(pid)):
-            if not folder.exists():
-                with suppress(FileNotFoundError):
-                    (scratch / "old").rename(folder)
-            shutil.rmtree(scratch, ignore_errors=True)

@@ -11,6 +11,7 @@ from data.scenario_file import FILE_NAME, load_stored_scenario
 from flows.store.result import Result
 from flows.store.scenario_copy import write_geojson, write_scenario
 from flows.store.summary import RUN_FORMAT, Summary
+from flows.store.swapping import recover
 from flows.store.tables import damaged, iso_time, read_csv, write_csv
 
 SUMMARY = "summary.json"
@@ -53,6 +54,7 @@ def load_result(folder: str | Path) -> Result:
     """Open an output folder."""
     from flows.store.flights import read_flights
 
+    recover(Path(folder).expanduser())
     summary, figures = _read_summary(Path(folder).expanduser())
     folder = Path(folder).expanduser().resolve()
     scenario = load_stored_scenario(folder / FILE_NAME).with_keys("plan", demand=figures.demand)
@@ -122,6 +124,14 @@ def _check_tables(result: Result, folder: Path) -> None:
             rows = table["timestamp"].nunique() * len(area.regions)
             if table.empty or len(table) != rows or table.duplicated(["timestamp", "region"]).any():
                 raise damaged(path, ValueError("it needs one row for each region and slot"))
+    held = (
+        sum((result.placements["end"] - result.placements["start"]) / result.slot)
+        if len(result.placements)
+        else 0
+    )
+    if held < (counted := result.counts[result.figures.method].sum()) - 0.5:
+        cause = f"it holds stations for {held:.0f} slots in all, and counts.csv for {counted:.0f}"
+        raise damaged(_file(folder, "placements"), ValueError(cause))
 
 
 def _station_feature(row: Any) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from data.errors import InputError
-from data.scenario_file import load_scenario
+from data.scenario_file import load_scenario, load_stored_scenario
 from data.times import format_duration, parse_duration, parse_time
 from tests.scenarios import write_scenario
 
@@ -87,3 +87,37 @@ def test_times_follow_the_local_clock():
     assert parse_time("2025-10-26T02:30+01:00", "Europe/Rome") == pd.Timestamp("2025-10-26 01:30Z")
     with pytest.raises(InputError, match="happens twice or never"):
         parse_time("2025-10-26 02:30", "Europe/Rome")
+
+
+@pytest.mark.parametrize(
+    "override",
+    [
+        "fleet.drones=" + "9" * 23,
+        "radio.carrier_mhz=1e300",
+        "plan.lead_min=1e15",
+        "drone.charge_min=1e9",
+        "depots.1.x_m=1e300",
+        "plan.horizon=" + "[" * 5000,
+    ],
+    ids=lambda text: text[:20],
+)
+def test_an_absurd_value_is_refused_by_its_key(tmp_path, override):
+    with pytest.raises(InputError, match=override.partition("=")[0]):
+        load_scenario(write_scenario(tmp_path), [override])
+
+
+def test_a_stored_run_opens_whatever_todays_ranges_are(tmp_path):
+    file = write_scenario(tmp_path) / "scenario.toml"
+    file.write_text(file.read_text() + '[plan]\nlead_min = 1e15\n[serve]\ncron = "0 0 LW * *"\n')
+    assert load_stored_scenario(file).settings.plan.lead_min == 1e15
+
+
+def test_what_is_pasted_from_a_page_and_what_is_nested_without_end(tmp_path):
+    file = write_scenario(tmp_path) / "scenario.toml"
+    text = file.read_text().replace('"UTC"', '"utc"').replace("depot-1", "depot\xa01")
+    file.write_text(text.replace(" = ", "\xa0=\u202f"), "utf-8")
+    scenario = load_scenario(file)
+    assert (scenario.settings.timezone, scenario.area.depots[0].name) == ("UTC", "depot\xa01")
+    file.write_text("a = " + "[" * 5000 + "]" * 5000)
+    with pytest.raises(InputError, match="nested"):
+        load_scenario(file)

@@ -1,3 +1,5 @@
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,7 @@ from sklearn.linear_model import LinearRegression
 
 from data.errors import InputError
 from forecasting import ForecastOptions, load_model, predict, save_model, train
+from forecasting.public_holidays import weekend_of
 from tests.forecasting.series import DAY, codes, forecast, made, miss, rhythm, traffic
 
 
@@ -120,3 +123,11 @@ def test_a_stored_model_holds_no_pickle_and_forecasts_as_before(tmp_path):
     path.write_bytes(path.read_bytes()[:200])
     with pytest.raises(InputError, match=r"model\.npz"):
         load_model(path)
+
+
+@pytest.mark.parametrize(
+    ("code", "year", "weekend"),
+    [("MY-02", 2025, {4, 5}), ("MY-01", 2024, {4, 5}), ("MY-01", 2025, {5, 6}), ("MY", 2025, {5, 6})],
+)
+def test_a_state_may_have_its_own_weekend(code, year, weekend):
+    assert weekend_of(code, date(year, 6, 1)) == weekend

@@ -41,3 +41,11 @@ def test_the_homes_model_keeps_its_weights_and_forecasts(sample):
     stored = pd.read_csv(sample / "run" / "forecast.csv").sort_values(["region", "timestamp"])
     # The calibration is made with each forecast, so it is today's.
     assert made["traffic_high"].tolist() == pytest.approx(stored["forecast_users_high"].tolist(), rel=0.1)
+
+
+@pytest.mark.parametrize("lines", [1, 2])
+def test_placements_that_were_cut_short_are_not_flown(sample, lines):
+    file = sample / "run" / "placements.csv"
+    file.write_text("".join(file.read_text().splitlines(keepends=True)[:lines]))
+    with pytest.raises(uavplan.InputError, match=r"placements\.csv.*counts\.csv"):
+        uavplan.fly(uavplan.load_result(sample / "run"))

@@ -39,6 +39,7 @@ for command in (
     planning.init,
     serving.serve,
     serving.models,
+    serving.ui,
     traffic.read,
     traffic.forecast,
     traffic.backtest,

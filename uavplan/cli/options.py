@@ -24,6 +24,8 @@ RegionColumn = Annotated[str | None, Option(metavar="NAME", help="The column of 
 ValueColumn = Annotated[str | None, Option(metavar="NAME", help="The counter to use, of several.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")]
 DateOrder = Annotated[str | None, Option(metavar="ORDER", help="How to read 04/03/2025: dmy, mdy or ymd.")]
+Decimal = Annotated[str | None, Option(metavar="MARK", help="The decimal mark in 1.234: point or comma.")]
+Stamps = Annotated[str | None, Option(metavar="PART", help="Whether a time is its slot's start or end.")]
 
 Holidays = Annotated[str | None, Option(metavar="CODE", help="Whose public holidays, such as IT or AU-VIC.")]
 Quantile = Annotated[float, Option(metavar="SHARE", help="The share of slots under the high forecast.")]
@@ -32,6 +34,6 @@ ChronosPath = Annotated[str | None, Option(metavar="DIR", help="A folder with th
 
 
 def columns(*given: str | None) -> dict[str, Any]:
-    """The five options on how to read a table, from `TimeColumn` to `DateOrder`, as keyword arguments."""
-    names = "time_column", "region_column", "value_column", "sheet", "date_order"
+    """The options on how to read a table, from `TimeColumn` to `Stamps`, as keyword arguments."""
+    names = "time_column", "region_column", "value_column", "sheet", "date_order", "decimal", "stamps"
     return dict(zip(names, given, strict=True))

@@ -1,5 +1,6 @@
 """The commands that make a scenario, a plan or flights."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from shlex import quote
 from typing import TYPE_CHECKING, Annotated
@@ -42,9 +43,9 @@ def run(
     from uavplan.cli.progress import progress
 
     loaded = load_scenario(scenario or (FILE_NAME if Path(FILE_NAME).is_file() else "paper"), overrides)
-    chosen, folder = with_methods(loaded, method), out or new_run_folder(Path("runs"))
-    check_writable(folder)
-    with progress() as work:
+    chosen = with_methods(loaded, method)
+    with nullcontext(out) if out else new_run_folder(Path("runs")) as folder, progress() as work:
+        check_writable(folder)
         inputs = work.step("Read the traffic", lambda: run_inputs(chosen, start, continues))
         if direct:
             from flows.jobs import runs
@@ -129,12 +130,21 @@ def init(
     value_column: options.ValueColumn = None,
     sheet: options.Sheet = None,
     date_order: options.DateOrder = None,
+    decimal: options.Decimal = None,
+    stamps: options.Stamps = None,
+    site_column: Annotated[
+        str | None, Option(metavar="NAME", help="The site list's column of names.")
+    ] = None,
+    name_field: Annotated[
+        str | None, Option(metavar="NAME", help="The field that names the regions.")
+    ] = None,
 ) -> None:
     """Write a commented scenario, from an example or your own files."""
     from data.starter import write_example, write_starter
     from uavplan.cli.terminal import warn
 
-    columns = options.columns(time_column, region_column, value_column, sheet, date_order)
+    columns = options.columns(time_column, region_column, value_column, sheet, date_order, decimal, stamps)
+    columns |= {"site_column": site_column, "name_field": name_field}
     if traffic is None:
         if any((unit, sites, regions, timezone, *columns.values())):
             raise InputError("--traffic is missing. A scenario from your own files needs it, and its --unit.")

@@ -18,13 +18,15 @@ def read(
     value_column: options.ValueColumn = None,
     sheet: options.Sheet = None,
     date_order: options.DateOrder = None,
+    decimal: options.Decimal = None,
+    stamps: options.Stamps = None,
 ) -> None:
     """Print traffic as it is understood, and what was assumed."""
     from data.traffic_reader import read_traffic
     from flows.store.tables import csv_text
     from uavplan.cli.terminal import warn
 
-    columns = options.columns(time_column, region_column, value_column, sheet, date_order)
+    columns = options.columns(time_column, region_column, value_column, sheet, date_order, decimal, stamps)
     found = read_traffic(traffic, timezone, **columns)
     try:
         sys.stdout.buffer.write(csv_text(found.to_frame()).encode())
@@ -50,6 +52,8 @@ def forecast(
     value_column: options.ValueColumn = None,
     sheet: options.Sheet = None,
     date_order: options.DateOrder = None,
+    decimal: options.Decimal = None,
+    stamps: options.Stamps = None,
 ) -> None:
     """Forecast traffic from the slot after its last, in its own unit."""
     from data.times import parse_duration, parse_time, readable
@@ -66,7 +70,7 @@ def forecast(
         checked(ForecastOptions(quantile, model, holidays, chronos_path)),
         parse_duration(horizon),
     )
-    columns = options.columns(time_column, region_column, value_column, sheet, date_order)
+    columns = options.columns(time_column, region_column, value_column, sheet, date_order, decimal, stamps)
     found = read_traffic(traffic, timezone, **columns)
     origin = None if start is None else parse_time(start, timezone)
     with progress() as work, placed(traffic):
@@ -93,6 +97,8 @@ def backtest(
     value_column: options.ValueColumn = None,
     sheet: options.Sheet = None,
     date_order: options.DateOrder = None,
+    decimal: options.Decimal = None,
+    stamps: options.Stamps = None,
 ) -> None:
     """Show how well the last days of traffic would have been forecast."""
     from data.traffic_reader import read_traffic
@@ -106,7 +112,7 @@ def backtest(
     if out:
         _check_out(out, traffic)
     chosen = checked(ForecastOptions(quantile, model, holidays, chronos_path))
-    columns = options.columns(time_column, region_column, value_column, sheet, date_order)
+    columns = options.columns(time_column, region_column, value_column, sheet, date_order, decimal, stamps)
     found = read_traffic(traffic, timezone, **columns)
     with progress() as work, placed(traffic):
         scores, held_out, notices = backtest_scores(found, chosen, days, work)

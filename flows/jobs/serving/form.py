@@ -47,6 +47,7 @@ class Form:
                 raise InputError(f'The box {box}: "{text}" is not a count. Give a whole number, such as 6.')
         keys = {"plan.method": self.method, "plan.horizon": self.horizon}
         keys |= {"fleet.drones": self.drones, "fleet.batteries": self.batteries}
+        keys["plan.flights"] = "true" if self.drones or self.batteries else ""  # or they would bind nothing
         return [f"{key}={value}" for key, value in keys.items() if value]
 
     def blamed(self, error: InputError) -> InputError:

@@ -38,7 +38,7 @@ def served_traffic(home: Home, scenario: Scenario, *, accept: bool = False) -> T
             HELD,
             f"The traffic of {each.day} is {each.factor:.2g} times the usual, so it is held back, and plans "
             "rest on the other days. Check its unit, and replace its file. If it is true, run the deployment "
-            'retrain with "Accept Held Traffic" switched on.',
+            "retrain with accept_held_traffic switched on.",
         )
         for each in wild
     ]

@@ -14,6 +14,8 @@ from planning.flights.fleet.assignment import depot_at, grounded_after
 from planning.flights.rules import Rules
 from planning.flights.sorties import KINDS, Flights, Grounded, Handover, Kind, Sortie
 
+_MOST_NAMED = 9999
+
 
 @dataclass(frozen=True, eq=False)
 class CarryOver:
@@ -38,9 +40,8 @@ class CarryOver:
         known = {*flights.lost, *(each.name for each in flights.grounded)}
         known |= {getattr(each, kind) for each in flights.sorties for kind in KINDS}
         for kind, count in zip(KINDS, self.owned, strict=True):
-            known |= {
-                f"{kind[0].upper()}{each + 1:02}" for each in range(int(count) if np.isfinite(count) else 0)
-            }
+            numbers = range(int(min(count, _MOST_NAMED)) if np.isfinite(count) else 0)
+            known |= {f"{kind[0].upper()}{each + 1:02}" for each in numbers}
         if unknown := [each for each in names if each.upper() not in known]:
             cure = (
                 f"The fleet has {listed(sorted(known), 40)}."

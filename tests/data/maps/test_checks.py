@@ -23,8 +23,8 @@ def areas(scenario):
     [
         ({"bow": BOW_TIE}, r'"bow" is not a valid polygon \(self-intersection near'),
         ({"flat": shapely.Polygon([(0, 0), (9, 9), (5, 5)])}, '"flat" is not a valid polygon'),
-        (HALVES | {"east": box(480, 0, 1000, 1000)}, '"west" and "east" overlap by 20,000 m²'),
-        (HALVES | {"park": box(100, 100, 110, 110)}, '"park" and "west" overlap'),
+        (HALVES | {"east": box(440, 0, 1000, 1000)}, '"west" and "east" overlap by 60,000 m²'),
+        (HALVES | {"town": box(0, 0, 1000, 1000)}, '"west" and "town" overlap'),
         (HALVES | {"copy": HALVES["west"]}, "overlap"),
         ({"": HALVES["west"], "east": HALVES["east"]}, "feature 1: this region has no name"),
         (DISTRICTS, "seems to be in degrees"),

@@ -63,12 +63,12 @@ def test_sites_outside_are_named_and_those_on_a_border_count_once(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (PLAIN + "007,9.003,45.005\n", 'line 2 and line 4: two different sites are called "007"'),
+        (PLAIN + "007,9.003,45.005\n", 'line 2: two different sites are called "007".*\nline 4: two'),
         (PLAIN + ",9.003,45.005\n", "line 4: this site has no name"),
         (PLAIN + "B,near 9,45.005\n", 'line 4: "near 9" is not'),
         ("name,height\nA,30\n", "no columns give the sites' positions"),
         ("name,lon,lat\nA,9.5,45\n", "no site lies in a region"),
-        ("name,lon,lat,capacity_users\nA,9.005,45.005,-5\n", 'line 2, capacity_users: "-5"'),
+        ("name,lon,lat,capacity_users\nA,9.005,45.005,-5\n", 'line 2: "-5" in capacity_users'),
         ("name,lon,lat,capacity_users\nA,9.005,45.005,many\n", 'line 2, capacity_users: "many"'),
     ],
 )

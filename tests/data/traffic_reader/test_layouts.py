@@ -93,12 +93,11 @@ def test_a_misspelt_column_gets_a_suggestion(tmp_path):
         read(tmp_path, lines(), value_column="trafic")
 
 
-def test_cells_named_by_two_columns_are_refused_until_joined(tmp_path):
+def test_cells_named_by_two_columns_are_joined(tmp_path):
     rows = [f"2025-03-13 0{h}:00,{m},{s},{h + m + s}" for h in range(3) for m in (10, 20) for s in (1, 2)]
     text = "\n".join(["time,enodeb,sector,users", *rows])
-    with pytest.raises(InputError, match="region_column"):
-        read(tmp_path, text)
-    assert read(tmp_path, text, region_column="enodeb+sector").table["20-1"].tolist() == [21, 22, 23]
+    for named in (None, "enodeb+sector"):
+        assert read(tmp_path, text, region_column=named).table["20-1"].tolist() == [21, 22, 23]
 
 
 @pytest.mark.parametrize("mark", ["", "-1", "NIL", "n/a", "#DIV/0!", "-", "NULL", "-9999", "no data"])

@@ -26,7 +26,8 @@ def test_the_scenario_takes_just_the_schedules_that_prefect_does(rest, weekday):
 
 
 @pytest.mark.parametrize(("refusals", "status"), [(2, 201), (99, 503)])
-def test_a_locked_database_is_asked_again_with_the_same_body(refusals, status):
+def test_a_locked_database_is_asked_again_with_the_same_body(refusals, status, monkeypatch):
+    monkeypatch.setattr("flows.orchestration.retrying._TRIES", 3)
     bodies = []
 
     async def app(scope, receive, send):

@@ -12,6 +12,7 @@ import pytest
 from data.errors import InputError
 from flows.store import disk
 from flows.store.folders import MANIFEST, new_run_folder, replacing, write_whole
+from flows.store.swapping import recover
 from tests.commands import snapshot
 
 
@@ -100,8 +101,10 @@ def test_a_place_that_is_not_ours_is_refused(tmp_path, name, said):
 
 def test_new_run_folders_do_not_collide(tmp_path):
     for _ in range(3):
-        new_run_folder(tmp_path).mkdir()
-    assert len(list(tmp_path.iterdir())) == 3
+        with new_run_folder(tmp_path) as one, new_run_folder(tmp_path) as other, new_run_folder(tmp_path):
+            write(one, a="1")
+            write(other, a="2")
+    assert len(list(tmp_path.iterdir())) == 6
 
 
 def test_a_single_file_is_written_through_a_link(tmp_path):
@@ -145,3 +148,29 @@ def test_output_is_synced_before_its_rename_its_folder_after_and_is_never_privat
         (plain := tmp_path / "plain").mkdir()
         assert stat.S_IMODE(new.parent.stat().st_mode) == stat.S_IMODE(plain.stat().st_mode)
     assert {((out / "a").stat().st_ino, False), (tmp_path.stat().st_ino, True)} <= set(synced)
+
+
+KILLED = """
+import os, sys
+from pathlib import Path
+from flows.store.folders import replacing
+replace, left = Path.replace, [int(sys.argv[2])]
+def dying(source, target):
+    replace(source, target)
+    left[0] -= 1
+    left[0] or os._exit(9)
+Path.replace = dying
+with replacing(Path(sys.argv[1])) as new:
+    (new / "fresh").write_text("2")
+"""
+
+
+@pytest.mark.parametrize("renames", [1, 2, 4])
+def test_a_kill_between_any_two_renames_is_undone(out, renames):
+    before = snapshot(out.parent)
+    path = {"PYTHONPATH": str(Path(disk.__file__).parents[2])}
+    killed = subprocess.run(
+        [sys.executable, "-c", KILLED, out, str(renames)], env=os.environ | path
+    ).returncode
+    recover(out)
+    assert snapshot(out.parent) == before if killed else "fresh" in contents(out)
