@@ -26,9 +26,11 @@ def spellings(names: Sequence[str], known: Collection[str]) -> dict[str, str]:
     by_key: dict[str, dict[str, str]] = defaultdict(dict)
     for name in rest:
         for key, value in label_parts(name).items():
-            by_key[key][name] = value
+            if not re.fullmatch(r"\d{1,2}", value):  # a number on its mast, which many cells share
+                by_key[key][name] = value
     # Of keys that fit equally, a later one names a smaller part of the network.
-    found |= max(map(matches, [{name: name for name in rest}, *reversed(by_key.values())]), key=len)
+    best = max(map(matches, [{name: name for name in rest}, *reversed(by_key.values())]), key=len)
+    found |= best
     return {name: found[name] for name in names if name in found}
 
 

@@ -14,6 +14,10 @@ class Work:
     def __init__(self, inner: "Work | None" = None) -> None:
         self._inner = inner
 
+    def __reduce__(self) -> tuple[type["Work"], tuple[()]]:
+        """What is sent to another process does its own work there, in turn."""
+        return Work, ()
+
     def step(self, label: str, function: Callable[[], Result]) -> Result:
         """Run one of a job's few main steps."""
         return self._inner.step(label, function) if self._inner else function()

@@ -20,6 +20,8 @@ def degrees(cell: str, letters: str) -> float | None:
     negative, text = text.startswith("-"), _MARKS.sub(" ", text.lstrip("+-"))
     sides = re.findall(r"[^\d. ]", text)
     parts = re.findall(r"[\d.]+", text)
+    if sides and len(parts) == 1 and parts[0].count(".") > 1:
+        parts = parts[0].split(".", 2)
     if sides and len(parts) == 1 and (packed := _PACKED.fullmatch(parts[0])):
         parts = list(packed.groups())
     whole = all(each.isdigit() for each in parts[:-1])

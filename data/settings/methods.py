@@ -33,6 +33,7 @@ class ForecastSettings(SettingsTable):
         "Share of slots that the plan's margin should cover.", 0.95
     )
     holdout_days: Annotated[Count, Field(le=60)] = key("Days on which the error is measured.", 7)
+    price_error: bool = key("Plan the held-out days too. An urgent plan is quicker without.", True)
     model: Name = key("auto, profile, fourier, last-week, or chronos, which downloads its weights.", "auto")
     chronos_path: Name | None = key(
         "A folder with the weights of Chronos-2, so that nothing is downloaded.", None

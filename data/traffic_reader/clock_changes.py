@@ -21,6 +21,7 @@ def to_utc(
     values: Array,
     timezone: str,
     at: Callable[[int], str],
+    ends_slot: bool = False,
 ) -> tuple[Integers, str | None]:
     """Each reading's seconds in UTC, or NEVER, and what was assumed. `codes` gives each reading's moment."""
     seconds = np.clip(np.nan_to_num(moments.seconds), -3e9, 8e9).astype(np.int64)
@@ -31,6 +32,12 @@ def to_utc(
     earlier, later = np.minimum(one, other), np.maximum(one, other)
     if moments.summer is not None:
         earlier = later = np.where(moments.summer, earlier, later)
+    if ends_slot:  # the slot that ends as the clocks change may be stamped on the old clock
+        old = _localised(clock - pd.Timedelta(seconds=1), timezone, True)
+        on_old = (earlier == NEVER) | (False if moments.summer is None else moments.summer)
+        earlier, later = (
+            np.where(on_old & (old != NEVER) & ~moments.absolute, old + 1, each) for each in (earlier, later)
+        )
     utc = earlier[codes]
     remarks = []
     if (earlier == NEVER).any() and (skipped := utc == NEVER).any():

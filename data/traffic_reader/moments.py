@@ -143,7 +143,11 @@ def _clock_s(text: str) -> float:
     if "m" in text:
         hours = hours % 12 + 12 * ("p" in text) if hours <= 12 or "p" in text else np.nan
     total = hours * 3600 + minutes * 60 + round(seconds)
-    return total if minutes < 60 and seconds <= 60 and total <= DAY_S else np.nan
+    return (
+        total
+        if (minutes < 60 or (minutes, seconds) == (60, 0)) and seconds <= 60 and total <= DAY_S
+        else np.nan
+    )
 
 
 def _without_range_end(after: pd.Series, clock_s: Array) -> pd.Series:

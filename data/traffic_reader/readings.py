@@ -59,6 +59,9 @@ def read_table(table: Table, options: ReadingOptions) -> Readings:
     timed = ((moments.seconds > _EARLIEST_S) & (moments.seconds < _LATEST_S))[cells.times.codes]
     notes = {"times": moments.remark}
     values, high = _numbers(cells, options, timed, notes)
+    if (short := _cut_short(cells, moments, options)) is not None:
+        values = np.where(short, np.nan, values)
+        notes["unfinished-slot"] = "the last slot ends early, and is left out."
     names, name_codes, wanted = read_names(cells, values, timed & ~np.isnan(values), notes)
     kept = slice(None) if (rows := timed & wanted).all() else rows
     lines = np.tile(cells.table.lines, len(cells.values))[kept]
@@ -73,7 +76,7 @@ def read_table(table: Table, options: ReadingOptions) -> Readings:
         series = series.astype(np.int64) * len(cells.country.coded.texts) + cells.country.coded.codes[kept]
     seconds, notes["clock-change"] = to_utc(
         moments, cells.times.codes[kept], series, readings.values,
-        options.timezone, readings.at,
+        options.timezone, readings.at, readings.ends_slot,
     )  # fmt: skip
     readings = _present(replace(readings, seconds=seconds), series if cells.country else None)
     readings = _without_unfinished(readings, options.timezone, notes)
@@ -97,6 +100,27 @@ def _ends_slot(cells: TrafficCells, options: ReadingOptions, notes: dict[str, st
             f'if these are windows, which Flux stamps with their end, set {setting("stamps")} to "end".'
         )
     return any(vocabulary.names_end(each.name) for each in columns[-1:])
+
+
+def _cut_short(cells: TrafficCells, moments: Moments, options: ReadingOptions) -> Mask | None:
+    """The cells of the last slot, if a further column says that it ends sooner than the others do."""
+    ends = (
+        each for each in cells.table.columns if each.kind is Kind.TIME and vocabulary.names_end(each.name)
+    )
+    column = next((each for each in ends if each not in cells.time_columns.columns), None)
+    if column is None or len(cells.values) > 1 or len(column.coded.texts) < 3:
+        return None
+    starts_s = moments.seconds[cells.times.codes]
+    ends_s = read_moments(
+        column.coded.texts,
+        replace(options, date_order=options.date_order or moments.date_order),
+        cells.table.place,
+    ).seconds
+    lengths_s = ends_s[column.coded.codes] - starts_s
+    if not np.isfinite(lengths_s).any():
+        return None
+    short = (starts_s == np.nanmax(starts_s)) & (lengths_s > 0) & (lengths_s < 0.9 * np.nanmedian(lengths_s))
+    return short if short.any() else None
 
 
 def _without_unfinished(readings: Readings, timezone: str, notes: dict[str, str | None]) -> Readings:

@@ -127,16 +127,20 @@ def _part(column: Column) -> str | None:
     return vocabulary.time_part(column.name)
 
 
+def _is_minimum(column: Column, table: Table) -> bool:
+    return words(column.name) == ("min",) and any(words(each.name) == ("max",) for each in table.columns)
+
+
 def _with_minutes(table: Table, when: TimeColumns) -> TimeColumns:
     """Times on the hour may have their minutes in a further column, known by its name or its values."""
 
     def holds_minutes(column: Column) -> bool:
         if column in when.columns or column.kind is not Kind.NUMBER or len(set(column.sample)) > 60:
             return False
-        if not all(re.fullmatch(r"[0-5]?[0-9](\.0+)?|[^0-9]*", cell) for cell in column.sample):
+        if not all(re.fullmatch(r"(?:[0-5]?[0-9]|60)(\.0+)?|[^0-9]*", cell) for cell in column.sample):
             return False
         if _part(column) == "minute":
-            return True
+            return not _is_minimum(column, table)
         found = sorted(pd.to_numeric(column.coded.texts, errors="coerce").dropna())
         named = vocabulary.counter_words(column.name) or vocabulary.names_place(column.name)
         return not named and any(found == list(range(0, 60, step)) for step in (5, 10, 15, 20))
@@ -145,10 +149,11 @@ def _with_minutes(table: Table, when: TimeColumns) -> TimeColumns:
     if minutes is None or not (texts := when.texts()):
         return when
     on_the_hour = texts.texts.str.contains(_ON_THE_HOUR) | ~texts.texts.str.contains(":")
-    # A column headed "min" may as well be a minimum, which would not tell the rows of one hour apart.
     apart = len(texts.joined(minutes.coded).texts) > len(texts.texts)
     fits = (
-        on_the_hour.all() and apart and minutes.coded.texts.str.fullmatch(r"[0-5]?[0-9](\.0+)?|[^0-9]*").all()
+        on_the_hour.all()
+        and apart
+        and minutes.coded.texts.str.fullmatch(r"(?:[0-5]?[0-9]|60)(\.0+)?|[^0-9]*").all()
     )
     return replace(when, minutes=minutes) if fits else when
 
@@ -188,7 +193,11 @@ def _clock(table: Table, day: tuple[Column, ...]) -> tuple[Column, ...]:
     if "hour" not in parts:
         return ()
     minutes = parts.get("minute")
-    if minutes and minutes.coded.texts.str.fullmatch(r"[0-5]?[0-9](\.0+)?|[^0-9]*").all():
+    if (
+        minutes
+        and not _is_minimum(minutes, table)
+        and minutes.coded.texts.str.fullmatch(r"(?:[0-5]?[0-9]|60)(\.0+)?|[^0-9]*").all()
+    ):
         return (parts["hour"], minutes)
     return (parts["hour"],)
 

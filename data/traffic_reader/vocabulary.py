@@ -73,10 +73,18 @@ def time_part(header: str) -> str | None:
 def not_a_load(header: str) -> str | None:
     """What a counter measures instead, if its name shows that it cannot be the load."""
     said = set(words(header))
-    if said & _SHARE or re.search("利用率|使用率", header):
+    if said & {"cumulative", "cumulated", "cum"}:
+        return "a running total"
+    percentile = bool(re.search(r"\d ?%", header))
+    of_a_whole = "rate" in said and said & {"usage", "success", "drop", "failure", "occupancy", "prb"}
+    if (said & _SHARE and not percentile) or of_a_whole or re.search("利用率|使用率", header):
         return "a percentage, which cannot show demand beyond capacity"
     speed = said & _SPEED or "速率" in header
-    if speed and (said & {"user", "ue", "speed", "subscriber"} or "用户" in header):
+    if (
+        speed
+        and not said & {"plane", "total", "sum", "cell"}
+        and (said & {"user", "ue", "speed", "subscriber"} or "用户" in header)
+    ):
         return "one user's speed, which falls as the load rises"
     return None
 

@@ -28,6 +28,8 @@ _LIKE_A_HEIGHT = re.compile(
 def number(value: object) -> float:
     """NaN for anything but one plain number."""
     text = str(value).strip()
+    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):
+        return np.nan  # 1.500 is fifteen hundred in much of the world
     if re.fullmatch(r"-?\d+,\d{1,2}", text):
         text = text.replace(",", ".")
     try:

@@ -104,3 +104,26 @@ def test_dates_without_a_year_are_named(tmp_path):
 def test_a_label_is_matched_by_the_key_that_tells_its_cells_apart():
     labels = [f"eNodeB=ELM, Local Cell ID={n}, Cell Name=ELM_L{n}" for n in (1, 2)]
     assert list(spellings(labels, ["ELM", "ELM_L1", "ELM_L2"]).values()) == ["ELM_L1", "ELM_L2"]
+
+
+def test_a_last_slot_that_its_own_end_shows_to_be_short(tmp_path):
+    rows = [
+        f"2025-06-02 {a},2025-06-02 {b},A,{n}"
+        for a, b, n in (("01:00", "02:00", 6), ("02:00", "03:00", 5), ("03:00", "03:10", 1))
+    ]
+    assert read(tmp_path, "\n".join(["Start Time,End Time,cell,mb", *rows])).table.A.tolist() == [6, 5]
+
+
+@pytest.mark.parametrize(
+    ("day", "clocks"),
+    [("03-30", ("01:00", "02:00", "04:00")), ("10-26", ("02:00 DST", "03:00 DST", "03:00"))],
+)
+def test_the_slot_that_ends_as_the_clocks_change(tmp_path, day, clocks):
+    text = "\n".join(["time,cell,users", *(f"2025-{day} {each},A,{n}" for n, each in enumerate(clocks))])
+    assert read(tmp_path, text, timezone="Europe/Rome", stamps="end").table.A.tolist() == [0, 1, 2]
+
+
+def test_a_minimum_is_no_minute(tmp_path):
+    rows = [f"2025-06-02,{hour},A,{low},20,30" for hour, low in enumerate((0, 5, 10))]
+    traffic = read(tmp_path, "\n".join(["Date,Hour,Cell,Min,Avg,Max", *rows]), value_column="Avg")
+    assert traffic.step == pd.Timedelta("1h")
