@@ -106,9 +106,16 @@ class History:
             self._origins - 1
         ]
         self._recent = self._recent_deviations()
+        self._near: Features | None = None
 
     def features(self, lead: int = 0) -> Features:
         """For the day that begins `lead` days after each origin."""
+        if lead:
+            return self._features(lead)
+        self._near = self._near or self._features(0)
+        return self._near
+
+    def _features(self, lead: int) -> Features:
         days, origins = self._days, self._origins
         simple = estimates(days, self._traffic, origins, lead) if lead else self._next_day
         ahead_h = (24 * lead + (np.arange(days.slots) + 0.5) * days.slot_h)[:, None]
@@ -166,3 +173,22 @@ class History:
         )
         day_before = np.pad(shares[-1][:-1], ((1, 0), (0, 0), (0, 0)))
         return [*shares, day_before, np.pad(with_bursts, ((1, 0), (0, 0)))[:, None]]
+
+
+_last: dict[tuple[object, ...], History] = {}
+
+
+def history_of(days: Days) -> History:
+    """A forecast mostly follows a training on the same days, so the last one is kept."""
+    key = (
+        days.values.shape,
+        days.values.tobytes(),
+        days.origin,
+        days.weekday.tobytes(),
+        days.day_off.tobytes(),
+        days.holiday.tobytes(),
+    )
+    if (history := _last.get(key)) is None:
+        _last.clear()
+        history = _last[key] = History(days)
+    return history

@@ -17,7 +17,7 @@ from forecasting import chronos
 from forecasting.calibration import calibrate, error_signs
 from forecasting.days import Days, cut_into_days
 from forecasting.fallbacks import Fallbacks, find_fallbacks
-from forecasting.features import History
+from forecasting.features import history_of
 from forecasting.forecasters import CHRONOS, Blend
 from forecasting.limits import check_history, history_length
 from forecasting.model import Model, Pool
@@ -87,7 +87,7 @@ def hindcast(model: Model, traffic: Traffic, count: int, work: Work = IN_TURN) -
 
 
 def _hindcast_pool(job: tuple[Pool, Days]) -> Array:
-    features = History(job[1]).features()
+    features = history_of(job[1]).features()
     return np.stack([job[0].forecaster.hindcast(features), features.actual])[:, :-1] * features.unit
 
 
@@ -105,7 +105,7 @@ def _pools_for(model: Model, columns: dict[str, int], days: Days) -> list[tuple[
 
 def _predict_pool(options: ForecastOptions, cells: Integers, job: tuple[Pool, Days]) -> Array:
     pool, days = job
-    history, forecaster, quantiles = History(days), pool.forecaster, options.quantiles
+    history, forecaster, quantiles = history_of(days), pool.forecaster, options.quantiles
     near = history.features()
     near_mean = forecaster.hindcast(near)
     leads, slots = np.divmod(cells, days.slots)

@@ -11,7 +11,7 @@ from data.work import IN_TURN, Work
 from forecasting.arithmetic import ratio
 from forecasting.days import Days, cut_into_days
 from forecasting.fallbacks import find_fallbacks
-from forecasting.features import History
+from forecasting.features import history_of
 from forecasting.forecasters import forecaster_type
 from forecasting.limits import check_length
 from forecasting.model import Model, Pool
@@ -48,7 +48,7 @@ def in_pools(columns: Integers, days: Days) -> list[Integers]:
 
 def _train_pool(options: ForecastOptions, job: tuple[tuple[str, ...], Days]) -> tuple[Pool, Array, Integers]:
     names, days = job
-    near = History(days).features()
+    near = history_of(days).features()
     forecaster = forecaster_type(options.model).fit(options.model, near)
     mean = forecaster.hindcast(near)
     positive = near.actual > 0

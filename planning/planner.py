@@ -267,9 +267,11 @@ class Planner:
         return problem, self._solved_quickly(problem, method)
 
     def _solved_quickly(self, problem: AnyProblem, method: Method) -> Integers:
-        """By sites the other methods hardly ever beat `best`'s own search, and take a third of its time."""
+        """The other methods hardly ever beat `best`'s own search, and proving that takes most of its time."""
         if method == "best" and isinstance(problem, SitePlanning):
             return problem.searched()[0]
+        if method == "best" and isinstance(problem, RegionSearch):
+            return problem.searched_quickly()
         return self.solve(problem, method)
 
     def _unserved_by_cap(self, full: Plan, restraint: Restraint, most: int) -> Array:

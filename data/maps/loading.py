@@ -9,7 +9,6 @@ import shapely
 from data.area import Area, Projection, Region, Site
 from data.errors import InputError, Notice, listed, suggestion
 from data.maps.coordinates import in_scenario_coordinates, is_local
-from data.maps.ground.buildings import load_buildings
 from data.maps.layer import Layer, Shapes
 from data.maps.naming import KnownNames
 from data.maps.parking import load_parking, on_known_ground
@@ -64,6 +63,8 @@ def load_area(
         terrain, told = load_terrain(resolve(keys.terrain), keys, area)
         area, notices = replace(area, terrain=terrain), notices + told
     if keys.buildings:
+        from data.maps.ground.buildings import load_buildings
+
         buildings, told = load_buildings(resolve(keys.buildings), settings, area, around)
         area, notices = replace(area, buildings=buildings), notices + told
     if keys.no_fly:

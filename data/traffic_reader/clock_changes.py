@@ -33,7 +33,7 @@ def to_utc(
     if moments.summer is not None:
         earlier = later = np.where(moments.summer, earlier, later)
     if ends_slot:  # the slot that ends as the clocks change may be stamped on the old clock
-        old = _localised(clock - pd.Timedelta(seconds=1), timezone, True)
+        old = _localised(clock - np.timedelta64(1, "s"), timezone, True)
         on_old = (earlier == NEVER) | (False if moments.summer is None else moments.summer)
         earlier, later = (
             np.where(on_old & (old != NEVER) & ~moments.absolute, old + 1, each) for each in (earlier, later)

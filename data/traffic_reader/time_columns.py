@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from data.errors import InputError, listed
-from data.table_reader.cells import Kind, has_date, kind_of
+from data.table_reader.cells import Kind, has_date, kind_of, words
 from data.table_reader.table import Coded, Column, Table
 from data.traffic_reader import vocabulary
 from data.traffic_reader.moments import DAY_S, read_moments

@@ -1,4 +1,4 @@
-"""Spreads training, backtests and layouts over a Dask cluster, where `compute.scheduler` names one."""
+"""Spreads training, layouts and held-out days over a Dask cluster, where `compute.scheduler` names one."""
 
 import time
 import warnings
@@ -11,6 +11,7 @@ from typing import Any
 from data.errors import InputError
 from data.scenario import Scenario
 from data.work import Item, Result, Work
+from flows.jobs.cores import on_all_cores
 
 _CONNECT_S = 5
 _FIRST_WORKER_S = 5
@@ -22,10 +23,11 @@ _ALONE = "or remove the key to work on this machine."
 
 @contextmanager
 def spread(scenario: Scenario, work: Work) -> Iterator[Work]:
-    """`work`, with its maps sent to the scenario's cluster if it has one."""
+    """`work`, with its maps sent to the scenario's cluster, or else over this machine's cores."""
     address = scenario.settings.compute.scheduler
     if address is None:
-        yield work
+        with on_all_cores(work) as cores:
+            yield cores
         return
     place = f"{scenario.path}, compute.scheduler"
     try:

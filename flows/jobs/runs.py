@@ -94,7 +94,8 @@ def _forecast(
 ) -> tuple[Forecast, _Errors]:
     if inputs.given:
         return inputs.given, work.step("Measure the error", lambda: _outside_errors(inputs.given_holdout))
-    history, days = inputs.history, inputs.scenario.settings.forecast.holdout_days
+    history, keys = inputs.history, inputs.scenario.settings.forecast
+    days = keys.holdout_days if keys.price_error else 0
     chosen = model.options if model else options or options_of(inputs.scenario)
     trained = model or work.step(
         "Train the forecasters", lambda: train_users(inputs.scenario, history, chosen, work)

@@ -33,7 +33,7 @@ def by_sector(
     """`model` is that of the sectors. A held-out day's margin comes from the days before it alone."""
     scenario, history, keys = inputs.scenario, inputs.history.sectors, inputs.scenario.settings.forecast
     assert history
-    days = backtest(history, model.options, keys.holdout_days + CALIBRATION_DAYS, work)[0]
+    days = backtest(history, model.options, keys.holdout_days * keys.price_error + CALIBRATION_DAYS, work)[0]
     span = inputs.timing.start, inputs.timing.start + scenario.horizon
     unusual = any(start < span[1] and (end is None or end > span[0]) for _, start, end in spans(scenario))
     calibration = Calibration.empty()

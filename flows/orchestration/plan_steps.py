@@ -12,7 +12,7 @@ from data.region_users import region_users
 from data.scenario import Scenario
 from data.times import readable
 from data.traffic import Traffic
-from data.work import Remembering
+from data.work import Work
 from flows.jobs.inputs import Inputs
 from flows.jobs.output import store
 from flows.jobs.serving.form import Form
@@ -32,8 +32,8 @@ from forecasting import MAX_GAP
 _SIGNAL_S = 30
 
 
-def plan_steps(service: Service, label: str, tasks: Tasks, form: Form) -> Ending:
-    home, work = service.home, Remembering(tasks)
+def plan_steps(service: Service, label: str, tasks: Tasks, work: Work, form: Form) -> Ending:
+    home = service.home
 
     def read() -> tuple[Traffic, Inputs]:
         traffic, inputs = _read(service, form, lambda notices: alert(notices, label))
@@ -73,8 +73,8 @@ def plan_steps(service: Service, label: str, tasks: Tasks, form: Form) -> Ending
     return Ending(f"Plan from {readable(result.start)}", plan_headline(result))
 
 
-def what_if_steps(service: Service, label: str, tasks: Tasks, form: Form) -> Ending:
-    home, work = service.home, Remembering(tasks)
+def what_if_steps(service: Service, label: str, tasks: Tasks, work: Work, form: Form) -> Ending:
+    home = service.home
     _, inputs = tasks.step("Read the traffic", lambda: _read(service, form, lambda _: None))
     result = plan_next(home, inputs, work)
     result = store(result, home.new_run(result.start, WHAT_IFS), work=work)

@@ -18,6 +18,7 @@ from flows.jobs.serving.form import Form
 from flows.jobs.serving.service import Service
 from flows.orchestration.runs_queue import ASKED
 from flows.orchestration.tasks import EXPECTED, Ending, Tasks, explained, log_failure, say
+from flows.store.layouts import remembering
 
 # Plain types with plain defaults, since the UI shows no box for one that may be None.
 _Method = Literal["as in the scenario", MethodName]
@@ -25,6 +26,13 @@ _Method = Literal["as in the scenario", MethodName]
 
 def served_flows(service: Service, label: str) -> tuple[Flow[..., Any], ...]:
     """The paths are no parameters, so that nobody can change them through the UI."""
+
+    def planned(steps: Callable[..., Ending], form: Form) -> State[Any]:
+        def with_layouts(tasks: Tasks) -> Ending:
+            with remembering(service.home.layouts, tasks) as work:
+                return steps(service, label, tasks, work, form)
+
+        return _ended(with_layouts)
 
     @flow(name="retrain", persist_result=False)
     def retrain(accept_held_traffic: bool = False) -> State[Any]:
@@ -49,7 +57,7 @@ def served_flows(service: Service, label: str) -> tuple[Flow[..., Any], ...]:
         from flows.orchestration.plan_steps import plan_steps
 
         form = Form.of(method=method, start=start, horizon=horizon)
-        return _ended(lambda tasks: plan_steps(service, label, tasks, form))
+        return planned(plan_steps, form)
 
     @flow(name="what-if", persist_result=False, validate_parameters=False)
     def what_if(
@@ -71,7 +79,7 @@ def served_flows(service: Service, label: str) -> tuple[Flow[..., Any], ...]:
         from flows.orchestration.plan_steps import what_if_steps
 
         form = Form.of(method=method, start=start, horizon=horizon, drones=drones, batteries=batteries)
-        return _ended(lambda tasks: what_if_steps(service, label, tasks, form))
+        return planned(what_if_steps, form)
 
     return retrain, plan, what_if
 

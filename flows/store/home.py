@@ -35,6 +35,10 @@ class Home:
         return self.folder / "latest"
 
     @property
+    def layouts(self) -> Path:
+        return self.folder / "layouts.npz"
+
+    @property
     def models(self) -> Models:
         return Models(self.folder / "models")
 

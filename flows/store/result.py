@@ -47,7 +47,7 @@ class Result:
         """The result with another summary. Keys that a user added at its top level stay."""
         return replace(self, summary=self.summary | figures.to_dict())
 
-    @property
+    @cached_property
     def start(self) -> pd.Timestamp:
         return self.demand["timestamp"].min()
 
@@ -55,7 +55,7 @@ class Result:
     def slot(self) -> pd.Timedelta:
         return pd.Timedelta(seconds=self.figures.slot_s)
 
-    @property
+    @cached_property
     def end(self) -> pd.Timestamp:
         return self.demand["timestamp"].max() + self.slot
 

@@ -5,6 +5,7 @@ and a second one pulls each region's away from those, as far as its own backtest
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -63,7 +64,7 @@ def _weights(features: Features, model: str) -> Array:
     regions = features.usual.shape[2]
     if model in _ALONE:
         return np.tile(np.isin(FEATURES, _ALONE[model]).astype(float), (regions, 1))
-    from sklearn.linear_model import Ridge
+    from sklearn.linear_model import ridge_regression
 
     # Estimators enter by how they differ from the usual day, so that their weights add up to one.
     is_estimator = np.isin(FEATURES, ESTIMATORS)
@@ -75,14 +76,17 @@ def _weights(features: Features, model: str) -> Array:
     typical = np.median(variance[variance > 0]) if variance.any() else 0
     weights = features.weights / (np.maximum(variance, typical) + 1e-9)
 
-    def pull(inputs: Array, errors: Array, weights: Array, penalty: float) -> Array:
-        if not (known := weights > 0).any():
-            return np.zeros(len(FEATURES))
-        ridge = Ridge(penalty, fit_intercept=False, solver="cholesky", copy_X=False)
-        return np.asarray(ridge.fit(inputs[known], errors[known], weights[known]).coef_)
-
-    shared = pull(inputs, errors, weights, _SHARED_PENALTY)
-    left = errors - inputs @ shared
-    own = [pull(inputs[:, :, at], left[..., at], weights[..., at], _OWN_PENALTY) for at in range(regions)]
+    # A region's rows count only through these products, so their square root stands in for them all.
+    rows = np.concatenate([inputs, errors[..., None]], axis=-1) * np.sqrt(weights)[..., None]
+    rows = rows.reshape(-1, regions, len(FEATURES) + 1).transpose(1, 0, 2)
+    sizes, axes = np.linalg.eigh(rows.transpose(0, 2, 1) @ rows)
+    factors = np.sqrt(sizes.clip(0))[:, :, None] * axes.transpose(0, 2, 1)
+    own_inputs, own_errors = factors[..., :-1], factors[..., -1]
+    ridge = partial(ridge_regression, solver="cholesky", check_input=False)
+    shared = ridge(np.vstack(list(own_inputs)), own_errors.ravel(), _SHARED_PENALTY)
+    own = [
+        ridge(each, left, _OWN_PENALTY)
+        for each, left in zip(own_inputs, own_errors - own_inputs @ shared, strict=True)
+    ]
     pulls = shared + np.array(own)
     return pulls + _USUAL * (1 - pulls[:, is_estimator].sum(axis=1, keepdims=True))

@@ -8,7 +8,7 @@ import pandas as pd
 from data.errors import InputError, Notice
 from data.forecast import Holdout
 from data.work import IN_TURN, Work
-from planning.evaluation.hindsight import on_forecast, with_hindsight
+from planning.evaluation.hindsight import Trial, fly_days
 from planning.evaluation.replay import Replay
 from planning.evaluation.samples import SampleNeeds, sample_needs
 from planning.evaluation.theorem3 import static_rises
@@ -42,22 +42,23 @@ def assess(
     rises = static_rises(planner.scenario, holdout)
     samples = sample_needs(rises, holdout.training_loss, holdout.training_samples, keys.rise_budget_share)
     planned_on = holdout.sectors if holdout.sectors and planner.scenario.settings.by_sites else holdout
-    try:
-        flown = on_forecast(planner, method, holdout, work=work)
-        quantiles = {
-            each: flown if each == keys.quantile else on_forecast(planner, method, holdout, each, work)
-            for each in (planned_on.quantiles if limits_bind else ())
-        }
-        ideal = with_hindsight(planner, method, holdout, work)
-    except InputError as error:
+    others = [each for each in planned_on.quantiles if limits_bind and each != keys.quantile]
+    rivals = dict(list(named(method, compare).items())[1:])
+    trials = [Trial(method), Trial(method, hindsight=True), *(Trial(method, each) for each in others)]
+    found = fly_days(planner, [*trials, *map(Trial, rivals.values())], holdout, work)
+    own = [each for each in found[: len(trials)] if isinstance(each, Replay)]
+    if len(own) < len(trials):
         # One freak day in the past must not cost the user tomorrow's plan.
+        error = next(each for each in found if isinstance(each, InputError))
         message = f"The plan's own rise is left out, because a held-out day cannot be planned. {error}"
         return Assessment(rises, samples, notices=(Notice("hindsight-left-out", message),))
+    flown, ideal, at_others = own[0], own[1], dict(zip(others, own[2:], strict=True))
+    quantiles = {each: at_others.get(each, flown) for each in planned_on.quantiles if limits_bind}
     methods, notices = {method_name(method): flown}, []
-    for name, each in list(named(method, compare).items())[1:]:
-        try:
-            methods[name] = on_forecast(planner, each, holdout, work=work)
-        except InputError as error:
-            message = f"{name} is not scored on the held-out days, because one cannot be planned. {error}"
+    for name, each in zip(rivals, found[len(trials) :], strict=True):
+        if isinstance(each, Replay):
+            methods[name] = each
+        else:
+            message = f"{name} is not scored on the held-out days, because one cannot be planned. {each}"
             notices.append(Notice("held-out-left-out", message))
     return Assessment(rises, samples, flown, ideal, quantiles, tuple(notices), methods)

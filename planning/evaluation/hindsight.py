@@ -1,52 +1,76 @@
 """What forecast error costs in dynamic UAV-RF: held-out days planned on their forecast, and on what came."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import pandas as pd
 
 from data.demand import drone_demand, plan_slots
+from data.errors import InputError
 from data.forecast import Forecast, Holdout
 from data.work import IN_TURN, Work
 from planning.evaluation.replay import Replay, replay
 from planning.planner import Method, Planner
 from planning.sites.to_plan import SitePlanning
 
-_Belief = Callable[[Holdout], tuple[pd.DataFrame, pd.DataFrame]]
-"""The mean and the high figures that a day is planned on."""
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A method, and what it is told of each day."""
+
+    method: Method
+    quantile: float | None = None
+    """Of the high forecast, if that is not the scenario's."""
+    hindsight: bool = False
+
+    def belief(self, day: Holdout) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The mean and the high. With hindsight the forecast fills gaps, so that they cause no moves."""
+        if self.hindsight:
+            return day.actual.fillna(day.mean), day.actual.fillna(day.high)
+        return day.mean, day.high if self.quantile is None else day.quantiles[self.quantile]
 
 
-def on_forecast(
-    planner: Planner, method: Method, holdout: Holdout, quantile: float | None = None, work: Work = IN_TURN
-) -> Replay:
-    """Each day planned on its forecast, with the high one at `quantile` if that is given."""
-    return _fly_days(planner, method, holdout, partial(_forecast, quantile), work)
+def fly_days(
+    planner: Planner, trials: Sequence[Trial], holdout: Holdout, work: Work = IN_TURN
+) -> list[Replay | InputError]:
+    """Each trial's sum over the days, or why one of them cannot be planned."""
+    days = [day for day in holdout.days() if day.actual.notna().any(axis=None)]
+    # A researcher's own function may keep state, so it stays in this process.
+    work = work if all(isinstance(each.method, str) for each in trials) else IN_TURN
+    found = iter(
+        work.map(
+            partial(_fly_day, planner),
+            [(each, day) for each in trials for day in days],
+            "Flying the held-out days",
+        )
+    )
+    totals: list[Replay | InputError] = []
+    for own in ([next(found) for _ in days] for _ in trials):
+        flown = sum((each for each in own if isinstance(each, Replay)), Replay())
+        totals.append(next((each for each in own if isinstance(each, InputError)), flown))
+    return totals
 
 
-def with_hindsight(planner: Planner, method: Method, holdout: Holdout, work: Work = IN_TURN) -> Replay:
-    """Each day planned on its actual traffic. The forecast fills gaps, so that they cause no moves."""
-    return _fly_days(planner, method, holdout, _truth, work)
+def with_hindsight(planner: Planner, method: Method, holdout: Holdout) -> Replay:
+    """Each day planned on its actual traffic."""
+    if isinstance(found := fly_days(planner, [Trial(method, hindsight=True)], holdout)[0], InputError):
+        raise found
+    return found
 
 
-def _forecast(quantile: float | None, holdout: Holdout) -> tuple[pd.DataFrame, pd.DataFrame]:
-    return holdout.mean, holdout.high if quantile is None else holdout.quantiles[quantile]
-
-
-def _truth(holdout: Holdout) -> tuple[pd.DataFrame, pd.DataFrame]:
-    return holdout.actual.fillna(holdout.mean), holdout.actual.fillna(holdout.high)
-
-
-def _fly_days(planner: Planner, method: Method, holdout: Holdout, belief: _Belief, work: Work) -> Replay:
-    total, step, by_sites = Replay(), holdout.step, planner.scenario.settings.by_sites
-    for day in work.track(holdout.days(), "Flying the held-out days"):
-        if day.actual.isna().all(axis=None):
-            continue
-        by_sector = Forecast(*belief(day.sectors), step) if day.sectors and by_sites else None
-        seen = Forecast(*belief(day), step, sectors=by_sector)
-        start, end = day.actual.index[0], day.actual.index[-1] + step
-        demand = drone_demand(planner.scenario, seen, start, *plan_slots(planner.scenario, step, end - start))
-        problem, plan = planner.within_fleet(demand, method)
+def _fly_day(planner: Planner, job: tuple[Trial, Holdout]) -> Replay | InputError:
+    (trial, day), scenario = job, planner.scenario
+    by_sector = (
+        Forecast(*trial.belief(day.sectors), day.step) if day.sectors and scenario.settings.by_sites else None
+    )
+    seen = Forecast(*trial.belief(day), day.step, sectors=by_sector)
+    start, end = day.actual.index[0], day.actual.index[-1] + day.step
+    try:
+        demand = drone_demand(scenario, seen, start, *plan_slots(scenario, day.step, end - start))
+        problem, plan = planner.within_fleet(demand, trial.method)
         held = problem.held(plan) if isinstance(problem, SitePlanning) else plan
         tethered = problem.setting.tethered if isinstance(problem, SitePlanning) else ()
-        total += replay(planner, demand.edges, held, day.actual_traffic, tethered)
-    return total
+        return replay(planner, demand.edges, held, day.actual_traffic, tethered)
+    except InputError as error:
+        return error

@@ -6,6 +6,7 @@ the quantile of those, as in split conformal prediction.
 """
 
 from dataclasses import dataclass
+from functools import partial
 from statistics import NormalDist
 
 import numpy as np
@@ -26,6 +27,7 @@ CALIBRATION_DAYS = 7
 _SLOTS, _SHADED_SLOTS = 12, 3
 """Of each day. Among hills or buildings a slot takes several times as long to plan."""
 _LEAST_SLOTS = 20
+_DAYS_TOGETHER = 2
 # Without enough days, half of what each sector alone would take. That is about what real networks gave.
 _USUAL_SHARE = 0.5
 
@@ -81,15 +83,22 @@ def calibrate(
     samples = [_Sample(planner, day, number, span) for number, day in enumerate(sectors.days())]
     if not (samples := [each for each in samples if len(each.slots)]):
         return Calibration.empty()
+    # A slot starts from the stations of those before it, so a few days go together.
+    groups = [samples[first : first + _DAYS_TOGETHER] for first in range(0, len(samples), _DAYS_TOGETHER)]
+    margins = np.concatenate(work.map(partial(_least_margins, planner), groups, "Choosing the margin"))
+    return Calibration(samples[0].times.append([each.times for each in samples[1:]]), margins)
+
+
+def _least_margins(planner: Planner, samples: list["_Sample"]) -> Array:
     actual = SectorLoad.joined([each.load(None) for each in samples])
     margins = np.where(actual.overflow.any(axis=1), np.inf, 0)
-    for margin in work.track(MARGINS.tolist(), "Choosing the margin"):
+    for margin in MARGINS.tolist():
         if not len(open_slots := np.flatnonzero(np.isinf(margins))):
             break
         planned = SectorLoad.joined([each.load(margin) for each in samples]).of_slots(open_slots)
         outcome = planner.sites.outcome(actual.of_slots(open_slots), planner.sites.ideal_stations(planned))
         margins[open_slots[outcome.unserved <= LEFT_OUT_SHARE * outcome.needed]] = margin
-    return Calibration(samples[0].times.append([each.times for each in samples[1:]]), margins)
+    return margins
 
 
 class _Sample:
@@ -98,7 +107,7 @@ class _Sample:
     def __init__(
         self, planner: Planner, day: Holdout, number: int, span: tuple[pd.Timestamp, pd.Timestamp] | None
     ) -> None:
-        self._planner, self._day, index = planner, day, day.actual.index
+        self._scenario, self._day, index = planner.scenario, day, day.actual.index
         usable = day.actual.notna().any(axis=1).to_numpy()
         self._index = index
         if span:
@@ -122,4 +131,4 @@ class _Sample:
             if margin is None
             else with_margin(day.mean, day.quantiles[SPREAD_QUANTILE], margin)
         )
-        return load_of(self._planner.scenario, users.set_axis(self._index), day.step).of_slots(self.slots)
+        return load_of(self._scenario, users.set_axis(self._index), day.step).of_slots(self.slots)

@@ -186,4 +186,4 @@ def _pages(start_s: float, end_s: float) -> range:
 
 
 def _dot(first: Array, second: Array) -> Array:
-    return np.einsum("ij,ij->i", first, second)
+    return np.asarray(np.vecdot(first, second))

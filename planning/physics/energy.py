@@ -58,11 +58,11 @@ class EnergyModel:
 
     def move_j(self, distance_m: ArrayLike, rise_m: ArrayLike, heading: ArrayLike | None = None) -> Array:
         """Level flight over a distance plus a climb or a descent, eq. (41). Arguments broadcast."""
-        drone, rise_m = self.drone, np.asarray(rise_m)
-        climb_j = rise_m * (drone.climb_w / drone.climb_mps)
-        descent_j = rise_m * -(drone.descent_w / drone.descent_mps)
-        level_j = np.multiply(distance_m, drone.cruise_w / self.air.ground_mps(drone.cruise_mps, heading))
-        return (level_j + np.maximum(climb_j, descent_j)) * self.air.power_factor
+        drone, rise_m, factor = self.drone, np.asarray(rise_m), self.air.power_factor
+        climb_j = rise_m * (factor * drone.climb_w / drone.climb_mps)
+        descent_j = rise_m * -(factor * drone.descent_w / drone.descent_mps)
+        level_j_per_m = factor * drone.cruise_w / self.air.ground_mps(drone.cruise_mps, heading)
+        return np.multiply(distance_m, level_j_per_m) + np.maximum(climb_j, descent_j)
 
     def move_s(self, distance_m: ArrayLike, rise_m: ArrayLike, heading: ArrayLike | None = None) -> Array:
         """The least time for the same flight, which climbs or descends on its way."""

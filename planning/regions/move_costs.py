@@ -27,6 +27,11 @@ class MoveCosts:
         self._catalogue = catalogue
         self._stations: dict[tuple[int, int], Stations] = {}
         self._assignments: dict[Change, Assignment] = {}
+        self._both_ways: dict[tuple[int, int, int], tuple[float, float]] = {}
+
+    def __getstate__(self) -> dict[str, object]:
+        """Assignments are large, and of little use for another day."""
+        return vars(self) | {"_assignments": {}}
 
     def inherit(self, stations: Mapping[int, Array]) -> Integers:
         """Take over an earlier plan's stations, and return the counts that stand for them."""
@@ -60,10 +65,14 @@ class MoveCosts:
         """Of the cheapest assignment over all the changing regions at once."""
         return (self._assignments.get(change) or self.assign(change)[2]).total_j
 
-    def way_back_j(self, change: Change) -> float:
-        """The energy of undoing a change, with each drone going back to where it came from."""
-        before, after, there = self.assign(change)
-        return self.mover.priced(after, before, there.targets, there.origins).total_j
+    def both_ways_j(self, region: int, fewer: int, more: int) -> tuple[float, float]:
+        """Of one region's change, and of undoing it with each drone going back to where it came from."""
+        if (key := (region, fewer, more)) not in self._both_ways:
+            before, after = self.stations(region, fewer), self.stations(region, more)
+            there = self.mover.assign(before, after)
+            back = self.mover.priced(after, before, there.targets, there.origins)
+            self._both_ways[key] = there.total_j, back.total_j
+        return self._both_ways[key]
 
     def depot_energies_j(self, counts: Integers) -> tuple[Array, Array]:
         """For each row of counts, the energy of launching all its drones, and of landing them all."""

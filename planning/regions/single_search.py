@@ -67,9 +67,8 @@ def choices_among(problem: RegionProblem, region: int, counts: Integers) -> Coun
     moving_j = np.where(np.eye(size), 0, np.inf)
     for low in range(size):
         for high in range(low + 1, min(low + band + 1, size)):
-            change = ((region, values[low], values[high]),)
-            moving_j[low, high] = problem.move_costs.energy_j(change)
-            moving_j[high, low] = problem.move_costs.way_back_j(change)
+            both_j = problem.move_costs.both_ways_j(region, values[low], values[high])
+            moving_j[low, high], moving_j[high, low] = both_j
     return CountChoices(
         counts, moving_j if band == size else floyd_warshall(csgraph_from_dense(moving_j, np.inf))
     )

@@ -42,6 +42,18 @@ class Need:
         tables = self.users, self.overflow, self.help_users, self.helped
         return Need(self.points, *(table[slots] for table in tables))
 
+    def of_sectors(self, kept: Mask, points: UserPoints) -> "Need":
+        """`points` are those of the `kept` sectors."""
+        patches = kept[self.points.sector]
+        pairs = patches[self.points.helped]
+        return Need(
+            points,
+            self.users[:, patches],
+            self.overflow[:, kept],
+            self.help_users[:, pairs],
+            self.helped[:, patches],
+        )
+
     def only(self, patches: Mask) -> "Need":
         """Without the users of the other patches."""
         users = self.users * patches

@@ -57,6 +57,9 @@ class SitePlacer:
         self._most_trip_share = scenario.settings.plan.max_trip_share
         self._last: tuple[SiteSetting, dict[float, Pool]] | None = None
 
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_last": None}
+
     def problem(
         self,
         demand: Demand,

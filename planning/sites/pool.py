@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from data.arrays import Array, Integers
 from planning.physics.moves import Assignment, Stations
 from planning.physics.world import World
+from planning.sites.districts import districts
 from planning.sites.need import Need
 from planning.sites.params import SiteSearchParams
 from planning.sites.service import SAME_USERS, Coverage
@@ -51,6 +54,36 @@ class Pool:
         self._thorough: list[tuple[int, int, int]] = []
         self._fixed: dict[int, int] = {}
         self.add_stations(np.empty((0, 3)))
+        self._in_districts: dict[int, list[int]] = {}
+        """For a placement that was joined from theirs, its number in each district's own pool."""
+
+    @cached_property
+    def _districts(self) -> list["Pool"]:
+        pools = []
+        for kept in districts(self.high):
+            high = self.high.of_sectors(kept, self.high.points.of_sectors(kept))
+            pools.append(Pool(self.world, self.spaces, self.params, high, high))
+            pools[-1]._districts = []
+        return pools
+
+    def _joined(self, search: SlotSearch, numbers: list[int]) -> int:
+        parts = [
+            each.coverages[number].stations for each, number in zip(self._districts, numbers, strict=True)
+        ]
+        number = self.add(search.joined(np.vstack(parts)).coverage)
+        self._in_districts[number] = numbers
+        return number
+
+    def _parted(self, number: int) -> list[int]:
+        """A placement as each district's part of it."""
+        if number not in self._in_districts:
+            stations = self.coverages[number].stations
+            away_m = [
+                cdist(stations[:, :2], each.high.points.centres).min(axis=1) for each in self._districts
+            ]
+            nearest = np.argmin(away_m, axis=0)
+            return [each.add_stations(stations[nearest == at]) for at, each in enumerate(self._districts)]
+        return self._in_districts[number]
 
     def add_stations(self, stations: Array) -> int:
         return self.add(Coverage(self.spaces[0].world, self.high.points, stations))
@@ -139,11 +172,17 @@ class Pool:
                     len(each.world.airspace.zones),
                 ),
             )
+            if cap == MOST_STATIONS and self._districts and rank(min(offers, key=rank))[0]:
+                search = SlotSearch(strictest, self.params, self.high.of_slots([int(worst)]))
+                offers.append(self._joined(search, [each.fixed(cap) for each in self._districts]))
             # Sectors peak at different times, so less than all their peaks at once may do.
             least = self.high.total[worst] / max(self.high.peaks(1).total[0], SAME_USERS)
             for scale in np.unique([(1 + least) / 2, 1]):
                 if rank(min(offers, key=rank))[0]:
                     search = SlotSearch(strictest, self.params, self.high.peaks(scale))
+                    if cap == MOST_STATIONS and self._districts:
+                        offers.append(self.add(search.joined(self.coverages[offers[-1]].stations).coverage))
+                        continue
                     solve = search.serving_all if cap == MOST_STATIONS else search.serving_most
                     offers.append(self.add(solve(self._allowed(offers[-1], strictest), cap).coverage))
             self._fixed[cap] = offers[0] if not rank(offers[0])[0] else min([*offers, EMPTY], key=rank)
@@ -155,6 +194,12 @@ class Pool:
         if len(self.spaces[slot].world.tethers) and not self.at(EMPTY, slot)[0]:
             return EMPTY
         if (number := self._of_like_slot(slot, cap)) is not None:
+            return number
+        if cap == MOST_STATIONS and self._districts:
+            parts = zip(self._districts, self._parted(before), strict=True)
+            search = SlotSearch(self.spaces[slot], self.params, self.high.of_slots([slot]))
+            number = self._joined(search, [each.search(slot, cap, own) for each, own in parts])
+            self.at(number, slot)
             return number
         before = before if self.counts[before] <= cap else EMPTY
         own = self.at(before, slot)[0]

@@ -83,6 +83,11 @@ class SlotSearch:
             best = self._better(best, self._moved(best.stations, None, _SERVE_ALL, True))
         return best
 
+    def joined(self, stations: Array) -> Trial:
+        """Neighbouring districts' stations, with more where one has drawn too many of another's users."""
+        settled = self._space.settled(stations, np.ones(len(stations), dtype=bool))
+        return self._without_idle(self._grown(self._tried(self._covering(settled)), 2 * len(stations)))
+
     def serving_most(self, start: Coverage, most: int) -> Trial:
         """The `most` stations that serve most users."""
         best = trial = self._tried(start)

@@ -8,7 +8,7 @@ import shapely
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from data.arrays import Array, Integers
+from data.arrays import Array, Integers, Mask
 from data.network import Network
 from data.scenario import Scenario
 from data.sector_demand import SectorLoad
@@ -40,6 +40,7 @@ class UserPoints:
     """
 
     def __init__(self, network: Network, samples: dict[int, _Sample], failing: set[int]) -> None:
+        self._made_of = network, samples, failing
         patches: dict[tuple[int, tuple[int, ...]], int] = {}
         self.patch = np.array(
             [
@@ -74,6 +75,12 @@ class UserPoints:
         """Turns users by patch into users by coarse point."""
         self.coarse_patch = self.to_coarse.indices[self.to_coarse.indptr[:-1]]
         """One of the patches of each coarse point, all of which have one sector and weight."""
+
+    def of_sectors(self, kept: Mask) -> "UserPoints":
+        network, samples, failing = self._made_of
+        return UserPoints(
+            network, {part: samples[part] for part in self.part[kept[self.sector]].tolist()}, failing
+        )
 
     @cached_property
     def centres(self) -> Array:

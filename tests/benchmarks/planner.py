@@ -1,8 +1,8 @@
-"""Whole `uavplan plan` processes against the paper's method, on a city and on ten times that city.
+"""Whole `uavplan plan` processes against the paper's method, on several cities.
 
-    python -m tests.benchmarks.planner [SCENARIO]
+    python -m tests.benchmarks.planner [SCENARIO...]
 
-SCENARIO takes the place of the made-up city.
+The scenarios, on maps in metres, take the place of three made-up cities.
 """
 
 import json
@@ -14,26 +14,20 @@ from tests.benchmarks.city import write_city
 from tests.benchmarks.processes import measure
 
 
-def plan(scenario, method, out):
-    taken = measure("uavplan", "plan", scenario, "--method", method, "--out", out)
-    return taken, json.loads((out / "summary.json").read_text())["methods"][method]
-
-
-def row(name, taken, remark, cost=None):
-    figures = f"{cost['peak_stations']:,} | {cost['above_floor_share']:.3%}" if cost else " | "
-    print(f"| {name} | {taken.seconds:.1f} | {taken.megabytes:.0f} | {remark} | {figures} |", flush=True)
-
-
-def main(folder, scenario=None):
-    city = scenario or write_city(folder / "city", 40)
-    print("| Process | Seconds | MB | Speed | Peak stations | Above the floor |\n|---|---|---|---|---|---|")
-    baseline = measure("tests.benchmarks.planner_baseline", city)
-    row("Baseline `smgd`", baseline, "")
-    for method in ("smgd", "exact", "best"):
-        taken, cost = plan(city, method, folder / "out")
-        row(f"`{method}`", taken, f"{baseline.seconds / taken.seconds:.1f} times the baseline's", cost)
-    large, cost = plan(write_city(folder / "large", 400), "best", folder / "out")
-    row("`best`, ten times the city", large, f"{large.seconds / taken.seconds:.1f} times as long", cost)
+def main(folder, *scenarios):
+    cities = {each: each for each in scenarios} or {
+        f"Seed {seed}, {watts} W": write_city(folder / str(seed), 40, watts, seed)
+        for seed, watts in enumerate((0.05, 0.05, 1.5))
+    }
+    print("| City | Baseline | `smgd` | `exact` | `best` | Peak stations | `best` above the floor |")
+    for name, city in cities.items():
+        baseline_s, cells = measure("tests.benchmarks.planner_baseline", city).seconds, []
+        for method in ("smgd", "exact", "best"):
+            taken = measure("uavplan", "plan", city, "--method", method, "--out", folder / "out")
+            cells.append(f"{taken.seconds:.1f} s, {baseline_s / taken.seconds:.1f}×")
+        cost = json.loads((folder / "out" / "summary.json").read_text())["methods"]["best"]
+        cells += [str(cost["peak_stations"]), f"{cost['above_floor_share']:.3%}"]
+        print(f"| {name} | {baseline_s:.1f} s | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

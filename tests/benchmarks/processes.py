@@ -14,9 +14,9 @@ class Taken:
     megabytes: float
 
 
-def measure(module, *arguments):
+def measure(module, *arguments, python=(sys.executable,)):
     """Run `python -m module` on one thread."""
-    command = [sys.executable, "-m", module, *map(str, arguments)]
+    command = [*python, "-m", module, *map(str, arguments)]
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
     began = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | threads) as process:

@@ -1,5 +1,6 @@
 """The `uavplan` command. Each subcommand imports what it needs only when it runs."""
 
+import atexit
 import gc
 import io
 import os
@@ -15,8 +16,9 @@ def main() -> None:
     # Our matrices are small, so threads only get in each other's way, and change the order of sums.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
-    # Loading the libraries makes many objects and no garbage, so collecting often only costs time.
+    # Loading the libraries makes many objects and no garbage, so collecting often, or at exit, costs time.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

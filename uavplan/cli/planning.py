@@ -30,6 +30,9 @@ def run(
         Path | None, Option("--continue", metavar="DIR", help="Start from this run's drones in the air.")
     ] = None,
     direct: Annotated[bool, Option("--direct", help="Do the same steps without Prefect.")] = False,
+    urgent: Annotated[
+        bool, Option("--urgent", help="Skip the pricing of the forecast's error, and Prefect.")
+    ] = False,
     overrides: options.Set = None,
 ) -> None:
     """Forecast, plan, fly and report: the main job.
@@ -42,12 +45,13 @@ def run(
     from flows.store.folders import check_writable, new_run_folder
     from uavplan.cli.progress import progress
 
+    overrides = [*(overrides or ()), *["forecast.price_error=false"] * urgent]
     loaded = load_scenario(scenario or (FILE_NAME if Path(FILE_NAME).is_file() else "paper"), overrides)
     chosen = with_methods(loaded, method)
     with nullcontext(out) if out else new_run_folder(Path("runs")) as folder, progress() as work:
         check_writable(folder)
         inputs = work.step("Read the traffic", lambda: run_inputs(chosen, start, continues))
-        if direct:
+        if direct or urgent:
             from flows.jobs import runs
             from flows.jobs.output import store
 

@@ -28,8 +28,6 @@ _LIKE_A_HEIGHT = re.compile(
 def number(value: object) -> float:
     """NaN for anything but one plain number."""
     text = str(value).strip()
-    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):
-        return np.nan  # 1.500 is fifteen hundred in much of the world
     if re.fullmatch(r"-?\d+,\d{1,2}", text):
         text = text.replace(",", ".")
     try:
@@ -87,6 +85,8 @@ def above_ground_m(
     metres = unit_m(height.unit) if is_given(height.unit) else METRES_IN["ft" if is_floor else "m"]
     if not np.isfinite(value):
         cause = f'the {side} "{str(height.value)[:40]}" is not a number'
+    elif not is_floor and isinstance(height.value, str) and re.fullmatch(r"[1-9]\d?\.\d00", height.value):
+        cause = f'the {side} "{height.value}" may have decimals or thousands'
     elif metres is None:
         cause = f'the {side} is in "{height.unit}", which is neither metres nor feet'
     elif reference == _ELLIPSOID or (reference in _SEA and ground_m is None):

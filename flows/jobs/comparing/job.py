@@ -19,7 +19,6 @@ from flows.jobs.cluster import spread
 from flows.jobs.comparing.days import Day, Scored, margin_before, scored
 from flows.jobs.comparing.table import tables
 from flows.jobs.comparing.variants import Choices, Variant, variants_of
-from flows.jobs.cores import Cores
 from flows.report.comparison import comparison_html
 from flows.store.comparison import Comparison
 from flows.store.costs import with_costs
@@ -67,7 +66,7 @@ def compare(
         for start, end in pairwise(edges)
     ]
     firsts = dict(reversed(tasks))
-    with spread(scenario, Cores(work)) as work:
+    with spread(scenario, work) as work:
         margins = dict(
             zip(firsts, work.map(margin_before, list(firsts.values()), "Choosing the margins"), strict=True)
         )

@@ -1,12 +1,14 @@
 """Drones that use a depot at once launch and land on pads that are a separation apart."""
 
 from collections.abc import Callable
+from itertools import takewhile
+from math import dist
 
 import numpy as np
 
-from data.arrays import Array
+from data.arrays import Array, Integers, Mask
 from planning.flights.legs import Leg, LegBuilder
-from planning.flights.reservations import Reservations
+from planning.flights.rules import ROUNDING_M
 from planning.physics.airspace import DEPOT_AREA_M
 
 # The outermost pads leave room for an autopilot that lands a little off.
@@ -20,50 +22,55 @@ class Pads:
 
     def __init__(self, legs: LegBuilder) -> None:
         rules = legs.rules
-        self._used = Reservations(rules.separation_m, rules.slip_s)
-        self._margin_s = rules.step_s
+        self._least_m = rules.separation_m + ROUNDING_M if rules.separation_m else 0
+        self._slip_s, self._margin_s = rules.slip_s, rules.step_s
         self._pads = [_pads_round(depot, legs) for depot in legs.depots]
+        self._all = np.vstack(self._pads)
+        self._spans_s, self._barred = np.empty((2, 64)), np.empty((64, len(self._all)), dtype=bool)
+        self._count = 0
+        """Of the uses so far. Each has its span of time, and the pads that are too near to it."""
+        self._firsts = np.cumsum([0, *map(len, self._pads)]).tolist()
+        self._orders: dict[tuple[int, bytes], Integers] = {}
 
     def first_free(self, depot: int, station: Array, make: Callable[[Array], Leg | None]) -> Leg | None:
         """The leg that `make` gives for the innermost free pad, or for the first if none is free."""
         pads = self._pads[depot]
-        if (first := make(pads[0])) is None or self._used.apart(self._rows(first.times_s, first.track)):
+        if (first := make(pads[0])) is None or not (busy := self._busy(depot, first, pads[0]))[0]:
             return first
-        ring = np.hypot(*(pads - pads[0])[:, :2].T).round()
-        wanted = self._rows(first.times_s, first.track)
-        for pad in pads[np.lexsort((np.hypot(*(pads - station)[:, :2].T), ring))][1:]:
-            wanted[:, 2:4] = pad[:2]
-            if (
-                self._used.apart(wanted)
-                and (leg := make(pad))
-                and self._used.apart(self._rows(leg.times_s, leg.track))
-            ):
+        if (key := (depot, station.tobytes())) not in self._orders:
+            ring = np.hypot(*(pads - pads[0])[:, :2].T).round()
+            self._orders[key] = np.lexsort((np.hypot(*(pads - station)[:, :2].T), ring))[1:]
+        order = self._orders[key]
+        for at in order[~busy[order]].tolist():
+            if (leg := make(pads[at])) and not self._busy(depot, leg, pads[at])[at]:
                 return leg
         return first
 
     def book(self, times_s: Array, track: Array) -> None:
         """Of a leg or a whole sortie."""
-        self._used.book(self._rows(times_s, track))
+        for end in (0, -1):
+            if np.abs(self._all - track[end]).sum(axis=1).min() < 1:
+                if self._count == len(self._barred):
+                    self._spans_s, self._barred = np.tile(self._spans_s, 2), np.tile(self._barred, (2, 1))
+                self._spans_s[:, self._count] = self._span_s(times_s, track, end)
+                self._barred[self._count] = np.hypot(*(self._all - track[end])[:, :2].T) < self._least_m
+                self._count += 1
 
-    def _rows(self, times_s: Array, track: Array) -> Array:
-        rows = []
-        for end, order in ((0, slice(None)), (-1, slice(None, None, -1))):
-            if any(np.abs(pads - track[end]).sum(axis=1).min() < 1 for pads in self._pads):
-                over = np.hypot(*(track[order] - track[end])[:, :2].T) < 0.1
-                span_s = times_s[end], times_s[order][np.append(over, False).argmin() - 1]
-                rows.append(
-                    [
-                        min(span_s) - self._margin_s,
-                        max(span_s) + self._margin_s,
-                        *track[end, :2],
-                        0,
-                        0,
-                        0,
-                        0,
-                        0,
-                    ]
-                )
-        return np.array(rows).reshape(-1, 9)
+    def _busy(self, depot: int, leg: Leg, pad: Array) -> Mask:
+        """Which of a depot's pads are in use while the leg is over its own."""
+        start_s, end_s = self._span_s(
+            leg.times_s, leg.track, 0 if leg.track[0].tolist() == pad.tolist() else -1
+        )
+        starts_s, ends_s = self._spans_s[:, : self._count]
+        uses = np.flatnonzero((starts_s < end_s + self._slip_s) & (ends_s > start_s - self._slip_s))
+        return np.asarray(self._barred[uses, self._firsts[depot] : self._firsts[depot + 1]].any(axis=0))
+
+    def _span_s(self, times_s: Array, track: Array, end: int) -> tuple[float, float]:
+        """While a track is over its first point, or its last."""
+        points, times = track[:: end or 1, :2].tolist(), times_s[:: end or 1].tolist()
+        over = sum(1 for _ in takewhile(lambda point: dist(point, points[0]) < 0.1, points))
+        first_s, last_s = sorted((times[0], times[over - 1]))
+        return first_s - self._margin_s, last_s + self._margin_s
 
 
 def _pads_round(depot: Array, legs: LegBuilder) -> Array:
