@@ -4,6 +4,7 @@ import re
 import reprlib
 import tomllib
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
@@ -15,6 +16,7 @@ from pydantic_core import ErrorDetails
 
 from data.errors import InputError, Notice, placed, suggestion
 from data.examples import EXAMPLES
+from data.guesses import guesses_left
 from data.maps import load_area
 from data.scenario import Scenario
 from data.settings import SCENARIO_FORMAT, Settings
@@ -39,7 +41,9 @@ def load_scenario(path: str | Path, overrides: Overrides | None = None) -> Scena
     texts. None as a value removes the key.
     """
     file = find_scenario(path)
-    return scenario_of(read_settings(file, overrides), file)
+    changes = parse_overrides(overrides)
+    scenario = scenario_of(read_settings(file, changes), file)
+    return replace(scenario, notices=(*scenario.notices, *guesses_left(_text(file), file, changes)))
 
 
 def load_stored_scenario(file: Path) -> Scenario:
@@ -173,15 +177,19 @@ def _is_table(annotation: Any) -> Any:
     return isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, SettingsTable)
 
 
-def _parse(file: Path) -> dict[str, Any]:
+def _text(file: Path) -> str:
     try:
         raw = file.read_bytes()
     except OSError as error:
         raise InputError(f"{file}: it cannot be read ({error.strerror}). Check its permissions.") from None
     try:
-        text = raw.decode("utf-8-sig")
+        return raw.decode("utf-8-sig")
     except UnicodeDecodeError:
-        text = str(from_bytes(raw, cp_isolation=["utf_16", "cp1252"]).best() or "\0")
+        return str(from_bytes(raw, cp_isolation=["utf_16", "cp1252"]).best() or "\0")
+
+
+def _parse(file: Path) -> dict[str, Any]:
+    text = _text(file)
     try:
         return tomllib.loads(_ODD_SPACE.sub(lambda found: found[1] or " ", re.sub(r"\r\n?", "\n", text)))
     except (RecursionError, OverflowError, MemoryError):

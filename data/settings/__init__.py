@@ -9,6 +9,7 @@ from data.settings.costs import Costs
 from data.settings.demand import Event, Ground, Outage
 from data.settings.hardware import DepotSettings, Drone, Fleet, Radio, Tethered
 from data.settings.methods import ForecastSettings, PlanSettings
+from data.settings.report import ReportSettings
 from data.settings.serving import Compute, Serve
 from data.settings.sources import AreaSettings, TrafficSettings
 from data.settings.stand_ins import stand_ins
@@ -36,6 +37,7 @@ class Settings(SettingsTable):
     costs: Costs | None = None
     forecast: ForecastSettings = Field(default_factory=ForecastSettings)
     plan: PlanSettings = Field(default_factory=PlanSettings)
+    report: ReportSettings = Field(default_factory=ReportSettings)
     compute: Compute = Field(default_factory=Compute)
     serve: Serve = Field(default_factory=Serve)
     _stand_ins: frozenset[str] = PrivateAttr(frozenset())

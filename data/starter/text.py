@@ -72,7 +72,7 @@ def scenario_text(
     guesses = draft.guesses | {"environment": "suburban, urban, dense-urban or high-rise"}
     area = draft.keys | {"environment": "urban"}
     lines = [
-        "# A first scenario. Correct each line marked GUESS, then plan with: uavplan run",
+        "# A first scenario. Correct each line marked GUESS and delete its mark, then plan with: uavplan run",
         "format = 1",
         _line("timezone", timezone or "UTC", clock if timezone else f'GUESS: {clock}, such as "Europe/Rome"'),
         "\n[traffic]",

@@ -5,6 +5,7 @@ from typing import Any, get_args
 
 from data.errors import InputError, Notice, listed, suggestion
 from data.examples import EXAMPLES
+from data.guesses import GUESSES_LEFT
 from data.region_users import region_users
 from data.scenario_file import FILE_NAME, load_scenario
 from data.settings.sources import READING_KEYS, Unit
@@ -77,7 +78,8 @@ def write_starter(
     guesses.append(Notice("guess", f"{len(draft.depots)} depot(s), {rest} are guesses."))
     if timezone is None:
         guesses.append(Notice("guess", "timezone: times were taken to be UTC."))
-    return file, (*users.notices, *scenario.notices, *guesses)
+    of_map = [each for each in scenario.notices if each.code != GUESSES_LEFT]
+    return file, (*users.notices, *of_map, *guesses)
 
 
 def _checked_unit(unit: str | None) -> str:

@@ -34,6 +34,9 @@ class Grid:
     def steps(self, points: Array) -> Array:
         return (points[:, :2] - [self.west_m, self.north_m]) / [self.step_m, -self.step_m]
 
+    def metres(self, steps: Array) -> Array:
+        return np.asarray(steps * [self.step_m, -self.step_m] + [self.west_m, self.north_m])
+
     def points(self, points: Array) -> Integers:
         return self.steps(points).round().astype(np.int64)
 

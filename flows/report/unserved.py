@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from flows.report.wording import counted, percent
+from flows.report.wording import counted, figure, percent
 from flows.store.result import Result
 from planning.fitting.limits import is_limited
 
@@ -115,19 +115,33 @@ def held_out_limits(result: Result) -> str:
         return ""
     if hindsight.needed_user_hours == 0:
         said.append("No user needed a drone on those days.")
+    elif hindsight.needed_user_hours is not None and hindsight.needed_user_hours < hindsight.hours:
+        said.append(
+            f"That rests on little: only {figure(hindsight.needed_user_hours, 2)} user-hours needed one."
+        )
     owned = settings.flights and is_limited(settings)
     if owned and hindsight.unserved_of_needed_share is not None:  # older runs ignored the fleet
         said.append("Those days were planned within your fleet's limits, by its average rates.")
-    # One that has lasted since before the held-out days is part of them.
+    if unusual := _unlike_held_out(result):
+        said.append(f"The held-out figures do not cover this plan's {unusual}.")
+    return " ".join(said)
+
+
+def held_out_unlike(result: Result) -> str:
+    """Empty where the held-out days are like the plan's own time."""
+    unusual = _unlike_held_out(result)
+    return f"The held-out days did not have this plan's {unusual}." if unusual else ""
+
+
+def _unlike_held_out(result: Result) -> str:
+    """One that has lasted since before the held-out days is part of them."""
+    settings = result.scenario.settings
     since = result.start if result.holdout is None else result.holdout["timestamp"].min()
-    unusual = [
+    return " and ".join(
         name
         for name, spans in (("events", settings.events), ("outages", settings.outages))
         if any(
             since < each.start < result.end and (each.end is None or each.end > result.start)
             for each in spans
         )
-    ]
-    if unusual:
-        said.append(f"The held-out figures do not cover this plan's {' and '.join(unusual)}.")
-    return " ".join(said)
+    )

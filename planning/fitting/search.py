@@ -76,7 +76,7 @@ def fit_fleet(
             "A station is held for a whole slot or not at all, and a slot is longer than a battery lasts. "
             'This fleet may serve more with plan.slot = "10min".'
         )
-        notices += (Notice("long-slots", message),)
+        notices += (Notice("slot-outlasts-battery", message),)
     return (
         plan,
         replace(

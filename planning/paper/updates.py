@@ -36,9 +36,9 @@ class PlannedDays:
     first: Mapping[float, tuple[Planner, RegionSearch]]
     """The day that starts at hour 0, for each mobility power."""
 
-    def at_hour_0(self, column: str) -> pd.DataFrame:
-        """A row for each mobility power, and a column for each method."""
-        return self.means.query("start_h == 0").pivot(index="mobility_w", columns="method", values=column)
+    def by_start(self, column: str) -> pd.DataFrame:
+        """A row for each mobility power and start, and a column for each method."""
+        return self.means.pivot(index=["mobility_w", "start_h"], columns="method", values=column)
 
 
 def plan_days(example: Scenario, work: Work = IN_TURN) -> PlannedDays:
@@ -88,7 +88,9 @@ def figure_8(days: PlannedDays) -> Figure:
                 "optimal_radius_m": spec.radius_m(fractional[:, region]),
             }
             tables.append(pd.DataFrame(columns))
-    low, middle, high = days.at_hour_0("updates")["smgd"]
+    updates = days.by_start("updates")["smgd"]
+    low, middle, high = updates.groupby("mobility_w").mean()
+    moving = int((updates[MOBILITY_W[-1]] > 0).sum())
     return Figure(
         8,
         "Radii under S-MGD",
@@ -98,7 +100,9 @@ def figure_8(days: PlannedDays) -> Figure:
         claims=[
             Claim(
                 "S-MGD updates less often as moving gets dearer, and never at 50 W.",
-                f"It updates {low}, {middle} and {high} times at 0.05, 1.5 and 50 W.",
+                f"Over Figure 10's {len(START_HOURS)} starts, it updates {low:.1f}, {middle:.1f} and "
+                f"{high:.1f} times on average at 0.05, 1.5 and 50 W. At 50 W it updates from {moving} "
+                "of them.",
                 low > middle > high == 0,
             )
         ],
@@ -118,14 +122,21 @@ def figure_9(days: PlannedDays) -> Figure:
         for method, each in energies_j.items():
             columns = {"method": method, "time_h": _hours(problem), "uav_rf_per_hour": each * per_joule}
             tables.append(pd.DataFrame({"mobility_w": power_w} | columns))
-    means, updates = days.at_hour_0("uav_rf_per_hour")[PAPER_METHODS], days.at_hour_0("updates")
+    every = days.by_start("uav_rf_per_hour")[PAPER_METHODS]
+    means = every.xs(0, level="start_h")
     savings = 100 * (1 - means["smgd"] / means.max(axis=1))
-    beaten = means[means["smgd"] > means.min(axis=1)]
+    gaps = 1 - every.min(axis=1) / every["smgd"]
     cheap, dear = MOBILITY_W[0], MOBILITY_W[-1]
     losses = [
-        f"At {power_w:g} W, {row.idxmin()} takes {1 - row.min() / row['smgd']:.2%} less."
-        for power_w, row in beaten.iterrows()
+        f"At {power_w:g} W, {every.loc[own.idxmax()].idxmin()} takes up to {own.max():.2%} less, and S-MGD "
+        f"is beaten from {(own > 0).sum()} of {len(own)} starts."
+        for power_w, own in gaps.groupby("mobility_w")
+        if own.any()
     ]
+    alike = {
+        (power_w, method): every.loc[power_w, "smgd"] == every.loc[power_w, method]
+        for power_w, method in ((cheap, "diligent"), (dear, "lazy"))
+    }
     return Figure(
         9,
         "Dynamic UAV-RF of each method",
@@ -142,23 +153,22 @@ def figure_9(days: PlannedDays) -> Figure:
             Claim(
                 "S-MGD is the best of the three methods at every mobility power.",
                 " ".join(losses) or "Neither of the others takes less.",
-                beaten.empty,
+                not losses,
             ),
             *(
                 Claim(
                     f"At {power_w:g} W, S-MGD becomes the {method} method.",
-                    f"From hour 0 it updates {updates.at[power_w, 'smgd']} times, and {method} "
-                    f"{updates.at[power_w, method]} times.",
-                    means.at[power_w, "smgd"] == means.at[power_w, method],
+                    f"The two are the same from {same.sum()} of Figure 10's {len(same)} starts.",
+                    same.all(),
                 )
-                for power_w, method in ((cheap, "diligent"), (dear, "lazy"))
+                for (power_w, method), same in alike.items()
             ),
         ],
     )
 
 
 def figure_10(days: PlannedDays) -> Figure:
-    means = days.means.pivot(index=["mobility_w", "start_h"], columns="method", values="uav_rf_per_hour")
+    means = days.by_start("uav_rf_per_hour")
     lazy = days.means.query("method == 'lazy'")["above_floor_share"]
     gaps = means["smgd"] / means["exact"] - 1
     power_w, hour = gaps.idxmax()

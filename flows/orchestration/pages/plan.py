@@ -13,8 +13,18 @@ from flows.orchestration.pages.scores import scores_section
 from flows.report import unserved
 from flows.report.congestion import congestion
 from flows.report.crew.words import crew_needed
-from flows.report.method_costs import TRIPS, counts_trips, floor_sentence, with_trips_per_hour
+from flows.report.method_costs import (
+    TRIPS,
+    counts_trips,
+    emptied_per_hour,
+    fair_methods,
+    floor_sentence,
+    lazy_left_out,
+    theorem_scope,
+    with_trips_per_hour,
+)
 from flows.report.recall import recall
+from flows.report.urgency import by_urgency
 from flows.report.weather import too_much_wind
 from flows.store.result import Result
 from flows.store.runs import CREW_SHEET, REPORT
@@ -32,11 +42,11 @@ def plan_headline(result: Result) -> str:
 def _outcome(result: Result) -> str:
     summary, cost = result.figures, result.figures.cost
     service = "leaves demand unserved" if summary.shortfalls else "serves all demand"
-    found = congestion(result, most_rows=1)
+    found, (emptied, counting) = congestion(result, most_rows=1), emptied_per_hour(result)
     return (
         f"{f'{found.headline} ' if found else ''}"
         f"The plan from {readable(result.start)} to {readable(result.end)} {service}, with up to "
-        f"{cost.peak_stations:,} stations and {figure(cost.uav_rf_per_hour, 4)} batteries an hour."
+        f"{cost.peak_stations:,} stations and {figure(emptied, 4)} batteries an hour, {counting}."
     )
 
 
@@ -55,7 +65,7 @@ def plan_page(
         _links(result, pages_url),
         *_congestion(result),
         _facts(result),
-        *warnings([*notices, *result.warnings]),
+        *warnings([*notices, *by_urgency(result)]),
         *_shortfalls(result),
         _picture(result),
         *([] if trend is None else scores_section(trend, result.scenario.settings.timezone)),
@@ -64,6 +74,7 @@ def plan_page(
         floor_sentence(result, figure(summary.floor_uav_rf_per_hour, 6)),
         TRIPS if counts_trips(result) else "",
         unserved.MEANING,
+        lazy_left_out(result),
         "## Regions",
         *_regions(result),
         *_error(result),
@@ -167,7 +178,7 @@ def _methods(result: Result) -> str:
             cost.peak_stations,
             percent(cost.unserved_share),
         ]
-        for name, cost in result.figures.methods.items()
+        for name, cost in fair_methods(result).items()
     ]
     header = ["Method", "Batteries an hour", *(["With trips"] if trips else []), "Above the floor"]
     return table([*header, "Updates", "Peak stations", "Unserved"], rows)
@@ -194,21 +205,15 @@ def _error(result: Result) -> list[str]:
         return []
     columns: _Columns = {
         "ξ (1/m⁴)": lambda each: each.xi,
-        "Rise: Theorem 3": lambda each: each.theorem3_per_hour,
-        "Rise: measured": lambda each: each.measured_per_hour,
+        "Predicted rise": lambda each: each.theorem3_per_hour,
+        "Measured rise": lambda each: each.measured_per_hour,
         "Samples: Proposition 1": lambda each: each.samples_paper,
         "Samples: fewest": lambda each: each.samples_optimal,
     }
-    blocks = [
+    return [
         "## The price of forecast error",
+        unserved.held_out(result),
         _by_region(result, columns),
-        "A rise is the batteries an hour that forecast error adds, for the paper's ideal drones. The samples "
-        "are those that keep it within its budget; a dash means that no number of them would.",
+        theorem_scope(result),
+        "The samples are those that keep the rise within its budget; a dash means that no number would.",
     ]
-    if _by_sites(result):
-        blocks.append("Theorem 3 is for each region's total, so it does not describe a plan by sites.")
-    elif binding := sum(each.limits_bind for each in regions):
-        blocks.append(
-            f"Limits bind in {binding} of {len(regions)} regions, so Theorem 3 does not describe this plan."
-        )
-    return [*blocks, unserved.held_out(result)]

@@ -30,9 +30,8 @@ def crew_sheet(result: Result) -> str:
     rotas = depot_rotas(flights, scenario) if flights else {}
     used = {name for each in sorties for name in (each.from_depot, each.to_depot)} | set(rotas)
     area, timezone = scenario.area, scenario.settings.timezone
-    codes = {*_FOR_CREW, *(result.figures.flights.warnings if result.figures.flights else ())} - {
-        "long-slots"
-    }
+    codes = {*_FOR_CREW, *(result.figures.flights.warnings if result.figures.flights else ())}
+    codes.discard("slot-outlasts-battery")  # advice for the planner
     template = environment().get_template("crew.html")
     return template.render(
         result=result,

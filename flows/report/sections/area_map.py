@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from data.area import Zone
 from data.arrays import Integers
-from flows.report import zones
+from flows.report import map_ground, zones
 from flows.report.map_grid import Grid
 from flows.report.packing import averaged, differences, rounded, seconds, stride_within
 from flows.report.sections import Section
@@ -36,6 +36,7 @@ def section(result: Result) -> Section:
     short = _shortfalls(result)
     distinct = result.placements.iloc[np.unique(stations, return_index=True)[1]]
     heard = signal(result.scenario, positions(distinct, area.projection), grid)
+    hills = map_ground.contours(area, grid)
     regions = [
         {
             "name": each.name,
@@ -60,7 +61,12 @@ def section(result: Result) -> Section:
         ],
         "sites": footprints(result, grid, stride) if by_sites else None,
         "points": points,
-        "names": _names(result, stations) if by_sites else [],
+        "stations": _stations(distinct, area.projection.columns),
+        "place": map_ground.place(area, grid),
+        "tiles_url": result.scenario.settings.report.tiles_url,
+        "contours": hills,
+        "buildings": map_ground.buildings(area, grid),
+        "masts": [] if by_sites else map_ground.masts(result, grid),
         "layouts": layouts,
         "signal": heard,
         "moves": {
@@ -79,6 +85,8 @@ def section(result: Result) -> Section:
             "moves_until": cut,
             "passable": passable,
             "timed": timed,
+            "contour_m": hills and hills["step_m"],
+            "most_buildings": map_ground.MOST_BUILDINGS,
             "good_db": heard and heard["good_db"],
         },
         charts,
@@ -131,9 +139,17 @@ def _distinct_points(
     return points, np.split(which, np.cumsum([len(each) for each in parts[:2]]))
 
 
-def _names(result: Result, stations: Integers) -> list[str]:
-    """By point. Stations' points come first, so those of depots need none."""
-    return result.placements["station"].iloc[np.unique(stations, return_index=True)[1]].tolist()
+def _stations(distinct: pd.DataFrame, columns: tuple[str, str]) -> dict[str, Any]:
+    """By point. Stations' points come first, so those of depots need none. Older runs have no names."""
+    numbered = [f"S{each + 1:02}" for each in range(len(distinct))]
+    named = distinct.reindex(columns=["station", "drone"]).fillna("").to_numpy().tolist()
+    return {
+        "names": [
+            (name or number) + (f", tethered {drone}" if drone else "")
+            for number, (name, drone) in zip(numbered, named, strict=True)
+        ],
+        "coordinates": distinct[list(columns)].round(7).to_numpy().tolist(),
+    }
 
 
 def _layouts(result: Result, stations: Integers) -> tuple[list[list[int]], dict[str, list[list[int]]]]:

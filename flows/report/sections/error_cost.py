@@ -1,9 +1,10 @@
 """What the forecast's error costs: the plan's own rise, Theorem 3, and the samples needed."""
 
+import math
 from collections.abc import Iterable
 
 from flows.report.sections import Section
-from flows.report.unserved import held_out_limits, share_of_whom
+from flows.report.unserved import held_out_limits, held_out_unlike, share_of_whom
 from flows.store.result import Result
 from flows.store.summary import RegionFigures
 from planning.evaluation.samples import HYPOTHESES, RISK
@@ -48,6 +49,7 @@ def section(result: Result) -> Section:
         "whom": whom,
         "unserved": hindsight and share_of_whom(hindsight.unserved_of_needed_share, hindsight.unserved_share),
         "limits": held_out_limits(result),
+        "unlike": held_out_unlike(result),
         "hypotheses": HYPOTHESES,
         "risk": RISK,
         "trained": any(each.training_loss is not None for each in measured.values()),
@@ -66,4 +68,5 @@ def section(result: Result) -> Section:
 
 def _total(regions: Iterable[RegionFigures], key: str) -> float | None:
     known = [figure for each in regions if (figure := getattr(each, key)) is not None]
-    return sum(known) if known else None
+    # Samples are shown rounded up, and their total is that of the column.
+    return sum(map(math.ceil, known) if key.startswith("samples") else known) if known else None

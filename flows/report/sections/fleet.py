@@ -1,14 +1,17 @@
-"""The fleet by depot, a timeline of each drone and battery, and the energy that is really flown."""
+"""The fleet by depot, the flights as a table and as timelines, and the energy that is really flown."""
 
 import re
-from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from flows.report.crew.stops import hovers
 from flows.report.packing import differences, seconds
 from flows.report.sections import Section
 from flows.store.result import Result
+from planning.flights import Sortie
 from planning.physics.world import World
 
 MOST_SORTIES = 100_000
@@ -19,26 +22,35 @@ def section(result: Result) -> Section:
         return Section(None)
     flights, drone = result.flights, result.scenario.settings.drone
     sorties, cost = flights.sorties_frame(), result.figures.cost
-    launches, planned_wh = Counter(sorties["depot"]), cost.station_wh + cost.move_wh
-    firsts = sorties.groupby("depot")["launch"].min()
     zone = result.scenario.settings.timezone
+    # In a continued plan, the crew waits for the first launch that is still to come.
+    coming = sorties[sorties["launch"] >= result.start] if result.figures.continues else sorties
+    launches = (coming if len(coming) else sorties).set_index("depot")["launch"].dt.tz_convert(zone)
+    firsts = launches.groupby("depot").min()
+    chargers = {
+        each.depot: each.chargers
+        for each in (result.figures.flights.depots if result.figures.flights else ())
+    }
     text = {
         "depots": [
-            each | {"sorties": launches[each["depot"]], "first": firsts[each["depot"]].tz_convert(zone)}
+            each | {"chargers": chargers.get(each["depot"]), "first": firsts.get(each["depot"])}
             for each in flights.depots_frame().to_dict("records")
         ],
+        "next_launch": launches.min(),
         "first_launch": sorties["launch"].min().tz_convert(zone),
         "last_landing": sorties["landing"].max().tz_convert(zone),
         "mean_minutes": (sorties["landing"] - sorties["launch"]).mean().total_seconds() / 60,
-        "planned_wh": planned_wh,
+        "planned_wh": cost.station_wh + cost.move_wh,
         "flown_wh": flights.flown_wh,
-        "hours": (result.end - result.start).total_seconds() / 3600,
         "drawn": min(len(sorties), MOST_SORTIES),
     }
     drawn = sorties.iloc[:MOST_SORTIES]
     launch_s = seconds(drawn["launch"], result)
     charge_wh = World(result.scenario).energy.battery_j / 3600
     charts = {
+        **_stops(result, flights.sorties[:MOST_SORTIES]),
+        "sortie": drawn["sortie"].tolist(),
+        "whole": len(drawn) == len(sorties),
         "launch_s": differences(launch_s),
         "length_s": (seconds(drawn["landing"], result) - launch_s).tolist(),
         "used_percent": (100 * drawn["energy_wh"] / charge_wh).round().astype(int).tolist(),
@@ -46,6 +58,30 @@ def section(result: Result) -> Section:
         **{name: _coded(drawn[name]) for name in ("drone", "battery", "depot", "landing_depot", "regions")},
     }
     return Section(text, charts)
+
+
+def _stops(result: Result, sorties: Sequence[Sortie]) -> dict[str, Any]:
+    """Each place once, and for each sortie its [place, seconds from launch to arrival, and to leaving]."""
+    found, places = hovers(result), dict[tuple[Any, ...], int]()
+    stops = [
+        [
+            [
+                places.setdefault((stop.name, *stop.point.round(2).tolist()), len(places)),
+                *(round((each - sortie.launch).total_seconds()) for each in (stop.start, stop.end)),
+            ]
+            for stop in found[sortie.id]
+        ]
+        for sortie in sorties
+    ]
+    points = np.array([each[1:] for each in places]).reshape(-1, 3)
+    coordinates = result.scenario.area.projection.from_metres(points[:, :2]).round(7).tolist()
+    return {
+        "stops": stops,
+        "places": [
+            {"name": name, "coordinates": at, "altitude_m": round(altitude_m)}
+            for (name, _, _, altitude_m), at in zip(places, coordinates, strict=True)
+        ],
+    }
 
 
 def _coded(column: pd.Series) -> dict[str, Any]:

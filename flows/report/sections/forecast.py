@@ -41,7 +41,7 @@ def section(result: Result) -> Section:
         "has_curves": any(each.learning_curve for each in regions.values()),
         "held_out": _held_out(result.holdout),
     }
-    shown = ("name", "model", "rmse_users", "coverage", "learning_curve")
+    shown = ("name", "model", "rmse_users", "coverage", "learning_curve", "area_m2")
     charts = {
         "regions": [{key: each[key] for key in shown} for each in rows.values()],
         **{part: _lines(table, names, stride, result) for part, table in tables.items()},

@@ -14,7 +14,7 @@ from data.settings.demand import Event, Outage
 from data.settings.methods import METHODS
 from flows.report import zones
 from flows.report.sections import Section
-from flows.report.sections.answer import by_urgency
+from flows.report.urgency import by_urgency
 from flows.report.weather import weather_used
 from flows.store.result import Result
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from data.settings.methods import METHODS
-from flows.report.method_costs import counts_trips, with_trips_per_hour
+from flows.report.method_costs import counts_trips, fair_methods, lazy_left_out, with_trips_per_hour
 from flows.report.packing import seconds
 from flows.report.sections import Section
 from flows.store.result import Result
@@ -19,7 +19,7 @@ _BEST_BY_SITES = "May use any placement in any slot, so never worse than those f
 
 
 def section(result: Result) -> Section:
-    summary = result.figures
+    summary, costs = result.figures, fair_methods(result)
     meanings = _MEANINGS | ({"best": _BEST_BY_SITES} if summary.demand == "sites" else {})
     rows = [
         vars(cost)
@@ -28,7 +28,7 @@ def section(result: Result) -> Section:
             "meaning": meanings.get(name, "Your own method."),
             "with_trips_per_hour": with_trips_per_hour(result, cost),
         }
-        for name, cost in summary.methods.items()
+        for name, cost in costs.items()
     ]
     stations = result.counts.drop(columns="region").groupby("timestamp").sum()
     demand = result.demand.drop(columns="region").groupby("timestamp").sum()
@@ -42,18 +42,19 @@ def section(result: Result) -> Section:
                 "unserved_share": cost.unserved_share,
                 "stations": stations[name].tolist(),
             }
-            for name, cost in summary.methods.items()
+            for name, cost in costs.items()
         ],
         "demand": {name: column.round(2).tolist() for name, column in demand.items()},
         "airborne": _most_airborne(result, len(demand)),
     }
-    unserved = [cost.unserved_share for cost in summary.methods.values()]
+    unserved = [cost.unserved_share for cost in costs.values()]
     text = {
         "rows": rows,
         "trips": counts_trips(result),
         "any_unserved": max(unserved) > 0,
         "unequal_service": max(unserved) - min(unserved) > 1e-9,
-        "left_out": [each.message for each in result.warnings if each.code == "exact-left-out"],
+        "left_out": [each.message for each in result.warnings if each.code == "exact-left-out"]
+        + [*filter(None, [lazy_left_out(result)])],
         "built_in": METHODS,
         "has_high": bool((demand["users_high"] > demand["users"]).any()),
         "has_ground": bool(demand["ground_users"].any()),

@@ -8,9 +8,13 @@ const PRINTED_PX = { whole: 680, half: 330 };
 const CHART_CONFIG = {
   displaylogo: false,
   showTips: false,
+  // A tap counts as two clicks, which by default swap between two scales.
+  doubleClick: "reset",
   modeBarButtons: [["toImage", "resetScale2d"]],
   toImageButtonOptions: { format: "svg", filename: "uavplan" },
 };
+
+const TOUCH = matchMedia("(pointer: coarse)").matches;
 
 const charts = new Map();
 let printing = false;
@@ -31,9 +35,9 @@ function drawChart(element) {
     const found = time.clock.ticks(from, to, Math.max(2, (width - 70) / 70));
     return { tickvals: found.map((each) => each.time), ticktext: found.map((each) => each.lines.join("<br>")) };
   };
-  const xaxis = time
-    ? axis(`Time (${time.clock.zone})`, { range: [time.from, time.to], tickangle: 0, ...ticks(time.from, time.to) })
-    : layout.xaxis;
+  // The reader's zoom outlasts a new region or width.
+  const shown = time && [...(element.layout?.xaxis.range ?? [time.from, time.to])];
+  const xaxis = time ? axis(`Time (${time.clock.zone})`, { range: shown, tickangle: 0, ...ticks(...shown) }) : layout.xaxis;
   Plotly.react(element, traces, {
     width,
     height: 320,
@@ -46,7 +50,7 @@ function drawChart(element) {
     hovermode: "closest",
     hoverlabel: { bgcolor: COLOURS.ink, bordercolor: COLOURS.ink, font: { color: "#fff" }, align: "left" },
     // On a touch screen, dragging must scroll the page.
-    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+    dragmode: TOUCH ? false : "zoom",
     ...layout,
     xaxis,
   }, CHART_CONFIG);
@@ -66,7 +70,7 @@ function redrawCharts() {
 function axis(title, more = {}) {
   return {
     title: { text: title, standoff: 8 }, automargin: true, gridcolor: COLOURS.grid, zeroline: false,
-    showline: true, linecolor: COLOURS.grey, exponentformat: "power", separatethousands: true, ...more,
+    showline: true, linecolor: COLOURS.grey, exponentformat: "power", separatethousands: true, fixedrange: TOUCH, ...more,
   };
 }
 

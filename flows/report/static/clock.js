@@ -37,6 +37,23 @@ class Clock {
     return `${this.day(time)}, ${this.hour(time)}${twice ? zone : ""}`;
   }
 
+  date(time) {
+    return this.wall(time).toISOString().slice(0, 10);
+  }
+
+  // With its day only where that is not the plan's first.
+  brief(time, seconds = false) {
+    const words = this.moment(time).replace(/\d\d:\d\d/, this.wall(time).toISOString().slice(11, seconds ? 19 : 16));
+    return this.date(time) === this.date(0) ? words.replace(/^.*?, /, "") : words;
+  }
+
+  // The first time at which the clock shows a date and an hour.
+  time(date, hour) {
+    const times = this.offsets.map(([, offset]) => Date.parse(`${date}T${hour}Z`) / 1000 - this.epoch_s - offset);
+    const shown = times.filter((time, index) => this.offset(time) === this.offsets[index][1]);
+    return shown.length ? smallest(shown) : largest(times);
+  }
+
   // About `most` round times of the local clock, each with one or two lines of text.
   ticks(from, to, most) {
     const step = TICK_STEPS_S.find((each) => (to - from) / each <= most) ?? 365 * DAY_S;

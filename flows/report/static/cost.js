@@ -4,16 +4,30 @@ const MOST_BAR_ROWS = 12;
 
 function drawCost({ cost }) {
   if (!cost) return;
-  chart("quantile-chart", () => quantileChart(cost));
+  chart("quantile-chart", (width) => quantileChart(cost, width));
   chart("rise-chart", (width) => (cost.rises.length > MOST_BAR_ROWS ? riseScatter(cost.rises) : riseBars(cost.rises, width)));
 }
 
-function quantileChart({ quantiles, chosen, whom }) {
+// Which points have room for a label, the chosen one first. `pixels` has each one's place.
+function labelled(pixels, chosen) {
+  const kept = [];
+  for (const index of [chosen, ...range(pixels.length)].filter((each) => each >= 0)) {
+    const [x, y] = pixels[index];
+    if (kept.every((other) => Math.abs(pixels[other][0] - x) > 44 || Math.abs(pixels[other][1] - y) > 22)) kept.push(index);
+  }
+  return kept;
+}
+
+function quantileChart({ quantiles, chosen, whom }, width) {
+  const [x, y] = [quantiles.map((each) => each.uav_rf_per_hour), quantiles.map((each) => 100 * each.unserved)];
+  const [span, top] = [largest(x) - smallest(x) || largest(x) / 10 || 1, 1.15 * largest(y) || 1];
+  const pixels = x.map((_, index) => [(x[index] / (1.2 * span)) * (width - 130), (y[index] / top) * 200]);
+  const named = labelled(pixels, quantiles.findIndex((each) => each.quantile === chosen));
   const either = (mine, other) => quantiles.map((each) => (each.quantile === chosen ? mine : other));
   const trace = {
-    x: quantiles.map((each) => each.uav_rf_per_hour),
-    y: quantiles.map((each) => 100 * each.unserved),
-    text: quantiles.map((each) => (each.quantile === chosen ? `<b>${each.quantile}</b>` : `${each.quantile}`)),
+    x,
+    y,
+    text: quantiles.map((each, index) => (!named.includes(index) ? "" : each.quantile === chosen ? `<b>${each.quantile}</b>` : `${each.quantile}`)),
     mode: "lines+markers+text", textposition: "top right", textfont: { color: COLOURS.ink }, cliponaxis: false,
     line: { color: COLOURS.grey, width: 1.5 },
     marker: { size: either(15, 9), color: either(COLOURS.blue, COLOURS.muted), opacity: 1 },
@@ -23,8 +37,8 @@ function quantileChart({ quantiles, chosen, whom }) {
   const layout = {
     height: 280,
     showlegend: false,
-    xaxis: axis("Batteries emptied per hour"),
-    yaxis: axis(`Unserved<br>(% of ${whom})`, { range: [0, 1.15 * largest(trace.y) || 1] }),
+    xaxis: axis("Batteries per held-out hour", { range: [Math.max(0, smallest(x) - 0.08 * span), smallest(x) + 1.12 * span] }),
+    yaxis: axis(`Unserved<br>(% of ${whom})`, { range: [0, top] }),
   };
   return { traces: [trace], layout };
 }

@@ -1,4 +1,4 @@
-// The map by sites: what each sector holds in a slot, its footprint, and its mast.
+// The map by sites: what each sector holds in a slot, and its footprint.
 
 // Any overflow at all must stand out from none, so its shades start a third of the way up.
 const LEAST_SHADE = 1 / 3;
@@ -64,14 +64,11 @@ function mastTip(mast, states) {
 }
 
 class FootprintView {
-  // `ground` and `above` scale with the zoom, and `marks` is in pixels.
-  constructor({ sectors, masts }, ground, above, marks) {
-    Object.assign(this, { masts, states: [] });
+  constructor(sectors, ground, above) {
+    this.states = [];
     this.outlines = sectors.map((sector) => outline(sector.rings));
     this.fills = this.outlines.map((d, index) => svg(ground, "path", { d, class: "footprint", "data-sector": index }));
     this.short = svg(above, "path", { id: "map-unserved", class: "short" });
-    this.working = svg(marks, "path", { id: "map-masts", class: "mast" });
-    this.dead = svg(marks, "path", { id: "map-dead", class: "mast dead" });
   }
 
   show(states) {
@@ -80,15 +77,5 @@ class FootprintView {
     });
     this.short.setAttribute("d", this.outlines.filter((_, index) => states[index].unserved).join(""));
     this.states = states;
-  }
-
-  drawMarks(view) {
-    const size = Math.min(4.5, Math.max(1.5, view.spacing(this.masts.length) / 9));
-    const isDown = (mast) => mast.sectors.some((index) => this.states[index]?.down);
-    const marks = (masts, shape) => masts.map((mast) => view.pixel(mast.at)).filter((at) => view.inView(at))
-      .map(([x, y]) => `M${x.toFixed(1)} ${y.toFixed(1)}${shape}`).join("");
-    this.working.setAttribute("d", marks(this.masts.filter((mast) => !isDown(mast)), `m0 ${-size}l${size} ${1.8 * size}h${-2 * size}z`));
-    this.dead.setAttribute("d", marks(this.masts.filter(isDown), "m-7-4 3-3 4 4 4-4 3 3-4 4 4 4-3 3-4-4-4 4-3-3 4-4z"));
-    this.reach = size + 2;
   }
 }

@@ -17,6 +17,8 @@ function drawForecast({ forecast }, clock) {
     });
     return [
       trace("Forecast", mean, { color: COLOURS.blue, width: 2 }),
+      // The band has its own lower edge, which stays when the forecast is hidden.
+      trace("Up to the high forecast", mean, { color: COLOURS.sky, width: 0 }, { showlegend: false, hoverinfo: "skip" }),
       trace("Up to the high forecast", high, { color: COLOURS.sky, width: 0.5 }, { fill: "tonexty", fillcolor: COLOURS.band }),
       ...(actual ? [trace("Real traffic", actual, { color: COLOURS.ink, width: 0.9 })] : []),
     ];
@@ -24,6 +26,7 @@ function drawForecast({ forecast }, clock) {
 
   function show() {
     const region = forecast.regions[picker.value];
+    for (const each of document.querySelectorAll(".picked-region")) each.textContent = region.name;
     byId("region-facts").textContent = [
       region.model ? `Model: ${region.model}.` : "",
       region.rmse_users === null ? "" : `Typical error: ${counted(region.rmse_users, "user")}.`,
@@ -39,25 +42,26 @@ function drawForecast({ forecast }, clock) {
         annotations: [{ x: clock.end_s, xanchor: "right", yref: "paper", y: 0, yanchor: "bottom", text: "this plan", showarrow: false, font: { color: COLOURS.ink } }],
       },
     }));
-    chart("learning-chart", () => learningCurve(region.learning_curve ?? []));
+    chart("learning-chart", () => learningCurve(region.learning_curve ?? [], region.area_m2));
   }
 
   picker.addEventListener("change", show);
   show();
 }
 
-function learningCurve(curve) {
+function learningCurve(curve, area_m2) {
+  const users = curve.map((each) => Math.sqrt(each.xi) * area_m2);
   const trace = {
-    x: curve.map((each) => each.days), y: curve.map((each) => each.xi), mode: "lines+markers",
+    x: curve.map((each) => each.days), y: users, mode: "lines+markers",
     line: { color: COLOURS.blue }, marker: { size: 8 }, cliponaxis: false,
-    ...hovering(curve.map((each) => `${counted(each.days, "day")}: ξ = ${figure(each.xi)} /m⁴`)),
+    ...hovering(curve.map((each, index) => `${counted(each.days, "day")}: ${counted(users[index], "user")}`)),
   };
   const none = { xref: "paper", yref: "paper", x: 0.5, y: 0.5, showarrow: false, text: "Too little history in this region" };
   const layout = {
     height: 240,
     showlegend: false,
     xaxis: axis("History trained on (days)", { rangemode: "tozero" }),
-    yaxis: axis("Held-out error ξ (1/m⁴)", { range: [0, 1.1 * largest([0, ...trace.y]) || 1] }),
+    yaxis: axis("Typical error (users)", { range: [0, 1.1 * largest([0, ...trace.y]) || 1] }),
     annotations: curve.length ? [] : [none],
   };
   return { traces: [trace], layout };

@@ -5,7 +5,7 @@ async function main() {
   const clock = new Clock(data.clock);
   byId("undrawn").hidden = true;
   const layOutMap = drawMap(data, clock);
-  for (const draw of [drawMethods, drawFleet, drawForecast, drawCost]) {
+  for (const draw of [fitTables, drawTimetable, drawFleet, drawMethods, drawForecast, drawCost]) {
     await new Promise((resume) => setTimeout(resume));
     draw(data, clock);
   }
@@ -15,7 +15,9 @@ async function main() {
     width = document.body.clientWidth;
     layOutMap();
     redrawCharts();
+    fitTables();
   };
+  for (const each of document.querySelectorAll("details")) each.addEventListener("toggle", fitTables);
   addEventListener("resize", () => {
     clearTimeout(timer);
     timer = setTimeout(() => !printing && width !== document.body.clientWidth && layOut(), 150);

@@ -1,8 +1,12 @@
-// The map through time: what each slot holds, the slider, the zoom and the tips.
+// The map through time: what each slot holds, the slider and the zoom.
 
 const SHADES = [[244, 249, 252], [190, 222, 240], [116, 184, 224], [52, 138, 196]];
 const LISTED_ROWS = 6;
 const NO_STATIONS = [];
+// Pixels to the right and down, and a zoom.
+const MAP_KEYS = {
+  ArrowLeft: [-60, 0, 1], ArrowRight: [60, 0, 1], ArrowUp: [0, -60, 1], ArrowDown: [0, 60, 1], "+": [0, 0, 2], "=": [0, 0, 2], "-": [0, 0, 0.5],
+};
 
 function shade(share) {
   const place = Math.min(share, 1) * (SHADES.length - 1);
@@ -13,7 +17,10 @@ function shade(share) {
 class MapPlan {
   constructor(map) {
     const [xs, ys, altitudes] = [map.points.x, map.points.y, map.points.altitude_m].map(accumulated);
-    const points = xs.map((x, index) => [x, ys[index], altitudes[index], map.names[index], map.signal?.runs[index]]);
+    // Each is [x, y] in the grid's steps, and a station has more to it.
+    const points = xs.map((x, index) => Object.assign([x, ys[index]], {
+      altitude_m: altitudes[index], name: map.stations.names[index], coordinates: map.stations.coordinates[index], runs: map.signal?.runs[index],
+    }));
     const [from, to] = [map.moves.from, map.moves.to].map(accumulated);
     this.map = map;
     this.layouts = map.layouts.map((layout) => accumulated(layout).map((index) => points[index]));
@@ -24,6 +31,32 @@ class MapPlan {
       if (!this.moves.has(slot)) this.moves.set(slot, []);
       this.moves.get(slot).push({ from: points[from[index]], to: points[to[index]], kind: map.moves.kind[index] });
     });
+  }
+
+  // Each station with its region, and the slots in which it is held as [first, end].
+  spansByStation() {
+    const found = new Map();
+    for (const { name, held } of this.map.regions) {
+      for (const [first, end, layout] of held) {
+        for (const station of this.layouts[layout]) {
+          if (!found.has(station)) found.set(station, { station, region: name, spans: [] });
+          const { spans } = found.get(station);
+          if (spans.at(-1)?.[1] >= first) spans.at(-1)[1] = Math.max(end, spans.at(-1)[1]);
+          else spans.push([first, end]);
+        }
+      }
+    }
+    const order = new Intl.Collator("en", { numeric: true });
+    return [...found.values()].sort((a, b) => order.compare(a.station.name, b.station.name));
+  }
+
+  // The busiest slot of the largest shortfall, or else of the whole plan. `users` has each slot's.
+  worstSlot(users) {
+    const spans = this.map.regions.flatMap((region, index) => region.short.map((span) => [...span, index]));
+    if (!spans.length) return users.indexOf(largest(users));
+    const [first, end, , region] = spans.reduce((worst, each) => (each[2] > worst[2] ? each : worst));
+    const own = range(end - first).map((step) => this.users[region][Math.floor((first + step) / this.map.stride)]);
+    return first + own.indexOf(largest(own));
   }
 
   statesAt(slot) {
@@ -49,6 +82,8 @@ function drawMap({ map, methods }, clock) {
     "map-previous": updates.findLast((slot) => slot < slider.valueAsNumber),
     "map-next": updates.find((slot) => slot > slider.valueAsNumber),
   });
+  const listStations = stationList(plan, view.place, clock);
+  const tip = new MapTip(view, (dataset, at) => tipAt(view, states, sectors, dataset, at));
   let states, sectors;
 
   function show(slot) {
@@ -56,10 +91,11 @@ function drawMap({ map, methods }, clock) {
     states = plan.statesAt(slot);
     const moves = plan.moves.get(slot) ?? [];
     sectors = sites?.statesAt(slot);
-    view.show(states, moves, sectors);
-    view.showZones(slot);
+    view.show(slot, states, moves, sectors);
+    listStations(slot);
+    tip.refresh();
     if (map.signal) view.showSignal(byId("map-signal-on").checked);
-    if (sites) describeSlot([sites.describe(slot, sectors, held[slot]), describeMoves(moves)], sites.rows(sectors));
+    if (sites) describeSlot([sites.describe(slot, sectors, view.stations.length), describeMoves(moves)], sites.rows(sectors));
     else describeRegions(states, moves, methods.demand.users[slot]);
     byId("map-time").textContent = clock.moment(slot * clock.slot_s);
     slider.setAttribute("aria-valuetext", byId("map-time").textContent);
@@ -86,11 +122,15 @@ function drawMap({ map, methods }, clock) {
   const [shades, most] = sites ? [SHADES.slice(1), sites.most] : [SHADES, plan.densest];
   byId("map-ramp").style.background = `linear-gradient(to right, ${shades.map((each) => `rgb(${each})`)})`;
   byId("map-most").textContent = most ? figure(most) : "";
+  const tiles = switchStreets(view);
+  view.onLook = () => {
+    tip.hide();
+    tiles?.draw(view);
+  };
   layOut();
-  show(sites ? sites.worstSlot() : held.indexOf(largest(held)));
+  show(sites ? sites.worstSlot() : plan.worstSlot(methods.demand.users_high));
   view.drawLabels();
   steer(view, layOut);
-  explainOnPointing(view, (dataset, at) => (sites ? tipBySites(view, sectors, dataset, at) : regionTip(states[dataset.region])));
   return layOut;
 }
 
@@ -143,9 +183,12 @@ function steer(view, layOut) {
   byId("map-in").addEventListener("click", () => view.look(view.centre, view.scale * 2));
   byId("map-out").addEventListener("click", () => view.look(view.centre, view.scale / 2));
   byId("map-fit").addEventListener("click", layOut);
-  view.root.addEventListener("dblclick", ({ offsetX, offsetY }) => {
-    const offsets = [offsetX - view.width / 2, offsetY - view.height / 2];
-    view.look(view.centre.map((value, side) => value + offsets[side] / view.scale), view.scale * 2);
+  view.root.addEventListener("dblclick", (event) => view.look(view.point(view.pixelOf(event)), view.scale * 2));
+  view.root.addEventListener("keydown", (event) => {
+    if (!(event.key in MAP_KEYS) || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    const [right, down, zoom] = MAP_KEYS[event.key];
+    view.look(view.point([view.width / 2 + right, view.height / 2 + down]), view.scale * zoom);
   });
   view.root.addEventListener("pointermove", ({ buttons, movementX, movementY }) => {
     if (!buttons || view.scale === view.least) return;
@@ -153,39 +196,20 @@ function steer(view, layOut) {
   });
 }
 
-function regionTip(state) {
-  const lines = state ? [state.name, `${counted(state.users, "user")} for drones`] : [];
-  if (state?.stations.length) lines.push(`${counted(state.stations.length, "station")}, ${state.stations[0][2]} m up`);
-  if (state?.short) lines.push(`Up to ${counted(Math.ceil(state.short), "user")} unserved`);
-  return lines;
-}
-
-// Stations and masts are each drawn as one path, so the one pointed at is found by its distance.
-function tipBySites(view, sectors, dataset, at) {
-  if (dataset.depot) return [];
-  const station = view.stations[view.nearest(view.stations, at, view.radius + 3)];
-  if (station) return [`Station ${station[3]}`, `${station[2]} m up`];
-  const { masts, reach } = view.footprints;
-  const mast = masts[view.nearest(masts.map((each) => each.at), at, reach)];
-  if (mast) return mastTip(mast, sectors);
-  return dataset.sector ? sectorTip(sectors[dataset.sector]) : [];
-}
-
-// `linesFor(dataset, pixel)` tells of anything but a zone or a depot.
-function explainOnPointing(view, linesFor) {
-  const tip = byId("map-tip");
-  const explain = ({ target: { dataset }, clientX, clientY }) => {
-    const frame = view.root.getBoundingClientRect();
-    const [x, y] = [clientX - frame.left, clientY - frame.top];
-    const lines = linesFor(dataset, [x, y].map((each) => (each * view.width) / frame.width));
-    if (dataset.zone) lines.push(view.map.zones[dataset.zone].name, "No-fly zone", ...view.map.zones[dataset.zone].limits);
-    if (dataset.depot) lines.push(view.map.depots[dataset.depot].name, "Depot");
-    tip.hidden = !lines.length;
-    tip.textContent = lines.join("\n");
-    tip.style.left = `${Math.max(0, Math.min(x + 14, frame.width - tip.offsetWidth))}px`;
-    tip.style.top = `${Math.min(y + 14, frame.height - tip.offsetHeight)}px`;
-  };
-  view.root.addEventListener("pointermove", explain);
-  view.root.addEventListener("click", explain);
-  view.root.addEventListener("pointerleave", () => (tip.hidden = true));
+// Nothing is fetched until the reader ticks the box.
+function switchStreets(view) {
+  const [box, note] = [byId("map-tiles-on"), byId("map-tiles-note")];
+  if (!box) return null;
+  const usual = note.textContent;
+  const tiles = new Tiles(view.streets, view.map.tiles_url, () => {
+    note.textContent = "Some tiles could not be loaded. Check the connection, or set report.tiles_url in the scenario.";
+  });
+  box.addEventListener("change", () => {
+    note.textContent = usual;
+    tiles.on = box.checked;
+    byId("map-credit").hidden = !box.checked;
+    view.root.classList.toggle("tiled", box.checked);
+    tiles.draw(view);
+  });
+  return tiles;
 }

@@ -1,6 +1,7 @@
 // The map's drawing. Shapes are in the grid's steps and scale with the zoom; marks are in pixels and do not.
 
 const MOVE_KINDS = ["move", "launch", "landing"];
+const MOST_NAMED_STATIONS = 30;
 
 function svg(parent, tag, attributes = {}) {
   const element = parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
@@ -17,9 +18,11 @@ function boxOf(rings) {
 
 class MapView {
   constructor(root, map) {
-    Object.assign(this, { root, map, stations: [], moves: [] });
+    Object.assign(this, { root, map, place: new Place(map.place), stations: [], moves: [], onLook: () => {} });
     this.world = svg(root, "g");
-    const [fills, cells, signal, borders] = range(4).map(() => svg(this.world, "g"));
+    const [streets, fills, cells, signal, ground, borders] = ["streets", "fills", "", "", "", ""].map((name) => svg(this.world, "g", { class: name }));
+    this.streets = streets;
+    drawGround(ground, map);
     this.signal = map.signal && svg(signal, "path", { id: "map-signal", class: "signal" });
     this.regions = map.regions.map((region, index) => {
       const d = outline(region.rings);
@@ -34,10 +37,13 @@ class MapView {
     });
     this.zones = map.zones.map((zone, index) =>
       svg(this.world, "path", { d: outline(zone.rings), class: zone.passable ? "zone passable" : "zone", "data-zone": index }));
-    this.footprints = map.sites && new FootprintView(map.sites, fills, borders, svg(root, "g"));
+    this.footprints = map.sites && new FootprintView(map.sites.sectors, fills, borders);
+    this.grid = svg(root, "path", { class: "graticule" });
+    this.masts = new MastView(map.sites?.masts ?? map.masts, svg(root, "g"));
     this.arrows = svg(root, "g");
     this.labels = svg(root, "g", { class: "labels" });
     this.dots = svg(root, "path", { id: "map-stations", class: "stations" });
+    this.names = svg(root, "g", { class: "labels station-names" });
     this.furniture = svg(root, "g", { class: "labels" });
   }
 
@@ -62,10 +68,21 @@ class MapView {
     this.root.classList.toggle("zoomed", this.scale > this.least);
     this.drawMarks();
     this.drawLabels();
+    this.onLook();
   }
 
   pixel([x, y]) {
     return [(x - this.centre[0]) * this.scale + this.width / 2, (y - this.centre[1]) * this.scale + this.height / 2];
+  }
+
+  pixelOf({ clientX, clientY }) {
+    const frame = this.root.getBoundingClientRect();
+    return [clientX - frame.left, clientY - frame.top].map((each) => (each * this.width) / frame.width);
+  }
+
+  // Undoes `pixel`.
+  point([x, y]) {
+    return [(x - this.width / 2) / this.scale + this.centre[0], (y - this.height / 2) / this.scale + this.centre[1]];
   }
 
   inView([x, y]) {
@@ -85,7 +102,9 @@ class MapView {
 
   // `states` has {colour, stations, short} for each region, and `moves` are {from, to, kind}.
   // By sites, `sectors` has each one's state, and regions are only outlined.
-  show(states, moves, sectors) {
+  show(slot, states, moves, sectors) {
+    this.masts.show(slot, sectors);
+    this.showZones(slot);
     if (sectors) this.footprints.show(sectors);
     else this.showRegions(states);
     this.stations = states.flatMap((state) => state.stations);
@@ -97,7 +116,7 @@ class MapView {
   showSignal(shown) {
     const { cell, columns } = this.map.signal;
     const strips = [];
-    for (const [, , , , runs] of shown ? this.stations : []) {
+    for (const { runs } of shown ? this.stations : []) {
       const ends = accumulated(runs);
       for (let index = 0; index < ends.length; index += 2) {
         for (let at = ends[index]; at < ends[index + 1]; ) {
@@ -128,11 +147,18 @@ class MapView {
   }
 
   drawMarks() {
-    this.footprints?.drawMarks(this);
+    this.masts.drawMarks(this);
     const radius = (this.radius = Math.min(6, Math.max(1.1, this.spacing(this.stations.length) / 7)));
     const circle = `m${-radius} 0a${radius} ${radius} 0 1 0 ${2 * radius} 0a${radius} ${radius} 0 1 0 ${-2 * radius} 0`;
     const seen = this.stations.map((each) => this.pixel(each)).filter((each) => this.inView(each));
     this.dots.setAttribute("d", seen.map(([x, y]) => `M${x.toFixed(1)} ${y.toFixed(1)}${circle}`).join(""));
+    this.names.replaceChildren();
+    if (seen.length <= MOST_NAMED_STATIONS) {
+      for (const station of this.stations) {
+        const [x, y] = this.pixel(station);
+        if (this.inView([x, y])) svg(this.names, "text", { x: x + radius + 2, y: y - radius, class: "left" }).textContent = station.name.split(",")[0];
+      }
+    }
     this.root.style.setProperty("--mark", radius / 6);
     this.arrows.replaceChildren();
     MOVE_KINDS.forEach((name, kind) => {
@@ -181,6 +207,8 @@ class MapView {
       const shifts = [0, -9, 9, -18, 18, -28, 28].filter((shift) => Math.abs(shift) < (bottom - top) / 4);
       if (this.inView(at) && right - left > Math.max(60, 6 * name.length)) write(this.labels, name, at, shifts, "region-name");
     });
+    nameContours(this, (name, at) => write(this.labels, name, at, [0], "contour-name"));
+    this.place.drawGrid(this, this.grid, this.furniture);
     this.drawScale();
   }
 

@@ -6,9 +6,11 @@ const largest = (values) => values.reduce((most, value) => Math.max(most, value)
 const smallest = (values) => values.reduce((least, value) => Math.min(least, value), Infinity);
 const range = (count) => Array.from({ length: count }, (_, index) => index);
 
+const superscript = (power) => [...power].map((each) => "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"["-0123456789".indexOf(each)]).join("");
+
 function figure(value, digits = 3) {
   const size = Math.abs(value);
-  if (size && size < 1e-3) return value.toExponential(digits - 1);
+  if (size && size < 1e-3) return value.toExponential(digits - 1).replace(/e(.*)/, (_, power) => `\u202f×\u202f10${superscript(power)}`);
   const places = size >= 10 ** digits ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
   return NUMBER_FORMATS.get(places).format(value);
 }

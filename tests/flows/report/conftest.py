@@ -15,9 +15,12 @@ def browser():
 
 
 @pytest.fixture
-def opened(browser):
-    """Opens a result's report, and afterwards checks that it neither complained nor called out."""
-    page, troubles = browser.new_page(), []
+def opened(browser, request):
+    """Opens a result's report, and afterwards checks that it neither complained nor called out.
+
+    A test that gives it a parameter gives the page's settings.
+    """
+    page, troubles = browser.new_page(**getattr(request, "param", {})), []
     page.on("console", lambda said: said.type == "error" and troubles.append(said.text))
     page.on("pageerror", troubles.append)
     page.on(

@@ -11,7 +11,7 @@ from flows.orchestration.pages.plan import plan_page
 from flows.orchestration.pages.scores import score_line, scores_section
 from flows.report import html_report
 from flows.report.congestion import congestion
-from flows.report.sections import answer
+from flows.report.sections import answer, error_cost
 from flows.report.unserved import held_out
 from flows.report.wording import period
 from flows.store.summary import Hindsight
@@ -97,3 +97,35 @@ def test_every_urgent_warning_is_on_the_first_screen(result):
 def test_periods(start, hours, words):
     first = pd.Timestamp(start, tz="Europe/Rome")
     assert period(first, first + pd.Timedelta(hours=hours), dated=False) == words
+
+
+def test_how_a_file_was_read_stays_off_the_top_and_files_have_short_names(result):
+    file = result.scenario.path.with_name("traffic.csv")
+    warnings = (
+        Notice("numbers", "commas"),
+        Notice("gaps", f"{file}: gaps"),
+        Notice("guesses-left", "guessed"),
+    )
+    top = answer.section(changed(result, warnings=warnings)).text["warnings"]
+    assert [each.message for each in top] == ["guessed", "traffic.csv: gaps"]
+
+
+def test_values_still_marked_as_guesses_are_named_unless_overridden(tmp_path):
+    file = two_masts(tmp_path) / "scenario.toml"
+    text = file.read_text().replace("[drone]", "[drone]  # GUESS: round figures")
+    file.write_text(
+        "# Correct each GUESS\n" + text.replace("capacity_users = 100", "capacity_users = 1 # GUESS")
+    )
+
+    def marked(keys):
+        (found,) = (each for each in uavplan.load_scenario(file, keys).notices if each.code == "guesses-left")
+        return set(found.message.partition(": ")[2].partition(". ")[0].split(", "))
+
+    assert marked({}) == {"[drone]", "ground.capacity_users"}
+    assert marked({"ground.capacity_users": 80}) == {"[drone]"}
+
+
+def test_the_total_of_the_samples_is_that_of_their_column(result):
+    region = replace(next(iter(result.figures.regions.values())), xi=1.0, samples_paper=1.2)
+    found = error_cost.section(changed(result, regions=dict.fromkeys("abc", region)))
+    assert found.text["totals"]["samples_paper"] == 6

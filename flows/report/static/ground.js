@@ -1,0 +1,43 @@
+// What stands on the ground: contours, buildings and masts.
+
+const pairs = (values) => range(values.length / 2).map((index) => values.slice(2 * index, 2 * index + 2));
+
+function drawGround(group, { contours, buildings }) {
+  if (contours) svg(group, "path", { id: "map-contours", class: "contour", d: contours.lines.map((each) => `M${each.points.join(" ")}`).join("") });
+  if (buildings.length) {
+    const d = buildings.map(([x, y, ...steps]) => `M${x} ${y}l${steps.join(" ")}z`).join("");
+    svg(group, "path", { id: "map-buildings", class: "building", d });
+  }
+}
+
+// `write(text, pixel)` names each contour once, if there is room.
+function nameContours(view, write) {
+  for (const { height_m, points } of view.map.contours?.lines ?? []) {
+    const seen = pairs(points).map((each) => view.pixel(each)).filter((each) => view.inView(each));
+    if (seen.length > 25) write(`${height_m} m`, seen[Math.floor(seen.length / 2)]);
+  }
+}
+
+class MastView {
+  // `marks` is in pixels.
+  constructor(masts, marks) {
+    Object.assign(this, { masts, isDown: () => false });
+    this.working = svg(marks, "path", { id: "map-masts", class: "mast" });
+    this.dead = svg(marks, "path", { id: "map-dead", class: "mast dead" });
+  }
+
+  // By sites, `sectors` has each one's state.
+  show(slot, sectors) {
+    this.isDown = (mast) =>
+      sectors ? mast.sectors.some((index) => sectors[index].down) : mast.down.some(([first, end]) => first <= slot && slot < end);
+  }
+
+  drawMarks(view) {
+    const size = Math.min(4.5, Math.max(1.5, view.spacing(this.masts.length) / 9));
+    const marks = (masts, shape) => masts.map((mast) => view.pixel(mast.at)).filter((at) => view.inView(at))
+      .map(([x, y]) => `M${x.toFixed(1)} ${y.toFixed(1)}${shape}`).join("");
+    this.working.setAttribute("d", marks(this.masts.filter((mast) => !this.isDown(mast)), `m0 ${-size}l${size} ${1.8 * size}h${-2 * size}z`));
+    this.dead.setAttribute("d", marks(this.masts.filter(this.isDown), "m-7-4 3-3 4 4 4-4 3 3-4 4 4 4-3 3-4-4-4 4-3-3 4-4z"));
+    this.reach = size + 2;
+  }
+}
