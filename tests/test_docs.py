@@ -38,7 +38,7 @@ def follow(name):
                 stream.write(f"\n{text}")
         elif kind == "python":
             exec(text, names)
-        else:
+        elif kind == "sh":
             for _, verb, *rest in map(shlex.split, text.splitlines()):
                 if verb != "serve":  # it never ends, and has tests of its own
                     ended = command(verb, *rest, *["--direct"] * (verb == "run"))
@@ -53,11 +53,16 @@ def _empty_folder(tmp_path, monkeypatch):
 
 
 def test_the_tutorial():
-    cells = {f"cell {n}": (9.18 + n % 3 * 0.004, 45.46 + n // 3 * 0.003) for n in range(6)}
-    rows = daily_traffic(dict.fromkeys(cells, 70), days=14).tz_localize(None).stack()
+    cells = {f"M{n // 2}-{n % 2}": (9.18 + n // 2 * 0.008, 45.46, n % 2 * 180) for n in range(4)}
+    rows = (
+        daily_traffic(dict.fromkeys(cells, 20) | {"M0-0": 110, "M1-1": 110}, days=14)
+        .tz_localize(None)
+        .stack()
+    )
     table = rows.rename_axis(["Time", "Cell"]).rename("Active users").to_frame()
     table.assign(Volume=3 * table["Active users"]).to_csv("kpi.csv")
-    Path("sites.csv").write_text("Cell,lon,lat\n" + "".join(f"{n},{x},{y}\n" for n, (x, y) in cells.items()))
+    lines = (f"{name},{x},{y},{azimuth}\n" for name, (x, y, azimuth) in cells.items())
+    Path("sites.csv").write_text("Cell,Longitude,Latitude,Azimuth\n" + "".join(lines))
     assert follow("tutorial") == [0, 0, 0, 3]
     assert len(uavplan.load_result("first-plan").sorties) > 0
 

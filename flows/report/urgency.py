@@ -28,8 +28,9 @@ _CODES = {
     "pooling-hides-overflow running-total silent-site skipped-file stale-traffic traffic-by-mast",
     Effect.ROUGH: "slot-outlasts-battery",
     Effect.NONE: "azimuth-field columns enclave encoding end-times exact-left-out filled-down format "
-    "held-out-left-out hindsight-left-out mast-field name-field names-matched no-header not-learned numbers other-files "
-    "pivot repeated-header repeated-rows sheets slivers times title-rows unused-columns venue wide zones",
+    "held-out-left-out hindsight-left-out mast-field name-field names-matched no-header not-learned "
+    "numbers other-files pivot repeated-header repeated-rows sheets slivers times title-rows "
+    "unused-columns venue wide zones",
 }
 _EFFECTS = {code: effect for effect, codes in _CODES.items() for code in codes.split()}
 

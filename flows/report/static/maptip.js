@@ -4,10 +4,11 @@
 function tipAt(view, regions, sectors, dataset, at) {
   if (dataset.depot) return [view.map.depots[dataset.depot].name, "Depot"];
   const station = view.stations[view.nearest(view.stations, at, view.radius + 3)];
-  if (station) return [`Station ${station.name}`, `${station.altitude_m} m up`, view.place.words(station.coordinates)];
   const { masts, reach, isDown } = view.masts;
   const mast = masts[view.nearest(masts.map((each) => each.at), at, reach)];
-  if (mast) return sectors ? mastTip(mast, sectors) : [`Mast ${mast.name}${isDown(mast) ? ", down" : ""}`];
+  const lines = station ? [`Station ${station.name}`, `${station.altitude_m} m up`, view.place.words(station.coordinates)] : [];
+  if (mast) lines.push(...(sectors ? mastTip(mast, sectors) : [`Mast ${mast.name}${isDown(mast) ? ", down" : ""}`]));
+  if (lines.length) return lines;
   if (dataset.zone) return [view.map.zones[dataset.zone].name, "No-fly zone", ...view.map.zones[dataset.zone].limits];
   if (dataset.sector) return sectorTip(sectors[dataset.sector]);
   return dataset.region ? regionTip(regions[dataset.region]) : [];

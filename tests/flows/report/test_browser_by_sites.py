@@ -36,11 +36,11 @@ def test_the_page_leads_with_the_dead_mast_and_the_congested_sector(opened, tmp_
     page.fill("#map-slider", "10")
     assert (marks(page, "masts"), marks(page, "dead"), marks(page, "unserved")) == (2, 0, 0)
     assert page.locator(".footprint:not([fill='#fff'])").count() == 1
-    name, height, _ = tip_at(page, "#map-stations")
+    name, height, *_ = tip_at(page, "#map-stations")
     assert re.fullmatch(r"Station S\d+", name) and re.fullmatch(r"\d+ m up", height)
     page.fill("#map-slider", "12")
     assert (marks(page, "masts"), marks(page, "dead")) == (1, 1)
-    assert tip_at(page, "#map-dead") == ["Mast hill", "hill-n: 30 users, down", "hill-s: 30 users, down"]
+    assert tip_at(page, "#map-dead")[-3:] == ["Mast hill", "hill-n: 30 users, down", "hill-s: 30 users, down"]
     assert page.locator(".cells").count() == 0
 
 

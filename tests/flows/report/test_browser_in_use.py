@@ -207,11 +207,11 @@ def test_the_map_pans_by_keyboard_and_its_tip_follows_the_time(opened, tmp_path)
     page.locator("#map-drawing").scroll_into_view_if_needed()
     box = page.locator("#map-dead").bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-    assert page.inner_text("#map-tip") == "Mast hill, down"
+    assert page.inner_text("#map-tip").endswith("Mast hill, down")
     east, north = map(int, re.findall(r"\d+", page.inner_text("#map-pointer")))
     assert (east, north) == pytest.approx((750, 500), abs=5)
     page.eval_on_selector("#map-slider", "it => { it.value = 3; it.dispatchEvent(new Event('input')); }")
-    assert page.inner_text("#map-tip") == "Mast hill"
+    assert page.inner_text("#map-tip").endswith("Mast hill")
     page.focus("#map-drawing")
     before = page.locator(".border").first.bounding_box()["x"]
     page.keyboard.press("ArrowRight")
