@@ -3,7 +3,7 @@
 import pandas as pd
 
 from data.errors import listed
-from data.settings.demand import Outage
+from data.settings.demand import Event, Outage
 from flows.report.wording import moment, period
 from flows.store.result import Result
 
@@ -13,7 +13,8 @@ _MOST = 5
 def unusual(result: Result) -> list[str]:
     settings = result.scenario.settings
     said = []
-    for span in (*settings.outages, *settings.events):
+    spans: list[Outage | Event] = [*settings.outages, *settings.events]
+    for span in spans:
         if span.start >= result.end or (span.end is not None and span.end <= result.start):
             continue
         start, end = (

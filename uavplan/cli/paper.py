@@ -29,12 +29,12 @@ def paper(out: options.Out, formats: Formats = None) -> None:
     """
     from flows.jobs.paper import PAGE, redraw_paper
     from flows.report.paper.page import NUMBER_HEADER, number_rows, tally
+    from uavplan.cli.printing import show_table
     from uavplan.cli.progress import progress
-    from uavplan.cli.terminal import _table
 
     with progress() as work:
         figures = redraw_paper(out, work, [each.value for each in formats or ()])
-    _table(NUMBER_HEADER, number_rows(figures))
+    show_table(NUMBER_HEADER, number_rows(figures))
     print("Figures 5 to 7 leave the factor (4πf/c)² out of the path loss, as the paper's do.")
     print(tally(figures))
     for figure in figures:

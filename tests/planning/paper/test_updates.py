@@ -37,7 +37,7 @@ def test_figure_8_holds_the_first_radii_when_moving_is_dear(days):
 def test_the_slots_of_figure_9_average_to_its_bars(days):
     figure = updates.figure_9(days)
     slots = figure.tables["slots"].groupby(["mobility_w", "method"])["uav_rf_per_hour"].mean().unstack()
-    bars = days.at_hour_0("uav_rf_per_hour")[updates.PAPER_METHODS]
+    bars = days.by_start("uav_rf_per_hour").xs(0, level="start_h")[updates.PAPER_METHODS]
     assert slots[updates.PAPER_METHODS].to_numpy() == pytest.approx(bars.to_numpy())
     assert slots["floor"].to_numpy() == pytest.approx(0.7223245)
     least, most = (each.ours / 100 for each in figure.numbers)
@@ -48,7 +48,8 @@ def test_the_slots_of_figure_9_average_to_its_bars(days):
 def test_figure_9_says_that_diligent_beats_smgd_when_moving_is_cheap(days):
     always_best, becomes_diligent, becomes_lazy = updates.figure_9(days).claims
     assert "At 0.05 W, diligent takes" in always_best.found
-    assert [always_best.holds, becomes_diligent.holds, becomes_lazy.holds] == [False, False, True]
+    assert [always_best.holds, becomes_diligent.holds, becomes_lazy.holds] == [False] * 3
+    assert "from 10 of Figure 10's 12 starts" in becomes_lazy.found
 
 
 def test_figure_10_ranks_the_methods_as_they_must_rank(days):
