@@ -15,11 +15,11 @@ from data.errors import InputError, Notice
 from data.scenario import Scenario
 from data.settings.methods import METHODS
 from data.work import IN_TURN, Work
+from planning.exact_limits import too_large
 from planning.fitting.family import PlanFamily
 from planning.fitting.giving_up import blamed
 from planning.fitting.limits import is_limited
 from planning.methods import BUILT_IN
-from planning.methods.exact import too_large
 from planning.physics.airspace import Airspace
 from planning.physics.world import World
 from planning.plan import Placement, Plan, Shortfall, Unflown, stations_at

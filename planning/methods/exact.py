@@ -5,7 +5,6 @@ import heapq
 import numpy as np
 
 from data.arrays import Array, Integers
-from planning.exact_limits import too_large as too_large
 from planning.methods.problem import PlacementProblem, held, least_hold_and_update_j, update_j
 
 

@@ -49,3 +49,24 @@ def test_placements_that_were_cut_short_are_not_flown(sample, lines):
     file.write_text("".join(file.read_text().splitlines(keepends=True)[:lines]))
     with pytest.raises(uavplan.InputError, match=r"placements\.csv.*counts\.csv"):
         uavplan.fly(uavplan.load_result(sample / "run"))
+
+
+@pytest.fixture
+def second(tmp_path):
+    return shutil.copytree(Path(__file__).with_name("format-2"), tmp_path / "second")
+
+
+def test_a_run_by_sites_opens_whole_and_is_flown_again_and_continued(second):
+    result = uavplan.load_result(second / "run")
+    for table in ("demand", "sectors", "placements", "moves", "sorties"):
+        assert len(getattr(result, table)) == len(pd.read_csv(second / "run" / f"{table}.csv"))
+    assert uavplan.fly(result, out=second / "again").methods.equals(result.methods)
+    later = uavplan.run(second / "scenario", start="2025-03-06 01:00", continues=result)
+    airborne = result.sorties.query("launch < @later.start < landing")
+    assert len(airborne) > 0 and set(airborne["sortie"]) <= set(later.sorties["sortie"])
+
+
+def test_a_model_of_the_second_format_forecasts_as_it_did(second):
+    traffic = uavplan.read_traffic(second / "scenario" / "traffic.csv")
+    made = predict(load_model(second / "model.npz"), traffic, traffic.end, pd.Timedelta("2h")).to_frame()
+    assert made["traffic"].tolist() == pytest.approx(pd.read_csv(second / "forecast.csv")["traffic"].tolist())

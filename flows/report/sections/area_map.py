@@ -142,7 +142,7 @@ def _distinct_points(
 def _stations(distinct: pd.DataFrame, columns: tuple[str, str]) -> dict[str, Any]:
     """By point. Stations' points come first, so those of depots need none. Older runs have no names."""
     numbered = [f"S{each + 1:02}" for each in range(len(distinct))]
-    named = distinct.reindex(columns=["station", "drone"]).fillna("").to_numpy().tolist()
+    named = distinct.reindex(columns=["station", "drone"]).astype(object).fillna("").to_numpy().tolist()
     return {
         "names": [
             (name or number) + (f", tethered {drone}" if drone else "")

@@ -11,17 +11,21 @@ from planning.paper import updates
 @pytest.fixture(scope="module")
 def days():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(updates, "START_HOURS", (0, 4))
+        patch.setattr(updates, "START_HOURS", (0, 4, 22))
         return updates.plan_days(load_scenario(EXAMPLES["paper"]))
 
 
 def test_the_first_day_has_the_check_values_that_no_layout_changes(days):
-    assert days.at_hour_0("floor_uav_rf_per_hour").to_numpy() == pytest.approx(0.7223245)
-    assert days.at_hour_0("uav_rf_per_hour")["lazy"].to_numpy() == pytest.approx(0.7261670)
+    assert days.by_start("floor_uav_rf_per_hour").xs(0, level="start_h").to_numpy() == pytest.approx(
+        0.7223245
+    )
+    assert days.by_start("uav_rf_per_hour").xs(0, level="start_h")["lazy"].to_numpy() == pytest.approx(
+        0.7261670
+    )
 
 
 def test_the_mobility_power_scales_every_move(days):
-    per_watt = days.at_hour_0("move_wh")["diligent"] / np.array(updates.MOBILITY_W)
+    per_watt = days.by_start("move_wh").xs(0, level="start_h")["diligent"] / np.array(updates.MOBILITY_W)
     assert list(per_watt) == pytest.approx([per_watt.iloc[0]] * 3)
 
 
@@ -49,7 +53,7 @@ def test_figure_9_says_that_diligent_beats_smgd_when_moving_is_cheap(days):
     always_best, becomes_diligent, becomes_lazy = updates.figure_9(days).claims
     assert "At 0.05 W, diligent takes" in always_best.found
     assert [always_best.holds, becomes_diligent.holds, becomes_lazy.holds] == [False] * 3
-    assert "from 10 of Figure 10's 12 starts" in becomes_lazy.found
+    assert "from 2 of Figure 10's 3 starts" in becomes_lazy.found
 
 
 def test_figure_10_ranks_the_methods_as_they_must_rank(days):
