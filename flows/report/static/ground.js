@@ -12,8 +12,9 @@ function drawGround(group, { contours, buildings }) {
 
 // `write(text, pixel)` names each contour once, if there is room.
 function nameContours(view, write) {
+  const free = (at) => view.inView(at) && view.nearest(view.stations.slice(0, MOST_NAMED_STATIONS), at, 50) < 0;
   for (const { height_m, points } of view.map.contours?.lines ?? []) {
-    const seen = pairs(points).map((each) => view.pixel(each)).filter((each) => view.inView(each));
+    const seen = pairs(points).map((each) => view.pixel(each)).filter(free);
     if (seen.length > 25) write(`${height_m} m`, seen[Math.floor(seen.length / 2)]);
   }
 }
