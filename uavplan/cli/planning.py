@@ -31,7 +31,7 @@ def run(
     ] = None,
     direct: Annotated[bool, Option("--direct", help="Do the same steps without Prefect.")] = False,
     urgent: Annotated[
-        bool, Option("--urgent", help="Skip the pricing of the forecast's error, and Prefect.")
+        bool, Option("--urgent", help="Skip Prefect, and the held-out days that measure the error.")
     ] = False,
     overrides: options.Set = None,
 ) -> None:

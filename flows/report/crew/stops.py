@@ -1,9 +1,11 @@
 """Where each sortie hovers, and where each truck stands."""
 
 from dataclasses import dataclass, replace
+from datetime import timedelta
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from data.area import Area
 from data.arrays import Array
@@ -33,20 +35,20 @@ def hovers(result: Result) -> dict[str, list[Stop]]:
     """For each sortie. A place that is no station, such as one beside it during a relief, is a wait."""
     area, table = result.scenario.area, result.placements
     table = table.drop_duplicates([*area.projection.columns, "altitude_m"])
-    points, names = positions(table, area.projection), list(table.get("station", table["region"]))
+    stations, names = KDTree(positions(table, area.projection)), list(table.get("station", table["region"]))
 
     def of(sortie: Sortie) -> list[Stop]:
-        track, times = area.with_altitude(sortie.track), sortie.times
+        track, elapsed_ms = area.with_altitude(sortie.track), (sortie.elapsed_s * 1000).round().tolist()
         still = np.linalg.norm(np.diff(track, axis=0), axis=1) < _SAME_M / 10
+        corners = np.flatnonzero(still & (np.diff(sortie.elapsed_s) > 0) & (track[1:, 2] > _SAME_M))
+        away_m, nearest = stations.query(track[corners])
         stops: list[Stop] = []
-        for at in np.flatnonzero(still & (np.diff(sortie.elapsed_s) > 0) & (track[1:, 2] > _SAME_M)):
-            near = np.flatnonzero(np.linalg.norm(points - track[at], axis=1) < _SAME_M)
-            if stops and stops[-1].end == times[at]:
-                stops[-1] = replace(stops[-1], end=times[at + 1])
+        for at, near, station in zip(corners, away_m < _SAME_M, nearest, strict=True):
+            start, end = (sortie.launch + timedelta(milliseconds=each) for each in elapsed_ms[at : at + 2])
+            if stops and stops[-1].end == start:
+                stops[-1] = replace(stops[-1], end=end)
             else:
-                stops.append(
-                    Stop(names[near[0]] if len(near) else "Hold", track[at], times[at], times[at + 1])
-                )
+                stops.append(Stop(names[station] if near else "Hold", track[at], start, end))
         return [each for each in stops if each.name != "Hold"] or stops
 
     return {each.id: of(each) for each in (result.flights.sorties if result.flights else ())}

@@ -1,5 +1,7 @@
 """What the terminal, the report, the sheet and Prefect say of the crew."""
 
+from datetime import datetime
+
 import pandas as pd
 
 from flows.report.wording import counted
@@ -8,7 +10,8 @@ from flows.store.result import Result
 
 def clock(moment: pd.Timestamp | str, result: Result) -> str:
     """Local time, with the date where it is not the plan's first, and the zone once the clocks change."""
-    local, start = pd.Timestamp(moment).round("s").tz_convert(result.start.tz), result.start
+    start = result.start
+    local = datetime.fromtimestamp(round(pd.Timestamp(moment).timestamp()), start.tz)
     day = "" if local.date() == start.date() else f"{local.day} {local:%b} "
     return f"{day}{local:%H:%M:%S}{'' if local.utcoffset() == start.utcoffset() else f' {local:%Z}'}"
 

@@ -123,6 +123,7 @@ def test_stations_hills_and_trucks_are_placed_on_earth(opened, plans):
     assert f"mlat={stations['lat'].iloc[0]:.5f}" in page.get_attribute("#stations a", "href")
     assert "2 tethered drones" in page.inner_text("h1") and "Outage of" in page.inner_text("#unusual")
     assert page.get_attribute("#map-contours", "d").count("M") > 3
+    assert "skipped the held-out days" in page.inner_text("#forecast")
     assert "° N" in page.text_content("#map-drawing")
 
 
