@@ -17,6 +17,7 @@ from data.settings import Settings
 from data.settings.base import SettingsTable
 from data.settings.sources import READING_KEYS
 from data.traffic_reader.options import setting
+from flows.report.crew.stops import hovers
 from tests.commands import uavplan as command
 from tests.scenarios import daily_traffic
 from uavplan.cli.app import app
@@ -72,6 +73,9 @@ def test_the_recipes():
     concert, outage, by_hand = map(uavplan.load_result, ("saturday", "at-10", "by-hand"))
     assert concert.summary["flights"]["drones"] <= 6 and set(concert.shortfalls["region"]) == {"Old Town"}
     assert "Valley" in set(outage.placements["region"]) and outage.summary["continues"]
+    assert "No user needed a drone" not in Path("fleets/compare.html").read_text("utf-8")
+    stops = [stop.name for each in hovers(outage).values() for stop in each]
+    assert set(stops) <= set(outage.placements["station"]) and len(stops) == len(outage.sorties)
     assert set(by_hand.placements["region"]) == {"Old Town", "Riverside"}
 
 

@@ -20,6 +20,7 @@ from flows.store.summarize import with_notices, with_plan
 from flows.store.summary import RUN_FORMAT
 from flows.store.tables import positions
 from planning.flights import Flights, Handover, fly
+from planning.flights.over_depots import over_depots
 from planning.planner import Method, Planner
 from planning.sites.given import PlacementTable
 
@@ -40,7 +41,8 @@ FLIGHT_KEYS = (
 def with_flights(
     result: Result, flights: Flights, fleet_limited: bool, earlier: Handover | None = None
 ) -> Result:
-    flights = replace(flights, notices=(*flights.notices, *crew_notices(flights, result.scenario)))
+    more = (*over_depots(flights.sorties, result.scenario.area), *crew_notices(flights, result.scenario))
+    flights = replace(flights, notices=(*flights.notices, *more))
     summary = replace(
         result.figures,
         format=RUN_FORMAT,

@@ -21,6 +21,11 @@ ROUNDING_M = 0.25
 """Room for positions being rounded in files, and read back on another projection."""
 
 
+def on_station_m(separation_m: float) -> float:
+    """A drone holds a station from this far away, which leaves room for its relief."""
+    return max(ON_STATION_M, 2 * separation_m)
+
+
 @dataclass(frozen=True)
 class Rules:
     """One kind of drone, and the distance that it keeps from the others."""
@@ -42,8 +47,7 @@ class Rules:
 
     @cached_property
     def on_station_m(self) -> float:
-        """A drone holds a station from this far away, which leaves room for its relief."""
-        return max(ON_STATION_M, 2 * self.separation_m)
+        return on_station_m(self.separation_m)
 
     @cached_property
     def spacing_m(self) -> float:

@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 from data.arrays import Array, Mask
 from data.scenario import Scenario
 from planning.physics.air import heading_of
-from planning.physics.airspace import STATION_CLEARANCE_M
+from planning.physics.airspace import DEPOT_AREA_M, STATION_CLEARANCE_M
 from planning.physics.paths import Detour, corners_between
 from planning.physics.world import World
 from planning.sampling import confine
@@ -36,6 +36,8 @@ class StationSpace:
         self._known = world.area.flying_area.buffer(-STATION_CLEARANCE_M)
         self._traced: dict[bytes, float] = {}
         self._gap_m = max(_GAP_SEPARATIONS * scenario.settings.fleet.separation_m, 1.0)
+        # Drones are not kept apart over a depot, so a station and its relief stay clear of that air.
+        self._off_depots_m = (DEPOT_AREA_M + self._gap_m / 2) * self._flights
         self._depots = world.area.with_elevation(world.area.depot_points)
 
     def trip_shares(self, stations: Array) -> Array:
@@ -129,7 +131,24 @@ class StationSpace:
                 while self.trip_shares(station[None])[0] > self.most_trip_share and range_m > _SAME_TRIP_M:
                     range_m = 0.9 * min(range_m, line.length)
                     station[:2] = line.interpolate(range_m).coords[0]
-        return self.out_of_zones(stations)
+        return self._off_depots(self.out_of_zones(stations))
+
+    def _off_depots(self, stations: Array) -> Array:
+        """One that has no allowed place beside its depot stays, and the flights warn of it."""
+        for index in np.flatnonzero(self._over_depots(stations)):
+            station = stations[index]
+            depot = self._depots[cdist(station[None, :2], self._depots[:, :2]).argmin(), :2]
+            east_m, north_m = station[:2] - depot
+            turns = np.arctan2(north_m, east_m) + np.pi / 4 * np.array([0, 1, -1, 2, -2, 3, -3, 4])
+            ring = depot + self._off_depots_m * np.column_stack([np.cos(turns), np.sin(turns)])
+            for offer in self.out_of_zones(np.column_stack([ring, np.full(len(ring), station[2])]))[:, None]:
+                if not self._over_depots(offer)[0] and self.allows(offer)[0]:
+                    stations[index] = offer[0]
+                    break
+        return stations
+
+    def _over_depots(self, stations: Array) -> Mask:
+        return np.asarray(cdist(stations[:, :2], self._depots[:, :2]).min(axis=1) < self._off_depots_m - 0.01)
 
     def settled(self, stations: Array, moved: Mask) -> Array:
         """With those that have moved allowed and apart. One for which no place is found is left out."""
@@ -142,7 +161,7 @@ class StationSpace:
                 turns = np.arange(1, 80)
                 spiral = np.sqrt(turns) * [np.cos(_TURN * turns), np.sin(_TURN * turns), 0 * turns]
                 offers = self._apart(stations[index] + self._gap_m * 0.6 * spiral.T, stations[kept])
-                offers = offers[self.allows(offers)]
+                offers = offers[self.allows(offers) & ~self._over_depots(offers)]
             if len(offers):
                 stations[index], kept[index] = offers[0], True
         return stations[kept]

@@ -102,21 +102,24 @@ def _show_congestion(result: "Result") -> None:
 def _show_fleet(result: "Result") -> None:
     from flows.report.crew.words import clock, crew_needed
     from flows.report.method_costs import emptied_per_hour
+    from flows.report.wording import counted
+
+    def kit(drones: int, batteries: int) -> str:
+        return f"{counted(drones, 'drone')} and {counted(batteries, 'battery', 'batteries')}"
 
     cost = result.figures.cost
     trucks = result.placements["drone"].nunique() if "drone" in result.placements else 0
     if flights := result.figures.flights:
         print(
-            f"Flights: {flights.sorties:,} sorties, with {flights.drones:,} drones and "
-            f"{flights.batteries:,} batteries."
+            f"Flights: {counted(flights.sorties, 'sortie')}, with {kit(flights.drones, flights.batteries)}."
         )
         for depot in flights.depots[:MOST_ROWS]:
-            print(
-                printable(f"  At {depot.depot}: {depot.drones:,} drones and {depot.batteries:,} batteries.")
-            )
+            print(printable(f"  At {depot.depot}: {kit(depot.drones, depot.batteries)}."))
     launches = [each.launch for each in (result.flights.sorties if result.flights else ())]
     if coming := [each for each in launches if each >= result.start or not result.figures.continues]:
-        print(f"The first launch is at {clock(min(coming), result)}.")
+        print(
+            f"The {'next' if result.figures.continues else 'first'} launch is at {clock(min(coming), result)}."
+        )
     if needed := crew_needed(result):
         print(printable(needed))
     if cost.peak_stations or trucks:

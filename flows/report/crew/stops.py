@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -12,8 +14,12 @@ from data.arrays import Array
 from flows.store.result import Result
 from flows.store.tables import positions
 from planning.flights import Sortie
+from planning.flights.rules import on_station_m
 
 _SAME_M = 0.5
+_LONGEST_WAIT = timedelta(minutes=2)
+_ELSEWHERE = "Earlier station"
+"""One of the plan that this one continues."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,26 +38,35 @@ def position(point: Array, area: Area) -> str:
 
 
 def hovers(result: Result) -> dict[str, list[Stop]]:
-    """For each sortie. A place that is no station, such as one beside it during a relief, is a wait."""
+    """For each sortie, without its short waits beside a station or on the way."""
     area, table = result.scenario.area, result.placements
     table = table.drop_duplicates([*area.projection.columns, "altitude_m"])
-    stations, names = KDTree(positions(table, area.projection)), list(table.get("station", table["region"]))
+    stations = KDTree(positions(table, area.projection))
+    names = [*table.get("station", table["region"]), _ELSEWHERE]
+    reach_m = on_station_m(result.scenario.settings.fleet.separation_m)
 
     def of(sortie: Sortie) -> list[Stop]:
         track, elapsed_ms = area.with_altitude(sortie.track), (sortie.elapsed_s * 1000).round().tolist()
         still = np.linalg.norm(np.diff(track, axis=0), axis=1) < _SAME_M / 10
         corners = np.flatnonzero(still & (np.diff(sortie.elapsed_s) > 0) & (track[1:, 2] > _SAME_M))
-        away_m, nearest = stations.query(track[corners])
+        nearest = stations.query(track[corners], distance_upper_bound=reach_m)[1]
         stops: list[Stop] = []
-        for at, near, station in zip(corners, away_m < _SAME_M, nearest, strict=True):
+        for at, station in zip(corners, nearest, strict=True):
             start, end = (sortie.launch + timedelta(milliseconds=each) for each in elapsed_ms[at : at + 2])
             if stops and stops[-1].end == start:
                 stops[-1] = replace(stops[-1], end=end)
             else:
-                stops.append(Stop(names[station] if near else "Hold", track[at], start, end))
-        return [each for each in stops if each.name != "Hold"] or stops
+                stops.append(Stop(names[station], track[at], start, end))
+        longest = [max(own, key=_length) for _, own in groupby(stops, attrgetter("name"))]
+        return [
+            each for each in longest if each.name != _ELSEWHERE or _length(each) > _LONGEST_WAIT
+        ] or longest
 
     return {each.id: of(each) for each in (result.flights.sorties if result.flights else ())}
+
+
+def _length(stop: Stop) -> pd.Timedelta:
+    return stop.end - stop.start
 
 
 def trucks(result: Result) -> dict[str, list[Stop]]:
