@@ -56,7 +56,7 @@ def _empty_folder(tmp_path, monkeypatch):
 def test_the_tutorial():
     cells = {f"M{n // 2}-{n % 2}": (9.18 + n // 2 * 0.008, 45.46, n % 2 * 180) for n in range(4)}
     rows = (
-        daily_traffic(dict.fromkeys(cells, 20) | {"M0-0": 110, "M1-1": 110}, days=14)
+        daily_traffic(dict.fromkeys(cells, 20) | {"M0-0": 170, "M1-1": 170}, days=14)
         .tz_localize(None)
         .stack()
     )

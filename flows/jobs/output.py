@@ -24,7 +24,7 @@ def store(result: Result, folder: Path, report: bool = True, work: Work = IN_TUR
                 if stored.scenario.area.projection.geographic:
                     (new / "plan.kml").write_text(plan_kml(stored), "utf-8")
             if report:
-                from flows.report import html_report
+                from flows.report.page import html_report
 
                 (new / REPORT).write_text(html_report(stored), "utf-8")
 

@@ -1,5 +1,1 @@
-"""A result as one HTML file that opens offline."""
-
-from flows.report.page import html_report
-
-__all__ = ["html_report"]
+"""A result in words and pages: the report, the sheet for the crew, and what the terminal and Prefect say."""

@@ -170,7 +170,7 @@ def test_a_full_disk_is_one_message_and_leaves_earlier_output(scenario, monkeypa
     def full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("flows.report.html_report", full)
+    monkeypatch.setattr("flows.report.page.html_report", full)
     ended = uavplan("plan", scenario, "--out", "out", "--method", "lazy", "--report")
     assert (ended.status, "No space left" in ended.err) == (1, True)
     assert snapshot(Path.cwd()) == before

@@ -14,12 +14,14 @@ def printed(folder, *options, **network):
 def test_dead_masts_and_congested_sectors_come_first(tmp_path):
     status, text = printed(tmp_path, outages=[OUTAGE])
     in_order = [
+        "Outage of",
+        "It empties",
         "1 mast is down, and 1 sector is congested.",
         "11:00, the ground network leaves out 120 users. Drones serve them all",
         "hill 11:00–14:00 60 60 all 0",
         f"{BUSY} 10:00–12:00 100 60 all 0",
-        "With trips",
         "Peak users",
+        "With trips",
     ]
     places = [text.index(each) for each in in_order]
     assert (status, places) == (0, sorted(places))

@@ -117,9 +117,8 @@ def _show_fleet(result: "Result") -> None:
             print(printable(f"  At {depot.depot}: {kit(depot.drones, depot.batteries)}."))
     launches = [each.launch for each in (result.flights.sorties if result.flights else ())]
     if coming := [each for each in launches if each >= result.start or not result.figures.continues]:
-        print(
-            f"The {'next' if result.figures.continues else 'first'} launch is at {clock(min(coming), result)}."
-        )
+        which = "next" if result.figures.continues else "first"
+        print(f"The {which} launch is at {clock(min(coming), result)}.")
     if needed := crew_needed(result):
         print(printable(needed))
     if cost.peak_stations or trucks:

@@ -122,6 +122,10 @@ class Served:
     def ended(self, state, count):
         return eventually(lambda: len(runs := self.runs(state)) >= count and runs, f"{state} run {count}")
 
+    def events(self):
+        found = self.post("events/filter", filter={"event": {"prefix": ["uavplan."]}})["events"]
+        return {each["event"] for each in found}
+
     def pages(self):
         return {each["key"]: each["data"] for each in self.post("artifacts/latest/filter")}
 

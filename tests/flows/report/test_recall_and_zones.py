@@ -12,7 +12,7 @@ from data.area import Zone
 from data.errors import Notice
 from flows.orchestration import alerts
 from flows.orchestration.pages.plan import plan_headline, plan_page
-from flows.report import html_report
+from flows.report.page import html_report
 from flows.report.sections import answer
 from flows.store.flights import flights_summary
 from planning.flights import Flights

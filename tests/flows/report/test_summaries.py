@@ -9,8 +9,8 @@ import uavplan
 from data.errors import Notice
 from flows.orchestration.pages.plan import plan_page
 from flows.orchestration.pages.scores import score_line, scores_section
-from flows.report import html_report
 from flows.report.congestion import congestion
+from flows.report.page import html_report
 from flows.report.sections import answer, error_cost
 from flows.report.unserved import held_out
 from flows.report.wording import period
