@@ -8,10 +8,12 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pandas as pd
 import pytest
+import shapely
 from PIL import Image
 
 import uavplan
 from tests.flows.report.two_masts import OUTAGE, START, two_masts
+from tests.scenarios import write_shapes
 
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
 on_a_phone = pytest.mark.parametrize("opened", [PHONE], indirect=True, ids=["phone"])
@@ -217,3 +219,22 @@ def test_the_map_pans_by_keyboard_and_its_tip_follows_the_time(opened, tmp_path)
     before = page.locator(".border").first.bounding_box()["x"]
     page.keyboard.press("ArrowRight")
     assert page.locator(".border").first.bounding_box()["x"] == pytest.approx(before - 60, abs=1)
+
+
+def test_buildings_are_drawn_where_they_stand(opened, tmp_path):
+    folder = two_masts(tmp_path / "city")
+    write_shapes(folder / "houses.geojson", {"a": shapely.box(100, 600, 200, 650)})
+    scenario = uavplan.load_scenario(folder, {"area.buildings": "houses.geojson", "plan.horizon": "1h"})
+    page = opened(uavplan.plan(scenario, start=START, out=tmp_path / "out", report=True))
+    page.locator("#map-drawing").scroll_into_view_if_needed()
+    box = page.locator("#map-buildings").bounding_box()
+    page.mouse.move(box["x"] + box["width"], box["y"])
+    corner = [int(each) for each in re.findall(r"\d+", page.inner_text("#map-pointer"))]
+    assert corner == pytest.approx([200, 650], abs=5)
+
+
+def test_trucks_alone_are_the_headline(opened, tmp_path):
+    keys = {"fleet.drones": 0, "plan.horizon": "1h", "ground.capacity_users": 10}
+    scenario = uavplan.load_scenario("storm", keys)
+    page = opened(uavplan.plan(scenario, start="2024-01-27 09:00", out=tmp_path / "out", report=True))
+    assert "tethered drone" in page.inner_text("h1") and page.is_visible("#trucks")
