@@ -176,9 +176,7 @@ def _numbers(
         notes[f"cells-in-{numbers.unit}"] = (
             f'the cells\' units were all converted to {SYMBOLS[numbers.unit]}, which is "{numbers.unit}".'
         )
-    headers = [
-        f"{each.name} {each.unit}".strip() for each in cells.values[: 1 if len(cells.values) == 1 else 0]
-    ]
+    headers = [f"{each.name} {each.unit}".strip() for each in cells.values if len(cells.values) == 1]
     for name in filter(None, (options.value_column, *headers, numbers.unit)):
         if what := vocabulary.not_a_load(name):
             notes["doubtful-counter"] = f'the counter "{name}" seems to be {what}. {USE_A_LOAD}'

@@ -14,6 +14,7 @@ from data.traffic_reader.moments import DAY_S, read_moments
 from data.traffic_reader.options import ReadingOptions, setting
 
 _MIDNIGHT = r"[T ]0?0:00(:00(\.0+)?)?$| 12:00(:00)? ?[aA][mM]$"
+_MINUTE_OR_BLANK = r"(?:[0-5]?[0-9]|60)(\.0+)?|[^0-9]*"
 _ON_THE_HOUR = r"^[^:]*:00"
 _TIMED = re.compile(r"\d[:h]\d|\d ?[ap]m|\d{9}|^\d{5}[.,]\d*[1-9]|^[\d./-]{8,10}[t _]\d", re.I)
 
@@ -137,7 +138,7 @@ def _with_minutes(table: Table, when: TimeColumns) -> TimeColumns:
     def holds_minutes(column: Column) -> bool:
         if column in when.columns or column.kind is not Kind.NUMBER or len(set(column.sample)) > 60:
             return False
-        if not all(re.fullmatch(r"(?:[0-5]?[0-9]|60)(\.0+)?|[^0-9]*", cell) for cell in column.sample):
+        if not all(re.fullmatch(_MINUTE_OR_BLANK, cell) for cell in column.sample):
             return False
         if _part(column) == "minute":
             return not _is_minimum(column, table)
@@ -150,11 +151,7 @@ def _with_minutes(table: Table, when: TimeColumns) -> TimeColumns:
         return when
     on_the_hour = texts.texts.str.contains(_ON_THE_HOUR) | ~texts.texts.str.contains(":")
     apart = len(texts.joined(minutes.coded).texts) > len(texts.texts)
-    fits = (
-        on_the_hour.all()
-        and apart
-        and minutes.coded.texts.str.fullmatch(r"(?:[0-5]?[0-9]|60)(\.0+)?|[^0-9]*").all()
-    )
+    fits = on_the_hour.all() and apart and minutes.coded.texts.str.fullmatch(_MINUTE_OR_BLANK).all()
     return replace(when, minutes=minutes) if fits else when
 
 
@@ -196,7 +193,7 @@ def _clock(table: Table, day: tuple[Column, ...]) -> tuple[Column, ...]:
     if (
         minutes
         and not _is_minimum(minutes, table)
-        and minutes.coded.texts.str.fullmatch(r"(?:[0-5]?[0-9]|60)(\.0+)?|[^0-9]*").all()
+        and minutes.coded.texts.str.fullmatch(_MINUTE_OR_BLANK).all()
     ):
         return (parts["hour"], minutes)
     return (parts["hour"],)

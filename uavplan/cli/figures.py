@@ -6,15 +6,16 @@ from uavplan.cli.printing import MOST_ROWS, number, printable, show_table
 
 if TYPE_CHECKING:
     from flows.store.result import Result
+    from flows.store.summary import RegionFigures
 
 
 def show_figures(result: "Result") -> None:
     from flows.report.unserved import held_out
 
     regions = result.figures.regions
-    shown = list(regions)
+    shown = list(regions.items())
     if len(shown) > MOST_ROWS:
-        shown = sorted(shown, key=lambda name: -regions[name].peak_total_users)[:MOST_ROWS]
+        shown = sorted(shown, key=lambda pair: -pair[1].peak_total_users)[:MOST_ROWS]
     _show_regions(result, shown)
     _show_methods(result)
     if sentence := held_out(result):
@@ -23,7 +24,7 @@ def show_figures(result: "Result") -> None:
         _show_theorem(result, shown)
 
 
-def _show_regions(result: "Result", shown: list[str]) -> None:
+def _show_regions(result: "Result", shown: list[tuple[str, "RegionFigures"]]) -> None:
     regions = result.figures.regions
     print(printable(result.figures.inputs.derivation))
     left = "Overflow, high" if result.figures.demand == "sites" else "For drones, high"
@@ -31,7 +32,7 @@ def _show_regions(result: "Result", shown: list[str]) -> None:
         ["Region", "Peak users", left, "Stations"],
         [
             [name, *map(number, (each.peak_total_users, each.peak_users_high, each.peak_stations))]
-            for name, each in ((name, regions[name]) for name in shown)
+            for name, each in shown
         ],
     )
     if len(shown) < len(regions):
@@ -72,17 +73,16 @@ def _show_methods(result: "Result") -> None:
     print(f"{MEANING} {lazy_left_out(result)}".strip())
 
 
-def _show_theorem(result: "Result", shown: list[str]) -> None:
+def _show_theorem(result: "Result", shown: list[tuple[str, "RegionFigures"]]) -> None:
     from flows.report.method_costs import theorem_scope
     from flows.report.wording import figure
 
-    regions = result.figures.regions
     print("\nFor researchers: Theorem 3")
     show_table(
         ["Region", "ξ (1/m⁴)", "Predicted rise", "Measured rise"],
         [
             [name, *map(figure, (each.xi, each.theorem3_per_hour, each.measured_per_hour))]
-            for name, each in ((name, regions[name]) for name in shown)
+            for name, each in shown
         ],
     )
     print(theorem_scope(result))
