@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 
-from data.arrays import Array, Integers
+from data.model.arrays import Array, Integers
 
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0) -> Array:

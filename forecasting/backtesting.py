@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array
-from data.errors import Notice
-from data.forecast import Holdout
-from data.times import DAY
-from data.traffic import Traffic
-from data.work import IN_TURN, Work
+from data.model.arrays import Array
+from data.model.errors import Notice
+from data.model.forecast import Holdout
+from data.model.times import DAY
+from data.model.traffic import Traffic
+from data.model.work import IN_TURN, Work
 from forecasting.fallbacks import EMPTY
 from forecasting.limits import MAX_HISTORY_DAYS, history_length
 from forecasting.model import Model

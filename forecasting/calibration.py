@@ -12,7 +12,7 @@ from statistics import NormalDist
 import numpy as np
 from scipy.optimize import nnls
 
-from data.arrays import Array
+from data.model.arrays import Array
 from forecasting.arithmetic import fading, ratio, smoothed, weighted_sums
 from forecasting.estimators import alike
 from forecasting.features import FEATURES, Features

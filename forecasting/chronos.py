@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array, Mask
-from data.errors import InputError
-from data.times import DAY
-from data.traffic import Traffic
+from data.model.arrays import Array, Mask
+from data.model.errors import InputError
+from data.model.times import DAY
+from data.model.traffic import Traffic
 from forecasting.limits import MAX_HISTORY_DAYS
 from forecasting.options import ForecastOptions
 

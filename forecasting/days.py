@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array, Integers, Mask
-from data.times import DAY
-from data.traffic import Traffic
+from data.model.arrays import Array, Integers, Mask
+from data.model.times import DAY
+from data.model.traffic import Traffic
 from forecasting.limits import MAX_GAP, MAX_HISTORY_DAYS, MAX_HORIZON
 from forecasting.public_holidays import holidays_in, weekend_of
 

@@ -5,7 +5,7 @@ Traffic here is by day, slot and region, at a level of about one.
 
 import numpy as np
 
-from data.arrays import Array, Integers, Mask
+from data.model.arrays import Array, Integers, Mask
 from forecasting.arithmetic import fading, ratio, smoothed, weighted_sums
 from forecasting.days import Days
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data.arrays import Array, Mask
-from data.errors import Notice, listed
+from data.model.arrays import Array, Mask
+from data.model.errors import Notice, listed
 from forecasting.arithmetic import ratio
 from forecasting.days import Days
 

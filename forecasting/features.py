@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from data.arrays import Array, Integers
+from data.model.arrays import Array, Integers
 from forecasting.arithmetic import ratio
 from forecasting.days import Days
 from forecasting.estimators import (

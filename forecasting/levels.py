@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data.arrays import Array
+from data.model.arrays import Array
 from forecasting.arithmetic import fading, ratio
 from forecasting.days import Days
 

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from data.errors import InputError
-from data.times import DAY, format_duration, readable
-from data.traffic import Traffic
+from data.model.errors import InputError
+from data.model.times import DAY, format_duration, readable
+from data.model.traffic import Traffic
 
 MAX_HORIZON = 7 * DAY
 MAX_GAP = 7 * DAY

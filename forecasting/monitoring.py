@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from data.errors import Notice, listed
-from data.traffic import Traffic
-from data.work import IN_TURN, Work
+from data.model.errors import Notice, listed
+from data.model.traffic import Traffic
+from data.model.work import IN_TURN, Work
 from forecasting.arithmetic import ratio
 from forecasting.model import Model
 from forecasting.prediction import hindcast

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from numbers import Real
 
-from data.errors import InputError, suggestion
+from data.model.errors import InputError, suggestion
 from forecasting.forecasters import BY_NAME, CHRONOS, Regressor
 from forecasting.public_holidays import check_holidays
 

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array, Integers
-from data.errors import Notice
-from data.forecast import Forecast
-from data.times import DAY
-from data.traffic import Traffic
-from data.work import IN_TURN, Work
+from data.model.arrays import Array, Integers
+from data.model.errors import Notice
+from data.model.forecast import Forecast
+from data.model.times import DAY
+from data.model.traffic import Traffic
+from data.model.work import IN_TURN, Work
 from forecasting import chronos
 from forecasting.calibration import calibrate, error_signs
 from forecasting.days import Days, cut_into_days

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from functools import cache
 from typing import Any
 
-from data.errors import InputError, suggestion
+from data.model.errors import InputError, suggestion
 
 
 def check_holidays(code: str) -> None:

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array
-from data.forecast import Holdout
-from data.traffic import Traffic
+from data.model.arrays import Array
+from data.model.forecast import Holdout
+from data.model.traffic import Traffic
 
 OVERALL = "(all regions)"
 

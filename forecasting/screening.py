@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array
+from data.model.arrays import Array
 from forecasting.arithmetic import ratio
 from forecasting.limits import MAX_HISTORY_DAYS
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from data.arrays import Array, Integers
+from data.model.arrays import Array, Integers
 from forecasting.arithmetic import ratio
 from forecasting.calibration import calibrate
 from forecasting.features import Features

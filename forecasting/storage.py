@@ -9,7 +9,7 @@ from zipfile import BadZipFile
 import numpy as np
 import pandas as pd
 
-from data.errors import InputError
+from data.model.errors import InputError
 from forecasting.features import CORRECTIONS
 from forecasting.forecasters import forecaster_type
 from forecasting.model import Model, Pool

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from data.forecast import ErrorStudy, Holdout
-from data.times import DAY
-from data.traffic import Traffic
-from data.work import IN_TURN, Work
+from data.model.forecast import ErrorStudy, Holdout
+from data.model.times import DAY
+from data.model.traffic import Traffic
+from data.model.work import IN_TURN, Work
 from forecasting.backtesting import attempt, trial
 from forecasting.limits import MAX_HISTORY_DAYS, history_length
 from forecasting.options import ForecastOptions

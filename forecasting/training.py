@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from data.arrays import Array, Integers
-from data.traffic import Traffic
-from data.work import IN_TURN, Work
+from data.model.arrays import Array, Integers
+from data.model.traffic import Traffic
+from data.model.work import IN_TURN, Work
 from forecasting.arithmetic import ratio
 from forecasting.days import Days, cut_into_days
 from forecasting.fallbacks import find_fallbacks

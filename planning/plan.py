@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array
-from data.demand import Demand
-from data.errors import Notice
-from planning.tether import Tether
+from data.model.arrays import Array
+from data.model.errors import Notice
+from planning.airspace.tether import Tether
+from planning.demand.demand import Demand
 
 Cause = Literal["fleet", "range", "airspace", "wind", "radio"]
 

@@ -9,28 +9,28 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array, Integers
-from data.demand import Demand
-from data.errors import InputError, Notice
-from data.scenario import Scenario
-from data.settings.methods import METHODS
-from data.work import IN_TURN, Work
-from planning.exact_limits import too_large
-from planning.fitting.family import PlanFamily
-from planning.fitting.giving_up import blamed
-from planning.fitting.limits import is_limited
+from data.model.arrays import Array, Integers
+from data.model.errors import InputError, Notice
+from data.model.scenario import Scenario
+from data.model.settings.methods import METHODS
+from data.model.work import IN_TURN, Work
+from planning.airspace.airspace import Airspace
+from planning.demand.demand import Demand
+from planning.fleet_limits.family import PlanFamily
+from planning.fleet_limits.limits import is_limited
+from planning.fleet_limits.unflyable import blamed
 from planning.methods import BUILT_IN
-from planning.physics.airspace import Airspace
-from planning.physics.world import World
+from planning.methods.exact_limits import too_large
+from planning.placement.regions.counts_to_plan import to_plan
+from planning.placement.regions.epochs import Epochs
+from planning.placement.regions.placer import RegionPlacer
+from planning.placement.regions.policy import Policy, run_policy
+from planning.placement.regions.search import RegionSearch
+from planning.placement.sites.given import PlacementTable
+from planning.placement.sites.placer import FREE, Restraint, SitePlacer
+from planning.placement.sites.to_plan import SitePlanning
 from planning.plan import Placement, Plan, Shortfall, Unflown, stations_at
-from planning.regions.counts_to_plan import to_plan
-from planning.regions.epochs import Epochs
-from planning.regions.placer import RegionPlacer
-from planning.regions.policy import Policy, run_policy
-from planning.regions.search import RegionSearch
-from planning.sites.given import PlacementTable
-from planning.sites.placer import FREE, Restraint, SitePlacer
-from planning.sites.to_plan import SitePlanning
+from planning.world import World
 
 if TYPE_CHECKING:
     from planning.flights import Flights, Handover
@@ -218,7 +218,7 @@ class Planner:
 
         `compare` has the own methods that were costed beside `full`.
         """
-        from planning.fitting.search import fit_fleet
+        from planning.fleet_limits.search import fit_fleet
 
         def replan(restraint: Restraint, caps: Integers | None) -> Plan:
             problem = self.problem(full.demand, caps, previous, restraint)
@@ -259,7 +259,7 @@ class Planner:
         problem = self.problem(demand)
         if not self.scenario.settings.flights or not is_limited(self.scenario.settings):
             return problem, self._solved_quickly(problem, method)
-        from planning.fitting.search import likely_caps
+        from planning.fleet_limits.search import likely_caps
 
         full = self.plan(problem, method)
         if (caps := likely_caps(self.scenario, full, partial(self._unserved_by_cap, full, FREE))) is not None:

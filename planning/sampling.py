@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from data.arrays import Array
+from data.model.arrays import Array
 
 
 @lru_cache(maxsize=16)

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from data.terrain import Terrain
+from data.model.terrain import Terrain
 
 
 def terrain_of(function_of_xy, bounds, pixel_m):

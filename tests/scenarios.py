@@ -8,8 +8,8 @@ import shapely
 import tomlkit
 from shapely.geometry import mapping
 
-from data.demand import Demand
-from data.scenario_file import load_scenario
+from data.readers.scenario.loading import load_scenario
+from planning.demand.demand import Demand
 
 HALVES = {"west": shapely.box(0, 0, 500, 1000), "east": shapely.box(500, 0, 1000, 1000)}
 

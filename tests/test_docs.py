@@ -12,11 +12,11 @@ import pytest
 import typer
 
 import uavplan
-from data.scenario_file import known_keys
-from data.settings import Settings
-from data.settings.base import SettingsTable
-from data.settings.sources import READING_KEYS
-from data.traffic_reader.options import setting
+from data.model.settings import Settings
+from data.model.settings.base import SettingsTable
+from data.model.settings.sources import READING_KEYS
+from data.readers.scenario.loading import known_keys
+from data.readers.traffic.options import setting
 from flows.report.crew.stops import hovers
 from tests.commands import uavplan as command
 from tests.scenarios import daily_traffic

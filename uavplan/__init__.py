@@ -12,14 +12,14 @@ from uavplan._shadows import check_packages as _check_packages
 _check_packages()
 
 if _TYPE_CHECKING:
-    from data.errors import InputError, Notice
-    from data.forecast import Forecast
-    from data.scenario import Scenario
-    from data.scenario_file import load_scenario
-    from data.traffic import Traffic
+    from data.model.errors import InputError, Notice
+    from data.model.forecast import Forecast
+    from data.model.scenario import Scenario
+    from data.model.traffic import Traffic
+    from data.readers.scenario.loading import load_scenario
     from flows.store.result import Result
     from forecasting.forecasters.regressor import FEATURES
-    from planning.regions.policy import Problem
+    from planning.placement.regions.policy import Problem
     from uavplan._api import compare, fly, forecast, load_result, path_loss_db, plan, read_traffic, run
 
 __all__ = [
@@ -44,14 +44,14 @@ __all__ = [
 
 _HOMES = {
     "FEATURES": "forecasting.forecasters.regressor",
-    "Forecast": "data.forecast",
-    "InputError": "data.errors",
-    "Notice": "data.errors",
-    "Problem": "planning.regions.policy",
+    "Forecast": "data.model.forecast",
+    "InputError": "data.model.errors",
+    "Notice": "data.model.errors",
+    "Problem": "planning.placement.regions.policy",
     "Result": "flows.store.result",
-    "Scenario": "data.scenario",
-    "Traffic": "data.traffic",
-    "load_scenario": "data.scenario_file",
+    "Scenario": "data.model.scenario",
+    "Traffic": "data.model.traffic",
+    "load_scenario": "data.readers.scenario.loading",
 }
 
 

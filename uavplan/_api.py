@@ -8,14 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from data import traffic_reader
-from data.arrays import Array
-from data.forecast import Forecast
-from data.scenario import Scenario
-from data.scenario_file import Overrides, load_scenario
-from data.times import parse_duration, parse_time
-from data.traffic import Traffic
-from data.work import Remembering
+from data.model.arrays import Array
+from data.model.forecast import Forecast
+from data.model.scenario import Scenario
+from data.model.times import parse_duration, parse_time
+from data.model.traffic import Traffic
+from data.model.work import Remembering
+from data.readers import traffic as traffic_reader
+from data.readers.scenario.loading import Overrides, load_scenario
 from flows.jobs.inputs import known_inputs, run_inputs
 from flows.jobs.output import store
 from flows.jobs.own_methods import GivenMethod, listed, read_method

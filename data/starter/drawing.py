@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from data.area import Projection, Region
-from data.arrays import Array, Mask
-from data.maps.coordinates import in_one_piece
-from data.maps.layer import Layer, Shapes, numbered
-from data.maps.sites import homes
+from data.model.area import Projection, Region
+from data.model.arrays import Array, Mask
+from data.readers.maps.coordinates import in_one_piece
+from data.readers.maps.layer import Layer, Shapes, numbered
+from data.readers.sites.loading import homes
 from data.starter.grouping import depot_points, grouped_regions
 
 _SQUARE_M = 500

@@ -6,8 +6,8 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from data.errors import InputError
-from data.maps.gis import shapefile_parts
+from data.model.errors import InputError
+from data.readers.maps.gis import shapefile_parts
 
 _LARGEST_COPY_BYTES = 100_000_000
 

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
-from data.arrays import Array, Integers
+from data.model.arrays import Array, Integers
 
 _MASTS_A_REGION = 6
 _MOST_REGIONS = 200

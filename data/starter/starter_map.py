@@ -7,17 +7,17 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from data.area import wrapped
-from data.errors import InputError, listed
-from data.maps.coordinates import LOCAL, could_be_degrees, in_one_piece, in_scenario_coordinates
-from data.maps.geojson import geojson_text
-from data.maps.layer import Layer
-from data.maps.naming import matching_field, name_field, with_joined
-from data.maps.opening import map_file
-from data.maps.regions import open_regions, read_regions
-from data.maps.sites import named_sites, open_sites
-from data.settings.sources import AreaSettings
-from data.spellings import spellings
+from data.model.area import wrapped
+from data.model.errors import InputError, listed
+from data.model.settings.sources import AreaSettings
+from data.readers.maps.coordinates import LOCAL, could_be_degrees, in_one_piece, in_scenario_coordinates
+from data.readers.maps.geojson import geojson_text
+from data.readers.maps.layer import Layer
+from data.readers.maps.naming import matching_field, name_field, with_joined
+from data.readers.maps.opening import map_file
+from data.readers.maps.regions import open_regions, read_regions
+from data.readers.sites.loading import named_sites, open_sites
+from data.readers.users.spellings import spellings
 from data.starter.drawing import depots_for, regions_holding, regions_round, squares
 from data.starter.folder import Folder
 

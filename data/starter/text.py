@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from data.settings.sources import AreaSettings, TrafficSettings
+from data.model.settings.sources import AreaSettings, TrafficSettings
+from data.model.times import DAY
 from data.starter.starter_map import StarterMap
-from data.times import DAY
 
 _CONTROL = r"[\x00-\x1f\x7f]"
 _REST = """

@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any, get_args
 
-from data.errors import InputError, Notice, listed, suggestion
 from data.examples import EXAMPLES
-from data.guesses import GUESSES_LEFT
-from data.region_users import region_users
-from data.scenario_file import FILE_NAME, load_scenario
-from data.settings.sources import READING_KEYS, Unit
+from data.model.errors import InputError, Notice, listed, suggestion
+from data.model.settings.sources import READING_KEYS, Unit
+from data.readers.scenario.guesses import GUESSES_LEFT
+from data.readers.scenario.loading import FILE_NAME, load_scenario
+from data.readers.traffic import read_traffic
+from data.readers.users import region_users
 from data.starter.folder import filling
-from data.traffic_reader import read_traffic
 
 _AREA_KEYS = ("name_field", "layer", "crs", "site_column")
 

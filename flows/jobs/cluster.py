@@ -8,9 +8,9 @@ from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from typing import Any
 
-from data.errors import InputError
-from data.scenario import Scenario
-from data.work import Item, Result, Work
+from data.model.errors import InputError
+from data.model.scenario import Scenario
+from data.model.work import Item, Result, Work
 from flows.jobs.cores import on_all_cores
 
 _CONNECT_S = 5

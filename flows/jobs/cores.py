@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from data.work import Item, Result, Work
+from data.model.work import Item, Result, Work
 
 _WORTH_STARTING_S = 3.0
 """A helper takes about two seconds to import what it needs."""

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from data.errors import InputError
-from data.scenario_file import Overrides, checked_settings, parse_overrides
-from data.settings.methods import METHODS
-from data.work import IN_TURN, Work
+from data.model.errors import InputError
+from data.model.settings.methods import METHODS
+from data.model.work import IN_TURN, Work
+from data.readers.scenario.loading import Overrides, checked_settings, parse_overrides
 from flows.jobs.plans import FLEET_NOT_APPLIED, crew_limits
 from flows.jobs.timing import Continuation, continuation
 from flows.store.changes import crew_changes
@@ -21,8 +21,8 @@ from flows.store.summary import RUN_FORMAT
 from flows.store.tables import positions
 from planning.flights import Flights, Handover, fly
 from planning.flights.over_depots import over_depots
+from planning.placement.sites.given import PlacementTable
 from planning.planner import Method, Planner
-from planning.sites.given import PlacementTable
 
 FLIGHT_KEYS = (
     "fleet.drones",

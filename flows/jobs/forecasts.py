@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from data.errors import InputError, Notice
-from data.forecast import Forecast
-from data.scenario import Scenario
-from data.traffic import Traffic
-from data.work import IN_TURN, Work
+from data.model.errors import InputError, Notice
+from data.model.forecast import Forecast
+from data.model.scenario import Scenario
+from data.model.traffic import Traffic
+from data.model.work import IN_TURN, Work
 from forecasting import ForecastOptions, Model, backtest, check_history, chronos, predict, scores, train
 from forecasting.forecasters import CHRONOS
 from forecasting.options import Regressor

@@ -6,22 +6,22 @@ from typing import Any
 
 import pandas as pd
 
-from data.demand import idle_spans, plan_slots
-from data.errors import InputError, Notice, listed, placed
-from data.forecast import Forecast, Holdout
-from data.given_forecast import as_forecast, overlap
-from data.region_users import derivation, region_users, site_traffic
-from data.region_users.counter import counter_notices
-from data.region_users.sectors import uncounted_sites
-from data.scenario import Scenario
-from data.settings.methods import LONGEST_HORIZON
-from data.times import format_duration, parse_duration, readable
-from data.traffic import Traffic
-from data.traffic_reader import read_traffic
+from data.model.errors import InputError, Notice, listed, placed
+from data.model.forecast import Forecast, Holdout
+from data.model.given_forecast import as_forecast, overlap
+from data.model.scenario import Scenario
+from data.model.settings.methods import LONGEST_HORIZON
+from data.model.times import format_duration, parse_duration, readable
+from data.model.traffic import Traffic
+from data.readers.traffic import read_traffic
+from data.readers.users import derivation, region_users, site_traffic
+from data.readers.users.counter import counter_notices
+from data.readers.users.sectors import uncounted_sites
 from flows.jobs.timing import Continuation, Start, Timing, choose_start, continuation, urgent_notices
 from flows.store.result import Result
 from flows.store.runs import load_result
 from flows.store.summary import plain
+from planning.demand.demand import idle_spans, plan_slots
 
 BY_POLICY = "your method gives counts for regions"
 

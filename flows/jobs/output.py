@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from data.work import IN_TURN, Work
+from data.model.work import IN_TURN, Work
 from flows.store.folders import replacing
 from flows.store.result import Result
 from flows.store.runs import CREW_SHEET, REPORT, write_result

@@ -7,13 +7,13 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from data.errors import InputError
-from data.scenario import Scenario
-from data.settings.methods import METHODS
-from data.times import parse_time
+from data.model.errors import InputError
+from data.model.scenario import Scenario
+from data.model.settings.methods import METHODS
+from data.model.times import parse_time
 from flows.jobs.path_loss import table_points
+from planning.placement.sites.given import PlacementTable
 from planning.planner import Method
-from planning.sites.given import PlacementTable
 
 GivenMethod: TypeAlias = Method | pd.DataFrame | Path
 """A method as the user gives it. Text that ends in .csv is a path."""

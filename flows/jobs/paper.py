@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from data.examples import EXAMPLES
-from data.scenario_file import load_scenario
-from data.work import IN_TURN, Work
+from data.model.work import IN_TURN, Work
+from data.readers.scenario.loading import load_scenario
 from flows.report.paper.drawing import pictures
 from flows.report.paper.page import file_name, html_page
 from flows.store.folders import check_writable, replacing

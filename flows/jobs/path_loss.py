@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from data.area import Area
-from data.arrays import Array
-from data.errors import InputError
-from data.scenario import Scenario
-from planning.physics.channel import Channel, Receivers
+from data.model.area import Area
+from data.model.arrays import Array
+from data.model.errors import InputError
+from data.model.scenario import Scenario
+from planning.radio.propagation import Channel, Receivers
 
 
 def path_loss_db(scenario: Scenario, stations: pd.DataFrame, users: pd.DataFrame) -> Array:

@@ -5,13 +5,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from data.demand import drone_demand
-from data.errors import InputError, Notice, suggestion
-from data.forecast import Forecast
-from data.scenario import Scenario
-from data.sector_checks import empty_outage_notices, pooling_notices
-from data.settings.methods import METHODS
-from data.work import IN_TURN, Work
+from data.model.errors import InputError, Notice, suggestion
+from data.model.forecast import Forecast
+from data.model.scenario import Scenario
+from data.model.settings.methods import METHODS
+from data.model.work import IN_TURN, Work
 from flows.jobs.cluster import spread
 from flows.jobs.inputs import BY_POLICY, Inputs
 from flows.jobs.own_methods import GivenMethod, is_table, listed
@@ -19,6 +17,8 @@ from flows.store.plan_tables import plan_tables
 from flows.store.result import Result
 from flows.store.summarize import new_summary, with_notices, with_regions
 from flows.store.summary import plain
+from planning.demand.demand import drone_demand
+from planning.demand.notices import empty_outage_notices, pooling_notices
 from planning.plan import Plan
 from planning.planner import AnyProblem, Method, Planner
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from data.errors import Notice
-from data.forecast import ErrorStudy, Forecast, Holdout
-from data.given_forecast import with_sectors
-from data.traffic import tidy
-from data.work import IN_TURN, Work
+from data.model.errors import Notice
+from data.model.forecast import ErrorStudy, Forecast, Holdout
+from data.model.given_forecast import with_sectors
+from data.model.traffic import tidy
+from data.model.work import IN_TURN, Work
 from flows.jobs.cluster import spread
 from flows.jobs.flights import with_flights
 from flows.jobs.forecasts import options_of, train_users

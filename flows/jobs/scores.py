@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from data.forecast import Holdout
-from data.given_forecast import overlap
-from data.traffic import Traffic
-from data.work import IN_TURN, Work
+from data.model.forecast import Holdout
+from data.model.given_forecast import overlap
+from data.model.traffic import Traffic
+from data.model.work import IN_TURN, Work
 from flows.store.plan_tables import stored_forecast, stored_placements, wide
 from flows.store.result import Result
 from forecasting import OVERALL, scores

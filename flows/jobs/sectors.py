@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from data.errors import Notice
-from data.forecast import Forecast, Holdout
-from data.pieces import spans
-from data.reconciling import reconciling_factors
-from data.work import Work
+from data.model.errors import Notice
+from data.model.forecast import Forecast, Holdout
+from data.model.reconciling import reconciling_factors
+from data.model.work import Work
 from flows.jobs.inputs import Inputs
 from forecasting import Model, backtest, predict
+from planning.demand.intervals import spans
 from planning.evaluation.margin import CALIBRATION_DAYS, SPREAD_QUANTILE, Calibration, calibrate, with_margin
 from planning.planner import Planner
 

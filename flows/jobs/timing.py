@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from data.errors import InputError, Notice
-from data.scenario import Scenario
-from data.times import parse_time, readable
+from data.model.errors import InputError, Notice
+from data.model.scenario import Scenario
+from data.model.times import parse_time, readable
 from flows.store.plan_tables import stored_placements
 from flows.store.result import Result
 from planning.plan import Placement

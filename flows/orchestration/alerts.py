@@ -6,7 +6,7 @@ from prefect import get_client
 from prefect.events import emit_event
 from prefect.runtime import flow_run
 
-from data.errors import Notice
+from data.model.errors import Notice
 from flows.jobs.serving.intake import HELD, SKIPPED
 from flows.jobs.serving.publishing import NOT_CONTINUED
 from flows.report.recall import RECALL, recall

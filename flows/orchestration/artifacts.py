@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 from prefect.artifacts import create_markdown_artifact
 
-from data.errors import Notice
-from data.times import readable
+from data.model.errors import Notice
+from data.model.times import readable
 from flows.jobs.inputs import Inputs
 from flows.orchestration.pages.plan import plan_headline, plan_page
 from flows.orchestration.tasks import log, log_warnings

@@ -7,7 +7,7 @@ import urllib.error
 import urllib.request
 from urllib.parse import urlsplit
 
-from data.errors import InputError
+from data.model.errors import InputError
 
 _NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from data.scenario_file import FILE_NAME
+from data.readers.scenario.loading import FILE_NAME
 
 
 def scenario_label(path: Path) -> str:

@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from data.work import Work
+from data.model.work import Work
 from flows.orchestration.environment import configure, outside_server
 from flows.orchestration.server import history_folder, own_server
 

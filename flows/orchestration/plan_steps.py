@@ -7,12 +7,12 @@ import pandas as pd
 from prefect import get_client
 from prefect.runtime import flow_run
 
-from data.errors import InputError, Notice
-from data.region_users import region_users
-from data.scenario import Scenario
-from data.times import readable
-from data.traffic import Traffic
-from data.work import Work
+from data.model.errors import InputError, Notice
+from data.model.scenario import Scenario
+from data.model.times import readable
+from data.model.traffic import Traffic
+from data.model.work import Work
+from data.readers.users import region_users
 from flows.jobs.inputs import Inputs
 from flows.jobs.output import store
 from flows.jobs.serving.form import Form

@@ -5,10 +5,10 @@ from dataclasses import asdict
 from prefect import get_client
 from prefect.artifacts import create_markdown_artifact
 
-from data.region_users import region_users
-from data.scenario import Scenario
-from data.times import readable
-from data.traffic import Traffic
+from data.model.scenario import Scenario
+from data.model.times import readable
+from data.model.traffic import Traffic
+from data.readers.users import region_users
 from flows.jobs.serving.fingerprints import of_files
 from flows.jobs.serving.intake import HELD, SKIPPED, served_traffic
 from flows.jobs.serving.publishing import is_planned

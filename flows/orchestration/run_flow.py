@@ -7,8 +7,8 @@ from uuid import UUID
 from prefect import flow
 from prefect.runtime import flow_run
 
-from data.times import readable
-from data.work import Work
+from data.model.times import readable
+from data.model.work import Work
 from flows.jobs import runs
 from flows.jobs.inputs import Inputs
 from flows.jobs.output import store

@@ -9,7 +9,7 @@ from prefect.client.schemas.objects import FlowRun, StateType
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.states import Cancelled, Crashed
 
-from data.errors import Notice
+from data.model.errors import Notice
 
 INTERRUPTED = "interrupted"
 ASKED = "uavplan.asked"

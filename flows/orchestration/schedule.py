@@ -11,8 +11,8 @@ from prefect.client.schemas.actions import DeploymentScheduleCreate
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import ObjectNotFound
 
-from data.errors import InputError
-from data.settings import Settings
+from data.model.errors import InputError
+from data.model.settings import Settings
 from flows.jobs.serving.service import Service
 from flows.orchestration.tasks import say
 

@@ -13,7 +13,7 @@ from prefect.client.schemas.objects import State
 from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
 
-from data.settings.methods import MethodName
+from data.model.settings.methods import MethodName
 from flows.jobs.serving.form import Form
 from flows.jobs.serving.service import Service
 from flows.orchestration.runs_queue import ASKED

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from data.errors import InputError
+from data.model.errors import InputError
 from flows.orchestration.environment import outside_server
 
 _SCRIPT = Path(__file__).with_name("server_process.py")

@@ -13,8 +13,8 @@ from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 
-from data.errors import InputError, Notice
-from data.work import Result, Work
+from data.model.errors import InputError, Notice
+from data.model.work import Result, Work
 
 EXPECTED = (InputError, OSError)
 """Failures whose message says all that a user needs."""

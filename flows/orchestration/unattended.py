@@ -7,9 +7,9 @@ from dataclasses import replace
 from functools import partial
 from importlib import import_module
 
-from data.errors import InputError
-from data.settings import Settings
-from data.traffic_reader import traffic_files
+from data.model.errors import InputError
+from data.model.settings import Settings
+from data.readers.traffic import traffic_files
 from flows.jobs.forecasts import options_of
 from flows.jobs.serving.service import Service
 from flows.jobs.serving.watching import Watcher

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from data.times import HOUR
+from data.model.times import HOUR
 from flows.report.wording import at_least, counted, duration, moment, percent, period, whole
 from flows.store.result import Result
 

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from data.area import Area
-from data.arrays import Array, Integers
+from data.model.area import Area
+from data.model.arrays import Array, Integers
 
 _GRID = 50_000
 """Steps across the longer side of the map."""

@@ -7,8 +7,8 @@ import pandas as pd
 import shapely
 from contourpy import contour_generator
 
-from data.area import Area, Site
-from data.arrays import Array
+from data.model.area import Area, Site
+from data.model.arrays import Array
 from flows.report.map_grid import Grid
 from flows.store.result import Result
 

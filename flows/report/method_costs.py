@@ -1,6 +1,6 @@
 """What the floor is, and what trips to the charger add, in words that all the summaries share."""
 
-from data.times import HOUR
+from data.model.times import HOUR
 from flows.store.result import Result
 from flows.store.summary import MethodCost
 

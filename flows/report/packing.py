@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from data.arrays import Integers
-from data.times import DAY
+from data.model.arrays import Integers
+from data.model.times import DAY
 from flows.store.result import Result
 
 _FINEST_STEPS = 2000

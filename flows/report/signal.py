@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from data.arrays import Array
-from data.scenario import Scenario
+from data.model.arrays import Array
+from data.model.scenario import Scenario
 from flows.report.map_grid import Grid
-from planning.physics.channel import Channel, Receivers
+from planning.radio.propagation import Channel, Receivers
 
 USUAL_GOOD_DB = 100.0
 _MOST_ACROSS, _LEAST_ACROSS = 96, 16

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from flows.report.wording import counted, figure, percent
 from flows.store.result import Result
-from planning.fitting.limits import is_limited
+from planning.fleet_limits.limits import is_limited
 
 NEEDED = "the users who need a drone"
 MEANING = f"A share unserved is over {NEEDED}: those whom the ground network alone leaves out."

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from data.errors import listed
-from data.settings.demand import Event, Outage
+from data.model.errors import listed
+from data.model.settings.demand import Event, Outage
 from flows.report.wording import moment, period
 from flows.store.result import Result
 

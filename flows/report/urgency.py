@@ -5,7 +5,7 @@ from dataclasses import replace
 from enum import IntEnum
 from pathlib import PurePath
 
-from data.errors import Notice
+from data.model.errors import Notice
 from flows.store.result import Result
 
 

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from data.scenario import Scenario
-from data.weather import Conditions
+from data.model.scenario import Scenario
+from data.model.weather import Conditions
 from flows.report.wording import counted, period
 from flows.store.result import Result
-from planning.physics.air import MOST_WIND_OF_CRUISE
+from planning.vehicles.air import MOST_WIND_OF_CRUISE
 
 _MOST_SPANS = 4
 

@@ -2,7 +2,7 @@
 
 from math import isfinite
 
-from data.area import Zone
+from data.model.area import Zone
 from flows.report.wording import moment, period
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from data.errors import Notice
-from data.scenario import Scenario
+from data.model.errors import Notice
+from data.model.scenario import Scenario
 
 NO_DRONES = "No drones"
 

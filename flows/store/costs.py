@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from data.settings import Settings
+from data.model.settings import Settings
 from flows.store.comparison import Comparison
 
 DAYS_A_YEAR = 365

@@ -13,18 +13,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from data.area import Area, Projection
-from data.arrays import Array
-from data.errors import InputError, Notice, listed
-from data.scenario import Scenario
-from flows.store.fences import MOST_POINTS, Fences
-from flows.store.missions import write_missions
+from data.model.area import Area, Projection
+from data.model.arrays import Array
+from data.model.errors import InputError, Notice, listed
+from data.model.scenario import Scenario
 from flows.store.summary import DepotStock, FlightFigures
 from flows.store.tables import damaged, position_columns, write_csv
-from flows.store.vehicle_settings import settings_notices
 from planning.flights import Flights, Grounded, Sortie
 from planning.flights.failsafe import blocked_ways_home
 from planning.flights.fleet.crew import Rota, roster, rotas
+from planning.missions.fences import MOST_POINTS, Fences
+from planning.missions.mission_items import write_missions
+from planning.missions.vehicle_settings import settings_notices
 
 FLIGHTS_FORMAT = 1
 STATE_FILE = "flights.json"

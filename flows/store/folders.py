@@ -9,7 +9,7 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
-from data.errors import InputError
+from data.model.errors import InputError
 from flows.store.disk import commit, flush
 from flows.store.swapping import recover, rename_all, scratch_in
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from data.errors import InputError
+from data.model.errors import InputError
 from flows.store.disk import commit, flush_names, rename
 from flows.store.folders import MANIFEST, check_can_hold, our_files, replacing
 from flows.store.models import Models

@@ -10,10 +10,10 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from data.work import Work
+from data.model.work import Work
 from flows.store.disk import rename
 from flows.store.records import scratch_for
-from planning.regions.layouts.layout import Layout, LayoutSpec
+from planning.placement.regions.layouts.layout import Layout, LayoutSpec
 
 _FORMAT = 1
 """Part of each key, with the version of uavplan, so that other layouts are never taken for these."""

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from data.errors import InputError
+from data.model.errors import InputError
 from flows.store.disk import commit
 from flows.store.records import discard, read_record, scratch_for, write_record
 

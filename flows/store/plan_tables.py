@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from data.area import Area, Projection
-from data.demand import Demand, drone_demand
-from data.forecast import Forecast, Holdout
-from data.traffic import Traffic, tidy
+from data.model.area import Area, Projection
+from data.model.forecast import Forecast, Holdout
+from data.model.traffic import Traffic, tidy
 from flows.store.result import Result
 from flows.store.tables import position_columns, positions
+from planning.demand.demand import Demand, drone_demand
 from planning.plan import Move, Placement, Plan
 
 

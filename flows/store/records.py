@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from data.errors import InputError
+from data.model.errors import InputError
 from flows.store.disk import commit, flush_names, rename
 
 HOME_FORMAT = 1

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from data.errors import Notice
-from data.scenario import Scenario
+from data.model.errors import Notice
+from data.model.scenario import Scenario
 from flows.store.summary import Summary
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from data.errors import InputError
-from data.scenario_file import FILE_NAME, load_stored_scenario
+from data.model.errors import InputError
+from data.readers.scenario.loading import FILE_NAME, load_stored_scenario
 from flows.store.result import Result
 from flows.store.scenario_copy import write_geojson, write_scenario
 from flows.store.summary import RUN_FORMAT, Summary

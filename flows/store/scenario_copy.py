@@ -12,9 +12,9 @@ import tomlkit
 from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
-from data.area import Area, Zone
-from data.scenario import Scenario
-from data.scenario_file import FILE_NAME
+from data.model.area import Area, Zone
+from data.model.scenario import Scenario
+from data.readers.scenario.loading import FILE_NAME
 from flows.store.tables import write_csv
 from flows.store.terrain_copy import write_terrain
 from flows.store.weather_copy import write_weather

@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from data.errors import Notice
-from data.forecast import ErrorStudy
-from data.scenario import Scenario
-from data.times import HOUR
+from data.model.errors import Notice
+from data.model.forecast import ErrorStudy
+from data.model.scenario import Scenario
+from data.model.times import HOUR
 from flows.store import summary as parts
 from flows.store.summary import RUN_FORMAT, Summary, plain
 from planning.evaluation.assessment import Assessment

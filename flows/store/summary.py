@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from pydantic import TypeAdapter, ValidationError
 
-from data.errors import Notice
+from data.model.errors import Notice
 from flows.store.tables import iso_time
 
 RUN_FORMAT = 2

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from data.area import Projection
-from data.arrays import Array
-from data.errors import InputError
-from data.names import guard_cell, unguard_cell
+from data.model.area import Projection
+from data.model.arrays import Array
+from data.model.errors import InputError
+from data.readers.tables.formulas import guard_cell, unguard_cell
 
 _DEGREE_DECIMALS = 7
 _METRE_DECIMALS = 3

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from data.terrain import Terrain
+from data.model.terrain import Terrain
 
 
 def write_terrain(path: Path, terrain: Terrain) -> None:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from data.weather import Weather
+from data.model.weather import Weather
 
 _FILE_NAME = "weather.csv"
 

@@ -10,7 +10,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from data.arrays import Array
+from data.model.arrays import Array
 from forecasting.arithmetic import ratio
 from forecasting.estimators import ESTIMATORS, PROFILES
 from forecasting.features import CORRECTIONS, FEATURES, Features

@@ -2,7 +2,7 @@
 
 from typing import Any, ClassVar, Protocol
 
-from data.arrays import Array
+from data.model.arrays import Array
 from forecasting.features import Features
 
 

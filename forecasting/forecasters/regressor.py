@@ -5,8 +5,8 @@ from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
-from data.arrays import Array, Integers, Mask
-from data.errors import InputError
+from data.model.arrays import Array, Integers, Mask
+from data.model.errors import InputError
 from forecasting.estimators import ESTIMATORS
 from forecasting.features import DEVIATIONS, Features
 from forecasting.forecasters.blend import Blend

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from data.errors import InputError, Notice
-from data.forecast import Holdout
-from data.work import IN_TURN, Work
+from data.model.errors import InputError, Notice
+from data.model.forecast import Holdout
+from data.model.work import IN_TURN, Work
 from planning.evaluation.hindsight import Trial, fly_days
 from planning.evaluation.replay import Replay
 from planning.evaluation.samples import SampleNeeds, sample_needs

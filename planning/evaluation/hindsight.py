@@ -6,13 +6,13 @@ from functools import partial
 
 import pandas as pd
 
-from data.demand import drone_demand, plan_slots
-from data.errors import InputError
-from data.forecast import Forecast, Holdout
-from data.work import IN_TURN, Work
+from data.model.errors import InputError
+from data.model.forecast import Forecast, Holdout
+from data.model.work import IN_TURN, Work
+from planning.demand.demand import drone_demand, plan_slots
 from planning.evaluation.replay import Replay, replay
+from planning.placement.sites.to_plan import SitePlanning
 from planning.planner import Method, Planner
-from planning.sites.to_plan import SitePlanning
 
 
 @dataclass(frozen=True, eq=False)

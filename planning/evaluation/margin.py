@@ -12,10 +12,10 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array, Integers
-from data.forecast import Holdout
-from data.sector_demand import SectorLoad, load_of
-from data.work import IN_TURN, Work
+from data.model.arrays import Array, Integers
+from data.model.forecast import Holdout
+from data.model.work import IN_TURN, Work
+from planning.demand.loads import SectorLoad, load_of
 from planning.planner import Planner
 
 SPREAD_QUANTILE = 0.95

@@ -7,13 +7,13 @@ from math import gcd
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array, Integers
-from data.demand import drone_demand
-from data.errors import InputError
-from data.forecast import Forecast
-from data.regrid import regrid
-from data.sector_demand import load_of
-from data.traffic import Traffic
+from data.model.arrays import Array, Integers
+from data.model.errors import InputError
+from data.model.forecast import Forecast
+from data.model.regrid import regrid
+from data.model.traffic import Traffic
+from planning.demand.demand import drone_demand
+from planning.demand.loads import load_of
 from planning.plan import Placement, tethers_at
 from planning.planner import Planner
 

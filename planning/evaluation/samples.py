@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from data.arrays import Array
+from data.model.arrays import Array
 
 HYPOTHESES = 100
 """d, the number of models that training chooses from."""

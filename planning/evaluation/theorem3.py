@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from data.arrays import Array
-from data.forecast import Holdout
-from data.scenario import Scenario
-from planning.physics.channel import Channel
-from planning.physics.energy import EnergyModel
-from planning.physics.one_slot import least_uav_rf, recall_constant
+from data.model.arrays import Array
+from data.model.forecast import Holdout
+from data.model.scenario import Scenario
+from planning.radio.coverage_radius import least_uav_rf, recall_constant
+from planning.radio.propagation import Channel
+from planning.vehicles.energy import EnergyModel
 
 
 def sensitivity(density_per_m2: ArrayLike, k: float) -> Array:

@@ -9,15 +9,15 @@ import pandas as pd
 import shapely
 from scipy.spatial.distance import cdist
 
-from data.area import Zone
-from data.arrays import Array
+from data.model.area import Zone
+from data.model.arrays import Array
+from planning.airspace.airspace import DEPOT_AREA_M
+from planning.airspace.profile import TOLERANCE_M
 from planning.flights.reservations import Reservations, closest, exposed, motion
 from planning.flights.rules import ROUNDING_M, Rules
 from planning.flights.scheduling.holds import Hold, gaps, held_spans
 from planning.flights.sorties import Sortie
-from planning.physics.airspace import DEPOT_AREA_M
-from planning.physics.profile import TOLERANCE_M
-from planning.physics.world import World
+from planning.world import World
 
 Kind = Literal["separation", "gap", "reserve", "ceiling", "floor", "zone", "building", "wind"]
 _SLACK_M = ROUNDING_M / 10

@@ -5,7 +5,7 @@ from heapq import heapify, heapreplace
 
 import numpy as np
 
-from data.arrays import Array
+from data.model.arrays import Array
 
 
 def charged_s(

@@ -11,9 +11,9 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from data.area import Area
-from data.arrays import Array
-from data.settings.hardware import Drone
+from data.model.area import Area
+from data.model.arrays import Array
+from data.model.settings.hardware import Drone
 from planning.flights.sorties import Sortie
 
 # Over most trees and houses. A higher one would take a returning drone up through the others' tracks.

@@ -7,8 +7,8 @@ from math import ceil
 import numpy as np
 import pandas as pd
 
-from data.errors import Notice
-from data.scenario import Scenario
+from data.model.errors import Notice
+from data.model.scenario import Scenario
 from planning.flights.audit import Audit, Fault, tracks_of
 from planning.flights.fleet.assignment import FleetAssignment
 from planning.flights.fleet.carry_over import CarryOver
@@ -33,8 +33,8 @@ from planning.flights.scheduling.staggering import stagger
 from planning.flights.scheduling.timetable import BATTERIES, Shortage, Timetable
 from planning.flights.scheduling.tours import Tour, link_hovers
 from planning.flights.sorties import KINDS, LIMITS, Flights, Handover, Limit, Sortie
-from planning.physics.world import World
 from planning.plan import Placement, Unflown, tethers_of
+from planning.world import World
 
 
 def fly(

@@ -4,11 +4,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from data.arrays import Array
-from data.scenario import Scenario
+from data.model.arrays import Array
+from data.model.scenario import Scenario
+from planning.airspace.layer import Layer, length_m
 from planning.flights.rules import Rules
-from planning.physics.layer import Layer, length_m
-from planning.physics.world import World
+from planning.world import World
 
 _SAMPLES_A_SIDE = 6
 

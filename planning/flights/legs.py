@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array
+from data.model.arrays import Array
+from planning.airspace.paths import Detour, corners_between
 from planning.flights.reservations import NO_ROWS, NOBODY, delayed, exposed
 from planning.flights.rules import Rules
-from planning.physics.paths import Detour, corners_between
-from planning.physics.world import World
+from planning.world import World
 
 # A corner nearer than this to the one before is the same corner.
 _SAME_M = 0.1

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from data.area import Area
-from data.errors import Notice, listed
+from data.model.area import Area
+from data.model.errors import Notice, listed
+from planning.airspace.airspace import DEPOT_AREA_M
 from planning.flights.sorties import Sortie
-from planning.physics.airspace import DEPOT_AREA_M
 
 _HOLDING_S = 120
 """Longer than a wait during a launch or a landing."""

@@ -8,9 +8,9 @@ from copy import copy
 
 import numpy as np
 
-from data.arrays import Array
+from data.model.arrays import Array
+from planning.airspace.airspace import DEPOT_AREA_M
 from planning.flights.rules import ROUNDING_M
-from planning.physics.airspace import DEPOT_AREA_M
 
 FROM, UNTIL, OWNER = 0, 1, 8
 PLACE, VELOCITY = slice(2, 5), slice(5, 8)

@@ -7,9 +7,9 @@ from math import ceil
 
 import numpy as np
 
-from data.arrays import Array
+from data.model.arrays import Array
 from planning.flights.charging import charged_s
-from planning.physics.energy import EnergyModel
+from planning.vehicles.energy import EnergyModel
 
 GRACE_S = 180.0
 """How long a new station may stand empty."""

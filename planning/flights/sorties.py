@@ -7,8 +7,8 @@ from typing import Literal
 
 import pandas as pd
 
-from data.arrays import Array
-from data.errors import Notice
+from data.model.arrays import Array
+from data.model.errors import Notice
 from planning.plan import Placement, Unflown
 
 Kind = Literal["drone", "battery"]

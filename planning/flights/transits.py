@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from data.arrays import Array
+from data.model.arrays import Array
 from planning.flights.legs import Leg, LegBuilder
 from planning.flights.reservations import NO_ROWS, OWNER, Reservations
 from planning.flights.rules import Rules

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from data.arrays import Integers
+from data.model.arrays import Integers
 from planning.methods import best, exact, paper
 from planning.methods.problem import SearchProblem
 

@@ -1,8 +1,8 @@
 """Our method: any placement at any slot, and never worse than the others."""
 
-from data.arrays import Integers
-from planning.exact_limits import too_large
+from data.model.arrays import Integers
 from planning.methods.exact import cheaper_than
+from planning.methods.exact_limits import too_large
 from planning.methods.paper import diligent, lazy, smgd
 from planning.methods.problem import SearchProblem
 

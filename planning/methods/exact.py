@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from data.arrays import Array, Integers
+from data.model.arrays import Array, Integers
 from planning.methods.problem import PlacementProblem, held, least_hold_and_update_j, update_j
 
 

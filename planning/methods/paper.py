@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from data.arrays import Integers
+from data.model.arrays import Integers
 from planning.methods.problem import PlacementProblem, held, least_hold_and_update_j, update_j
 
 # Averages that differ by less than this share differ only by rounding, so they tie.

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from data.arrays import Array, Integers
+from data.model.arrays import Array, Integers
 
 
 class PlacementProblem(Protocol):

@@ -1,7 +1,7 @@
 """The data of the paper's figures, from the functions that make real plans."""
 
-from data.scenario import Scenario
-from data.work import IN_TURN, Work
+from data.model.scenario import Scenario
+from data.model.work import IN_TURN, Work
 from planning.paper import coverage, forecast_error, patterns, updates
 from planning.paper.figure import Figure
 

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
-from data.arrays import Array
-from data.demand import drone_demand
-from data.forecast import Forecast
-from data.scenario import Scenario
-from data.table_i import FIRST_DAY, STEP
+from data.model.arrays import Array
+from data.model.forecast import Forecast
+from data.model.scenario import Scenario
+from data.model.table_i import FIRST_DAY, STEP
+from planning.demand.demand import drone_demand
 from planning.paper.figure import TOLERANCE, Claim, Figure, Number
 from planning.paper.parameters import AREA_M2, BATTERY_J, HOVER_W, URBAN
-from planning.physics.link import ENVIRONMENTS, LIGHT_MPS, Link, transmit_power_w
-from planning.physics.one_slot import optimal_radius_m, static_uav_rf
 from planning.planner import Planner
+from planning.radio.coverage_radius import optimal_radius_m, static_uav_rf
+from planning.radio.link import ENVIRONMENTS, LIGHT_MPS, Link, transmit_power_w
 
 # At this carrier (4πf/c)² is 1, which drops the factor without a second copy of the equations.
 _UNIT_CARRIER_HZ = LIGHT_MPS / (4 * np.pi)

@@ -5,12 +5,12 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array
+from data.model.arrays import Array
 from planning.evaluation.samples import COMPLEXITY, HYPOTHESES, RISK, optimal_samples, paper_samples
 from planning.evaluation.theorem3 import exact_rise, sensitivity
 from planning.paper.figure import Claim, Figure
 from planning.paper.parameters import AREA_M2, BATTERY_J, HOVER_W, URBAN
-from planning.physics.one_slot import least_uav_rf, recall_constant
+from planning.radio.coverage_radius import least_uav_rf, recall_constant
 
 SEED = 0
 REPETITIONS = 10**6

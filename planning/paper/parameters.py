@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planning.physics.link import ENVIRONMENTS, Link
+from planning.radio.link import ENVIRONMENTS, Link
 
 URBAN = Link(ENVIRONMENTS["urban"])
 HOVER_W = 0.5

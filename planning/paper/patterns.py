@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from data.table_i import SLOTS_PER_WEEK, STEP, TABLE_I, density_per_m2
+from data.model.table_i import SLOTS_PER_WEEK, STEP, TABLE_I, density_per_m2
 from planning.paper.figure import Figure
 
 

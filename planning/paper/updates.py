@@ -7,16 +7,16 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from data.demand import drone_demand, plan_slots
-from data.forecast import Forecast
-from data.scenario import Scenario
-from data.settings.methods import METHODS
-from data.table_i import table_i_traffic
-from data.work import IN_TURN, Remembering, Work
+from data.model.forecast import Forecast
+from data.model.scenario import Scenario
+from data.model.settings.methods import METHODS
+from data.model.table_i import table_i_traffic
+from data.model.work import IN_TURN, Remembering, Work
+from planning.demand.demand import drone_demand, plan_slots
 from planning.paper.figure import TOLERANCE, Claim, Figure, Number
+from planning.placement.regions import counts_to_plan
+from planning.placement.regions.search import RegionSearch
 from planning.planner import Planner
-from planning.regions import counts_to_plan
-from planning.regions.search import RegionSearch
 
 MOBILITY_W = (0.05, 1.5, 50.0)
 START_HOURS = tuple(range(0, 24, 2))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from data.table_i import STEP, TABLE_I, density_per_m2
+from data.model.table_i import STEP, TABLE_I, density_per_m2
 from tests.scenarios import PAPER_DRONE, write_scenario
 
 

@@ -21,8 +21,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from data.times import DAY
-from data.traffic import Traffic
+from data.model.times import DAY
+from data.model.traffic import Traffic
 from forecasting import ForecastOptions, predict, train
 
 HISTORY = 56 * DAY
@@ -123,7 +123,7 @@ def compare(asked, options, arguments):
 
 
 def read(argument):
-    from data.traffic_reader import read_traffic
+    from data.readers.traffic import read_traffic
 
     path, timezone, holidays = (*argument.split(","), None, None)[:3]
     traffic = read_traffic(Path(path), timezone=timezone or "UTC")

@@ -4,9 +4,9 @@ import time
 
 import numpy as np
 
-from data.scenario_file import load_scenario
+from data.readers.scenario.loading import load_scenario
+from planning.placement.regions.layouts import spread
 from planning.planner import Planner
-from planning.regions.layouts import spread
 
 
 def plain_nearest(ground, batch):

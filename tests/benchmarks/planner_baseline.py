@@ -14,10 +14,10 @@ from scipy.cluster.vq import kmeans2
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from data.region_users import region_users, site_traffic
-from data.scenario_file import load_scenario
-from planning.physics.world import World
-from planning.regions.sizing import Sizing
+from data.readers.scenario.loading import load_scenario
+from data.readers.users import region_users, site_traffic
+from planning.placement.regions.sizing import Sizing
+from planning.world import World
 
 
 def main(path):

@@ -18,7 +18,7 @@ ROUNDS = 3
 MEASURE = """
 import resource, sys, time
 import pandas as pd
-from data.traffic_reader import read_traffic
+from data.readers.traffic import read_traffic
 path, cpu, wall = sys.argv[1], time.process_time(), time.perf_counter()
 {}
 peak_kb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

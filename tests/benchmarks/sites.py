@@ -7,7 +7,7 @@ import sys
 import time
 
 import uavplan
-from data.region_users import region_users, site_traffic
+from data.readers.users import region_users, site_traffic
 from flows.store.plan_tables import stored_placements
 from planning.evaluation.replay import replay
 from planning.plan import stations_at

@@ -11,11 +11,11 @@ import sys
 import numpy as np
 from scipy.cluster.vq import kmeans2
 
-from data.scenario_file import load_scenario
+from data.readers.scenario.loading import load_scenario
 from flows.jobs.inputs import known_inputs
 from flows.jobs.plans import problem_of
+from planning.placement.sites.service import Coverage
 from planning.planner import Planner
-from planning.sites.service import Coverage
 
 STARTS, MOVES = 3, 60
 

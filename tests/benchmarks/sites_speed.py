@@ -17,7 +17,7 @@ import shapely
 from shapely.affinity import translate
 
 import uavplan
-from data.region_users import site_traffic
+from data.readers.users import site_traffic
 from tests.benchmarks.processes import measure
 from tests.scenarios import write_scenario
 

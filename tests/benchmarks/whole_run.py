@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from data.table_i import STEP
+from data.model.table_i import STEP
 from tests.benchmarks.city import write_city
 from tests.benchmarks.processes import measure
 from tests.scenarios import write_traffic

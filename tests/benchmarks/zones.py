@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 import tomlkit
 
-from data.area import Projection
+from data.model.area import Projection
 from tests.benchmarks.processes import measure
 from tests.scenarios import REAL_DRONE, daily_traffic, write_shapes, write_traffic
 

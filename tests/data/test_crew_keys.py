@@ -2,10 +2,10 @@ import pickle
 
 import pytest
 
-from data.errors import InputError
-from data.scenario_file import load_scenario
-from data.settings.presets import PRESETS
-from data.settings.stand_ins import STAND_INS
+from data.model.errors import InputError
+from data.model.settings.presets import PRESETS
+from data.model.settings.stand_ins import STAND_INS
+from data.readers.scenario.loading import load_scenario
 from flows.jobs.inputs import known_inputs
 from flows.store.scenario_copy import write_scenario
 from tests.scenarios import make_scenario

@@ -6,8 +6,8 @@ import pytest
 import shapely
 
 import uavplan
-from data.region_users import region_users, site_traffic
-from data.sector_demand import load_of
+from data.readers.users import region_users, site_traffic
+from planning.demand.loads import load_of
 from tests.networks import grid_sites, hourly, outage, write_network
 
 HOUR = pd.Timedelta("1h")

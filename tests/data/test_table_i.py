@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from data.scenario_file import load_scenario
-from data.table_i import density_per_m2, noise_factors, table_i_traffic
+from data.model.table_i import density_per_m2, noise_factors, table_i_traffic
+from data.readers.scenario.loading import load_scenario
 
 # The mean density, and that of slots 0 and 72, computed independently.
 CHECK_VALUES = {

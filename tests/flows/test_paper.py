@@ -8,7 +8,7 @@ import pytest
 from matplotlib.figure import Figure as Canvas
 from typer.testing import CliRunner
 
-from data.errors import InputError
+from data.model.errors import InputError
 from flows.jobs import paper
 from flows.jobs.paper import redraw_paper
 from planning.paper import coverage, forecast_error, updates

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from data.traffic import Traffic
+from data.model.traffic import Traffic
 from forecasting import ForecastOptions, predict, train
 
 DAY = pd.Timedelta(days=1)

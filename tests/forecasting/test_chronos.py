@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from data.errors import InputError
+from data.model.errors import InputError
 from forecasting import ForecastOptions, backtest, chronos, load_model, predict, save_model, train
 from tests.forecasting.series import DAY, forecast, made, traffic
 

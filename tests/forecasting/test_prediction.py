@@ -6,7 +6,7 @@ import pytest
 from sklearn.ensemble import HistGradientBoostingRegressor
 from sklearn.linear_model import LinearRegression
 
-from data.errors import InputError
+from data.model.errors import InputError
 from forecasting import ForecastOptions, load_model, predict, save_model, train
 from forecasting.public_holidays import weekend_of
 from tests.forecasting.series import DAY, codes, forecast, made, miss, rhythm, traffic

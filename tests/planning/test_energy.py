@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from data.settings.hardware import Drone
-from planning.physics.energy import EnergyModel
+from data.model.settings.hardware import Drone
+from planning.vehicles.energy import EnergyModel
 from tests.scenarios import REAL_DRONE
 
 ENERGY = EnergyModel(Drone(**REAL_DRONE["drone"]))

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from scipy.optimize import minimize
 
-from data.forecast import Holdout
-from data.traffic import Traffic
+from data.model.forecast import Holdout
+from data.model.traffic import Traffic
 from planning.evaluation.assessment import assess
 from planning.evaluation.replay import replay
 from planning.evaluation.samples import (
@@ -18,9 +18,9 @@ from planning.evaluation.samples import (
     tolerable_loss,
 )
 from planning.evaluation.theorem3 import exact_rise, predicted_rise, static_rises
-from planning.physics.link import ENVIRONMENTS, Link
-from planning.physics.one_slot import least_uav_rf, optimal_radius_m, recall_constant, static_uav_rf
 from planning.planner import Planner
+from planning.radio.coverage_radius import least_uav_rf, optimal_radius_m, recall_constant, static_uav_rf
+from planning.radio.link import ENVIRONMENTS, Link
 from tests.scenarios import demand_of, make_scenario
 
 URBAN = Link(ENVIRONMENTS["urban"])

@@ -6,11 +6,11 @@ import shapely
 from scipy.cluster.vq import kmeans2
 from scipy.spatial import KDTree
 
-from data.errors import InputError
-from planning.physics.channel import Channel
-from planning.physics.link import user_power_w
-from planning.physics.world import World
-from planning.regions.layouts.catalogue import Catalogue
+from data.model.errors import InputError
+from planning.placement.regions.layouts.catalogue import Catalogue
+from planning.radio.link import user_power_w
+from planning.radio.propagation import Channel
+from planning.world import World
 from tests.scenarios import make_scenario
 
 SQUARE = shapely.box(0, 0, 800, 800)

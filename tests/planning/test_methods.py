@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 import shapely
 
-from data.errors import InputError
-from data.scenario_file import load_scenario
-from data.settings.methods import METHODS
-from data.table_i import density_per_m2
+from data.model.errors import InputError
+from data.model.settings.methods import METHODS
+from data.model.table_i import density_per_m2
+from data.readers.scenario.loading import load_scenario
 from planning.methods.problem import held
-from planning.physics.moves import Stations
+from planning.moves import Stations
 from planning.planner import Planner
 from tests.scenarios import PAPER_DRONE, REAL_DRONE, demand_of, make_scenario
 
@@ -208,7 +208,7 @@ def test_extremes(tmp_path, method, users, peak):
 
 
 def test_exact_says_when_it_cannot_be_afforded(tmp_path, monkeypatch):
-    monkeypatch.setattr("planning.exact_limits.MOST_SLOTS", 3)
+    monkeypatch.setattr("planning.methods.exact_limits.MOST_SLOTS", 3)
     planner, problem = random_problem(tmp_path, 0)
     with pytest.raises(InputError, match=r"exact handles at most .* Use best"):
         planner.plan(problem, "exact")

@@ -7,10 +7,10 @@ import pytest
 import shapely
 from scipy.sparse.csgraph import shortest_path
 
-from data.settings.hardware import Drone
-from planning.physics.energy import EnergyModel
-from planning.physics.moves import Mover
-from planning.physics.visibility_graph import VisibilityGraph
+from data.model.settings.hardware import Drone
+from planning.airspace.visibility_graph import VisibilityGraph
+from planning.moves import Mover
+from planning.vehicles.energy import EnergyModel
 from tests.scenarios import REAL_DRONE
 
 DRONE = Drone(**REAL_DRONE["drone"])

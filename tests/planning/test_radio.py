@@ -8,13 +8,13 @@ import pytest
 import shapely
 
 import uavplan
-from data.buildings import Buildings
+from data.model.buildings import Buildings
 from flows.report.map_grid import Grid
 from flows.report.signal import signal
-from planning.physics.backhaul import Backhaul
-from planning.physics.channel import Channel, Receivers
-from planning.physics.link import path_loss
-from planning.sites.open_ground import open_points
+from planning.placement.sites.open_ground import open_points
+from planning.radio.backhaul import Backhaul
+from planning.radio.link import path_loss
+from planning.radio.propagation import Channel, Receivers
 from tests.grounds import terrain_of
 from tests.networks import START, grid_sites, hourly, outage, write_network
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import uavplan
-from data.region_users import region_users, site_traffic
+from data.readers.users import region_users, site_traffic
 from flows.jobs.serving.publishing import next_inputs, plan_next, publish
 from flows.jobs.serving.retraining import retrain
 from flows.jobs.serving.scoring import score_published, trend

@@ -6,9 +6,9 @@ import pytest
 from sklearn.linear_model import Ridge
 
 import uavplan
-from data.traffic import tidy
-from data.work import Remembering
-from planning.regions.layouts import catalogue
+from data.model.traffic import tidy
+from data.model.work import Remembering
+from planning.placement.regions.layouts import catalogue
 from tests.scenarios import daily_traffic, write_scenario
 
 TRAFFIC = daily_traffic({"west": 220, "east": 90}, days=6)

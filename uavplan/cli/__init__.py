@@ -7,7 +7,7 @@ import os
 import signal
 import sys
 
-from data.errors import InputError
+from data.model.errors import InputError
 
 BAD_INPUT = 2
 

@@ -21,7 +21,7 @@ def compare(
     Each variant plans each day from that day's own past. --vary depots=north,north+south picks among the
     scenario's depots.
     """
-    from data.scenario_file import load_scenario
+    from data.readers.scenario.loading import load_scenario
     from flows.jobs.comparing import job
     from flows.jobs.comparing.variants import parse_vary
     from flows.store.folders import check_writable

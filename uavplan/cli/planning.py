@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from data.errors import InputError
+from data.model.errors import InputError
 from uavplan.cli import options
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def run(
 
     It plans from the slot after the last traffic, or from --start, using only the traffic before it.
     """
-    from data.scenario_file import FILE_NAME, load_scenario
+    from data.readers.scenario.loading import FILE_NAME, load_scenario
     from flows.jobs.inputs import run_inputs
     from flows.jobs.plans import with_methods
     from flows.store.folders import check_writable, new_run_folder
@@ -76,7 +76,7 @@ def plan(
     The scenario's traffic, and its traffic_high column if any, is the demand, from its first slot.
     Other methods are costed only if asked for, as in --set plan.compare=lazy,smgd.
     """
-    from data.scenario_file import load_scenario, parse_overrides
+    from data.readers.scenario.loading import load_scenario, parse_overrides
     from flows.jobs.inputs import known_inputs
     from flows.jobs.output import store
     from flows.jobs.plans import plan_known, with_methods

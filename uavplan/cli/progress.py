@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from data.work import IN_TURN, Item, Result, Work
+from data.model.work import IN_TURN, Item, Result, Work
 
 if TYPE_CHECKING:
     from rich.progress import Progress

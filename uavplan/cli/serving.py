@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from data.errors import InputError
+from data.model.errors import InputError
 from uavplan.cli import options
 
 _HOME = Path("uavplan-home")
@@ -30,7 +30,7 @@ def serve(
     It starts a server on this machine, or uses the one in PREFECT_API_URL. To try it on old traffic, add
     --set serve.replay=true.
     """
-    from data.scenario_file import find_scenario
+    from data.readers.scenario.loading import find_scenario
     from flows.jobs.serving.service import Service
     from flows.orchestration import unattended
     from flows.store.home import Home

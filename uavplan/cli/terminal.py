@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from data.errors import Notice
-from data.times import format_duration, readable
+from data.model.errors import Notice
+from data.model.times import format_duration, readable
 from uavplan.cli.figures import show_figures
 from uavplan.cli.printing import MOST_ROWS, number, printable, show_table
 

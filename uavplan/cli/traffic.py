@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from data.errors import InputError, placed
+from data.model.errors import InputError, placed
 from uavplan.cli import options
 
 
@@ -22,7 +22,7 @@ def read(
     stamps: options.Stamps = None,
 ) -> None:
     """Print traffic as it is understood, and what was assumed."""
-    from data.traffic_reader import read_traffic
+    from data.readers.traffic import read_traffic
     from flows.store.tables import csv_text
     from uavplan.cli.terminal import warn
 
@@ -56,8 +56,8 @@ def forecast(
     stamps: options.Stamps = None,
 ) -> None:
     """Forecast traffic from the slot after its last, in its own unit."""
-    from data.times import parse_duration, parse_time, readable
-    from data.traffic_reader import read_traffic
+    from data.model.times import parse_duration, parse_time, readable
+    from data.readers.traffic import read_traffic
     from flows.jobs.forecasts import checked, forecast_traffic
     from flows.store.folders import write_whole
     from flows.store.tables import csv_text
@@ -101,7 +101,7 @@ def backtest(
     stamps: options.Stamps = None,
 ) -> None:
     """Show how well the last days of traffic would have been forecast."""
-    from data.traffic_reader import read_traffic
+    from data.readers.traffic import read_traffic
     from flows.jobs.forecasts import backtest_scores, checked
     from flows.store.folders import write_whole
     from flows.store.tables import csv_text

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from data.errors import Notice
-from data.forecast import Forecast
-from data.given_forecast import overlap
-from data.region_users import region_users
-from data.times import HOUR, format_duration
-from data.traffic import Traffic
-from data.work import IN_TURN
+from data.model.errors import Notice
+from data.model.forecast import Forecast
+from data.model.given_forecast import overlap
+from data.model.times import HOUR, format_duration
+from data.model.traffic import Traffic
+from data.model.work import IN_TURN
+from data.readers.users import region_users
 from flows.jobs.comparing.variants import Variant
 from flows.jobs.forecasts import train_users
 from flows.jobs.inputs import BY_POLICY, Inputs, run_inputs

@@ -10,11 +10,11 @@ import pandas as pd
 from joblib import cpu_count
 from sklearn.base import clone
 
-from data.errors import InputError, Notice
-from data.region_users import site_traffic
-from data.scenario import Scenario
-from data.traffic import Traffic
-from data.work import IN_TURN, Work
+from data.model.errors import InputError, Notice
+from data.model.scenario import Scenario
+from data.model.traffic import Traffic
+from data.model.work import IN_TURN, Work
+from data.readers.users import site_traffic
 from flows.jobs.cluster import spread
 from flows.jobs.comparing.days import Day, Scored, margin_before, scored
 from flows.jobs.comparing.table import tables

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-from data.errors import InputError, suggestion
-from data.scenario import Scenario
-from data.scenario_file import checked_settings, parse_overrides, scenario_of
+from data.model.errors import InputError, suggestion
+from data.model.scenario import Scenario
+from data.readers.scenario.loading import checked_settings, parse_overrides, scenario_of
 from flows.jobs.forecasts import options_of
 from flows.jobs.own_methods import listed, read_method
 from flows.jobs.plans import with_methods

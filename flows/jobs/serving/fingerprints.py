@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from data.scenario import Scenario
-from data.settings import Settings
-from data.traffic import Traffic
+from data.model.scenario import Scenario
+from data.model.settings import Settings
+from data.model.traffic import Traffic
 
 CTIME_IS_CREATION = os.name == "nt"
 _REREAD_S = 600

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from data.errors import InputError, placed, suggestion
-from data.settings import Settings
-from data.settings.methods import LONGEST_HORIZON, METHODS
-from data.times import parse_duration, parse_time
+from data.model.errors import InputError, placed, suggestion
+from data.model.settings import Settings
+from data.model.settings.methods import LONGEST_HORIZON, METHODS
+from data.model.times import parse_duration, parse_time
 from flows.jobs.timing import NOW
 from forecasting import MAX_HORIZON
 

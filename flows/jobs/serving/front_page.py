@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from data.errors import InputError, Notice
-from data.settings import Settings
+from data.model.errors import InputError, Notice
+from data.model.settings import Settings
 from flows.jobs.serving.publishing import NOT_CONTINUED
 from flows.report.page import environment
 from flows.store.folders import our_files

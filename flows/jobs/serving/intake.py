@@ -6,10 +6,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from data.errors import Notice
-from data.region_users import region_users, site_traffic
-from data.scenario import Scenario
-from data.traffic import Traffic
+from data.model.errors import Notice
+from data.model.scenario import Scenario
+from data.model.traffic import Traffic
+from data.readers.users import region_users, site_traffic
 from flows.store.home import Home
 from forecasting import wild_days
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from data.errors import InputError, Notice
-from data.scenario import Scenario
-from data.traffic import Traffic
-from data.work import IN_TURN, Work
+from data.model.errors import InputError, Notice
+from data.model.scenario import Scenario
+from data.model.traffic import Traffic
+from data.model.work import IN_TURN, Work
 from flows.jobs import runs
 from flows.jobs.inputs import Inputs, continuing, forecast_inputs
 from flows.jobs.output import store

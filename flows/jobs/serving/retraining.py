@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from data.errors import InputError
-from data.scenario import Scenario
-from data.traffic import Traffic
-from data.work import IN_TURN, Work
+from data.model.errors import InputError
+from data.model.scenario import Scenario
+from data.model.traffic import Traffic
+from data.model.work import IN_TURN, Work
 from flows.jobs.cluster import spread
 from flows.jobs.forecasts import options_of, train_users
 from flows.jobs.serving.fingerprints import of_data, of_recipe

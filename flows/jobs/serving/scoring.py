@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from data.errors import InputError, Notice
-from data.traffic import Traffic
-from data.work import IN_TURN, Work
+from data.model.errors import InputError, Notice
+from data.model.traffic import Traffic
+from data.model.work import IN_TURN, Work
 from flows.jobs.scores import score_run
 from flows.jobs.serving.fingerprints import of_values
 from flows.jobs.serving.publishing import Published, published

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from data.scenario import Scenario
-from data.scenario_file import load_scenario, read_settings
-from data.settings import Settings
+from data.model.scenario import Scenario
+from data.model.settings import Settings
+from data.readers.scenario.loading import load_scenario, read_settings
 from flows.store.home import Home
 
 

@@ -5,9 +5,9 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from data.errors import InputError
-from data.settings import Settings
-from data.traffic_reader import traffic_files, unread_files
+from data.model.errors import InputError
+from data.model.settings import Settings
+from data.readers.traffic import traffic_files, unread_files
 from flows.jobs.serving.fingerprints import Stamp, of_files, stamps
 from flows.jobs.serving.service import Service
 

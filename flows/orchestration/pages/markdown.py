@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
-from data.errors import Notice
+from data.model.errors import Notice
 
 MOST_ROWS = 25
 

@@ -4,8 +4,8 @@ import shlex
 
 import pandas as pd
 
-from data.times import readable
-from data.traffic import Traffic
+from data.model.times import readable
+from data.model.traffic import Traffic
 from flows.jobs.serving.service import Service
 from flows.orchestration.pages.markdown import link, page, percent, table, text, warnings
 from flows.orchestration.pages.pictures import chart

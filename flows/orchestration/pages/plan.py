@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from data.errors import Notice
-from data.times import readable
+from data.model.errors import Notice
+from data.model.times import readable
 from flows.jobs.serving.front_page import address_of
 from flows.orchestration.pages.markdown import figure, link, page, percent, table, text, warnings
 from flows.orchestration.pages.pictures import chart

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from data.times import readable
+from data.model.times import readable
 from flows.orchestration.pages.markdown import figure, percent, table
 from flows.orchestration.pages.pictures import chart
 from flows.report.unserved import MEANING, share_of_whom

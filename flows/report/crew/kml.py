@@ -6,8 +6,8 @@ from html import escape
 import numpy as np
 import shapely
 
-from data.area import Area
-from data.arrays import Array
+from data.model.area import Area
+from data.model.arrays import Array
 from flows.report import zones
 from flows.report.crew import stops
 from flows.report.crew.words import clock

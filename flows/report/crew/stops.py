@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from data.area import Area
-from data.arrays import Array
+from data.model.area import Area
+from data.model.arrays import Array
 from flows.store.result import Result
 from flows.store.tables import positions
 from planning.flights import Sortie

@@ -7,8 +7,8 @@ import pandas as pd
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from data.area import Zone
-from data.arrays import Integers
+from data.model.area import Zone
+from data.model.arrays import Integers
 from flows.report import map_ground, zones
 from flows.report.map_grid import Grid
 from flows.report.packing import averaged, differences, rounded, seconds, stride_within

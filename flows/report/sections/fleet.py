@@ -12,7 +12,7 @@ from flows.report.packing import differences, seconds
 from flows.report.sections import Section
 from flows.store.result import Result
 from planning.flights import Sortie
-from planning.physics.world import World
+from planning.world import World
 
 MOST_SORTIES = 100_000
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from data.arrays import Array
+from data.model.arrays import Array
 from flows.report.congestion import ROUNDING_USERS, counted_sectors, sector_rows
 from flows.report.map_grid import Grid
 from flows.report.packing import differences, seconds

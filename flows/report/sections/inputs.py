@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 import tomlkit
 
-from data.scenario_file import FILE_NAME
-from data.settings.demand import Event, Outage
-from data.settings.methods import METHODS
+from data.model.settings.demand import Event, Outage
+from data.model.settings.methods import METHODS
+from data.readers.scenario.loading import FILE_NAME
 from flows.report import zones
 from flows.report.sections import Section
 from flows.report.urgency import by_urgency

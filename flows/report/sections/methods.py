@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from data.settings.methods import METHODS
+from data.model.settings.methods import METHODS
 from flows.report.method_costs import counts_trips, fair_methods, lazy_left_out, with_trips_per_hour
 from flows.report.packing import seconds
 from flows.report.sections import Section

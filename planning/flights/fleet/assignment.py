@@ -9,12 +9,12 @@ from math import ceil
 import numpy as np
 import pandas as pd
 
-from data.area import Area
-from data.arrays import Array
+from data.model.area import Area
+from data.model.arrays import Array
+from planning.airspace.airspace import DEPOT_AREA_M
 from planning.flights.routing.tracks import RoutedFlight
 from planning.flights.rules import Rules
 from planning.flights.sorties import KINDS, Grounded, Kind, Sortie
-from planning.physics.airspace import DEPOT_AREA_M
 
 # At a depot with no charger.
 _NEVER_S = 1e8

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from data.area import Area
-from data.arrays import Array
-from data.errors import InputError, Notice, listed
+from data.model.area import Area
+from data.model.arrays import Array
+from data.model.errors import InputError, Notice, listed
 from planning.flights.fleet.assignment import depot_at, grounded_after
 from planning.flights.rules import Rules
 from planning.flights.sorties import KINDS, Flights, Grounded, Handover, Kind, Sortie

@@ -6,10 +6,10 @@ from math import dist
 
 import numpy as np
 
-from data.arrays import Array, Integers, Mask
+from data.model.arrays import Array, Integers, Mask
+from planning.airspace.airspace import DEPOT_AREA_M
 from planning.flights.legs import Leg, LegBuilder
 from planning.flights.rules import ROUNDING_M
-from planning.physics.airspace import DEPOT_AREA_M
 
 # The outermost pads leave room for an autopilot that lands a little off.
 _FARTHEST_M = DEPOT_AREA_M - 5

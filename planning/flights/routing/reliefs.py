@@ -10,7 +10,7 @@ from itertools import islice
 
 import numpy as np
 
-from data.arrays import Array
+from data.model.arrays import Array
 from planning.flights.legs import Leg, LegBuilder, joined
 from planning.flights.reservations import OWNER, Reservations, without
 from planning.flights.routing.pads import Pads

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from data.arrays import Array
+from data.model.arrays import Array
 from planning.flights.legs import Leg, LegBuilder, attempts
 from planning.flights.reservations import Reservations
 from planning.flights.routing.pads import Pads

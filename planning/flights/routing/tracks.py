@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data.arrays import Array
+from data.model.arrays import Array
 from planning.flights.legs import VARIANTS, Leg, LegBuilder, joined
 from planning.flights.reservations import Reservations
 from planning.flights.routing.pads import Pads

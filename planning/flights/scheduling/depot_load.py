@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from data.arrays import Array, Integers
+from data.model.arrays import Array, Integers
 
 Stock = Sequence[tuple[int, int, float]]
 """Drones (0) and batteries (1) that earlier flights left: which kind, at which depot, and when ready."""

@@ -7,8 +7,8 @@ from math import ceil, floor
 import numpy as np
 import pandas as pd
 
-from data.area import Area
-from data.arrays import Array
+from data.model.area import Area
+from data.model.arrays import Array
 from planning.flights.legs import LegBuilder
 from planning.flights.reservations import OWNER, Reservations, within
 from planning.flights.rules import GRACE_S, ROUNDING_M

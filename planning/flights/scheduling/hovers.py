@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data.arrays import Array
+from data.model.arrays import Array
+from planning.airspace.profile import TOLERANCE_M
 from planning.flights.legs import LegBuilder
 from planning.flights.reservations import Reservations
 from planning.flights.rules import ROUNDING_M
 from planning.flights.scheduling.holds import Failure, Hold
-from planning.physics.profile import TOLERANCE_M
 from planning.plan import Cause, runs_of
 
 _ANGLES = np.radians([90, 270, 120, 240, 60, 300, 150, 210, 180, 30, 330, 0])

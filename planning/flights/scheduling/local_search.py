@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from data.arrays import Array
+from data.model.arrays import Array
 from planning.flights.scheduling.depot_load import Stock, TimeGrid
 from planning.flights.scheduling.params import StaggerParams
 from planning.flights.scheduling.splitting import Cut, Splitter

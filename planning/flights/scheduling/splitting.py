@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data.arrays import Array, Integers
+from data.model.arrays import Array, Integers
 from planning.flights.legs import LegBuilder
 from planning.flights.scheduling.tours import Tour
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from data.arrays import Array
+from data.model.arrays import Array
 from planning.flights.legs import LegBuilder
 from planning.flights.scheduling.depot_load import Stock, TimeGrid, allotted, fleet_size
 from planning.flights.scheduling.local_search import LocalSearch

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from data.arrays import Array
+from data.model.arrays import Array
 from planning.flights.rules import Rules
 from planning.flights.scheduling.depot_load import Stock
 from planning.flights.scheduling.splitting import Split

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from data.arrays import Array, Integers
+from data.model.arrays import Array, Integers
 from planning.flights.legs import Leg, LegBuilder, attempts
 from planning.flights.reservations import Reservations
 from planning.flights.rules import Rules

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 import shapely
 
-from data.errors import InputError
 from data.examples import EXAMPLES
-from data.region_users import region_users, site_traffic
-from data.scenario_file import load_scenario
+from data.model.errors import InputError
+from data.readers.scenario.loading import load_scenario
+from data.readers.users import region_users, site_traffic
 from data.starter import write_example, write_starter
-from tests.data.maps.samples import DISTRICTS, geojson
+from tests.data.readers.maps.samples import DISTRICTS, geojson
 from tests.scenarios import daily_traffic, write_traffic
 
 

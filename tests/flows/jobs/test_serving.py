@@ -8,8 +8,8 @@ import httpx
 import pandas as pd
 import pytest
 
-from data.errors import InputError
-from data.region_users import region_users
+from data.model.errors import InputError
+from data.readers.users import region_users
 from flows.jobs.serving import fingerprints
 from flows.jobs.serving.form import Form
 from flows.jobs.serving.front_page import ServiceState, front_page

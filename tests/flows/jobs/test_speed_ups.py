@@ -6,14 +6,14 @@ import time
 import pytest
 
 import uavplan
-from data.errors import InputError
-from data.work import IN_TURN
+from data.model.errors import InputError
+from data.model.work import IN_TURN
 from flows.jobs import cores
 from flows.jobs.inputs import known_inputs
 from flows.jobs.plans import plan_known
 from flows.store.layouts import remembering
-from planning.regions.layouts import catalogue
-from planning.sites import districts
+from planning.placement.regions.layouts import catalogue
+from planning.placement.sites import districts
 from tests.networks import grid_sites, hourly, planned
 from tests.scenarios import daily_traffic, make_scenario
 

@@ -6,7 +6,7 @@ import httpx
 import pytest
 from prefect.client.schemas.schedules import CronSchedule
 
-from data.settings.serving import Serve
+from data.model.settings.serving import Serve
 from flows.orchestration.retrying import retrying
 
 

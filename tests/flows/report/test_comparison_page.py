@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data.errors import Notice
+from data.model.errors import Notice
 from flows.report.comparison import comparison_html
 from flows.store.comparison import NO_DRONES, Comparison
 from flows.store.costs import with_costs

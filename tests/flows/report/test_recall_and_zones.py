@@ -8,8 +8,8 @@ import pytest
 import shapely
 
 import uavplan
-from data.area import Zone
-from data.errors import Notice
+from data.model.area import Zone
+from data.model.errors import Notice
 from flows.orchestration import alerts
 from flows.orchestration.pages.plan import plan_headline, plan_page
 from flows.report.page import html_report

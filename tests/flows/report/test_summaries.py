@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import uavplan
-from data.errors import Notice
+from data.model.errors import Notice
 from flows.orchestration.pages.plan import plan_page
 from flows.orchestration.pages.scores import score_line, scores_section
 from flows.report.congestion import congestion

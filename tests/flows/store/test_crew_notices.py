@@ -2,7 +2,7 @@ import json
 
 import pandas as pd
 
-from data.area import Zone
+from data.model.area import Zone
 from flows.store.flights import crew_notices, read_flights, write_flights
 from planning.flights import Flights
 from tests.flows.store.made_up import disc, sortie, with_zones

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from data.errors import InputError
+from data.model.errors import InputError
 from flows.store import disk
 from flows.store.folders import MANIFEST, new_run_folder, replacing, write_whole
 from flows.store.swapping import recover

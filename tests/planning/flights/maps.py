@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from data.area import Area, Depot, Projection, Region, Zone
 from data.examples import EXAMPLES
-from data.scenario import Scenario
-from data.scenario_file import read_settings
-from data.settings.hardware import DepotSettings
+from data.model.area import Area, Depot, Projection, Region, Zone
+from data.model.scenario import Scenario
+from data.model.settings.hardware import DepotSettings
+from data.readers.scenario.loading import read_settings
 from planning.plan import Placement
 
 START = pd.Timestamp("2026-06-06 18:00", tz="Europe/Berlin")

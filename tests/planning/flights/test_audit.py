@@ -12,7 +12,7 @@ from planning.flights import fly
 from planning.flights.audit import Audit
 from planning.flights.rules import Rules
 from planning.flights.scheduling.holds import plan_holds
-from planning.physics.world import World
+from planning.world import World
 from tests.planning.flights.maps import START, held, scenario
 from tests.planning.flights.rulebook import faults
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from data.area import Zone
+from data.model.area import Zone
 from planning.flights.failsafe import blocked_ways_home
 from tests.flows.store.made_up import disc, sortie, with_zones
 from tests.planning.flights.maps import minute

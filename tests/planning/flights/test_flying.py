@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from data.area import Zone
+from data.model.area import Zone
 from planning.flights import Handover, fly
 from planning.flights.reservations import closest, motion
 from tests.planning.flights.maps import held, minute, random_placements, random_scenario, scenario

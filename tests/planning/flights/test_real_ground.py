@@ -8,13 +8,13 @@ import pytest
 import shapely
 
 import uavplan
-from data.buildings import Buildings
-from data.terrain import Terrain
-from data.weather import Conditions, Weather
+from data.model.buildings import Buildings
+from data.model.terrain import Terrain
+from data.model.weather import Conditions, Weather
 from planning.flights import Handover, fly
 from planning.flights.failsafe import blocked_ways_home
 from planning.flights.flight_planner import FlightPlanner
-from planning.physics.air import Air, power_factor
+from planning.vehicles.air import Air, power_factor
 from tests.planning.flights.maps import held, minute, scenario
 from tests.scenarios import write_scenario
 

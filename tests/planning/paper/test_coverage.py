@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import quad
 
 from data.examples import EXAMPLES
-from data.scenario_file import load_scenario
+from data.readers.scenario.loading import load_scenario
 from planning.paper.coverage import figure_5, figure_6, figure_7
 from planning.paper.figure import Number
 from planning.paper.patterns import figure_3

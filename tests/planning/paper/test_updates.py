@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from data.examples import EXAMPLES
-from data.scenario_file import load_scenario
+from data.readers.scenario.loading import load_scenario
 from planning.paper import updates
 
 

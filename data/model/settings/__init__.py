@@ -1,0 +1,101 @@
+"""Every key of a scenario file, with its type, range, default and meaning."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
+
+from data.model.settings.base import SettingsTable, key
+from data.model.settings.costs import Costs
+from data.model.settings.demand import Event, Ground, Outage
+from data.model.settings.hardware import DepotSettings, Drone, Fleet, Radio, Tethered
+from data.model.settings.methods import ForecastSettings, PlanSettings
+from data.model.settings.report import ReportSettings
+from data.model.settings.serving import Compute, Serve
+from data.model.settings.sources import AreaSettings, TrafficSettings
+from data.model.settings.stand_ins import stand_ins
+from data.model.settings.weather import WeatherSettings
+from data.model.times import check_timezone
+
+SCENARIO_FORMAT = 1
+_TABLE_I_KEYS = ("noise", "seed", "weeks")
+
+
+class Settings(SettingsTable):
+    format: Literal[1] = key("The version of this file's format.", SCENARIO_FORMAT)
+    timezone: Annotated[str, AfterValidator(check_timezone)] = key("The local clock, such as Europe/Rome.")
+    traffic: TrafficSettings
+    area: AreaSettings
+    ground: Ground = Field(default_factory=Ground)
+    outages: tuple[Outage, ...] = ()
+    events: tuple[Event, ...] = ()
+    depots: Annotated[tuple[DepotSettings, ...], Field(min_length=1)]
+    radio: Radio
+    drone: Drone
+    fleet: Fleet = Field(default_factory=Fleet)
+    weather: WeatherSettings = Field(default_factory=WeatherSettings)
+    tethered: Tethered | None = None
+    costs: Costs | None = None
+    forecast: ForecastSettings = Field(default_factory=ForecastSettings)
+    plan: PlanSettings = Field(default_factory=PlanSettings)
+    report: ReportSettings = Field(default_factory=ReportSettings)
+    compute: Compute = Field(default_factory=Compute)
+    serve: Serve = Field(default_factory=Serve)
+    _stand_ins: frozenset[str] = PrivateAttr(frozenset())
+
+    @property
+    def flights(self) -> bool:
+        """Whether plans are turned into sorties."""
+        if not self.battery_drones:
+            return False
+        return self.drone.reserve is not None if self.plan.flights is None else self.plan.flights
+
+    @property
+    def battery_drones(self) -> bool:
+        """False for a fleet of tethered drones alone. The battery, powers and speeds are then stand-ins."""
+        return not self._stand_ins
+
+    @property
+    def by_sites(self) -> bool:
+        """Whether stations are placed over sectors' users, rather than evenly over regions."""
+        real = any((self.area.sites, self.area.terrain, self.area.buildings, self.tethered))
+        return real if self.plan.demand is None else self.plan.demand == "sites"
+
+    def document(self) -> dict[str, Any]:
+        """The keys as a file would give them, with every default filled in, and without secrets."""
+        keys = self.model_dump(mode="json", exclude_none=True, exclude={"serve": {"notify"}})
+        keys["drone"] = {name: each for name, each in keys["drone"].items() if name not in self._stand_ins}
+        if self.traffic.path:
+            keys["traffic"] = {
+                name: each for name, each in keys["traffic"].items() if name not in _TABLE_I_KEYS
+            }
+        return {name: each for name, each in keys.items() if each not in ([], {})}
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_stand_ins(cls, keys: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        if not (lacking := stand_ins(keys)):
+            return validate(keys)
+        settings = validate(keys | {"drone": keys.get("drone", {}) | lacking})
+        settings._stand_ins = frozenset(lacking)
+        return settings
+
+    @model_validator(mode="after")
+    def _trucks_can_serve(self) -> Self:
+        if self.tethered and self.plan.demand == "regions":
+            raise ValueError(
+                'plan.demand is "regions", but tethered drones are planned only by sites. Remove plan.demand '
+                "or [tethered]."
+            )
+        if self.tethered and self.tethered.tether_m < self.drone.min_altitude_m:
+            raise ValueError(
+                f"tethered.tether_m ({self.tethered.tether_m:g}) is below drone.min_altitude_m "
+                f"({self.drone.min_altitude_m:g}), so a tethered drone has no height to fly at. Raise the "
+                "first or lower the second."
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _flights_have_a_reserve(self) -> Self:
+        if self.plan.flights and self.battery_drones and self.drone.reserve is None:
+            raise ValueError("plan.flights is on, but drone.reserve is missing. Set it, such as to 0.2.")
+        return self

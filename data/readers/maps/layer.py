@@ -1,0 +1,77 @@
+"""Shapes and their fields, whatever file they came from."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from data.model.arrays import Mask
+from data.model.errors import InputError, Notice
+from data.readers.tables.cells import clean_name, words
+
+Shapes = NDArray[np.object_]
+LON_LAT = "OGC:CRS84"
+_MOST_FLAWS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One shape for each feature, or None where it has none, and each field's values as text."""
+
+    place: str
+    shapes: Shapes
+    fields: dict[str, list[str]]
+    labels: list[str]
+    """What messages call each feature, such as "feature 3" or "line 12"."""
+    crs: str | None = None
+    """None where the file does not say."""
+    notices: tuple[Notice, ...] = ()
+    separator: str = ""
+    """That of the text table which the fields came from, if any. It hints at their decimal mark."""
+    numbers: tuple[str, ...] = ()
+    """Positions as that table wrote them, which may show the mark."""
+    units: dict[str, str] = field(default_factory=dict)
+    """What that table's row of units says of each field."""
+    unread: tuple[str, ...] = ()
+    """The names of the file's other layers."""
+    flaws: dict[str, str] = field(default_factory=dict)
+    """Why a feature has no shape, by its label. Whoever uses the layer refuses or excuses each."""
+
+    def refuse_flaws(self) -> None:
+        if self.flaws:
+            found = [f"{label}: {self.flaws[label]}." for label in self.labels if label in self.flaws]
+            rest = f" And {len(found) - _MOST_FLAWS} more." if len(found) > _MOST_FLAWS else ""
+            raise InputError(f"{self.place}, " + "\n".join(found[:_MOST_FLAWS]) + rest)
+
+    def where(self, kept: Mask) -> "Layer":
+        rows = np.flatnonzero(kept).tolist()
+        fields = {name: [values[row] for row in rows] for name, values in self.fields.items()}
+        return replace(
+            self, shapes=self.shapes[kept], fields=fields, labels=[self.labels[row] for row in rows]
+        )
+
+    def noting(self, code: str, text: str) -> "Layer":
+        return replace(self, notices=(*self.notices, Notice(code, f"{self.place}: {text}")))
+
+    def find(self, name: str) -> str | None:
+        """The field that a user means by `name`, in whatever letter case and spacing."""
+        alike = (each for each in self.fields if words(each) == words(name) and words(name))
+        return name if name in self.fields else next(alike, None)
+
+    def values(self, name: str) -> list[str]:
+        """A field's values, all blank if there is no such field."""
+        found = self.find(name)
+        return [""] * len(self.shapes) if found is None else self.fields[found]
+
+
+def field_text(value: object) -> str:
+    """A field's value as a name: the numbers 7 and 7.0 are both "7"."""
+    if value is None or value != value:
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return clean_name(str(value))
+
+
+def numbered(count: int) -> list[str]:
+    return [f"feature {number}" for number in range(1, count + 1)]

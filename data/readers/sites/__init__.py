@@ -1,0 +1,1 @@
+"""Reads site lists, and the places where trucks may park."""

@@ -1,0 +1,160 @@
+"""Puts the readings of one or more files into one table of slots and names."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from data.model.arrays import Array, Integers
+from data.model.errors import InputError, Notice, listed
+from data.model.times import readable
+from data.model.traffic import Traffic
+from data.readers.limits import MOST_NAMES, MOST_SLOTS, MOST_VALUES
+from data.readers.traffic.options import setting
+from data.readers.traffic.plausibility import doubts, drop_wrapped
+from data.readers.traffic.readings import Readings
+from data.readers.traffic.slots import OddMoment, Slots, duration, find_slots, local
+
+_COARSE_RUN = 12
+
+
+class Misfit(InputError):
+    """One file's readings do not go with the rest."""
+
+    def __init__(self, message: str, culprit: Readings | None = None) -> None:
+        super().__init__(message)
+        self.culprit = culprit
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """Where each reading goes in a flat table."""
+
+    slots: Slots
+    names: pd.Index
+
+    def columns(self, part: Readings) -> Integers:
+        return self.names.get_indexer(part.names)[part.name_codes]
+
+    def cells(self, part: Readings) -> Integers:
+        cells = self.slots.nearest(part.seconds) - part.ends_slot
+        return cells * len(self.names) + self.columns(part)
+
+
+def assemble(parts: Sequence[Readings], timezone: str, place: str) -> Traffic:
+    """The table. Identical readings count once, and conflicting ones are refused."""
+    grid = _grid(parts, timezone, place)
+    slots, shape = grid.slots, (grid.slots.count, len(grid.names))
+    values = np.full(shape[0] * shape[1], np.nan)
+    high = values.copy() if any(part.high is not None for part in parts) else None
+    for number, part in enumerate(parts):
+        cells = grid.cells(part)
+        for table, own in ((values, part.values), (high, part.values if part.high is None else part.high)):
+            if table is not None and (clash := _fill(table, cells, own)) is not None:
+                raise _conflict(parts[: number + 1], grid, clash, timezone)
+    step = pd.Timedelta(seconds=slots.step_s)
+    index = pd.date_range(local(slots.first_s, "UTC"), periods=slots.count, freq=step, unit="us")
+
+    def framed(flat: Array) -> pd.DataFrame:
+        return pd.DataFrame(flat.reshape(shape), index.tz_convert(timezone), grid.names, copy=False)
+
+    table = framed(values)
+    notices = (*slots.notices, *_remarks(table, slots, parts), *drop_wrapped(table), *doubts(table, step))
+    return Traffic(table, step, None if high is None else framed(high), notices)
+
+
+def _grid(parts: Sequence[Readings], timezone: str, place: str) -> _Grid:
+    counts = [
+        pd.Series(np.bincount(each.name_codes, minlength=len(each.names or ())), each.names) for each in parts
+    ]
+    readings = pd.concat(counts).groupby(level=0, sort=False).sum()
+    names, busiest = pd.Index(readings.index[readings > 0], dtype="str"), readings.idxmax()
+    moments = np.unique(np.concatenate([pd.unique(part.seconds) for part in parts]))
+    own = [
+        part.seconds[part.name_codes == part.names.index(busiest)]
+        for part in parts
+        if part.names and busiest in part.names
+    ]
+    try:
+        slots = find_slots(moments, np.unique(np.concatenate(own)), timezone)
+    except OddMoment as odd:
+        part = next(each for each in parts if odd.seconds in each.seconds)
+        where = part.at(int(np.argmax(part.seconds == odd.seconds)))
+        raise Misfit(f"{where}: {local(odd.seconds, timezone):%Y-%m-%d %H:%M:%S} {odd}", part) from None
+    if any(part.ends_slot for part in parts):
+        first = min(int(slots.nearest(part.seconds).min()) - part.ends_slot for part in parts)
+        last = max(int(slots.nearest(part.seconds).max()) - part.ends_slot for part in parts)
+        moved = Notice("end-times", "The times say when each slot ends, so they were moved to its start.")
+        slots = Slots(
+            slots.first_s + first * slots.step_s, slots.step_s, last - first + 1, (*slots.notices, moved)
+        )
+    if len(names) > MOST_NAMES or slots.count > MOST_SLOTS or slots.count * len(names) > MOST_VALUES:
+        raise InputError(
+            f"{place}: {len(names):,} names over {slots.count:,} slots of {duration(slots.step_s)} are over "
+            f"the limit of {MOST_NAMES:,} names, {MOST_SLOTS:,} slots or {MOST_VALUES:,} values. Keep fewer "
+            f"sites or weeks, or check {setting('region_column')}."
+        )
+    return _Grid(slots, names)
+
+
+def _fill(table: Array, cells: Integers, values: Array) -> int | None:
+    """Write the values, and return a cell that gets two different ones, if any."""
+    earlier = table[cells]
+    table[cells] = values
+    for other in (earlier, table[cells]):
+        suspects = np.flatnonzero((other != values) & ~np.isnan(other))
+        clashes = suspects[~np.isclose(other[suspects], values[suspects], rtol=1e-9, atol=0)]
+        if len(clashes):
+            return int(cells[clashes[0]])
+    return None
+
+
+def _conflict(parts: Sequence[Readings], grid: _Grid, cell: int, timezone: str) -> Misfit:
+    found = [(part, int(row)) for part in parts for row in np.flatnonzero(grid.cells(part) == cell)[:100]]
+    first, one = found[0]
+    last, other = next((pair for pair in found if pair[0].values[pair[1]] != first.values[one]), found[-1])
+    second = f"{last.row_word} {last.lines[other]}" if last is first else last.at(other)
+    moment = local(first.seconds[one], timezone)
+    if moment.day_of_week == 6 and moment.hour <= 3 and moment.month in (4, 10, 11):
+        hint = f"If the clocks went back that night, set {setting('timezone')} to the file's zone."
+    else:
+        hint = (
+            "If they are different cells, name the column that tells them apart with "
+            f"{setting('region_column')}."
+        )
+    return Misfit(
+        f'{first.at(one)} and {second}: "{grid.names[cell % len(grid.names)]}" has two values for '
+        f"{readable(moment)}, {first.values[one]:.10g} and {last.values[other]:.10g}. Delete the wrong one. "
+        f"{hint}",
+        parts[-1],
+    )
+
+
+def _remarks(table: pd.DataFrame, slots: Slots, parts: Sequence[Readings]) -> list[Notice]:
+    present = table.notna().to_numpy()
+    filled = int(present.sum())
+    notices = []
+    if repeats := sum(len(part.values) for part in parts) - filled:
+        notices.append(Notice("repeated-rows", f"{repeats:,} value(s) were given again, and count once."))
+    if filled < present.size:
+        gappy = np.flatnonzero(~present.all(axis=0))
+        text = (
+            f"{present.size - filled:,} of {present.size:,} values are missing, in "
+            f"{listed(table.columns[gappy], 3)}."
+        )
+        notices.append(Notice("gaps", text))
+        if coarse := [table.columns[each] for each in gappy if _has_coarse_run(present[:, each])]:
+            text = (
+                f"The slots last {duration(slots.step_s)}, but some rows of {listed(coarse, 3)} come at a "
+                "longer step. A volume over a longer slot is read too high: export all rows with one step."
+            )
+            notices.append(Notice("mixed-steps", text))
+    return notices
+
+
+def _has_coarse_run(present: np.ndarray) -> bool:
+    gaps = np.diff(np.flatnonzero(present))
+    steady = np.concatenate([[False], (gaps[1:] == gaps[:-1]) & (gaps[1:] > 1), [False]])
+    edges = np.flatnonzero(np.diff(steady))
+    return bool(len(edges)) and (edges[1::2] - edges[::2]).max() >= _COARSE_RUN

@@ -1,0 +1,68 @@
+"""Opens a weather file as tables: Open-Meteo's blocks, in CSV or JSON, or any other table."""
+
+import csv
+import io
+import json
+import re
+from pathlib import Path
+
+from data.model.errors import InputError
+from data.readers.tables.encodings import as_utf8
+from data.readers.tables.files import Content, contents
+from data.readers.tables.opening import open_tables
+from data.readers.tables.table import Table
+
+_KNOWN = re.compile(r"time|date|wind|gust|temp", re.I)
+_BLOCKS = ("hourly", "minutely_15")
+
+
+def weather_tables(path: Path) -> list[tuple[Table, int | None]]:
+    """Each table, with the seconds that its clock is ahead of UTC where the file says so."""
+    found: list[tuple[Table, int | None]] = []
+    for content in contents(path):
+        blocks, offset_s = [content.data], None
+        head = content.data[:2000].removeprefix(b"\xef\xbb\xbf").lstrip()
+        if head.startswith((b"{", b"[")):
+            blocks, offset_s = _json_blocks(content)
+        elif b"utc_offset_seconds" in head.partition(b"\n")[0]:
+            blocks, offset_s = _csv_blocks(content)
+        for block in blocks:
+            tables = open_tables(Content(content.place, block), lambda cell: bool(_KNOWN.search(cell)))
+            found += [(table, offset_s) for table in tables]
+    return found
+
+
+def _csv_blocks(content: Content) -> tuple[list[bytes], int | None]:
+    lines = as_utf8(content.data, content.place)[0].splitlines()
+    names, values = (re.split(rb"[,;\t]", line.replace(b'"', b"")) for line in [*lines, b""][:2])
+    starts = [at for at, line in enumerate(lines) if re.match(rb'"?(location_id\W+)?time\b', line)]
+    if not starts:
+        return [content.data], None
+    try:
+        offset_s = int(values[names.index(b"utc_offset_seconds")])
+    except (ValueError, IndexError):
+        raise InputError(f"{content.place}: utc_offset_seconds is not a number. Download it again.") from None
+    # Blank lines stand for what is cut, so that errors give the file's own line numbers.
+    ends = [*starts[1:], len(lines)]
+    return [b"\n" * at + b"\n".join(lines[at:end]) for at, end in zip(starts, ends, strict=True)], offset_s
+
+
+def _json_blocks(content: Content) -> tuple[list[bytes], int | None]:
+    try:
+        document = json.loads(content.data)
+        blocks = []
+        for name in (each for each in _BLOCKS if each in document):
+            units, text = document.get(f"{name}_units", {}), io.StringIO()
+            header = [
+                each if each == "time" else f"{each} ({units.get(each, '')})" for each in document[name]
+            ]
+            csv.writer(text).writerows([header, *zip(*document[name].values(), strict=True)])
+            blocks.append(text.getvalue().encode())
+        if blocks:
+            return blocks, int(document["utc_offset_seconds"])
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        pass
+    raise InputError(
+        f"{content.place}: this is not Open-Meteo's hourly forecast for one place. Download that, or save "
+        "the weather as CSV."
+    )

@@ -1,0 +1,143 @@
+"""A zone's floor and ceiling, in metres above the ground. A doubtful one is made unlimited."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from data.model.errors import listed
+from data.readers.tables.cells import folded
+from data.readers.zones.drawn import DrawnZone, Height, Limits, Volume, is_given
+
+METRES_IN = {
+    **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
+    **dict.fromkeys(("ft", "feet", "foot"), 0.3048),
+    "km": 1000.0,
+    "nm": 1852.0,
+}
+_CODE = "zone-heights"
+_GROUND = {"agl", "sfc", "gnd", "ground", "surface", "asfc"}
+_SEA = {"amsl", "msl"}
+_ELLIPSOID = "wgs84"
+_UNLIMITED = {"unl", "unlimited"}
+_LIKE_A_HEIGHT = re.compile(
+    r"floor|ceiling|(lower|upper)($|lim|val|alt|m$|ft)|(min|max)(alt|height)|altitude"
+)
+
+
+def number(value: object) -> float:
+    """NaN for anything but one plain number."""
+    text = str(value).strip()
+    if re.fullmatch(r"-?\d+,\d{1,2}", text):
+        text = text.replace(",", ".")
+    try:
+        return float(text)
+    except ValueError:
+        return np.nan
+
+
+def unit_m(unit: object) -> float | None:
+    return METRES_IN.get(folded(str(unit)))
+
+
+def published_limits(members: dict[str, Any]) -> Limits:
+    """From the members of an ED-269 volume or an ED-318 layer."""
+    unit = members.get("uomDimensions", members.get("uom"))
+    floor, ceiling = (
+        Height(
+            members.get(f"{side}Limit", members.get(side)),
+            unit,
+            members.get(f"{side}VerticalReference", members.get(f"{side}Reference")),
+        )
+        for side in ("lower", "upper")
+    )
+    return floor, ceiling
+
+
+def heights_m(
+    zone: DrawnZone, volume: Volume, ground_m: tuple[float, float] | None = None
+) -> tuple[float, float]:
+    """The floor, which is minus infinity on the ground, and the ceiling.
+
+    `ground_m` is the lowest and the highest terrain under the volume, if that is known.
+    """
+    floor, ceiling = _limits(zone, volume)
+    lowest_m, highest_m = ground_m or (None, None)
+    floor_m = above_ground_m(floor, -np.inf, zone, highest_m)
+    ceiling_m = above_ground_m(ceiling, np.inf, zone, lowest_m)
+    if ceiling_m <= max(floor_m, 0):
+        zone.doubt(_CODE, "the ceiling is not above the floor, so every height is barred. Correct them.")
+        return -np.inf, np.inf
+    return floor_m if floor_m > 0 else -np.inf, ceiling_m
+
+
+def above_ground_m(
+    height: Height, unlimited_m: float, zone: DrawnZone, ground_m: float | None = None
+) -> float:
+    """The one conversion of heights. `unlimited_m` is minus infinity for a floor and plus for a ceiling."""
+    is_floor = unlimited_m < 0
+    side, outcome = ("floor", "the ground") if is_floor else ("ceiling", "unlimited")
+    if not is_given(height.value) or folded(str(height.value)) in (_GROUND if is_floor else _UNLIMITED):
+        return unlimited_m
+    value, reference = number(height.value), re.sub(r"[\s_-]", "", folded(str(height.reference)))
+    if is_floor and value <= 0:
+        return unlimited_m
+    metres = unit_m(height.unit) if is_given(height.unit) else METRES_IN["ft" if is_floor else "m"]
+    if not np.isfinite(value):
+        cause = f'the {side} "{str(height.value)[:40]}" is not a number'
+    elif not is_floor and isinstance(height.value, str) and re.fullmatch(r"[1-9]\d?\.\d00", height.value):
+        cause = f'the {side} "{height.value}" may have decimals or thousands'
+    elif metres is None:
+        cause = f'the {side} is in "{height.unit}", which is neither metres nor feet'
+    elif reference == _ELLIPSOID or (reference in _SEA and ground_m is None):
+        cause = f"the {side} is above the sea ({height.reference}), and no terrain converts it"
+    elif reference not in _GROUND | _SEA:
+        cause = f"the {side} is not said to be above the ground (AGL)"
+    else:
+        if not is_given(height.unit):
+            safer = "feet" if is_floor else "metres"
+            zone.doubt(_CODE, f"the {side} has no unit, and is taken as {safer}, the safer. Give its unit.")
+        if reference in _SEA and ground_m is not None:
+            extreme = "highest" if is_floor else "lowest"
+            zone.doubt(
+                _CODE, f"the {side} is above the sea, and is measured from the {extreme} ground there."
+            )
+            return round(value * metres - ground_m, 6)
+        return round(value * metres, 6)
+    zone.doubt(_CODE, f"{cause}, so it counts as {outcome}. Give floor_m and ceiling_m, above the ground.")
+    return unlimited_m
+
+
+def _limits(zone: DrawnZone, volume: Volume) -> Limits:
+    floor, ceiling = zone.get("floorm"), zone.get("ceilingm")
+    if floor is not None or ceiling is not None:
+        if volume.limits:
+            zone.doubt(_CODE, "floor_m and ceiling_m are used in place of the heights of the shape.")
+        return Height(floor), Height(ceiling)
+    if _is_allowed_height(zone):
+        zone.doubt(
+            "allowed-heights",
+            "CEILING is read as the height up to which drones may fly, as on the FAA's facility maps. "
+            "Flights under it may still need an authorisation.",
+        )
+        return Height(zone.get("ceiling"), zone.get("unit") or "ft"), Height(None)
+    if volume.limits:
+        return volume.limits
+    if zone.get("lowerverticalreference", "upperverticalreference", "lowerreference", "upperreference"):
+        return published_limits(zone.properties)
+    if unread := sorted(name for key, (name, _) in zone.given.items() if _LIKE_A_HEIGHT.match(key)):
+        zone.doubt(
+            _CODE,
+            f"heights are not read from {listed(unread)}, so every height is barred. Give floor_m and "
+            "ceiling_m, above the ground. A height up to which drones may fly is a floor_m.",
+        )
+    return Height(None), Height(None)
+
+
+def _is_allowed_height(zone: DrawnZone) -> bool:
+    """Elsewhere a "ceiling" is the top of what is barred, so only the FAA's own fields settle it."""
+    if "ceiling" not in zone.given or any(re.match("floor|lower", key) for key in zone.given):
+        return False
+    return {"CEILING", "UNIT"} <= set(zone.properties) or any(
+        re.match("apt1|mapeff", key) for key in zone.given
+    )

@@ -1,0 +1,1 @@
+"""Where a drone may be, and the ways between such places."""

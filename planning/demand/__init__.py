@@ -1,0 +1,1 @@
+"""The users who are left for drones, on their footprints, slot by slot."""

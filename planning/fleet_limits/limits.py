@@ -1,0 +1,10 @@
+"""Whether anything limits a scenario's flights."""
+
+from data.model.settings import Settings
+
+
+def is_limited(settings: Settings) -> bool:
+    """By drones, batteries, pilots or chargers."""
+    fleet = settings.fleet
+    limits = fleet.drones, fleet.batteries, fleet.max_airborne, *(each.chargers for each in settings.depots)
+    return any(each is not None for each in limits)

@@ -1,0 +1,203 @@
+"""Cuts a plan down until its flights fit the drones and batteries that are owned.
+
+Several guesses at each slot's cap are planned and flown, and trimmed where a launch finds no drone or
+battery. The best is then grown again, one station at a time, wherever its flights still fit.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+import pandas as pd
+
+from data.model.arrays import Integers
+from data.model.errors import Notice
+from data.model.scenario import Scenario
+from planning.fleet_limits.caps import Caps
+from planning.fleet_limits.family import PlanFamily, UnservedByCap
+from planning.fleet_limits.unflyable import safely
+from planning.flights.flight_planner import FlightPlanner, Schedule
+from planning.flights.scheduling.timetable import Shortage, Timetable
+from planning.flights.sorties import Flights, Handover
+from planning.plan import Plan
+
+
+@dataclass(frozen=True)
+class FittingParams:
+    """The search's settings, found by trial. It draws no random numbers, and reads no clock."""
+
+    most_sorties: int = 3000
+    """Growing stops once it has timed this many, counting `sorties_per_try` more for each try."""
+    sorties_per_try: int = 30
+    gentle_trims: int = 5
+    """After so many, each trim takes ever more periods."""
+    few_stations: int = 10
+    """With so few, which depot has the spare drones decides whether a guess fits."""
+
+
+def fit_fleet(
+    scenario: Scenario,
+    families: Iterator[PlanFamily],
+    *,
+    not_before: pd.Timestamp | None = None,
+    earlier: Handover | None = None,
+) -> tuple[Plan, Flights, bool]:
+    """The plan that serves most users with the fleet, its flights, and whether the fleet has cut it.
+
+    The first family's plan is the uncut one.
+    """
+    whole = next(families)
+    flight_planner = FlightPlanner(
+        scenario, whole.full.demand.edges[0], not_before, earlier, whole.full.tethered
+    )
+    safe, unlimited = safely(whole.full, whole, lambda each: flight_planner.best_flights(each.placements))
+    if not safe.placements or flight_planner.fits(unlimited):
+        return safe, unlimited, False
+    plan, flights = _Fitter(flight_planner, replace(whole, full=safe)).best()
+    for family in families:
+        if family.full.placements and _rank(family.full) < _rank(plan):
+            plan, flights = min(
+                (plan, flights), _Fitter(flight_planner, family).best(), key=lambda pair: _rank(pair[0])
+            )
+    if _rank(plan)[0] <= _rank(safe)[0]:
+        return plan, flights, True
+    # One more station throughout shows what runs out first.
+    more = whole.replan(plan.counts[plan.method].to_numpy().sum(axis=1) + 1)
+    timed = flight_planner.aimed(
+        flight_planner.linked(more.placements), flight_planner.timetable(flights), False
+    )
+    binding = flight_planner.binding_limit(timed.timetable) or flight_planner.binding_limit(
+        flight_planner.timetable(unlimited)
+    )
+    notices = flights.notices
+    if plan.demand.slot.total_seconds() > flight_planner.rules.endurance_s:
+        message = (
+            "A station is held for a whole slot or not at all, and a slot is longer than a battery lasts. "
+            'This fleet may serve more with plan.slot = "10min".'
+        )
+        notices += (Notice("slot-outlasts-battery", message),)
+    return (
+        plan,
+        replace(
+            flights,
+            drones_needed=unlimited.drones_needed,
+            batteries_needed=unlimited.batteries_needed,
+            notices=notices,
+            binding_limit=binding,
+        ),
+        True,
+    )
+
+
+def likely_caps(scenario: Scenario, full: Plan, unserved_by_cap: UnservedByCap) -> Integers | None:
+    """The search's better first guess, with no flight timed. None if it cuts nothing."""
+    if not full.placements:
+        return None
+    flight_planner = FlightPlanner(scenario, full.demand.edges[0], None, None)
+    caps = Caps(full, unserved_by_cap, flight_planner.legs, flight_planner.past.limits, 0)
+    guess = min(np.minimum(caps.sustained, caps.wanted), caps.shaped(), key=caps.left_out)
+    return None if (guess >= caps.held(full)).all() else caps.by_slot(guess)
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    """A plan's flights under some caps. They are routed only if their timetable fits."""
+
+    plan: Plan
+    caps: Integers
+    schedule: Schedule
+    shortages: list[Shortage]
+    flights: Flights | None
+
+
+def _rank(plan: Plan) -> tuple[float, float]:
+    cost = plan.costs[plan.method]
+    return round(plan.ranked_unserved, 4), cost.station_wh + cost.move_wh + (cost.trip_wh or 0)
+
+
+class _Fitter:
+    def __init__(self, flight_planner: FlightPlanner, family: PlanFamily) -> None:
+        self.flight_planner, self.family, self.replan = flight_planner, family, family.replan
+        start_s = (family.full.demand.edges[0] - flight_planner.zero).total_seconds()
+        self.caps = Caps(
+            family.full, family.unserved_by_cap, flight_planner.legs, flight_planner.past.limits, start_s
+        )
+        self.params, self._spent = FittingParams(), 0
+
+    def best(self) -> tuple[Plan, Flights]:
+        caps, best = self.caps, None
+        flat = [np.full(len(caps.wanted), most) for most in range(caps.sustained, -1, -1)]
+        shaped = [] if np.array_equal(guess := caps.shaped(), np.minimum(flat[0], caps.wanted)) else [guess]
+        for guess in (flat[0], *shaped, *flat[1:]):
+            if best is None or caps.left_out(guess) < _rank(best.plan)[0] - 1e-3:
+                best = self._trimmed(guess, best)
+        assert best
+        best = self._grown(best)
+        assert best.flights
+        # Trials stop at the first timetable that fits, and a smaller one may.
+        smaller = self.flight_planner.flights(
+            self.flight_planner.timed(best.schedule, best.schedule.timetable)
+        )
+        return best.plan, smaller if self.flight_planner.fits(
+            smaller
+        ) and not smaller.unflown else best.flights
+
+    def _trimmed(self, caps: Integers, rival: _Trial | None) -> _Trial:
+        """Lower the caps until the flights fit, or until the rival is better."""
+        like = self.flight_planner.earlier_timetable
+        for attempt in count():
+            plan = self.replan(self.caps.by_slot(caps))
+            if rival and _rank(rival.plan) <= _rank(plan):
+                return rival
+            trial = self._flown(
+                plan, like, thorough=not attempt and self.caps.sustained <= self.params.few_stations
+            )
+            if not trial.shortages:
+                break
+            caps = self.caps.trimmed(trial.caps, trial.shortages, max(attempt - self.params.gentle_trims, 0))
+            like = trial.schedule.timetable
+        return trial
+
+    def _grown(self, best: _Trial) -> _Trial:
+        barred, self._spent = np.zeros(len(best.caps), dtype=bool), 0
+        added: list[int] = []
+        while self._spent < self.params.most_sorties and (
+            added := added or self.caps.additions(best.caps, barred)
+        ):
+            caps = best.caps + np.bincount(added, minlength=len(barred))
+            plan = self.replan(self.caps.by_slot(caps))
+            self._spent += self.params.sorties_per_try
+            trial = self._flown(plan, best.schedule.timetable) if _rank(plan) < _rank(best.plan) else None
+            if trial is None:
+                barred[added] = True
+            elif not trial.shortages:
+                best, added = trial, []
+            else:
+                # Each shortage is blamed on the last addition before it.
+                added.sort()
+                latest = [
+                    self.caps.period_at(each.moment_s + self.caps.hold_s / 2) for each in trial.shortages
+                ]
+                barred[np.take(added, np.searchsorted(added, latest, "right") - 1, mode="clip")] = True
+            added = [period for period in added if not barred[period]]
+        return best
+
+    def _flown(self, plan: Plan, like: Timetable, thorough: bool = False) -> _Trial:
+        flight_planner, trials = self.flight_planner, []
+
+        def fly(plan: Plan) -> Flights:
+            schedule, flights = (
+                flight_planner.aimed(flight_planner.linked(plan.placements), like, thorough),
+                None,
+            )
+            self._spent += len(schedule.timetable.launches)
+            if not (shortages := flight_planner.shortages(schedule.timetable)):
+                flights = flight_planner.flights(schedule)
+                shortages = flight_planner.shortages(flight_planner.timetable(flights))
+            trials.append(_Trial(plan, caps, schedule, shortages, flights))
+            return flights or Flights((), 0, 0)
+
+        caps = self.caps.held(plan)
+        safely(plan, self.family, fly)
+        return trials[-1]

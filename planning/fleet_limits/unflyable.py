@@ -1,0 +1,57 @@
+"""Where no safe flights are found, stations are given up."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from planning.fleet_limits.family import PlanFamily
+from planning.plan import Cause, Plan, Shortfall, Unflown
+
+if TYPE_CHECKING:
+    from planning.flights.sorties import Flights
+
+# The first rounds give up only the slots that fail. Later ones take twice as long a time each.
+_GENTLE_ROUNDS = 2
+_MOST_DOUBLINGS = 14
+# With so many failures the sky is crowded, and more updates would crowd it further. That counts as rounds.
+_CROWDED, _CROWDED_ROUNDS = 4, 7
+
+
+def safely(plan: Plan, family: PlanFamily, fly: "Callable[[Plan], Flights]") -> "tuple[Plan, Flights]":
+    """The plan, less the stations that cannot be flown by the rules, and its flights."""
+    for attempt in count():
+        if not (flights := fly(plan)).unflown:
+            break
+        wider, attempt = pd.Timedelta(0), attempt + _CROWDED_ROUNDS * (len(flights.unflown) >= _CROWDED)
+        if attempt >= _GENTLE_ROUNDS:
+            wider = pd.Timedelta(minutes=5) * 2 ** min(attempt - _GENTLE_ROUNDS, _MOST_DOUBLINGS)
+        plan = family.without(
+            plan, [replace(each, start=each.start - wider, end=each.end + wider) for each in flights.unflown]
+        )
+    return plan, flights
+
+
+def blamed(cut: Plan, before: Plan, unflown: Sequence[Unflown]) -> Plan:
+    """Shortfalls that the cut has made, or made worse, take the cause for which it was made."""
+
+    def cause(shortfall: Shortfall) -> Cause:
+        older = [
+            each
+            for each in before.shortfalls
+            if each.region == shortfall.region and each.start < shortfall.end and shortfall.start < each.end
+        ]
+        for each in older:
+            if (
+                each.start <= shortfall.start
+                and shortfall.end <= each.end
+                and shortfall.users <= each.users + 1e-6
+            ):
+                return each.cause
+        return min(
+            unflown, key=lambda each: max(each.start - shortfall.end, shortfall.start - each.end)
+        ).cause
+
+    return replace(cut, shortfalls=tuple(replace(each, cause=cause(each)) for each in cut.shortfalls))

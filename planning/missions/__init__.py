@@ -1,0 +1,1 @@
+"""Sorties in; each autopilot's mission, fence and settings out, as values."""

@@ -1,0 +1,123 @@
+"""One QGroundControl `.plan` for each sortie.
+
+The format is that of the QGroundControl developer guide ("Plan File Format"), and the commands are
+MAVLink's common set. Altitudes are above the launch point.
+"""
+
+import json
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from data.model.area import Area
+from data.model.arrays import Array
+from data.model.scenario import Scenario
+from planning.flights import Sortie
+from planning.missions.fences import Fences
+from planning.missions.vehicle_settings import write_vehicle_settings
+from planning.vehicles.energy import EnergyModel
+
+WAYPOINT, LAND, TAKE_OFF, CHANGE_SPEED = 16, 21, 22, 178
+_FRAME_MISSION, _FRAME_RELATIVE_ALTITUDE = 2, 3
+_RELATIVE_ALTITUDE_MODE = 1
+_GENERIC_AUTOPILOT, _QUADROTOR = 0, 2
+_GROUND_SPEED, _SAME_THROTTLE = 1, -1
+# Stored positions are rounded, so a drone that stands still may seem to move this far.
+_STILL_M = 0.02
+# ArduPilot keeps a hold in whole seconds.
+_LEAST_HOLD_S = 0.5001
+_SAME_S = 0.15
+
+Json = dict[str, Any]
+
+
+def write_missions(folder: Path, sorties: Sequence[Sortie], scenario: Scenario) -> None:
+    """Write `SORTIE.plan` for each, and the vehicle's settings beside them. The map must be geographic."""
+    folder.mkdir(exist_ok=True)
+    write_vehicle_settings(folder.parent, scenario)
+    fences = Fences(scenario)
+    for sortie in sorties:
+        plan = {
+            "fileType": "Plan",
+            "version": 1,
+            "groundStation": "uavplan",
+            "mission": _mission(sortie, scenario),
+            "geoFence": {"version": 2, "circles": [], "polygons": fences.of(sortie)},
+            # The guide has moved on to version 3, but QGroundControl and MAVSDK both load version 2.
+            "rallyPoints": {"version": 2, "points": []},
+        }
+        (folder / f"{sortie.id}.plan").write_text(json.dumps(plan, allow_nan=False) + "\n", "utf-8")
+
+
+def _mission(sortie: Sortie, scenario: Scenario) -> Json:
+    heights_m = (sortie.track[:, 2] - sortie.track[0, 2]).round(2)
+    places = np.column_stack([_lat_lon(sortie.track, scenario.area), heights_m]).tolist()
+    cruise_mps = scenario.settings.drone.cruise_mps
+    items = [
+        {"type": "SimpleItem", "doJumpId": number, "autoContinue": True, **item}
+        for number, item in enumerate(_items(sortie, places, EnergyModel(scenario.settings.drone)), start=1)
+    ]
+    return {
+        "version": 2,
+        "firmwareType": _GENERIC_AUTOPILOT,
+        "vehicleType": _QUADROTOR,
+        "globalPlanAltitudeMode": _RELATIVE_ALTITUDE_MODE,
+        "cruiseSpeed": cruise_mps,
+        "hoverSpeed": cruise_mps,
+        "plannedHomePosition": [*places[0][:2], round(sortie.track[0, 2], 2)],
+        "items": items,
+    }
+
+
+def _items(sortie: Sortie, places: list[list[float]], energy: EnergyModel) -> Iterator[Json]:
+    """A track rises straight from its depot, and comes straight down to one."""
+    steps, seconds = np.diff(sortie.track, axis=0), np.diff(sortie.elapsed_s)
+    levels_m = np.hypot(*steps[:, :2].T)
+    landing = len(steps) - 1
+    while levels_m[landing - 1] <= _STILL_M and steps[landing - 1, 2] < -_STILL_M:
+        landing -= 1
+    moves = [at for at in range(1, landing) if np.abs(steps[at]).max() > _STILL_M]
+    ramps_s = [0, *(energy.ramp_s(steps[at], seconds[at]) for at in moves), 0]
+    # A wait in the track includes the time that stopping and starting lose, and a hold does not.
+    holds_s = [
+        seconds[before + 1 : after].sum() - sum(ramps)
+        for (before, after), ramps in zip(pairwise([0, *moves, landing]), pairwise(ramps_s), strict=True)
+    ]
+    holds_s = [round(each) if each >= _LEAST_HOLD_S else 0 for each in holds_s]
+    yield _go(TAKE_OFF, places[1])
+    speed_mps = energy.drone.cruise_mps
+    yield _speed(speed_mps)
+    if holds_s[0]:
+        yield _go(WAYPOINT, places[1], holds_s[0])
+    for at, hold_s in zip(moves, holds_s[1:], strict=True):
+        # Into the wind a leg is slower, and the separation rests on its timing.
+        climb_s = float(energy.move_s(0, steps[at, 2]))
+        if abs(max(levels_m[at] / speed_mps, climb_s) - seconds[at]) > _SAME_S:
+            speed_mps = min(max(round(levels_m[at] / seconds[at], 2), 0.01), energy.drone.cruise_mps)
+            yield _speed(speed_mps)
+        yield _go(WAYPOINT, places[at + 1], hold_s)
+    yield _go(LAND, places[-1])
+
+
+def _speed(speed_mps: float) -> Json:
+    params = [_GROUND_SPEED, speed_mps, _SAME_THROTTLE, 0, 0, 0, 0]
+    return {"command": CHANGE_SPEED, "frame": _FRAME_MISSION, "params": params}
+
+
+def _go(command: int, place: list[float], seconds: float = 0) -> Json:
+    # The fourth parameter is the yaw, which null leaves to the autopilot.
+    return {
+        "command": command,
+        "frame": _FRAME_RELATIVE_ALTITUDE,
+        "params": [seconds, 0, 0, None, *place],
+        "Altitude": place[2],
+        "AltitudeMode": _RELATIVE_ALTITUDE_MODE,
+        "AMSLAltAboveTerrain": None,
+    }
+
+
+def _lat_lon(points: Array, area: Area) -> Array:
+    return area.projection.from_metres(points[:, :2])[:, ::-1].round(7)

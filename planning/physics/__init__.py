@@ -1,1 +1,0 @@
-"""One channel, one energy model and one airspace. Everything above asks these."""

@@ -1,0 +1,1 @@
+"""The ways of placing stations, behind one `Solver` protocol."""

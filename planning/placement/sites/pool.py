@@ -1,0 +1,255 @@
+"""The placements that the search has found for one demand, and how each does in each slot."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from data.model.arrays import Array, Integers
+from planning.moves import Assignment, Stations
+from planning.placement.sites.districts import districts
+from planning.placement.sites.need import Need
+from planning.placement.sites.params import SiteSearchParams
+from planning.placement.sites.service import SAME_USERS, Coverage
+from planning.placement.sites.slot_search import NEAR_MISS, SlotSearch, ranked_w
+from planning.placement.sites.station_space import StationSpace
+from planning.world import World
+
+EMPTY = 0
+"""The placement with no station."""
+MOST_STATIONS = 1000
+# A placement is tried on this many slots at once, and on others only when it is held into them.
+_BLOCK_SLOTS = 144
+_LIKE_SHARE, _AS_WELL_SHARE = 0.35, 0.005
+_UNSERVED, _POWER_W, _DOUBTFUL = range(3)
+
+
+@dataclass(eq=False)
+class _Block:
+    rows: dict[int, int] = field(default_factory=dict)
+    """Each placement's row in `figures`."""
+    figures: Array = field(default_factory=lambda: np.empty((0, 3, _BLOCK_SLOTS)))
+
+
+class Pool:
+    """Placements go by their number. `high` sets who is unserved, and `mean` the power.
+
+    `spaces` has one for each slot. Where a placement is not allowed, it leaves infinitely many unserved.
+    """
+
+    def __init__(
+        self, world: World, spaces: Sequence[StationSpace], params: SiteSearchParams, high: Need, mean: Need
+    ) -> None:
+        self.world, self.spaces, self.params, self.high, self.mean = world, spaces, params, high, mean
+        self.slots = len(high.users)
+        self.coverages: list[Coverage] = []
+        self.stations: list[Stations] = []
+        self.counts: Integers = np.empty(0, dtype=np.int64)
+        self._numbers: dict[bytes, int] = {}
+        self._blocks = [_Block() for _ in range(0, self.slots, _BLOCK_SLOTS)]
+        self._assignments: dict[tuple[int, int], Assignment] = {}
+        self._searched: dict[tuple[int, int], int] = {}
+        self._thorough: list[tuple[int, int, int]] = []
+        self._fixed: dict[int, int] = {}
+        self.add_stations(np.empty((0, 3)))
+        self._in_districts: dict[int, list[int]] = {}
+        """For a placement that was joined from theirs, its number in each district's own pool."""
+
+    @cached_property
+    def _districts(self) -> list["Pool"]:
+        pools = []
+        for kept in districts(self.high):
+            high = self.high.of_sectors(kept, self.high.points.of_sectors(kept))
+            pools.append(Pool(self.world, self.spaces, self.params, high, high))
+            pools[-1]._districts = []
+        return pools
+
+    def _joined(self, search: SlotSearch, numbers: list[int]) -> int:
+        parts = [
+            each.coverages[number].stations for each, number in zip(self._districts, numbers, strict=True)
+        ]
+        number = self.add(search.joined(np.vstack(parts)).coverage)
+        self._in_districts[number] = numbers
+        return number
+
+    def _parted(self, number: int) -> list[int]:
+        """A placement as each district's part of it."""
+        if number not in self._in_districts:
+            stations = self.coverages[number].stations
+            away_m = [
+                cdist(stations[:, :2], each.high.points.centres).min(axis=1) for each in self._districts
+            ]
+            nearest = np.argmin(away_m, axis=0)
+            return [each.add_stations(stations[nearest == at]) for at, each in enumerate(self._districts)]
+        return self._in_districts[number]
+
+    def add_stations(self, stations: Array) -> int:
+        return self.add(Coverage(self.spaces[0].world, self.high.points, stations))
+
+    def covering(self, number: int, slot: int) -> Coverage:
+        return self.coverages[number].under(self.spaces[slot].world)
+
+    def add(self, coverage: Coverage) -> int:
+        number = self._numbers.setdefault(coverage.stations.tobytes(), len(self.coverages))
+        if number == len(self.coverages):
+            self.coverages.append(coverage)
+            self.stations.append(self.world.mover.stations(coverage.stations))
+            self.counts = np.append(self.counts, len(coverage.stations))
+        return number
+
+    def assignment(self, before: int, after: int) -> Assignment:
+        if (before, after) not in self._assignments:
+            self._assignments[before, after] = self.world.mover.assign(
+                self.stations[before], self.stations[after]
+            )
+        return self._assignments[before, after]
+
+    def figures(self, number: int, start: int, stop: int) -> tuple[Array, Array]:
+        """In each of some slots: the ranked users unserved, and the power with the trips."""
+        first, last = start // _BLOCK_SLOTS, (stop - 1) // _BLOCK_SLOTS
+        rows = np.hstack([self._row(number, block) for block in range(first, last + 1)])
+        unserved, power_w, _ = rows[:, start - first * _BLOCK_SLOTS : stop - first * _BLOCK_SLOTS]
+        return unserved, power_w
+
+    def at(self, number: int, slot: int) -> tuple[float, float]:
+        """The same in one slot, with any doubt about a near miss settled."""
+        block, column = divmod(slot, _BLOCK_SLOTS)
+        own = self._row(number, block)[:, column]
+        if own[_DOUBTFUL]:
+            own[_UNSERVED] = (
+                self.covering(number, slot).exactly(self.high.of_slots([slot])).ranked_unserved[0]
+            )
+            own[_DOUBTFUL] = False
+        return own[_UNSERVED], own[_POWER_W]
+
+    def ranked(self, slot: int, cap: int) -> tuple[Integers, Array]:
+        """The placements of at most `cap` stations that are known near a slot, best first; their unserved."""
+        self._row(EMPTY, slot // _BLOCK_SLOTS)
+        block = self._blocks[slot // _BLOCK_SLOTS]
+        numbers = np.fromiter(block.rows, dtype=np.int64)
+        within = self.counts[numbers] <= cap
+        unserved, power_w, _ = block.figures[within, :, slot % _BLOCK_SLOTS].T
+        order = np.lexsort((power_w, np.maximum(unserved, unserved.min() + SAME_USERS)))
+        return numbers[within][order], unserved[order]
+
+    def search(self, slot: int, cap: int, before: int) -> int:
+        """Search a slot, unless that has been done, starting from `before` or a better known placement."""
+        if (slot, cap) not in self._searched:
+            may_do = self.high.total[slot] / self.world.station_limits[0] <= cap < MOST_STATIONS
+            found = self.search(slot, MOST_STATIONS, before) if may_do else None
+            if found is None or self.counts[found] > cap:
+                found = self._search(slot, cap, before)
+            self._searched[slot, cap] = found
+        return self._searched[slot, cap]
+
+    def busiest(self, number: int, slot: int, cap: int) -> int:
+        """A placement without its idlest stations beyond the cap."""
+        coverage = self.covering(number, slot)
+        users = coverage.quickly(self.high.of_slots([slot])).users[0]
+        return self.add_stations(coverage.stations[np.sort(np.argsort(-users, kind="stable")[:cap])])
+
+    def unlimited(self, slot: int) -> int | None:
+        """What the search found with no cap, if it has looked."""
+        return self._searched.get((slot, MOST_STATIONS))
+
+    def fixed(self, cap: int) -> int:
+        """The best placement of at most `cap` stations to hold through every slot."""
+        if cap not in self._fixed:
+            worst = self.high.total.argmax()
+            offers = [int(self.ranked(int(each), cap)[0][0]) for each in (0, worst)]
+
+            def rank(number: int) -> tuple[float, float]:
+                unserved, power_w = self.figures(number, 0, self.slots)
+                return np.round(unserved.sum() / SAME_USERS), power_w.sum()
+
+            strictest = max(
+                dict.fromkeys(self.spaces),
+                key=lambda each: (
+                    not each.world.grounded,
+                    -len(each.world.tethers),
+                    len(each.world.airspace.zones),
+                ),
+            )
+            if cap == MOST_STATIONS and self._districts and rank(min(offers, key=rank))[0]:
+                search = SlotSearch(strictest, self.params, self.high.of_slots([int(worst)]))
+                offers.append(self._joined(search, [each.fixed(cap) for each in self._districts]))
+            # Sectors peak at different times, so less than all their peaks at once may do.
+            least = self.high.total[worst] / max(self.high.peaks(1).total[0], SAME_USERS)
+            for scale in np.unique([(1 + least) / 2, 1]):
+                if rank(min(offers, key=rank))[0]:
+                    search = SlotSearch(strictest, self.params, self.high.peaks(scale))
+                    if cap == MOST_STATIONS and self._districts:
+                        offers.append(self.add(search.joined(self.coverages[offers[-1]].stations).coverage))
+                        continue
+                    solve = search.serving_all if cap == MOST_STATIONS else search.serving_most
+                    offers.append(self.add(solve(self._allowed(offers[-1], strictest), cap).coverage))
+            self._fixed[cap] = offers[0] if not rank(offers[0])[0] else min([*offers, EMPTY], key=rank)
+        return self._fixed[cap]
+
+    def _search(self, slot: int, cap: int, before: int) -> int:
+        if not cap or not self.high.total[slot]:
+            return EMPTY
+        if len(self.spaces[slot].world.tethers) and not self.at(EMPTY, slot)[0]:
+            return EMPTY
+        if (number := self._of_like_slot(slot, cap)) is not None:
+            return number
+        if cap == MOST_STATIONS and self._districts:
+            parts = zip(self._districts, self._parted(before), strict=True)
+            search = SlotSearch(self.spaces[slot], self.params, self.high.of_slots([slot]))
+            number = self._joined(search, [each.search(slot, cap, own) for each, own in parts])
+            self.at(number, slot)
+            return number
+        before = before if self.counts[before] <= cap else EMPTY
+        own = self.at(before, slot)[0]
+        numbers, unserved = self.ranked(slot, cap)
+        # What is held already is the better start unless another serves more with no more stations.
+        fewer = self.counts[numbers[0]] < self.counts[before] + (unserved[0] < own - SAME_USERS)
+        start = int(numbers[0]) if fewer or cap < MOST_STATIONS or before == EMPTY else before
+        search = SlotSearch(self.spaces[slot], self.params, self.high.of_slots([slot]))
+        solve = search.serving_all if cap == MOST_STATIONS else search.serving_most
+        number = self.add(solve(self._allowed(start, self.spaces[slot]), cap).coverage)
+        self.at(number, slot)
+        self._thorough.append((slot, cap, number))
+        return number
+
+    def _of_like_slot(self, slot: int, cap: int) -> int | None:
+        """Among shadows a search is slow, so a slot takes what does as well for it as for a like one."""
+        need = self.high
+        for other, own_cap, number in self._thorough if self.world.channel.shaded else ():
+            alike = np.abs(need.wanted[slot] - need.wanted[other]).sum() <= _LIKE_SHARE * need.total[other]
+            if alike and own_cap == cap and self.spaces[other] is self.spaces[slot]:
+                more = max(need.total[slot] - need.total[other], 0) * (cap < MOST_STATIONS)
+                if (
+                    self.at(number, slot)[0]
+                    <= self.at(number, other)[0] + more + _AS_WELL_SHARE * need.total[slot]
+                ):
+                    return number
+        return None
+
+    def _allowed(self, number: int, space: StationSpace) -> Coverage:
+        stations = self.coverages[number].stations
+        kept = self.add_stations(stations[space.allows(stations)]) if space.world.changes else number
+        return self.coverages[kept].under(space.world)
+
+    def _row(self, number: int, index: int) -> Array:
+        block = self._blocks[index]
+        if number not in block.rows:
+            first, row = index * _BLOCK_SLOTS, np.zeros((3, _BLOCK_SLOTS))
+            spaces = self.spaces[first : first + _BLOCK_SLOTS]
+            for space in dict.fromkeys(spaces):
+                own = np.flatnonzero([each is space for each in spaces])
+                row[:, own] = self._tried(self.coverages[number].under(space.world), space, first + own)
+            block.rows[number], block.figures = len(block.rows), np.vstack([block.figures, row[None]])
+        return block.figures[block.rows[number]]
+
+    def _tried(self, coverage: Coverage, space: StationSpace, slots: Integers) -> list[Array]:
+        high = self.high.of_slots(slots)
+        service = coverage.quickly(high)
+        sent_w = (service if self.mean is self.high else coverage.quickly(self.mean.of_slots(slots))).sent_w
+        power_w = ranked_w(space.world, space.trip_shares(coverage.stations), sent_w)
+        if space.world.changes and not space.allows(coverage.stations).all():
+            return [np.full(len(slots), np.inf), power_w, np.zeros(len(slots))]
+        doubtful = ~service.proven & (service.unserved.sum(axis=1) < NEAR_MISS * high.total)
+        return [service.ranked_unserved, power_w, doubtful]

@@ -1,0 +1,52 @@
+"""Users whom no allowed station could usefully serve, and what keeps stations from them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from data.model.arrays import Mask
+from planning.placement.sites.need import Need
+from planning.placement.sites.station_space import StationSpace
+
+# A station kept so far off that its power serves under this share of a load is not worth flying. Without
+# such a bar, dozens would line the edge of the range for a few users each.
+_USEFUL_LOAD = 0.25
+# It serves the nearer users first, so they are the ones to go by.
+_NEARER_SHARE = 0.2
+
+
+def reach(spaces: Sequence[StationSpace], need: Need) -> tuple[Mask, np.ndarray]:
+    """By slot and patch: whether it is worth trying, and the cause of any shortfall with unlimited drones."""
+    found = {space: _reach(space, need) for space in dict.fromkeys(spaces)}
+    return np.array([found[each][0] for each in spaces]), np.array([found[each][1] for each in spaces])
+
+
+def _reach(space: StationSpace, need: Need) -> tuple[Mask, np.ndarray]:
+    world, points, (lowest_m, highest_m) = space.world, need.points, space.altitudes_m
+    if world.grounded:
+        return np.zeros(len(points.centres), dtype=bool), np.full(len(points.centres), "wind")
+    overhead = np.column_stack([points.centres, np.full(len(points.centres), lowest_m)])
+    clear = space.out_of_zones(overhead)
+    shares = space.trip_shares(clear)
+    barred = (np.hypot(*(clear - overhead)[:, :2].T) > 1) | np.isinf(shares)
+    causes = np.select(
+        [np.isfinite(shares) & (shares > space.most_trip_share), barred], ["range", "airspace"], "radio"
+    )
+    most_users, most_w = world.station_limits
+    loads = np.minimum(need.overflow.max(axis=0, initial=0), most_users)[points.sector]
+    worth = np.ones(len(overhead), dtype=bool)
+    for patch in np.flatnonzero((causes != "radio") | np.isfinite(world.channel.most_loss)):
+        offers = np.array([[*overhead[patch, :2], each] for each in np.geomspace(lowest_m, highest_m, 4)])
+        offers = space.nearest_allowed(offers)
+        loss = world.channel.loss(points.fine[points.patch == patch], offers[space.allows(offers)])
+        loss = loss.min(axis=1, initial=np.inf)
+        affordable = (
+            np.quantile(loss, _NEARER_SHARE, method="lower")
+            * world.channel.received_w
+            * loads[patch]
+            * _USEFUL_LOAD
+            <= most_w
+        )
+        heard = np.isfinite(loss.min()) and loss.min() <= world.channel.most_loss
+        worth[patch] = heard and (affordable or causes[patch] == "radio")
+    return worth, causes

@@ -1,0 +1,169 @@
+"""Points that stand for the users whom the ground may fail, and how many stand at each."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from data.model.arrays import Array, Integers, Mask
+from data.model.network import Network
+from data.model.scenario import Scenario
+from planning.demand.loads import SectorLoad
+from planning.placement.sites.open_ground import open_points
+from planning.placement.sites.params import SiteSearchParams
+from planning.radio.propagation import Receivers
+from planning.sampling import ground_points
+from planning.world import World
+
+# Each priority outweighs the next by up to this factor, and all of them span at most its square.
+_PRIORITY_STEP = 1e4
+
+
+@dataclass(frozen=True, eq=False)
+class _Sample:
+    """One part's points. `cluster` gives each its coarse point, and `helpers` the sectors that reach it."""
+
+    fine: Receivers
+    coarse: Receivers
+    cluster: Integers
+    helpers: list[tuple[int, ...]]
+    spacing_m: float
+
+
+class UserPoints:
+    """A *patch* is the points of one part that the same other sectors reach. Its users are spread evenly.
+
+    Patches are sorted by sector. Sectors are numbered among `sectors`, those of the network that overflow.
+    """
+
+    def __init__(self, network: Network, samples: dict[int, _Sample], failing: set[int]) -> None:
+        self._made_of = network, samples, failing
+        patches: dict[tuple[int, tuple[int, ...]], int] = {}
+        self.patch = np.array(
+            [
+                patches.setdefault((part, helpers), len(patches))
+                for part, sample in samples.items()
+                for helpers in sample.helpers
+            ],
+            dtype=np.int64,
+        )
+        """Of each fine point."""
+        self.fine = Receivers.joined([each.fine for each in samples.values()])
+        self.coarse = Receivers.joined([each.coarse for each in samples.values()])
+        self.part = np.array([part for part, _ in patches], dtype=np.int64)
+        self.sectors, self.sector = np.unique(network.sector_of_part[self.part], return_inverse=True)
+        self.sizes = np.bincount(self.patch, minlength=len(patches))
+        self.share = self.sizes / np.bincount(self.part, self.sizes)[self.part]
+        """Of its part's users."""
+        pairs = [(patch, helper) for (_, helpers), patch in patches.items() for helper in helpers]
+        self.helped, self.helper = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
+        """Pairs of a patch, and a sector of the network that reaches it."""
+        self.weights = _weights(network, failing)[self.part]
+        """What a user of each patch counts for."""
+        sizes = [len(each.coarse.points) for each in samples.values()]
+        self.spacing_m = np.repeat([each.spacing_m for each in samples.values()], sizes)
+        """Of each coarse point."""
+        firsts = np.cumsum([0, *sizes])
+        clusters = [each.cluster + first for each, first in zip(samples.values(), firsts, strict=False)]
+        self.to_coarse = sparse.csr_array(
+            (1 / self.sizes[self.patch], (np.concatenate([self.patch[:0], *clusters]), self.patch)),
+            shape=(firsts[-1], len(patches)),
+        )
+        """Turns users by patch into users by coarse point."""
+        self.coarse_patch = self.to_coarse.indices[self.to_coarse.indptr[:-1]]
+        """One of the patches of each coarse point, all of which have one sector and weight."""
+
+    def of_sectors(self, kept: Mask) -> "UserPoints":
+        network, samples, failing = self._made_of
+        return UserPoints(
+            network, {part: samples[part] for part in self.part[kept[self.sector]].tolist()}, failing
+        )
+
+    @cached_property
+    def centres(self) -> Array:
+        """Of each patch."""
+        sums = [np.bincount(self.patch, axis, len(self.sizes)) for axis in self.fine.points.T]
+        return np.transpose(sums) / self.sizes[:, None]
+
+    def by_sector(self, by_patch: Array) -> Array:
+        """Sums over the last axis."""
+        if not len(self.sectors):
+            return by_patch
+        return np.add.reduceat(by_patch, np.searchsorted(self.sector, range(len(self.sectors))), -1)
+
+
+class Sampler:
+    """Samples each part of a network once for each density that is asked for."""
+
+    def __init__(self, scenario: Scenario, world: World, params: SiteSearchParams) -> None:
+        self._scenario, self._world, self._params = scenario, world, params
+        self._samples: dict[tuple[int, int, bool], _Sample] = {}
+
+    def points(self, load: SectorLoad) -> UserPoints:
+        network = self._scenario.network
+        overflows = load.overflow.sum(axis=0) > 0
+        failing, peaks = (
+            set(np.flatnonzero(load.down.any(axis=0)).tolist()),
+            load.users.max(axis=0, initial=0),
+        )
+        samples = {}
+        for index in np.flatnonzero(overflows[network.sector_of_part]).tolist():
+            key = index, self._count(index, peaks[index]), network.parts[index].sector in failing
+            if key not in self._samples:
+                self._samples[key] = self._sample(*key)
+            samples[index] = self._samples[key]
+        return UserPoints(network, samples, failing)
+
+    def _count(self, index: int, users: float) -> int:
+        """Enough for the stations that the part's users could take, by their number or by Theorem 1."""
+        params, drone, part = self._params, self._scenario.settings.drone, self._scenario.network.parts[index]
+        link = self._world.channel.link(self._scenario.area.regions[part.region].environment)
+        transmit_w = min(drone.hover_w, (drone.max_transmit_w or np.inf) / drone.amplifier_efficiency)
+        by_power = np.sqrt(users * part.shape.area * link.unit_power_w / transmit_w) / np.pi
+        wanted = params.points_per_station * max(users / (drone.max_users or np.inf), by_power)
+        usual = max(round(params.points_per_sector * part.share), 1)
+        return min(usual * 2 ** int(np.ceil(np.log2(max(wanted / usual, 1)))), params.most_points_per_sector)
+
+    def _sample(self, index: int, count: int, fails: bool) -> _Sample:
+        part = self._scenario.network.parts[index]
+        if part.shape.area:
+            fine = open_points(part.shape, count, self._scenario.area.buildings)
+            seeds = ground_points(part.shape, max(count // self._params.coarsening, 1))
+            cluster = np.unique(KDTree(seeds).query(fine)[1], return_inverse=True)[1]
+        else:
+            fine, cluster = shapely.get_coordinates(part.shape), np.zeros(1, dtype=np.int64)
+        coarse = np.transpose([np.bincount(cluster, axis) for axis in fine.T]) / np.bincount(cluster)[:, None]
+        if self._scenario.area.buildings:  # the middle of some streets may be a house
+            coarse = fine[KDTree(fine).query(coarse)[1]]
+        environment = self._scenario.area.regions[part.region].environment
+        return _Sample(
+            Receivers.of(fine, environment),
+            Receivers.of(coarse, environment),
+            cluster,
+            self._helpers(fine, part.sector) if fails else [()] * len(fine),
+            max(np.sqrt(part.shape.area / len(coarse)), 1.0),
+        )
+
+    def _helpers(self, points: Array, own: int) -> list[tuple[int, ...]]:
+        """For each point, the other sectors that face it from within `ground.range_m`."""
+        range_m = self._scenario.settings.ground.range_m
+        found: list[tuple[int, ...]] = [()] * len(points)
+        for index, sector in enumerate(self._scenario.network.sectors if range_m else ()):
+            if index != own and sector.position is not None:
+                near = np.flatnonzero(np.hypot(*(points - sector.position).T) <= range_m)
+                for point in near[sector.faces(points[near])].tolist():
+                    found[point] += (index,)
+        return found
+
+
+def _weights(network: Network, failing: set[int]) -> Array:
+    """For each part, from 1 for the lowest priority. Nobody knows whom a working sector turns away."""
+    own = [
+        part.priority if part.sector in failing else network.priorities[part.sector] for part in network.parts
+    ]
+    levels = np.unique([part.priority for part in network.parts])
+    step = max(_PRIORITY_STEP ** (2 / max(len(levels) - 1, 2)), 1.0)
+    return np.power(step, np.searchsorted(levels, own), dtype=float)

@@ -1,0 +1,1 @@
+"""How a signal travels, and whom some stations serve."""

@@ -1,0 +1,1 @@
+"""The types of drone, with every joule and second of their flight."""
