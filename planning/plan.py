@@ -11,6 +11,7 @@ from data.model.arrays import Array
 from data.model.errors import Notice
 from planning.airspace.tether import Tether
 from planning.demand.demand import Demand
+from planning.vehicles.drone_type import DroneType
 
 Cause = Literal["fleet", "range", "airspace", "wind", "radio"]
 
@@ -23,10 +24,11 @@ class Placement:
     start: pd.Timestamp
     end: pd.Timestamp
     stations: Array
+    type: DroneType
     transmit_w: float = 0.0
     """The most that any of them sends, on the high forecast."""
     drone: str | None = None
-    """The name of a tethered drone, which holds the one station."""
+    """Where one drone holds the station throughout, as a tethered one does: its name."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,7 @@ from planning.moves import Mover
 from planning.radio.backhaul import Backhaul
 from planning.radio.propagation import Channel
 from planning.vehicles.air import MOST_WIND_OF_CRUISE, Air, too_windy, winds_of
+from planning.vehicles.drone_type import drone_types
 from planning.vehicles.energy import EnergyModel
 
 # Of a usable charge. A station whose round trip took twice this could hardly be held.
@@ -40,11 +41,14 @@ class World:
         if tethered:
             zones = (each.zone(settings.fleet.separation_m) for each in tethered)
             self.area = replace(self.area, zones=(*self.area.zones, *zones))
-        drone, self._timing_s = settings.drone, settings.fleet.timing_s * settings.flights
+        self.types = drone_types(settings)
+        drone, self._timing_s = self.types.battery.drone, settings.fleet.timing_s * settings.flights
         self._always = [each for each in self.area.zones if each.start is None and each.end is None]
         self._timed = [each for each in self.area.zones if each.start is not None or each.end is not None]
         self.channel = Channel(settings, scenario.area)
-        self.energy = EnergyModel(drone, Air.of(scenario.weather.rows, drone, _highest_ground_m(self.area)))
+        self.energy = EnergyModel(
+            self.types.battery, Air.of(scenario.weather.rows, drone, _highest_ground_m(self.area))
+        )
         self.airspace = Airspace(self.area, drone, self._always)
         self.backhaul = Backhaul(scenario, None, None) if settings.radio.backhaul_m else None
         self.grounded = all(too_windy([each], drone) for each in scenario.weather.rows)
@@ -94,7 +98,7 @@ class World:
     def as_in_paper(self) -> "World":
         """With the energies of flat ground and still air, by which plans by regions are made."""
         world = copy(self)
-        world.energy, world._over_terrain = EnergyModel(self.energy.drone), None
+        world.energy, world._over_terrain = EnergyModel(self.energy.type), None
         return world
 
     @property
@@ -127,7 +131,7 @@ class World:
             world = self._worlds[key] = copy(self)
             world.airspace, world.grounded, world.backhaul = self._airspaces[active], grounded, backhaul
             world.tethers = np.array([self._tethered[at].top for at in up]).reshape(-1, 3)
-            world.energy = EnergyModel(drone, replace(self._air, winds=winds))
+            world.energy = EnergyModel(self.energy.type, replace(self._air, winds=winds))
         return self._worlds[key]
 
 

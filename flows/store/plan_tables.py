@@ -14,6 +14,7 @@ from flows.store.result import Result
 from flows.store.tables import position_columns, positions
 from planning.demand.demand import Demand, drone_demand
 from planning.plan import Move, Placement, Plan
+from planning.vehicles.drone_type import drone_types
 
 
 def plan_tables(plan: Plan, area: Area) -> dict[str, Any]:
@@ -86,9 +87,9 @@ def stored_placements(result: Result, projection: Projection) -> tuple[Placement
         .groupby(["start", "end", "region", "drone"], sort=False)
         .indices
     )
-    zone = result.scenario.settings.timezone
+    zone, types = result.scenario.settings.timezone, drone_types(result.scenario.settings)
     # Format 1 does not store the power, so its stations are taken to send all that they can.
-    most_w = pd.Series(result.scenario.settings.drone.max_transmit_w or 0.0, result.placements.index)
+    most_w = pd.Series(types.battery.drone.max_transmit_w or 0.0, result.placements.index)
     sent_w = result.placements.get("transmit_w", most_w).to_numpy()
     return tuple(
         Placement(
@@ -96,6 +97,7 @@ def stored_placements(result: Result, projection: Projection) -> tuple[Placement
             start.tz_convert(zone),
             end.tz_convert(zone),
             points[which],
+            types.tethered if drone and types.tethered else types.battery,
             float(sent_w[which].max()),
             drone or None,
         )
@@ -115,7 +117,9 @@ def _placements_table(placements: Sequence[Placement], area: Area, timezone: str
             "station": _texts(
                 [f"S{each + 1:02}" for each in pd.MultiIndex.from_arrays(points.T).factorize()[0]]
             ),
-            "kind": _texts(["tethered" if each.drone else "battery" for each in placements]).repeat(sizes),
+            "kind": _texts(["tethered" if each.type.tethered else "battery" for each in placements]).repeat(
+                sizes
+            ),
             "drone": _texts([each.drone for each in placements]).repeat(sizes),
             "elevation_m": area.with_elevation(points)[:, 2].round(3),
             "transmit_w": np.repeat(np.array([each.transmit_w for each in placements], dtype=float), sizes),

@@ -9,6 +9,7 @@ from data.model.forecast import Holdout
 from data.model.scenario import Scenario
 from planning.radio.coverage_radius import least_uav_rf, recall_constant
 from planning.radio.propagation import Channel
+from planning.vehicles.drone_type import drone_types
 from planning.vehicles.energy import EnergyModel
 
 
@@ -34,12 +35,12 @@ def static_rises(scenario: Scenario, holdout: Holdout) -> pd.DataFrame:
     which both the traffic and its forecast are positive. Tethered drones alone have no UAV-RF, so
     the columns that are in it are then NaN.
     """
-    drone, rows = scenario.settings.drone, {}
+    energy, rows = EnergyModel(drone_types(scenario.settings).battery), {}
     for region in scenario.area.regions:
         if region.name not in holdout.actual or not holdout.actual[region.name].count():
             continue
         area_m2, link = region.shape.area, Channel(scenario.settings, scenario.area).link(region.environment)
-        k_per_hour = 3600 * recall_constant(link, drone.hover_w, area_m2, EnergyModel(drone).battery_j)
+        k_per_hour = 3600 * recall_constant(link, energy.hover_w, area_m2, energy.battery_j)
         if not scenario.settings.battery_drones:
             k_per_hour = np.nan
         actual = holdout.actual[region.name].dropna() / area_m2

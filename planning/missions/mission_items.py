@@ -18,6 +18,7 @@ from data.model.scenario import Scenario
 from planning.flights import Sortie
 from planning.missions.fences import Fences
 from planning.missions.vehicle_settings import write_vehicle_settings
+from planning.vehicles.drone_type import drone_types
 from planning.vehicles.energy import EnergyModel
 
 WAYPOINT, LAND, TAKE_OFF, CHANGE_SPEED = 16, 21, 22, 178
@@ -58,7 +59,9 @@ def _mission(sortie: Sortie, scenario: Scenario) -> Json:
     cruise_mps = scenario.settings.drone.cruise_mps
     items = [
         {"type": "SimpleItem", "doJumpId": number, "autoContinue": True, **item}
-        for number, item in enumerate(_items(sortie, places, EnergyModel(scenario.settings.drone)), start=1)
+        for number, item in enumerate(
+            _items(sortie, places, EnergyModel(drone_types(scenario.settings).battery)), start=1
+        )
     ]
     return {
         "version": 2,

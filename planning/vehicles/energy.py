@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from data.model.arrays import Array
 from data.model.settings.hardware import Drone
 from planning.vehicles.air import Air, heading_of
+from planning.vehicles.drone_type import DroneType
 
 # A sortie that could stay for less than this share of its battery would need a relief almost at once.
 _USEFUL_SHARE = 0.2
@@ -22,10 +23,14 @@ _STILL = Air()
 
 @dataclass(frozen=True)
 class EnergyModel:
-    """One kind of drone in some air. A flight with no `heading` is taken to go the worst way."""
+    """One type of drone in some air. A flight with no `heading` is taken to go the worst way."""
 
-    drone: Drone
+    type: DroneType
     air: Air = _STILL
+
+    @property
+    def drone(self) -> Drone:
+        return self.type.drone
 
     @property
     def hover_w(self) -> float:

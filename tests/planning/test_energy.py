@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from data.model.settings.hardware import Drone
+from planning.vehicles.drone_type import DroneType
 from planning.vehicles.energy import EnergyModel
 from tests.scenarios import REAL_DRONE
 
-ENERGY = EnergyModel(Drone(**REAL_DRONE["drone"]))
+ENERGY = EnergyModel(DroneType("test", Drone(**REAL_DRONE["drone"])))
 
 
 def test_a_trip_costs_differently_each_way():

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import shortest_path
 from data.model.settings.hardware import Drone
 from planning.airspace.visibility_graph import VisibilityGraph
 from planning.moves import Mover
+from planning.vehicles.drone_type import DroneType
 from planning.vehicles.energy import EnergyModel
 from tests.scenarios import REAL_DRONE
 
@@ -60,14 +61,16 @@ def test_a_change_costs_what_brute_force_finds(zones, seed):
     generator = np.random.default_rng(seed)
     depots = points_outside(zones, generator, 1 + seed % 3, (0, 0))
     before, after = (points_outside(zones, generator, generator.integers(0, 6)) for _ in range(2))
-    mover = Mover(EnergyModel(DRONE), depots, VisibilityGraph(zones))
+    mover = Mover(EnergyModel(DroneType("test", DRONE)), depots, VisibilityGraph(zones))
     found = mover.assign(mover.stations(before), mover.stations(after))
     assert found.total_j == pytest.approx(brute_force_j(zones, depots, before, after), rel=1e-9)
 
 
 def test_far_apart_one_drone_lands_and_another_is_launched():
     mover = Mover(
-        EnergyModel(DRONE), np.array([[0, 0, 0], [9000, 0, 0.0]]), VisibilityGraph(shapely.Polygon())
+        EnergyModel(DroneType("test", DRONE)),
+        np.array([[0, 0, 0], [9000, 0, 0.0]]),
+        VisibilityGraph(shapely.Polygon()),
     )
     found = mover.assign(*(mover.stations(np.array([[x, 0, 100.0]])) for x in (0, 9000)))
     assert len(found.origins) == 0

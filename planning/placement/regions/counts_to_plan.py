@@ -67,6 +67,7 @@ def placements_of(problem: RegionProblem, counts: Integers) -> tuple[Placement, 
             times[start],
             times[stop],
             problem.move_costs.stations(region, count).points,
+            problem.move_costs.mover.energy.type,
             problem.sizing.most_sent_w(region, count, problem.users_high[start:stop, region].max()),
         )
         for start, region, stop, count in sorted(held)

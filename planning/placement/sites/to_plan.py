@@ -210,6 +210,7 @@ class SitePlanning(SiteProblem):
                 edges[start],
                 edges[stop],
                 stations,
+                self.pool.world.energy.type,
                 peaks_w[start:stop].max(),
             )
             for start, region, stop, stations in sorted(found, key=lambda each: each[:2])

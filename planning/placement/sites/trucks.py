@@ -18,7 +18,6 @@ from planning.airspace.airspace import STATION_CLEARANCE_M
 from planning.placement.sites.need import Need
 from planning.placement.sites.service import Coverage
 from planning.plan import Placement, runs_of
-from planning.vehicles.air import strongest_mps
 from planning.world import World
 
 DOWN = -1
@@ -40,7 +39,8 @@ class Trucks:
         worth: Array,
         previous: Sequence[Placement] | None,
     ) -> None:
-        assert scenario.settings.tethered
+        assert scenario.settings.tethered and world.types.tethered
+        self._type = world.types.tethered
         self._scenario, self._keys, self._world = scenario, scenario.settings.tethered, world
         self._need, self._edges, self._worth, self._continued = need, edges, worth, previous is not None
         self._names = [f"T{number + 1}" for number in range(self._keys.count)]
@@ -76,6 +76,7 @@ class Trucks:
                 self._edges[start],
                 self._edges[stop],
                 self._tops[plan[start], None],
+                self._type,
                 drone=name,
             )
             for name, plan in zip(self._names, plans, strict=True)
@@ -123,11 +124,10 @@ class Trucks:
             )
             for zone in area.zones
         ]
-        most_mps = settings.drone.max_wind_mps if self._keys.max_wind_mps is None else self._keys.max_wind_mps
         allowed = np.tile(clear, (len(self._edges) - 1, 1))
         for slot, world in enumerate(self._world.of_slots(self._edges)):
             start, end = self._edges[slot : slot + 2]
-            allowed[slot] &= strongest_mps(scenario.weather.during(start, end)) <= most_mps
+            allowed[slot] &= self._type.flies_in(scenario.weather.during(start, end))
             allowed[slot] &= world.backhaul.reaches(tops) if world.backhaul else True
             for zone, near in touched:
                 allowed[slot] &= ~(near & zone.is_active(start, end))

@@ -13,6 +13,7 @@ from data.model.scenario import Scenario
 from data.model.settings.hardware import DepotSettings
 from data.readers.scenario.loading import read_settings
 from planning.plan import Placement
+from planning.vehicles.drone_type import drone_types
 
 START = pd.Timestamp("2026-06-06 18:00", tz="Europe/Berlin")
 SQUARE = shapely.box(-700, -700, 700, 700)
@@ -49,7 +50,13 @@ def _town():
 
 
 def held(first_min, last_min, *stations, region="centre"):
-    return Placement(region, minute(first_min), minute(last_min), np.array(stations, dtype=float))
+    return Placement(
+        region,
+        minute(first_min),
+        minute(last_min),
+        np.array(stations, dtype=float),
+        drone_types(scenario().settings).battery,
+    )
 
 
 def random_scenario(seed):

@@ -1,0 +1,55 @@
+"""A model of drone. Stations and sorties carry theirs, and everything asks it for a figure or a limit."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from data.model.arrays import Array
+from data.model.settings import Settings
+from data.model.settings.hardware import Drone
+from data.model.weather import Conditions
+from planning.vehicles.air import strongest_mps, too_windy
+
+
+@dataclass(frozen=True)
+class DroneType:
+    """`drone` has its figures, as the scenario's keys give them."""
+
+    name: str
+    drone: Drone
+    tethered: bool = False
+    """It is fed from a truck, and so needs no sorties and empties no battery."""
+
+    @cached_property
+    def limits(self) -> Array:
+        """The most users that one station serves, and the most power that it sends."""
+        return np.array([self.drone.max_users or np.inf, self.drone.max_transmit_w or np.inf])
+
+    def flies_in(self, weather: Sequence[Conditions]) -> bool:
+        """In all of these conditions. Only a battery drone must also make headway against the wind."""
+        if self.tethered:
+            return strongest_mps(weather) <= self.drone.max_wind_mps
+        return not too_windy(weather, self.drone)
+
+
+@dataclass(frozen=True)
+class DroneTypes:
+    """A scenario's types. `battery` has stand-in figures where the fleet has only tethered drones."""
+
+    battery: DroneType
+    tethered: DroneType | None = None
+
+    def __iter__(self) -> Iterator[DroneType]:
+        return filter(None, (self.battery, self.tethered))
+
+
+def drone_types(settings: Settings) -> DroneTypes:
+    """The one place where the scenario's keys become types."""
+    battery, keys = DroneType("battery", settings.drone), settings.tethered
+    if keys is None:
+        return DroneTypes(battery)
+    own = keys.model_dump(include={"max_users", "max_transmit_w", "max_wind_mps"}, exclude_none=True)
+    own["max_altitude_m"] = min(keys.tether_m, settings.drone.max_altitude_m or np.inf)
+    return DroneTypes(battery, DroneType("tethered", settings.drone.model_copy(update=own), tethered=True))
