@@ -16,7 +16,7 @@ from data.model.traffic import Traffic
 from data.model.work import Remembering
 from data.readers import traffic as traffic_reader
 from data.readers.scenario.loading import Overrides, load_scenario
-from flows.jobs.inputs import known_inputs, run_inputs
+from flows.jobs.inputs import OwnChoices, known_inputs, run_inputs
 from flows.jobs.output import store
 from flows.jobs.own_methods import GivenMethod, listed, read_method
 from flows.jobs.plans import plan_known, with_methods
@@ -101,8 +101,8 @@ def plan(
     if isinstance(demand, Forecast):
         demand = Traffic(demand.mean, demand.step, demand.high, demand.notices)
     traffic = None if demand is None else _traffic(demand, scenario.settings.timezone)
-    own, others = _methods(scenario, method, compare)
-    result = plan_known(known_inputs(scenario, start, traffic), own, _WORK, others)
+    choices = OwnChoices(*_methods(scenario, method, compare))
+    result = plan_known(known_inputs(scenario, start, traffic, choices), _WORK)
     return store(result, folder, report) if folder else result
 
 
@@ -136,10 +136,8 @@ def run(
     from flows.jobs.forecasts import options_of
 
     scenario, folder = with_methods(_scenario(scenario), method, compare), _folder(out)
-    options = options_of(scenario, model)
-    inputs = run_inputs(scenario, start, continues)
-    own, others = _methods(scenario, method, compare)
-    result = job.run(inputs, _WORK, options=options, policy=own, compare=others)
+    choices = OwnChoices(*_methods(scenario, method, compare), options_of(scenario, model))
+    result = job.run(run_inputs(scenario, start, continues, choices), _WORK)
     return store(result, folder) if folder else result
 
 

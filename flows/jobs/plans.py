@@ -11,7 +11,7 @@ from data.model.scenario import Scenario
 from data.model.settings.methods import METHODS
 from data.model.work import IN_TURN, Work
 from flows.jobs.cluster import spread
-from flows.jobs.inputs import BY_POLICY, Inputs
+from flows.jobs.inputs import Inputs
 from flows.jobs.own_methods import GivenMethod, is_table, listed
 from flows.store.plan_tables import plan_tables
 from flows.store.result import Result
@@ -20,25 +20,18 @@ from flows.store.summary import plain
 from planning.demand.demand import drone_demand
 from planning.demand.notices import empty_outage_notices, pooling_notices
 from planning.plan import Plan
-from planning.planner import AnyProblem, Method, Planner
+from planning.planner import AnyProblem, Planner
 
 FLEET_NOT_APPLIED = "fleet-not-applied"
 
 
-def plan_known(
-    inputs: Inputs, policy: Method | None = None, work: Work = IN_TURN, compare: Sequence[Method] = ()
-) -> Result:
-    """Plan demand that is known, with `policy` or else the scenario's method. No forecast, and no flights."""
-    if any(map(callable, (policy, *compare))):
-        inputs = inputs.by_regions(BY_POLICY)
+def plan_known(inputs: Inputs, work: Work = IN_TURN) -> Result:
+    """Plan demand that is known. No forecast, and no flights."""
     assert inputs.given is not None
-    keys = inputs.scenario.settings.plan
     with spread(inputs.scenario, work) as work:
         planner = Planner(inputs.scenario, work)
         problem = problem_of(planner, inputs, inputs.given)
-        plan = work.step(
-            "Plan", lambda: planner.plan(problem, policy or keys.method, [*keys.compare, *compare])
-        )
+        plan = work.step("Plan", lambda: planner.plan(problem, inputs.method, inputs.costed))
     return plan_result(inputs, inputs.given, plan, flown=False)
 
 

@@ -1,6 +1,5 @@
 """`uavplan run`: the main job, as steps that `work` may turn into Prefect's tasks."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from data.model.errors import Notice
@@ -10,16 +9,16 @@ from data.model.traffic import tidy
 from data.model.work import IN_TURN, Work
 from flows.jobs.cluster import spread
 from flows.jobs.flights import with_flights
-from flows.jobs.forecasts import options_of, train_users
-from flows.jobs.inputs import BY_POLICY, Inputs
+from flows.jobs.forecasts import train_users
+from flows.jobs.inputs import Inputs
 from flows.jobs.plans import plan_result, problem_of
 from flows.jobs.sectors import by_sector
 from flows.store.plan_tables import forecast_table, holdout_table, plan_tables
 from flows.store.result import Result
 from flows.store.summarize import with_assessment, with_notices, with_study
-from forecasting import ForecastOptions, Model, backtest, predict, study_errors
+from forecasting import backtest, predict, study_errors
 from planning.evaluation.assessment import assess
-from planning.planner import Method, Planner
+from planning.planner import Planner
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,34 +29,15 @@ class _Errors:
     margin: float | None = None
 
 
-def run(
-    inputs: Inputs,
-    work: Work = IN_TURN,
-    *,
-    model: Model | None = None,
-    options: ForecastOptions | None = None,
-    policy: Method | None = None,
-    compare: Sequence[Method] = (),
-) -> Result:
-    """Train, measure the error, forecast, plan, fly, and price the error.
-
-    A `model` that is trained already is used as it is. `options` and `policy` take the place of the
-    scenario's estimator and method. The methods in `compare` are also scored on the held-out days.
-    """
-    if any(map(callable, (policy, *compare))):
-        inputs = inputs.by_regions(BY_POLICY)
-    if model and not model.sectors:
-        inputs = inputs.by_regions(
-            "the model in use was trained by region. The next retraining on new traffic learns each sector"
-        )
-    scenario, keys = inputs.scenario, inputs.scenario.settings.plan
-    method = policy or keys.method
+def run(inputs: Inputs, work: Work = IN_TURN) -> Result:
+    """Train, measure the error, forecast, plan, fly, and price the error."""
+    scenario, method, compare = inputs.scenario, inputs.method, inputs.scored
     with spread(scenario, work) as work:
         planner = Planner(scenario, work)
-        forecast, errors = _forecast(planner, inputs, model, options, work)
+        forecast, errors = _forecast(planner, inputs, work)
         full = work.step(
             "Plan",
-            lambda: planner.plan(problem_of(planner, inputs, forecast), method, [*keys.compare, *compare]),
+            lambda: planner.plan(problem_of(planner, inputs, forecast), method, inputs.costed),
         )
         if scenario.settings.flights:
             earlier = inputs.continues
@@ -89,15 +69,14 @@ def run(
     return replace(result, forecast=forecast_table(forecast), holdout=holdout and holdout_table(holdout))
 
 
-def _forecast(
-    planner: Planner, inputs: Inputs, model: Model | None, options: ForecastOptions | None, work: Work
-) -> tuple[Forecast, _Errors]:
+def _forecast(planner: Planner, inputs: Inputs, work: Work) -> tuple[Forecast, _Errors]:
     if inputs.given:
         return inputs.given, work.step("Measure the error", lambda: _outside_errors(inputs.given_holdout))
     history, keys = inputs.history, inputs.scenario.settings.forecast
     days = keys.holdout_days if keys.price_error else 0
-    chosen = model.options if model else options or options_of(inputs.scenario)
-    trained = model or work.step(
+    chosen = inputs.options
+    assert chosen is not None
+    trained = inputs.model or work.step(
         "Train the forecasters", lambda: train_users(inputs.scenario, history, chosen, work)
     )
 
@@ -112,7 +91,8 @@ def _forecast(
     if not (sectors := trained.sectors) or not inputs.scenario.settings.by_sites:
         return forecast, errors
     found = work.step(
-        "Choose the margin", lambda: by_sector(planner, inputs, sectors, forecast, errors.holdout, work)
+        "Choose the margin",
+        lambda: by_sector(planner, history, inputs.timing.start, sectors, forecast, errors.holdout, work),
     )
     return found.forecast, replace(errors, holdout=found.holdout, margin=found.margin)
 

@@ -7,8 +7,10 @@ import pandas as pd
 from data.model.errors import Notice
 from data.model.forecast import Forecast, Holdout
 from data.model.reconciling import reconciling_factors
+from data.model.scenario import Scenario
+from data.model.traffic import Traffic
 from data.model.work import Work
-from flows.jobs.inputs import Inputs
+from flows.jobs.timing import forecast_span
 from forecasting import Model, backtest, predict
 from planning.demand.intervals import spans
 from planning.evaluation.margin import CALIBRATION_DAYS, SPREAD_QUANTILE, Calibration, calibrate, with_margin
@@ -28,14 +30,20 @@ class BySector:
 
 
 def by_sector(
-    planner: Planner, inputs: Inputs, model: Model, forecast: Forecast, holdout: Holdout | None, work: Work
+    planner: Planner,
+    users: Traffic,
+    start: pd.Timestamp,
+    model: Model,
+    forecast: Forecast,
+    holdout: Holdout | None,
+    work: Work,
 ) -> BySector:
     """`model` is that of the sectors. A held-out day's margin comes from the days before it alone."""
-    scenario, history, keys = inputs.scenario, inputs.history.sectors, inputs.scenario.settings.forecast
+    scenario, history, keys = planner.scenario, users.sectors, planner.scenario.settings.forecast
     assert history
     days = backtest(history, model.options, keys.holdout_days * keys.price_error + CALIBRATION_DAYS, work)[0]
-    span = inputs.timing.start, inputs.timing.start + scenario.horizon
-    unusual = any(start < span[1] and (end is None or end > span[0]) for _, start, end in spans(scenario))
+    span = start, start + scenario.horizon
+    unusual = any(begin < span[1] and (end is None or end > start) for _, begin, end in spans(scenario))
     calibration = Calibration.empty()
     if days and holdout:
         factors = reconciling_factors(scenario.network, days.mean, holdout.mean)
@@ -50,16 +58,24 @@ def by_sector(
         own_kind = calibrate(planner, days, span if unusual else None, work)
         calibration = own_kind if own_kind.telling else calibration
     margin = calibration.margin(keys.quantile)
-    forecast = at_margin(inputs, model, forecast, margin, work)
+    forecast = at_margin(scenario, users, start, model, forecast, margin, work)
     notices = (*forecast.notices, *_doubts(calibration, keys.quantile))
     return BySector(replace(forecast, notices=notices), holdout, margin)
 
 
-def at_margin(inputs: Inputs, model: Model, forecast: Forecast, margin: float, work: Work) -> Forecast:
+def at_margin(
+    scenario: Scenario,
+    users: Traffic,
+    start: pd.Timestamp,
+    model: Model,
+    forecast: Forecast,
+    margin: float,
+    work: Work,
+) -> Forecast:
     """The regions' forecast with that of their sectors, whose `model` this is."""
-    assert inputs.history.sectors
-    own = predict(model, inputs.history.sectors, *inputs.forecast_span, work, SPREAD_QUANTILE)
-    factors = reconciling_factors(inputs.scenario.network, own.mean, forecast.mean)
+    assert users.sectors
+    own = predict(model, users.sectors, *forecast_span(users, start, scenario.horizon), work, SPREAD_QUANTILE)
+    factors = reconciling_factors(scenario.network, own.mean, forecast.mean)
     sectors = Forecast(own.mean * factors, with_margin(own.mean, own.high, margin) * factors, own.step)
     told = {each.code for each in forecast.notices} - {"fallback-forecast", "old-traffic"}
     notices = (*forecast.notices, *(each for each in own.notices if each.code not in told))

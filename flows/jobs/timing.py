@@ -10,6 +10,7 @@ import pandas as pd
 from data.model.errors import InputError, Notice
 from data.model.scenario import Scenario
 from data.model.times import parse_time, readable
+from data.model.traffic import Traffic
 from flows.store.plan_tables import stored_placements
 from flows.store.result import Result
 from planning.plan import Placement
@@ -55,6 +56,14 @@ def choose_start(scenario: Scenario, start: Start, usual: pd.Timestamp, slot: pd
 
         on_station += pd.Timedelta(seconds=lead_s(scenario))
     return Timing(usual - (usual - on_station) // slot * slot, earliest.tz_convert(settings.timezone))
+
+
+def forecast_span(
+    history: Traffic, start: pd.Timestamp, horizon: pd.Timedelta
+) -> tuple[pd.Timestamp, pd.Timedelta]:
+    """The start and the length of the traffic's own slots that a plan touches."""
+    early = (start - history.end) % history.step
+    return start - early, horizon + early
 
 
 def rested_at(earlier: Result) -> pd.Timestamp:

@@ -13,11 +13,12 @@ from data.model.times import readable
 from data.model.traffic import Traffic
 from data.model.work import Work
 from data.readers.users import region_users
+from flows.jobs import runs
 from flows.jobs.inputs import Inputs
 from flows.jobs.output import store
 from flows.jobs.serving.form import Form
 from flows.jobs.serving.intake import served_traffic
-from flows.jobs.serving.publishing import NOT_CONTINUED, next_inputs, plan_next, publish
+from flows.jobs.serving.publishing import NOT_CONTINUED, next_inputs, publish
 from flows.jobs.serving.scoring import score_published, trend
 from flows.jobs.serving.service import Service
 from flows.jobs.serving.watching import wait_until_settled
@@ -54,7 +55,7 @@ def plan_steps(service: Service, label: str, tasks: Tasks, work: Work, form: For
         return scoring.notices
 
     traffic, inputs = tasks.step("Read the traffic", read)
-    result = plan_next(home, inputs, work)
+    result = runs.run(inputs, work)
     _wait_if_cancelled()
     result = publish(home, result, work, flow_run.id)
     if urgent := call_back(result):
@@ -76,7 +77,7 @@ def plan_steps(service: Service, label: str, tasks: Tasks, work: Work, form: For
 def what_if_steps(service: Service, label: str, tasks: Tasks, work: Work, form: Form) -> Ending:
     home = service.home
     _, inputs = tasks.step("Read the traffic", lambda: _read(service, form, lambda _: None))
-    result = plan_next(home, inputs, work)
+    result = runs.run(inputs, work)
     result = store(result, home.new_run(result.start, WHAT_IFS), work=work)
     log_warnings([*(each for each in result.warnings if each not in inputs.notices), *shortfall(result)])
     trial = [Notice("what-if", "This is a trial. The live plan is as it was.")]

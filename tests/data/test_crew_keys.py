@@ -6,7 +6,7 @@ from data.model.errors import InputError
 from data.model.settings.presets import PRESETS
 from data.model.settings.stand_ins import STAND_INS
 from data.readers.scenario.loading import load_scenario
-from flows.jobs.inputs import known_inputs
+from flows.jobs.inputs import OwnChoices, known_inputs
 from flows.store.scenario_copy import write_scenario
 from tests.scenarios import make_scenario
 
@@ -61,11 +61,12 @@ def test_stand_ins_are_never_stored(tmp_path):
 
 
 def test_a_plan_by_regions_leaves_the_trucks(tmp_path):
-    inputs = known_inputs(load_scenario("storm")).by_regions("of a test")
+    counts = OwnChoices(lambda problem: 0)
+    inputs = known_inputs(load_scenario("storm"), choices=counts)
     assert inputs.notices[-1].code == "trucks-not-used"
     assert stored(tmp_path, inputs.scenario).settings.tethered is None
     with pytest.raises(InputError, match="no others"):
-        known_inputs(load_scenario("storm", ALONE)).by_regions("of a test")
+        known_inputs(load_scenario("storm", ALONE), choices=counts)
 
 
 @pytest.mark.parametrize("name", PRESETS)

@@ -5,7 +5,8 @@ import pytest
 
 import uavplan
 from data.readers.users import region_users, site_traffic
-from flows.jobs.serving.publishing import next_inputs, plan_next, publish
+from flows.jobs import runs
+from flows.jobs.serving.publishing import next_inputs, publish
 from flows.jobs.serving.retraining import retrain
 from flows.jobs.serving.scoring import score_published, trend
 from flows.store.home import Home
@@ -119,7 +120,7 @@ def test_serve_keeps_to_regions_while_its_model_does_and_scores_by_sector(tmp_pa
         traffic = site_traffic(scenario)
         retrain(home.models, trained_as, region_users(scenario, traffic))
         score_published(home, region_users(scenario, traffic))
-        return publish(home, plan_next(home, next_inputs(home, scenario, traffic)))
+        return publish(home, runs.run(next_inputs(home, scenario, traffic)))
 
     with home.claimed("town"):
         first = cycle(scenario.with_keys("plan", demand="regions"))

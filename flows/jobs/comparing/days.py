@@ -15,7 +15,7 @@ from data.model.work import IN_TURN
 from data.readers.users import region_users
 from flows.jobs.comparing.variants import Variant
 from flows.jobs.forecasts import train_users
-from flows.jobs.inputs import BY_POLICY, Inputs, run_inputs
+from flows.jobs.inputs import Inputs, OwnChoices, run_inputs
 from flows.jobs.plans import problem_of
 from flows.jobs.sectors import at_margin, by_sector
 from flows.store.flights import flights_summary
@@ -41,8 +41,8 @@ class Day:
     def inputs(self) -> Inputs:
         first = self.variants[0]
         scenario = first.scenario.with_keys("plan", horizon=format_duration(self.end - self.start))
-        inputs = run_inputs(scenario.with_keys("forecast", holdout_days=0), self.start, traffic=self.traffic)
-        return inputs.by_regions(BY_POLICY) if callable(first.method) else inputs
+        scenario = scenario.with_keys("forecast", holdout_days=0)
+        return run_inputs(scenario, self.start, choices=OwnChoices(first.method), traffic=self.traffic)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,15 @@ def margin_before(day: Day) -> float | None:
         return None
     model, forecast = _forecast(inputs, day.options)
     return (
-        by_sector(Planner(inputs.scenario), inputs, model.sectors, forecast, None, IN_TURN).margin
+        by_sector(
+            Planner(inputs.scenario),
+            inputs.history,
+            inputs.timing.start,
+            model.sectors,
+            forecast,
+            None,
+            IN_TURN,
+        ).margin
         if model.sectors
         else None
     )
@@ -71,7 +79,9 @@ def scored(day: Day) -> list[Scored]:
     if not (forecast := inputs.given):
         model, forecast = _forecast(inputs, day.options)
         if model.sectors and day.margin is not None:
-            forecast = at_margin(inputs, model.sectors, forecast, day.margin, IN_TURN)
+            forecast = at_margin(
+                scenario, inputs.history, inputs.timing.start, model.sectors, forecast, day.margin, IN_TURN
+            )
     actual = region_users(scenario, day.traffic, learning=False).since(day.start).before(day.end)
     holdout = overlap(Traffic(forecast.mean, forecast.step, forecast.high), actual)
     rises = (

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -11,12 +11,12 @@ from data.model.errors import InputError, Notice
 from data.model.scenario import Scenario
 from data.model.traffic import Traffic
 from data.model.work import IN_TURN, Work
-from flows.jobs import runs
-from flows.jobs.inputs import Inputs, continuing, forecast_inputs
+from flows.jobs.inputs import Inputs, OwnChoices, settled
 from flows.jobs.output import store
+from flows.jobs.reading import read_for_forecast
 from flows.jobs.serving.fingerprints import of_data
-from flows.jobs.serving.retraining import in_use
-from flows.jobs.timing import NOW, rested_at
+from flows.jobs.serving.retraining import InUse, in_use
+from flows.jobs.timing import NOW, Timing, continuation, rested_at, urgent_notices
 from flows.store.home import Home
 from flows.store.result import Result
 from flows.store.runs import load_result, read_summary
@@ -44,19 +44,33 @@ def published(home: Home) -> Iterator[Published]:
 
 
 def next_inputs(home: Home, scenario: Scenario, traffic: Traffic, start: str | None = None) -> Inputs:
-    """The plan continues the one that the crew is flying, or has just flown."""
-    inputs = forecast_inputs(scenario, start or (None if scenario.settings.serve.replay else NOW), traffic)
+    """The plan continues the one that the crew is flying, or has just flown.
+
+    It takes the home's model, where that suits the traffic.
+    """
+    replay = scenario.settings.serve.replay
+    reading = read_for_forecast(scenario, start or (None if replay else NOW), traffic)
+    scenario, timing, continues, notices = reading.scenario, reading.timing, None, []
     try:
-        return continuing(inputs, _in_force(home, inputs))
+        if earlier := _in_force(home, timing, replay):
+            continues = continuation(earlier, scenario, timing.start)
     except InputError as error:
         message = f"This plan starts afresh, and ignores any drones that are in the air. {error}"
-        inputs = continuing(inputs, None)
-        return replace(inputs, notices=(*inputs.notices, Notice(NOT_CONTINUED, message)))
+        notices.append(Notice(NOT_CONTINUED, message))
+    current = InUse(None) if reading.given else in_use(home.models, scenario, reading.history)
+    if current.version and not current.model:
+        notices.append(Notice("model-not-used", f"{current.obstacle} This plan has trained one of its own."))
+    facts = {
+        "data": of_data(scenario, reading.history),
+        "model_version": current.version.number if current.version and current.model else None,
+    }
+    urgent = urgent_notices(scenario, timing, continues)
+    return settled(reading, OwnChoices(model=current.model), continues, (*urgent, *notices), facts)
 
 
-def _in_force(home: Home, inputs: Inputs) -> Result | None:
+def _in_force(home: Home, timing: Timing, replay: bool) -> Result | None:
     """The newest plan that began before this one. Those for later, or for a day long past, do not hide it."""
-    moment, replaced_from = inputs.timing.start, None
+    moment, replaced_from = timing.start, None
     for folder in home.runs()[:_RECENT_RUNS]:
         try:
             summary = read_summary(folder)
@@ -70,7 +84,7 @@ def _in_force(home: Home, inputs: Inputs) -> Result | None:
             continue
         if moment - end < _LONGEST_REST:
             earlier = load_result(folder)
-            if start == moment and not _under_way(earlier, inputs):
+            if start == moment and (replay or not _under_way(earlier, timing)):
                 continue  # it is replaced before anything has launched
             if moment <= rested_at(earlier):
                 return earlier
@@ -78,26 +92,12 @@ def _in_force(home: Home, inputs: Inputs) -> Result | None:
     return None
 
 
-def _under_way(earlier: Result, inputs: Inputs) -> bool:
-    if inputs.scenario.settings.serve.replay or not earlier.flights:
+def _under_way(earlier: Result, timing: Timing) -> bool:
+    if not earlier.flights:
         return False
     now = pd.Timestamp.now("UTC")
-    fixed_until = max(now, inputs.timing.not_before or now)
+    fixed_until = max(now, timing.not_before or now)
     return now < earlier.end and any(each.launch <= fixed_until for each in earlier.flights.sorties)
-
-
-def plan_next(home: Home, inputs: Inputs, work: Work = IN_TURN) -> Result:
-    """With the home's model, where that suits the traffic."""
-    model = None
-    facts: dict[str, object] = {"data": of_data(inputs.scenario, inputs.history), "model_version": None}
-    if not inputs.given:
-        current = in_use(home.models, inputs.scenario, inputs.history)
-        if (model := current.model) and current.version:
-            facts["model_version"] = current.version.number
-        elif current.version:
-            notice = Notice("model-not-used", f"{current.obstacle} This plan has trained one of its own.")
-            inputs = replace(inputs, notices=(*inputs.notices, notice))
-    return runs.run(replace(inputs, facts=inputs.facts | facts), work, model=model)
 
 
 def publish(home: Home, result: Result, work: Work = IN_TURN, by: str | None = None) -> Result:

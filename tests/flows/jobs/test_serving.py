@@ -10,11 +10,12 @@ import pytest
 
 from data.model.errors import InputError
 from data.readers.users import region_users
+from flows.jobs.runs import run as run_job
 from flows.jobs.serving import fingerprints
 from flows.jobs.serving.form import Form
 from flows.jobs.serving.front_page import ServiceState, front_page
 from flows.jobs.serving.intake import served_traffic
-from flows.jobs.serving.publishing import next_inputs, plan_next, publish
+from flows.jobs.serving.publishing import next_inputs, publish
 from flows.jobs.serving.retraining import retrain
 from flows.jobs.serving.scoring import score_published, trend
 from flows.jobs.serving.service import Service
@@ -58,9 +59,7 @@ def cycle(service, start=None, *keys):
     traffic = served_traffic(service.home, scenario)
     users = region_users(scenario, traffic)
     retrain(service.home.models, scenario, users)
-    result = publish(
-        service.home, plan_next(service.home, next_inputs(service.home, scenario, traffic, start))
-    )
+    result = publish(service.home, run_job(next_inputs(service.home, scenario, traffic, start)))
     score_published(service.home, users)
     return result
 
