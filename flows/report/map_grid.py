@@ -16,7 +16,7 @@ _OUTLINE_STEPS = 8
 
 
 @dataclass(frozen=True)
-class Grid:
+class MapGrid:
     """Whole steps east and south of the map's north-west corner, as on a screen."""
 
     west_m: float
@@ -25,7 +25,7 @@ class Grid:
     size: list[int]
 
     @classmethod
-    def over(cls, area: Area) -> "Grid":
+    def over(cls, area: Area) -> "MapGrid":
         things = [*(each.shape for each in area.regions), shapely.multipoints(area.depot_points)]
         west, south, east, north = shapely.total_bounds(things).tolist()
         step_m = max(east - west, north - south) / _GRID

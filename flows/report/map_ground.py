@@ -9,7 +9,7 @@ from contourpy import contour_generator
 
 from data.model.area import Area, Site
 from data.model.arrays import Array
-from flows.report.map_grid import Grid
+from flows.report.map_grid import MapGrid
 from flows.store.result import Result
 
 MOST_BUILDINGS = 30_000
@@ -20,7 +20,7 @@ _MARGIN = 0.1
 _POWERS = [(east, south) for east in range(4) for south in range(4 - east)]
 
 
-def place(area: Area, grid: Grid) -> dict[str, Any]:
+def place(area: Area, grid: MapGrid) -> dict[str, Any]:
     """The user's two coordinates as cubics in the grid's steps over `unit`. Longitude runs on past 180°."""
     unit = max(grid.size)
     shares = np.stack(np.meshgrid(*[np.linspace(-0.25, 1.25, 9)] * 2), axis=-1).reshape(-1, 2)
@@ -36,7 +36,7 @@ def place(area: Area, grid: Grid) -> dict[str, Any]:
     }
 
 
-def contours(area: Area, grid: Grid) -> dict[str, Any] | None:
+def contours(area: Area, grid: MapGrid) -> dict[str, Any] | None:
     """None on level ground."""
     if not area.terrain:
         return None
@@ -57,7 +57,7 @@ def contours(area: Area, grid: Grid) -> dict[str, Any] | None:
     return {"step_m": step_m, "lines": lines} if lines else None
 
 
-def buildings(area: Area, grid: Grid) -> list[list[int]]:
+def buildings(area: Area, grid: MapGrid) -> list[list[int]]:
     """The outlines of the tallest, each as the steps from corner to corner."""
     if not area.buildings:
         return []
@@ -67,7 +67,7 @@ def buildings(area: Area, grid: Grid) -> list[list[int]]:
     return [np.diff(each, axis=0, prepend=0).ravel().tolist() for each in corners]
 
 
-def masts(result: Result, grid: Grid) -> list[dict[str, Any]]:
+def masts(result: Result, grid: MapGrid) -> list[dict[str, Any]]:
     """For a plan by regions. `down` has the first slot of each outage, and the one after its last."""
     groups: dict[object, list[Site]] = {}
     for site in result.scenario.area.sites:

@@ -7,7 +7,7 @@ import shapely
 
 from data.model.arrays import Array
 from data.model.scenario import Scenario
-from flows.report.map_grid import Grid
+from flows.report.map_grid import MapGrid
 from planning.radio.propagation import Channel, Receivers
 
 USUAL_GOOD_DB = 100.0
@@ -15,7 +15,7 @@ _MOST_ACROSS, _LEAST_ACROSS = 96, 16
 _MOST_LINKS = 600_000
 
 
-def signal(scenario: Scenario, stations: Array, grid: Grid) -> dict[str, Any] | None:
+def signal(scenario: Scenario, stations: Array, grid: MapGrid) -> dict[str, Any] | None:
     """`runs` has, for each station, how many cells are weak and good by turns, row by row.
 
     None on flat ground with no limit on the loss, and for too many stations to draw.

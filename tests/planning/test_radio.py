@@ -9,7 +9,7 @@ import shapely
 
 import uavplan
 from data.model.buildings import Buildings
-from flows.report.map_grid import Grid
+from flows.report.map_grid import MapGrid
 from flows.report.signal import signal
 from planning.placement.sites.open_ground import open_points
 from planning.radio.backhaul import Backhaul
@@ -72,7 +72,7 @@ def test_a_ridge_moves_a_station(tmp_path):
     old, new = (loss_db(hilly, each.placements, users).min(axis=1) for each in (before, after))
     assert (old > 120).mean() > 0.05
     assert (new <= 120).mean() > 0.97
-    drawn = signal(hilly, after.placements[["x_m", "y_m", "altitude_m"]].to_numpy(), Grid.over(hilly.area))
+    drawn = signal(hilly, after.placements[["x_m", "y_m", "altitude_m"]].to_numpy(), MapGrid.over(hilly.area))
     assert sum(drawn["runs"][0][1::2]) > 0
 
 

@@ -18,7 +18,7 @@ _SPARE_PIXELS = 2
 
 
 @dataclass(frozen=True)
-class Grid:
+class RasterGrid:
     """`crs` is None on a map in metres. Pixels are (row, column), with whole numbers at their centres."""
 
     crs: str | None
@@ -68,7 +68,7 @@ class Grid:
         return convex.buffer(-dent_m).convex_hull if dent_m > 1e-6 else convex
 
 
-def grid_of(raster: Any, place: str, projection: Projection, area_crs: str | None) -> Grid:
+def grid_of(raster: Any, place: str, projection: Projection, area_crs: str | None) -> RasterGrid:
     if raster.transform.is_identity or raster.transform.is_degenerate:
         raise InputError(f"{place}: it does not say where it lies. Export it with its georeference.")
     crs = pyproj.CRS(raster.crs.to_wkt()).to_2d() if raster.crs else None
@@ -78,7 +78,7 @@ def grid_of(raster: Any, place: str, projection: Projection, area_crs: str | Non
                 f'{place}: its coordinates are not metres, but area.crs is "local". Give a raster in the '
                 "map's own metres, or give the map in longitude and latitude."
             )
-        return Grid(None, raster.transform, projection)
+        return RasterGrid(None, raster.transform, projection)
     in_degrees = could_be_degrees(np.array(raster.bounds) * 0.99) and max(raster.res) < 0.1
     source = crs.to_wkt() if crs else "EPSG:4326" if in_degrees else area_crs
     try:
@@ -88,4 +88,4 @@ def grid_of(raster: Any, place: str, projection: Projection, area_crs: str | Non
             f"{place}: it names no known coordinate system. Put its .prj file beside it, or set area.crs "
             'to its system, such as "EPSG:25832".'
         ) from None
-    return Grid(source, raster.transform, projection)
+    return RasterGrid(source, raster.transform, projection)

@@ -14,7 +14,7 @@ from data.model.arrays import Array
 from data.model.errors import InputError, Notice
 from data.model.settings.sources import AreaSettings
 from data.readers.ground.elevations import read_elevations_m
-from data.readers.ground.grid import Grid, grid_of
+from data.readers.ground.grid import RasterGrid, grid_of
 from data.readers.ground.tiles import Tile, find_tiles
 
 _MOST_PIXELS = 50_000_000
@@ -26,13 +26,13 @@ class _Part:
 
     tile: Tile
     window: Window
-    grid: Grid
+    grid: RasterGrid
     size: Array
 
 
 def read_mosaic(
     path: Path, keys: AreaSettings, projection: Projection, shape: BaseGeometry, notices: list[Notice]
-) -> tuple[Array, Grid]:
+) -> tuple[Array, RasterGrid]:
     """Metres by row and column, with NaN where no tile has a height."""
     parts = [part for tile in find_tiles(path) if (part := _part(tile, keys, projection, shape))]
     if not parts:
@@ -77,13 +77,13 @@ def _part(tile: Tile, keys: AreaSettings, projection: Projection, shape: BaseGeo
     return _Part(tile, Window(*first[::-1], *(end - first)[::-1]), _shifted(grid, first), end - first)
 
 
-def _shifted(grid: Grid, first: Array) -> Grid:
+def _shifted(grid: RasterGrid, first: Array) -> RasterGrid:
     a, b, c, d, e, f = grid.transform[:6]
     row, column = first.tolist()
     return replace(grid, transform=Affine(a, b, c + a * column + b * row, d, e, f + d * column + e * row))
 
 
-def _offset(grid: Grid, base: Grid) -> Array | None:
+def _offset(grid: RasterGrid, base: RasterGrid) -> Array | None:
     """Where a grid starts on another, if they share their pixels."""
     probes = np.array([(0, 0), (100, 0), (0, 100)], dtype=float)
     offsets = base.to_pixels(grid.to_plane(probes)) - probes
@@ -91,7 +91,7 @@ def _offset(grid: Grid, base: Grid) -> Array | None:
     return whole if abs(offsets - whole).max() < 0.01 else None
 
 
-def _resample(values: Array, source: Grid, heights_m: Array, grid: Grid) -> None:
+def _resample(values: Array, source: RasterGrid, heights_m: Array, grid: RasterGrid) -> None:
     for rows in np.array_split(np.arange(len(heights_m)), heights_m.size // 500_000 + 1):
         if len(empty := np.argwhere(np.isnan(heights_m[rows]))):
             empty[:, 0] += rows[0]

@@ -11,7 +11,7 @@ from data.model.arrays import Array, Mask
 from data.model.errors import InputError, Notice
 from data.model.settings.sources import AreaSettings
 from data.model.terrain import Terrain
-from data.readers.ground.grid import Grid
+from data.readers.ground.grid import RasterGrid
 from data.readers.ground.mosaic import read_mosaic
 from data.readers.ground.voids import SMALL_VOID_M, clear_of, fill_small_voids, nearest_heights_m, rim_pixels
 
@@ -57,7 +57,13 @@ def load_terrain(path: Path, keys: AreaSettings, area: Area) -> tuple[Terrain, l
 
 
 def _without_voids(
-    known: BaseGeometry, needed: BaseGeometry, voids: Mask, grid: Grid, sides_m: Array, area: Area, path: Path
+    known: BaseGeometry,
+    needed: BaseGeometry,
+    voids: Mask,
+    grid: RasterGrid,
+    sides_m: Array,
+    area: Area,
+    path: Path,
 ) -> BaseGeometry:
     rim, margin_m = grid.to_plane(rim_pixels(voids)), 1.15 * float(np.hypot(*sides_m))
     centre = np.minimum(grid.to_pixels(shapely.get_coordinates(needed.centroid))[0].round(), voids.shape)

@@ -28,7 +28,7 @@ class Misfit(InputError):
 
 
 @dataclass(frozen=True)
-class _Grid:
+class _TableAxes:
     """Where each reading goes in a flat table."""
 
     slots: Slots
@@ -64,7 +64,7 @@ def assemble(parts: Sequence[Readings], timezone: str, place: str) -> Traffic:
     return Traffic(table, step, None if high is None else framed(high), notices)
 
 
-def _grid(parts: Sequence[Readings], timezone: str, place: str) -> _Grid:
+def _grid(parts: Sequence[Readings], timezone: str, place: str) -> _TableAxes:
     counts = [
         pd.Series(np.bincount(each.name_codes, minlength=len(each.names or ())), each.names) for each in parts
     ]
@@ -95,7 +95,7 @@ def _grid(parts: Sequence[Readings], timezone: str, place: str) -> _Grid:
             f"the limit of {MOST_NAMES:,} names, {MOST_SLOTS:,} slots or {MOST_VALUES:,} values. Keep fewer "
             f"sites or weeks, or check {setting('region_column')}."
         )
-    return _Grid(slots, names)
+    return _TableAxes(slots, names)
 
 
 def _fill(table: Array, cells: Integers, values: Array) -> int | None:
@@ -110,7 +110,7 @@ def _fill(table: Array, cells: Integers, values: Array) -> int | None:
     return None
 
 
-def _conflict(parts: Sequence[Readings], grid: _Grid, cell: int, timezone: str) -> Misfit:
+def _conflict(parts: Sequence[Readings], grid: _TableAxes, cell: int, timezone: str) -> Misfit:
     found = [(part, int(row)) for part in parts for row in np.flatnonzero(grid.cells(part) == cell)[:100]]
     first, one = found[0]
     last, other = next((pair for pair in found if pair[0].values[pair[1]] != first.values[one]), found[-1])

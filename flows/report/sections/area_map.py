@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from data.model.area import Zone
 from data.model.arrays import Integers
 from flows.report import map_ground, zones
-from flows.report.map_grid import Grid
+from flows.report.map_grid import MapGrid
 from flows.report.packing import averaged, differences, rounded, seconds, stride_within
 from flows.report.sections import Section
 from flows.report.sections.footprints import footprints
@@ -25,7 +25,7 @@ MOST_MOVES = 500_000
 
 def section(result: Result) -> Section:
     area = result.scenario.area
-    grid, moves = Grid.over(area), result.moves.iloc[:MOST_MOVES]
+    grid, moves = MapGrid.over(area), result.moves.iloc[:MOST_MOVES]
     users = wide(result.demand, "users", area.region_names)
     by_sites = result.figures.demand == "sites"
     shades = len(users) * len(result.scenario.network.sectors) if by_sites else users.size
@@ -93,7 +93,7 @@ def section(result: Result) -> Section:
     )
 
 
-def _zone(zone: Zone, result: Result, grid: Grid) -> dict[str, Any]:
+def _zone(zone: Zone, result: Result, grid: MapGrid) -> dict[str, Any]:
     """`slots` are the first in which it is active at any moment, and the one after the last."""
     start = result.start if zone.start is None else max(zone.start, result.start)
     end = result.end if zone.end is None else min(zone.end, result.end)
@@ -122,7 +122,7 @@ def _slots(times: pd.Series, result: Result) -> Integers:
 
 
 def _distinct_points(
-    result: Result, moves: pd.DataFrame, grid: Grid
+    result: Result, moves: pd.DataFrame, grid: MapGrid
 ) -> tuple[dict[str, list[int]], list[Integers]]:
     """Each point once, and which of them each station, each move's origin and each move's target is."""
     projection = result.scenario.area.projection

@@ -11,13 +11,13 @@ import pandas as pd
 
 from data.model.arrays import Array
 from flows.report.congestion import ROUNDING_USERS, counted_sectors, sector_rows
-from flows.report.map_grid import Grid
+from flows.report.map_grid import MapGrid
 from flows.report.packing import differences, seconds
 from flows.store.plan_tables import stored_demand
 from flows.store.result import Result
 
 
-def footprints(result: Result, grid: Grid, stride: int) -> dict[str, Any]:
+def footprints(result: Result, grid: MapGrid, stride: int) -> dict[str, Any]:
     """Each figure is the worst of `stride` slots, and on the high forecast."""
     network, loads, rows = result.scenario.network, stored_demand(result).sectors, sector_rows(result)
     assert loads is not None, "only a plan by sites has footprints"
