@@ -11,8 +11,7 @@ from data.model.work import IN_TURN, Work
 from data.readers.scenario.loading import Overrides, checked_settings, parse_overrides
 from flows.jobs.plans import FLEET_NOT_APPLIED, crew_limits
 from flows.jobs.timing import Continuation, continuation
-from flows.store.changes import crew_changes
-from flows.store.flights import crew_notices, flights_summary
+from flows.store.flights import flights_summary
 from flows.store.plan_tables import plan_tables, stored_demand, stored_placements, wide
 from flows.store.result import Result
 from flows.store.runs import load_result
@@ -21,6 +20,7 @@ from flows.store.summary import RUN_FORMAT
 from flows.store.tables import positions
 from planning.flights import Flights, Handover, fly
 from planning.flights.over_depots import over_depots
+from planning.missions.crew_notices import crew_notices
 from planning.placement.sites.given import PlacementTable
 from planning.planner import Method, Planner
 
@@ -46,10 +46,7 @@ def with_flights(
     summary = replace(
         result.figures,
         format=RUN_FORMAT,
-        flights=replace(
-            flights_summary(flights, result.scenario),
-            changes=crew_changes(earlier, flights) if earlier else (),
-        ),
+        flights=flights_summary(flights, result.scenario, earlier),
         fleet_limited=fleet_limited,
         recall=flights.recall,
     )

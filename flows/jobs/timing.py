@@ -72,9 +72,8 @@ def rested_at(earlier: Result) -> pd.Timestamp:
         return earlier.end
     settings = earlier.scenario.settings
     chargers = min((each.chargers for each in settings.depots if each.chargers), default=flights.batteries)
-    minutes = (
-        settings.drone.charge_min * math.ceil(flights.batteries / chargers) + settings.drone.turnaround_min
-    )
+    rounds = math.ceil(flights.batteries / chargers)
+    minutes = max(each.drone.charge_min * rounds + each.drone.turnaround_min for each in flights.types)
     last = max(earlier.end, *(each.landing for each in flights.sorties))
     return last + pd.Timedelta(minutes=minutes) + _LONGEST_LEAD
 

@@ -15,16 +15,17 @@ import pandas as pd
 
 from data.model.area import Area, Projection
 from data.model.arrays import Array
-from data.model.errors import InputError, Notice, listed
+from data.model.errors import InputError, Notice
 from data.model.scenario import Scenario
-from flows.store.summary import DepotStock, FlightFigures
+from flows.store.summary import CrewChange, DepotStock, FlightFigures
 from flows.store.tables import damaged, position_columns, write_csv
-from planning.flights import Flights, Grounded, Sortie
+from planning.flights import Flights, Grounded, Handover, Sortie
+from planning.flights.changes import Change, timetable_changes
 from planning.flights.failsafe import blocked_ways_home
-from planning.flights.fleet.crew import Rota, roster, rotas
-from planning.missions.fences import MOST_POINTS, Fences
-from planning.missions.mission_items import write_missions
-from planning.missions.vehicle_settings import settings_notices
+from planning.flights.fleet.crew import Rota, depot_rotas, roster
+from planning.missions.mission_items import mission_plans
+from planning.missions.vehicle_settings import parameter_files
+from planning.vehicles.drone_type import DroneType, drone_types
 
 FLIGHTS_FORMAT = 1
 STATE_FILE = "flights.json"
@@ -35,7 +36,8 @@ _PLAIN_FIELDS = ("id", "drone", "battery", "from_depot", "to_depot", "energy_wh"
 def write_flights(folder: Path, flights: Flights, scenario: Scenario) -> None:
     """Write the timetable, the tracks, what a continuation needs, and the missions."""
     projection = scenario.area.projection
-    blocked, timetable = _blocked(flights, scenario), flights.sorties_frame().round({"energy_wh": 3})
+    blocked = blocked_ways_home(flights.sorties, scenario.area, scenario.settings.fleet.timing_s)
+    timetable = flights.sorties_frame().round({"energy_wh": 3})
     timetable["way_home_crosses"] = ["; ".join(blocked.get(each.id, ())) for each in flights.sorties]
     write_csv(timetable, folder / "sorties.csv")
     write_csv(tracks_frame(flights, scenario), folder / "tracks.csv")
@@ -58,7 +60,21 @@ def write_flights(folder: Path, flights: Flights, scenario: Scenario) -> None:
     }
     (folder / STATE_FILE).write_text(json.dumps(state, allow_nan=False) + "\n", "utf-8")
     if projection.geographic:
-        write_missions(folder / "missions", flights.sorties, scenario)
+        _write_missions(folder, flights.sorties, scenario)
+
+
+def _write_missions(folder: Path, sorties: Sequence[Sortie], scenario: Scenario) -> None:
+    """`missions/SORTIE.plan` for each, and each autopilot's parameter file."""
+    (folder / "missions").mkdir(exist_ok=True)
+    for name, text in parameter_files(_stored_type(scenario), scenario.area).items():
+        (folder / name).write_text(text, "ascii")
+    for name, plan in mission_plans(sorties, scenario):
+        (folder / "missions" / f"{name}.plan").write_text(json.dumps(plan, allow_nan=False) + "\n", "utf-8")
+
+
+def _stored_type(scenario: Scenario) -> DroneType:
+    """The files name no type, because a scenario has only one that flies sorties."""
+    return drone_types(scenario.settings).battery
 
 
 def read_flights(folder: Path, scenario: Scenario) -> Flights | None:
@@ -74,15 +90,7 @@ def read_flights(folder: Path, scenario: Scenario) -> Flights | None:
         raise damaged(file, error) from None
 
 
-def depot_rotas(flights: Flights, scenario: Scenario) -> dict[str, Rota]:
-    if not flights.sorties:
-        return {}
-    drone, depots = scenario.settings.drone, scenario.settings.depots
-    chargers = {depot.name: keys.chargers for depot, keys in zip(scenario.area.depots, depots, strict=False)}
-    return rotas(flights, 60 * drone.charge_min, drone.battery_wh, chargers)
-
-
-def flights_summary(flights: Flights, scenario: Scenario) -> FlightFigures:
+def flights_summary(flights: Flights, scenario: Scenario, earlier: Handover | None = None) -> FlightFigures:
     """The `flights` entry of summary.json."""
     charging = depot_rotas(flights, scenario)
     stock = {row["depot"]: row for row in flights.depots_frame().to_dict("records")}
@@ -102,34 +110,21 @@ def flights_summary(flights: Flights, scenario: Scenario) -> FlightFigures:
         binding_limit=flights.binding_limit,
         lost=flights.lost,
         warnings=tuple(each.code for each in flights.notices),
+        changes=tuple(map(_change_record, timetable_changes(earlier, flights))) if earlier else (),
     )
 
 
-def crew_notices(flights: Flights, scenario: Scenario) -> list[Notice]:
-    """What the missions cannot guard against, and so the crew must."""
-    notices = []
-    if blocked := _blocked(flights, scenario):
-        message = (
-            f"A failsafe flies straight home, and that may cross a no-fly zone, a hill or a building in "
-            f"{_concerned(blocked, flights)} Have the pilot ready to take over and fly round, or set the "
-            "failsafe to retrace the track or to land. The column way_home_crosses of sorties.csv names each "
-            "sortie's obstacles."
-        )
-        notices.append(Notice("way-home", message))
-    if not (flights.sorties and scenario.area.projection.geographic):  # there are no missions
-        return notices
-    if not scenario.settings.fleet.separation_m and flights.drones > 1:
-        message = "fleet.separation_m is 0, so two drones may meet. Set it, such as to 10, before flying."
-        notices.append(Notice("no-separation", message))
-    fences = Fences(scenario)
-    if unfenced := {each.id: names for each in flights.sorties if (names := fences.left_out(each))}:
-        message = (
-            f"A fence holds at most {MOST_POINTS} points and must keep off the track, so a zone nearby is "
-            f"left out of it in {_concerned(unfenced, flights)} The autopilot will not stop a drone that "
-            "strays there, so show the pilot no-fly.geojson."
-        )
-        notices.append(Notice("fence-incomplete", message))
-    return notices + settings_notices(scenario)
+def _change_record(change: Change) -> CrewChange:
+    sortie, was = change.sortie, change.was
+    return CrewChange(
+        kind=change.kind,
+        name=change.name,
+        drone=sortie.drone if sortie else None,
+        launch=sortie.launch.isoformat() if sortie else None,
+        landing=sortie.landing.isoformat() if sortie else None,
+        was_launch=was.launch.isoformat() if was else None,
+        was_landing=was.landing.isoformat() if was else None,
+    )
 
 
 def tracks_frame(flights: Flights, scenario: Scenario) -> pd.DataFrame:
@@ -150,20 +145,6 @@ def tracks_frame(flights: Flights, scenario: Scenario) -> pd.DataFrame:
             "elevation_m": points[:, 2].round(3) + 0.0,
         }
     )
-
-
-def _blocked(flights: Flights, scenario: Scenario) -> dict[str, tuple[str, ...]]:
-    settings = scenario.settings
-    return blocked_ways_home(flights.sorties, scenario.area, settings.drone, settings.fleet.timing_s)
-
-
-def _concerned(zones: dict[str, tuple[str, ...]], flights: Flights) -> str:
-    """The end of a sentence: how many sorties, some of them, and their zones."""
-    names = dict.fromkeys(name for each in zones.values() for name in each)
-    count = (
-        f"{len(zones):,} of {len(flights.sorties):,} sorties" if len(flights.sorties) > 1 else "the sortie"
-    )
-    return f"{count} ({listed(zones, 3)}): {listed(names)}."
 
 
 def _above_ground(points: Array, area: Area) -> Array:
@@ -201,6 +182,8 @@ def _flights(state: dict[str, Any], file: Path, scenario: Scenario) -> Flights:
             f"{' and '.join(projection.columns)}. Use a run of the same map."
         )
 
+    drone_type = _stored_type(scenario)
+
     def sortie(record: dict[str, Any]) -> Sortie:
         elapsed_s = np.array(record["elapsed_s"], dtype=float)
         track = np.array(record["track"], dtype=float).reshape(len(elapsed_s), 3)
@@ -215,6 +198,7 @@ def _flights(state: dict[str, Any], file: Path, scenario: Scenario) -> Flights:
                 np.column_stack([projection.to_metres(track[:, :2]), track[:, 2]])
             ),
             regions=tuple(record["regions"]),
+            type=drone_type,
         )
 
     def grounded(record: dict[str, Any]) -> Grounded:

@@ -33,24 +33,27 @@ def swept(*corners: Array) -> NDArray[np.object_]:
 
 
 def blocked_ways_home(
-    sorties: Sequence[Sortie], area: Area, drone: Drone, timing_s: float = 0.0
+    sorties: Sequence[Sortie], area: Area, timing_s: float = 0.0
 ) -> dict[str, tuple[str, ...]]:
     """By sortie, what its way home crosses from some point of its track. Others are left out.
 
     Each sortie may run `timing_s` early or late. A leg counts whole, with all its heights and times.
     """
-    zones = _zones_crossed(sorties, area, drone, timing_s)
-    found = {each.id: (*zones.get(each.id, ()), *_ground_met(each, area, drone)) for each in sorties}
+    zones: dict[str, tuple[str, ...]] = {}
+    for drone_type in dict.fromkeys(each.type for each in sorties):
+        alike = [each for each in sorties if each.type == drone_type]
+        zones |= _zones_crossed(alike, area, drone_type.drone, timing_s)
+    found = {each.id: (*zones.get(each.id, ()), *_ground_met(each, area)) for each in sorties}
     return {name: each for name, each in found.items() if each}
 
 
-def _ground_met(sortie: Sortie, area: Area, drone: Drone) -> list[str]:
+def _ground_met(sortie: Sortie, area: Area) -> list[str]:
     """A way home is level, so it runs into whatever is higher than where it starts."""
     if not (area.terrain or area.buildings):
         return []
     home, corners = sortie.track[0], np.unique(sortie.track, axis=0)
     starts = np.vstack([corners, (sortie.track[1:] + sortie.track[:-1]) / 2])
-    starts[:, 2] = np.maximum(starts[:, 2], home[2] + return_height_m(drone))
+    starts[:, 2] = np.maximum(starts[:, 2], home[2] + return_height_m(sortie.type.drone))
     found = []
     if area.terrain:
         count = int(np.hypot(*(starts - home)[:, :2].T).max() / area.terrain.pixel_m) + 2
@@ -66,7 +69,7 @@ def _ground_met(sortie: Sortie, area: Area, drone: Drone) -> list[str]:
 def _zones_crossed(
     sorties: Sequence[Sortie], area: Area, drone: Drone, timing_s: float
 ) -> dict[str, tuple[str, ...]]:
-    if not sorties or not area.zones:
+    if not area.zones:
         return {}
     zero, zones = sorties[0].launch, area.zones
     owner = np.repeat(np.arange(len(sorties)), [len(each.track) - 1 for each in sorties])

@@ -99,6 +99,7 @@ class FlightPlanner:
         owned = np.array([np.inf if each is None else each for each in (fleet.drones, fleet.batteries)])
         self.past = CarryOver(scenario.area, self.rules, owned)
         if earlier is not None:
+            earlier = earlier.with_types(self.world.types)
             # Tracks from before this moment are forgotten, so nothing new may fly then.
             recent = earlier.start - pd.Timedelta(seconds=lead_s(scenario) + GRACE_S)
             self.past, not_before = self.past.after(earlier, recent), max(not_before or recent, recent)
@@ -113,7 +114,8 @@ class FlightPlanner:
             self.past.dropped, self.zero, self.legs.depots, self.rules
         )
         """What the earlier plan would have flown next. It fitted the fleet, so searches start from it."""
-        self._audit, self._recall = Audit(self.world, self.rules, self.zero), dict[Sortie, str]()
+        self._audit = Audit(self.world, scenario.weather, self.rules, self.zero)
+        self._recall: dict[Sortie, str] = {}
         for fault in self._audit.of_fixed(self.past.airborne):
             assert isinstance(fault.culprit, Sortie)
             moment = max(self.zero + pd.Timedelta(seconds=fault.moment_s), self.zero)

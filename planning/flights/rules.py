@@ -28,7 +28,7 @@ def on_station_m(separation_m: float) -> float:
 
 @dataclass(frozen=True)
 class Rules:
-    """One kind of drone, and the distance that it keeps from the others."""
+    """One type of drone, and the distance that it keeps from the others."""
 
     energy: EnergyModel
     separation_m: float

@@ -1,7 +1,8 @@
 """What flights are made of. Positions are (x, y, elevation) in metres on the area's plane."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Literal
 
@@ -10,6 +11,7 @@ import pandas as pd
 from data.model.arrays import Array
 from data.model.errors import Notice
 from planning.plan import Placement, Unflown
+from planning.vehicles.drone_type import DroneType
 
 Kind = Literal["drone", "battery"]
 Limit = Literal["drones", "batteries", "pilots", "chargers"]
@@ -33,6 +35,7 @@ class Sortie:
     energy_wh: float
     regions: tuple[str, ...]
     """The regions whose stations it holds, in order."""
+    type: DroneType
 
     @property
     def landing(self) -> pd.Timestamp:
@@ -85,6 +88,11 @@ class Flights:
     """Stations that a lost or recalled drone has left, until its relief can be there."""
 
     @property
+    def types(self) -> tuple[DroneType, ...]:
+        """Those that fly, in order of first launch."""
+        return tuple(dict.fromkeys(sortie.type for sortie in self.sorties))
+
+    @property
     def drones(self) -> int:
         return len({sortie.drone for sortie in self.sorties})
 
@@ -129,3 +137,12 @@ class Handover:
     @property
     def airborne(self) -> tuple[Sortie, ...]:
         return tuple(each for each in self.flights.sorties if each.launch < self.start < each.landing)
+
+    def with_types(self, types: Iterable[DroneType]) -> "Handover":
+        """With the new plan's figures for each type, so that a lowered limit applies in the air too."""
+        named = {each.name: each for each in types}
+        sorties, landed = (
+            tuple(replace(each, type=named.get(each.type.name, each.type)) for each in group)
+            for group in (self.flights.sorties, self.flights.landed)
+        )
+        return replace(self, flights=replace(self.flights, sorties=sorties, landed=landed))

@@ -21,6 +21,7 @@ from data.model.arrays import Array
 from data.model.scenario import Scenario
 from planning.flights.failsafe import swept
 from planning.flights.sorties import Sortie
+from planning.vehicles.drone_type import DroneType
 
 MOST_POINTS = 64
 """In all of a mission's polygons. PX4's source allows no more."""
@@ -42,15 +43,9 @@ class Fences:
     """The map must be geographic."""
 
     def __init__(self, scenario: Scenario) -> None:
-        top_m = scenario.settings.drone.max_altitude_m or np.inf
         self._projection = scenario.area.projection
         self._margin = pd.Timedelta(seconds=scenario.settings.fleet.timing_s)
-        # A drone may fly at a zone's ceiling itself.
-        self._zones = [
-            _Outlines(zone)
-            for zone in scenario.area.zones
-            if zone.floor_m <= 0 and (zone.ceiling_m > top_m or zone.ceiling_m == np.inf)
-        ]
+        self._zones = [_Outlines(zone) for zone in scenario.area.zones if zone.floor_m <= 0]
         self._tree = shapely.STRtree([each.zone.shape for each in self._zones])
         self._known: dict[tuple[bytes, tuple[int, ...]], _Fence] = {}
 
@@ -71,7 +66,10 @@ class Fences:
         corners = corners[np.append(True, np.diff(corners, axis=0).any(axis=1))]
         start, end = sortie.launch - self._margin, sortie.landing + self._margin
         within = self._tree.query(shapely.multipoints(corners).convex_hull, "dwithin", NEAR_M)
-        barring = tuple(at for at in sorted(within.tolist()) if _lasts(self._zones[at].zone, start, end))
+        zones = {at: self._zones[at].zone for at in sorted(within.tolist())}
+        barring = tuple(
+            at for at, zone in zones.items() if _lasts(zone, start, end) and _too_high(zone, sortie.type)
+        )
         key = corners.tobytes(), barring
         if key not in self._known:
             self._known[key] = _Fence(_Track(corners), [self._zones[at] for at in barring])
@@ -195,6 +193,11 @@ class _Fence:
                 fitting.tighten(before + spare // takers)
                 spare -= fitting.points - before
         return [ring for each in self._kept for ring in each.rings]
+
+
+def _too_high(zone: Zone, drone_type: DroneType) -> bool:
+    """To fly over. A drone may fly at a zone's ceiling itself."""
+    return zone.ceiling_m > (drone_type.drone.max_altitude_m or np.inf) or zone.ceiling_m == np.inf
 
 
 def _lasts(zone: Zone, start: pd.Timestamp, end: pd.Timestamp) -> bool:

@@ -4,10 +4,8 @@ The format is that of the QGroundControl developer guide ("Plan File Format"), a
 MAVLink's common set. Altitudes are above the launch point.
 """
 
-import json
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,8 +15,6 @@ from data.model.arrays import Array
 from data.model.scenario import Scenario
 from planning.flights import Sortie
 from planning.missions.fences import Fences
-from planning.missions.vehicle_settings import write_vehicle_settings
-from planning.vehicles.drone_type import drone_types
 from planning.vehicles.energy import EnergyModel
 
 WAYPOINT, LAND, TAKE_OFF, CHANGE_SPEED = 16, 21, 22, 178
@@ -35,33 +31,29 @@ _SAME_S = 0.15
 Json = dict[str, Any]
 
 
-def write_missions(folder: Path, sorties: Sequence[Sortie], scenario: Scenario) -> None:
-    """Write `SORTIE.plan` for each, and the vehicle's settings beside them. The map must be geographic."""
-    folder.mkdir(exist_ok=True)
-    write_vehicle_settings(folder.parent, scenario)
+def mission_plans(sorties: Sequence[Sortie], scenario: Scenario) -> Iterator[tuple[str, Json]]:
+    """Each sortie's name and the content of its `.plan`. The map must be geographic."""
     fences = Fences(scenario)
     for sortie in sorties:
         plan = {
             "fileType": "Plan",
             "version": 1,
             "groundStation": "uavplan",
-            "mission": _mission(sortie, scenario),
+            "mission": _mission(sortie, scenario.area),
             "geoFence": {"version": 2, "circles": [], "polygons": fences.of(sortie)},
             # The guide has moved on to version 3, but QGroundControl and MAVSDK both load version 2.
             "rallyPoints": {"version": 2, "points": []},
         }
-        (folder / f"{sortie.id}.plan").write_text(json.dumps(plan, allow_nan=False) + "\n", "utf-8")
+        yield sortie.id, plan
 
 
-def _mission(sortie: Sortie, scenario: Scenario) -> Json:
+def _mission(sortie: Sortie, area: Area) -> Json:
     heights_m = (sortie.track[:, 2] - sortie.track[0, 2]).round(2)
-    places = np.column_stack([_lat_lon(sortie.track, scenario.area), heights_m]).tolist()
-    cruise_mps = scenario.settings.drone.cruise_mps
+    places = np.column_stack([_lat_lon(sortie.track, area), heights_m]).tolist()
+    cruise_mps = sortie.type.drone.cruise_mps
     items = [
         {"type": "SimpleItem", "doJumpId": number, "autoContinue": True, **item}
-        for number, item in enumerate(
-            _items(sortie, places, EnergyModel(drone_types(scenario.settings).battery)), start=1
-        )
+        for number, item in enumerate(_items(sortie, places), start=1)
     ]
     return {
         "version": 2,
@@ -75,8 +67,9 @@ def _mission(sortie: Sortie, scenario: Scenario) -> Json:
     }
 
 
-def _items(sortie: Sortie, places: list[list[float]], energy: EnergyModel) -> Iterator[Json]:
+def _items(sortie: Sortie, places: list[list[float]]) -> Iterator[Json]:
     """A track rises straight from its depot, and comes straight down to one."""
+    energy = EnergyModel(sortie.type)
     steps, seconds = np.diff(sortie.track, axis=0), np.diff(sortie.elapsed_s)
     levels_m = np.hypot(*steps[:, :2].T)
     landing = len(steps) - 1

@@ -6,12 +6,12 @@ and Copter's `Parameters.cpp`, and PX4's parameter files in `mc_pos_control` and
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
+from data.model.area import Area
 from data.model.errors import Notice
-from data.model.scenario import Scenario
 from data.model.settings.hardware import Drone
 from planning.flights.failsafe import return_height_m
+from planning.vehicles.drone_type import DroneType
 
 ARDUPILOT_FILE, PX4_FILE = "ardupilot.param", "px4.params"
 
@@ -48,9 +48,9 @@ class _Setting:
         return f"{self.allowed * self.scale:g}"
 
 
-def write_vehicle_settings(folder: Path, scenario: Scenario) -> list[Notice]:
-    """A value that an autopilot does not take is written as the nearest that it does, and gets a notice."""
-    drone = _over_hills(scenario)
+def parameter_files(drone_type: DroneType, area: Area) -> dict[str, str]:
+    """Each file's name and text. A value that an autopilot does not take becomes the nearest that it does."""
+    drone = _over_hills(drone_type.drone, area)
     ardupilot = [
         "# What this plan relies on, for ArduCopter 4.5.",
         *(f"{each.name},{each.text}" for each in _ardupilot(drone)),
@@ -64,14 +64,12 @@ def write_vehicle_settings(folder: Path, scenario: Scenario) -> list[Notice]:
             for each in _px4(drone)
         ),
     ]
-    for name, lines in ((ARDUPILOT_FILE, ardupilot), (PX4_FILE, px4)):
-        (folder / name).write_text("\n".join(lines) + "\n", "ascii")
-    return settings_notices(scenario)
+    return {ARDUPILOT_FILE: "\n".join(ardupilot) + "\n", PX4_FILE: "\n".join(px4) + "\n"}
 
 
-def settings_notices(scenario: Scenario) -> list[Notice]:
-    """One for each autopilot that cannot be set to the scenario's drone."""
-    drone, notices = scenario.settings.drone, []
+def settings_notices(drone_type: DroneType) -> list[Notice]:
+    """One for each autopilot that cannot be set to this type."""
+    drone, notices = drone_type.drone, []
     for autopilot, file, settings in (
         ("ArduCopter", ARDUPILOT_FILE, _ardupilot(drone)),
         ("PX4", PX4_FILE, _px4(drone)),
@@ -86,9 +84,8 @@ def settings_notices(scenario: Scenario) -> list[Notice]:
     return notices
 
 
-def _over_hills(scenario: Scenario) -> Drone:
+def _over_hills(drone: Drone, area: Area) -> Drone:
     """An autopilot counts its ceiling from the launch point, so it is raised by the highest ground."""
-    drone, area = scenario.settings.drone, scenario.area
     if not area.terrain or drone.max_altitude_m is None:
         return drone
     rise_m = float(area.terrain.heights_m.max() - area.ground_m(area.depot_points).min())

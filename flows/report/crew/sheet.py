@@ -6,10 +6,9 @@ from flows.report import weather, zones
 from flows.report.crew import stops, words
 from flows.report.page import environment
 from flows.report.recall import recall
-from flows.store.flights import depot_rotas
 from flows.store.result import Result
 from planning.flights import Sortie
-from planning.flights.fleet.crew import roster
+from planning.flights.fleet.crew import depot_rotas, roster
 
 _FOR_CREW = ("way-home", "no-separation", "fence-incomplete", "earlier-timetable")
 

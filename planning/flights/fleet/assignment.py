@@ -69,14 +69,20 @@ class FleetAssignment:
             launch = self.zero + pd.Timedelta(seconds=flight.times_s[0])
             # The hour that repeats when clocks go back gets a letter, so that no two sorties share a name.
             name = f"{launch:%Y%m%d-%H%M%S}{'b' * launch.fold}-{drone}"
-            depots = self.area.depots[origin].name, self.area.depots[target].name
-            energy_wh, regions = (
-                flight.energy_j / 3600,
-                tuple(dict.fromkeys(each.hold.region for each in flight.hovers)),
-            )
-            elapsed_s = (flight.times_s - flight.times_s[0]).round(3)
             sorties.append(
-                Sortie(name, drone, battery, *depots, launch, elapsed_s, flight.track, energy_wh, regions)
+                Sortie(
+                    id=name,
+                    drone=drone,
+                    battery=battery,
+                    from_depot=self.area.depots[origin].name,
+                    to_depot=self.area.depots[target].name,
+                    launch=launch,
+                    elapsed_s=(flight.times_s - flight.times_s[0]).round(3),
+                    track=flight.track,
+                    energy_wh=flight.energy_j / 3600,
+                    regions=tuple(dict.fromkeys(each.hold.region for each in flight.hovers)),
+                    type=self.rules.energy.type,
+                )
             )
         return sorties
 

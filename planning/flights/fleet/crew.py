@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from data.model.scenario import Scenario
 from planning.flights.charging import charged_s
 from planning.flights.sorties import Flights, Sortie
 
@@ -48,6 +49,16 @@ def roster(sorties: Sequence[Sortie]) -> list[list[Sortie]]:
             pilots[rested].append(sortie)
             down[rested] = sortie.landing.value
     return pilots
+
+
+def depot_rotas(flights: Flights, scenario: Scenario) -> dict[str, Rota]:
+    """With the scenario's chargers. The sorties must be of one type, whose batteries they all take."""
+    if not flights.sorties:
+        return {}
+    (drone,) = (each.drone for each in flights.types)
+    depots = zip(scenario.area.depots, scenario.settings.depots, strict=False)
+    chargers = {depot.name: keys.chargers for depot, keys in depots}
+    return rotas(flights, 60 * drone.charge_min, drone.battery_wh, chargers)
 
 
 def rotas(

@@ -7,9 +7,10 @@ import pandas as pd
 import shapely
 
 import uavplan
-from flows.store.changes import crew_changes
 from planning.flights import Flights, Handover, Sortie
+from planning.flights.changes import timetable_changes
 from planning.flights.fleet.crew import roster, rotas
+from tests.planning.flights.maps import battery_type
 from tests.scenarios import daily_traffic, write_scenario
 
 ZERO = pd.Timestamp("2024-01-01", tz="UTC")
@@ -17,7 +18,9 @@ ZERO = pd.Timestamp("2024-01-01", tz="UTC")
 
 def sortie(n, minute, depot="A"):
     launch, track = ZERO + pd.Timedelta(minutes=minute), np.zeros((2, 3))
-    return Sortie(f"F{n}", f"D{n}", f"B{n}", depot, depot, launch, np.array([0, 600.0]), track, 100, ())
+    return Sortie(
+        f"F{n}", f"D{n}", f"B{n}", depot, depot, launch, np.array([0, 600.0]), track, 100, (), battery_type()
+    )
 
 
 def test_pilots_are_fewest_and_stay_put():
@@ -35,7 +38,7 @@ def test_batteries_queue_for_a_charger():
 def test_changes():
     old = Flights((sortie(1, 0), sortie(2, 5), sortie(3, 9)), 3, 3)
     new = replace(old, sorties=(sortie(1, 0), sortie(2, 7), sortie(4, 10)), lost=("D3",))
-    found = [(each.kind, each.name) for each in crew_changes(Handover(old, ZERO), new)]
+    found = [(each.kind, each.name) for each in timetable_changes(Handover(old, ZERO), new)]
     assert found == [("lost", "D3"), ("retimed", "F2"), ("dropped", "F3"), ("new", "F4")]
 
 

@@ -3,8 +3,9 @@ import json
 import pandas as pd
 
 from data.model.area import Zone
-from flows.store.flights import crew_notices, read_flights, write_flights
+from flows.store.flights import read_flights, write_flights
 from planning.flights import Flights
+from planning.missions.crew_notices import crew_notices
 from tests.flows.store.made_up import disc, sortie, with_zones
 from tests.planning.flights.maps import scenario
 
@@ -23,9 +24,10 @@ def test_a_blocked_way_home_is_in_the_timetable_and_in_one_warning(tmp_path):
 
 def test_fences_and_settings_are_warned_of_only_where_there_are_missions():
     crowd = [Zone(f"z{n}", disc(20 * n, -50, 5)) for n in range(20)]
-    codes = [each.code for each in crew_notices(FLIGHTS, with_zones(*crowd, descent_mps=4.5))]
+    steep = Flights((sortie((0, 0), (600, 0), (600, 600), descent_mps=4.5),), 1, 1)
+    codes = [each.code for each in crew_notices(steep, with_zones(*crowd))]
     assert codes == ["fence-incomplete", "vehicle-settings"]
-    assert crew_notices(FLIGHTS, scenario(zones=[each.shape for each in crowd], descent_mps=4.5)) == []
+    assert crew_notices(steep, scenario(zones=[each.shape for each in crowd])) == []
 
 
 def test_the_recall_is_stored_and_older_files_have_none(tmp_path):

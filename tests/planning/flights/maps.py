@@ -49,6 +49,10 @@ def _town():
     return read_settings(EXAMPLES["town"] / "scenario.toml")
 
 
+def battery_type(**drone):
+    return drone_types(scenario(**drone).settings).battery
+
+
 def held(first_min, last_min, *stations, region="centre"):
     return Placement(
         region,

@@ -39,7 +39,10 @@ def a_day_later(**changes):
 def audited(made, sorties):
     world = World(made)
     rules = Rules(world.energy, made.settings.fleet.separation_m, made.settings.fleet.timing_s)
-    return Audit(world, rules, START).of_new(sorties, (), (), plan_holds(PLACEMENTS, START, made.area))
+    sorties = [replace(each, type=world.energy.type) for each in sorties]
+    return Audit(world, made.weather, rules, START).of_new(
+        sorties, (), (), plan_holds(PLACEMENTS, START, made.area)
+    )
 
 
 def kinds(made, sorties):

@@ -15,8 +15,8 @@ PARK = disc(400, 200, 5)
 
 
 def blocked(*zones, flights=(ROUND,), timing_s=0):
-    made = with_zones(*zones, min_altitude_m=40.0, cruise_mps=12.0)
-    return blocked_ways_home(flights, made.area, made.settings.drone, timing_s)
+    made = with_zones(*zones)
+    return blocked_ways_home(flights, made.area, timing_s)
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,7 @@ def test_tracks_follow_the_ground(ground, band):
 def test_a_way_home_through_a_ridge_is_named():
     made = over(GROUNDS["ridge"])
     flights = fly(made, [held(0, 10, (650, 0, 60))])
-    assert set(blocked_ways_home(flights.sorties, made.area, made.settings.drone).values()) == {("a hill",)}
+    assert set(blocked_ways_home(flights.sorties, made.area).values()) == {("a hill",)}
 
 
 @pytest.mark.parametrize(("height_m", "crossed"), [(60, True), (110, False)])

@@ -68,8 +68,9 @@ def test_a_fence_holds_only_what_bars_the_whole_sortie_at_every_height(limits, f
 
 
 def test_with_no_highest_altitude_a_drone_may_pass_over_any_ceiling():
-    made = with_zones(Zone("Mill", MILL, ceiling_m=3000), Zone("Pond", disc(0, 99, 9)), max_altitude_m=None)
-    assert len(Fences(made).of(EAST)) == 1
+    made = with_zones(Zone("Mill", MILL, ceiling_m=3000), Zone("Pond", disc(0, 99, 9)))
+    fences, unlimited = Fences(made), sortie((0, 0), (400, 0), (0, 0), max_altitude_m=None)
+    assert (len(fences.of(EAST)), len(fences.of(unlimited))) == (2, 1)
 
 
 @pytest.mark.parametrize(

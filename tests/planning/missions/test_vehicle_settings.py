@@ -1,15 +1,16 @@
 import pytest
 
-from planning.missions.vehicle_settings import write_vehicle_settings
-from tests.flows.store.made_up import with_zones
+from planning.missions.vehicle_settings import parameter_files, settings_notices
+from tests.planning.flights.maps import battery_type, scenario
 
 DRONE = {"cruise_mps": 12, "climb_mps": 5, "descent_mps": 4, "min_altitude_m": 40, "max_altitude_m": 120}
 
 
-def written(folder, **drone):
-    notices = write_vehicle_settings(folder, with_zones(**DRONE | drone))
+def written(area=None, **drone):
+    flown = battery_type(**DRONE | drone)
+    files, notices = parameter_files(flown, area or scenario().area), settings_notices(flown)
     ardupilot, px4 = (
-        [line.split(mark) for line in (folder / name).read_text().splitlines() if not line.startswith("#")]
+        [line.split(mark) for line in files[name].splitlines() if not line.startswith("#")]
         for name, mark in (("ardupilot.param", ","), ("px4.params", "\t"))
     )
     whole = {"GF_ACTION", "RTL_CONE_ANG"}
@@ -17,8 +18,8 @@ def written(folder, **drone):
     return {name: float(value) for name, value in ardupilot}, {row[2]: float(row[3]) for row in px4}, notices
 
 
-def test_each_autopilot_gets_the_scenarios_drone_in_its_own_units(tmp_path):
-    ardupilot, px4, notices = written(tmp_path)
+def test_each_autopilot_gets_the_scenarios_drone_in_its_own_units():
+    ardupilot, px4, notices = written()
     assert notices == []
     assert ardupilot.items() >= {
         "WPNAV_SPEED": 1200, "WPNAV_SPEED_UP": 500, "WPNAV_SPEED_DN": 400, "WPNAV_ACCEL": 250,
@@ -34,20 +35,20 @@ def test_each_autopilot_gets_the_scenarios_drone_in_its_own_units(tmp_path):
     assert px4["MPC_LAND_ALT2"] / px4["MPC_LAND_SPEED"] == pytest.approx(slow_s)
 
 
-def test_with_no_highest_altitude_the_fence_has_no_ceiling(tmp_path):
-    ardupilot, px4, _ = written(tmp_path, max_altitude_m=None)
+def test_with_no_highest_altitude_the_fence_has_no_ceiling():
+    ardupilot, px4, _ = written(max_altitude_m=None)
     assert (ardupilot["FENCE_TYPE"], px4["GF_MAX_VER_DIST"]) == (0b100, 0)
 
 
 @pytest.mark.parametrize(("lowest_m", "highest_m", "height_m"), [(0, 120, 30), (0, 20, 20), (80, 80, 80)])
-def test_the_return_height_is_an_allowed_one(tmp_path, lowest_m, highest_m, height_m):
-    ardupilot, px4, _ = written(tmp_path, min_altitude_m=lowest_m, max_altitude_m=highest_m)
+def test_the_return_height_is_an_allowed_one(lowest_m, highest_m, height_m):
+    ardupilot, px4, _ = written(min_altitude_m=lowest_m, max_altitude_m=highest_m)
     assert ardupilot["RTL_ALT"] / 100 == px4["RTL_RETURN_ALT"] == height_m
 
 
-def test_a_value_out_of_range_is_named_for_the_autopilot_that_refuses_it(tmp_path):
-    ardupilot, px4, (notice,) = written(tmp_path, descent_mps=4.5)
+def test_a_value_out_of_range_is_named_for_the_autopilot_that_refuses_it():
+    ardupilot, px4, (notice,) = written(descent_mps=4.5)
     assert (ardupilot["WPNAV_SPEED_DN"], px4["MPC_Z_V_AUTO_DN"]) == (450, 4)
     assert notice.code == "vehicle-settings" and notice.message.startswith("PX4")
     assert "drone.descent_mps asks for 4.5 m/s, and MPC_Z_V_AUTO_DN takes 0.5 to 4 m/s" in notice.message
-    assert len(written(tmp_path, cruise_mps=25)[2]) == 2
+    assert len(written(cruise_mps=25)[2]) == 2

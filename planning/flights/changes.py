@@ -1,17 +1,28 @@
 """How a continued plan's timetable differs from the one that it replaces."""
 
-from flows.store.summary import CrewChange
-from planning.flights import Flights, Handover, Sortie
+from dataclasses import dataclass
+from typing import Literal
+
+from planning.flights.sorties import Flights, Handover, Sortie
 
 _SAME_S = 1.0
 _RETIMED_S = 900.0
 
 
-def crew_changes(earlier: Handover, flights: Flights) -> tuple[CrewChange, ...]:
+@dataclass(frozen=True)
+class Change:
+    """`name` is that of the sortie, or of the drone or battery that is lost."""
+
+    kind: Literal["lost", "dropped", "new", "retimed", "battery"]
+    name: str
+    sortie: Sortie | None = None
+    was: Sortie | None = None
+    """A retimed sortie as the earlier plan had it."""
+
+
+def timetable_changes(earlier: Handover, flights: Flights) -> list[Change]:
     """Sorties are matched by drone, depots and regions, since their names may be given anew."""
-    changes = [
-        CrewChange(kind="lost", name=name) for name in flights.lost if name not in earlier.flights.lost
-    ]
+    changes = [Change("lost", name) for name in flights.lost if name not in earlier.flights.lost]
     flown = {(each.id, each.launch) for each in earlier.airborne}
     old = [each for each in earlier.flights.sorties if each.launch >= earlier.start]
     new = [each for each in flights.sorties if (each.id, each.launch) not in flown]
@@ -27,12 +38,13 @@ def crew_changes(earlier: Handover, flights: Flights) -> tuple[CrewChange, ...]:
                 continue
             alike.remove(was)
             if within_s > _SAME_S:
-                changes.append(_change("retimed", each, was))
+                changes.append(Change("retimed", each.id, each, was))
             if each.battery != was.battery:
-                changes.append(_change("battery", each))
+                changes.append(Change("battery", each.id, each))
         old, new = [each for alike in waiting.values() for each in alike], unmatched
-    changes += [_change("dropped", each) for each in old] + [_change("new", each) for each in new]
-    return tuple(sorted(changes, key=lambda each: each.launch or ""))
+    changes += [Change("dropped", each.id, each) for each in old]
+    changes += [Change("new", each.id, each) for each in new]
+    return sorted(changes, key=lambda each: each.sortie.launch.isoformat() if each.sortie else "")
 
 
 def _job(sortie: Sortie) -> tuple[object, ...]:
@@ -41,15 +53,3 @@ def _job(sortie: Sortie) -> tuple[object, ...]:
 
 def _apart_s(one: Sortie, other: Sortie) -> float:
     return max(abs(one.launch - other.launch), abs(one.landing - other.landing)).total_seconds()
-
-
-def _change(kind: str, sortie: Sortie, was: Sortie | None = None) -> CrewChange:
-    return CrewChange(
-        kind=kind,
-        name=sortie.id,
-        drone=sortie.drone,
-        launch=sortie.launch.isoformat(),
-        landing=sortie.landing.isoformat(),
-        was_launch=was.launch.isoformat() if was else None,
-        was_landing=was.landing.isoformat() if was else None,
-    )
