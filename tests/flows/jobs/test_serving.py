@@ -252,4 +252,15 @@ def test_the_pages_give_out_a_runs_own_files_alone_and_only_with_the_password(se
             assert web.get(path).status_code == 404
         assert web.get("/", headers={"Host": "elsewhere.example"}).status_code == 403
         assert web.post("/").status_code == 501
-        pages.shutdown()
+        assert web.get("/", auth=None).headers["WWW-Authenticate"].startswith("Basic ")
+        head = web.head("/latest/summary.json")
+        assert (
+            not head.content and int(head.headers["Content-Length"]) == (run / "summary.json").stat().st_size
+        )
+        assert (head.headers["Cache-Control"], head.headers["X-Content-Type-Options"]) == (
+            "no-store",
+            "nosniff",
+        )
+        assert pages._socket.getsockname()[0] == "127.0.0.1"
+        with pytest.raises(OSError, match=r"in use|Only one usage"):
+            Pages(home, web.base_url.port, None, None)
