@@ -14,6 +14,7 @@ from data.model.times import DAY
 from data.model.traffic import Traffic
 from data.model.work import IN_TURN, Work
 from forecasting.fallbacks import EMPTY
+from forecasting.features import LastHistory
 from forecasting.limits import MAX_HISTORY_DAYS, history_length
 from forecasting.model import Model
 from forecasting.options import ForecastOptions
@@ -62,8 +63,9 @@ def trial(traffic: Traffic, index: pd.DatetimeIndex, history_days: int = MAX_HIS
 
 def attempt(options: ForecastOptions, trial: Trial) -> tuple[Array, Model]:
     """As `predict_levels`, with NaN for a region that had no traffic to go on; and the model."""
-    model = train(trial.past, options)
-    made, fallbacks = predict_levels(model, trial.past, trial.index)
+    last = LastHistory()
+    model = train(trial.past, options, last=last)
+    made, fallbacks = predict_levels(model, trial.past, trial.index, last=last)
     made[..., [kind == EMPTY for kind in fallbacks.kinds]] = np.nan
     return made, model
 

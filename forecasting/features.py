@@ -175,20 +175,19 @@ class History:
         return [*shares, day_before, np.pad(with_bursts, ((1, 0), (0, 0)))[:, None]]
 
 
-_last: dict[tuple[object, ...], History] = {}
+class LastHistory:
+    """Lets a forecast use the `History` that a training has just made of the same days."""
 
+    def __init__(self) -> None:
+        self._kept: dict[tuple[object, ...], History] = {}
 
-def history_of(days: Days) -> History:
-    """A forecast mostly follows a training on the same days, so the last one is kept."""
-    key = (
-        days.values.shape,
-        days.values.tobytes(),
-        days.origin,
-        days.weekday.tobytes(),
-        days.day_off.tobytes(),
-        days.holiday.tobytes(),
-    )
-    if (history := _last.get(key)) is None:
-        _last.clear()
-        history = _last[key] = History(days)
-    return history
+    def of(self, days: Days) -> History:
+        arrays = days.values, days.weekday, days.day_off, days.holiday
+        key = days.values.shape, days.origin, *(each.tobytes() for each in arrays)
+        if key not in self._kept:
+            self._kept = {key: History(days)}
+        return self._kept[key]
+
+    def __reduce__(self) -> tuple[type["LastHistory"], tuple[()]]:
+        """It is too large to send to another process."""
+        return LastHistory, ()

@@ -17,7 +17,7 @@ from forecasting import chronos
 from forecasting.calibration import calibrate, error_signs
 from forecasting.days import Days, cut_into_days
 from forecasting.fallbacks import Fallbacks, find_fallbacks
-from forecasting.features import history_of
+from forecasting.features import History, LastHistory
 from forecasting.forecasters import CHRONOS, Blend
 from forecasting.limits import check_history, history_length
 from forecasting.model import Model, Pool
@@ -53,7 +53,11 @@ def predict(
 
 
 def predict_levels(
-    model: Model, traffic: Traffic, index: pd.DatetimeIndex, work: Work = IN_TURN
+    model: Model,
+    traffic: Traffic,
+    index: pd.DatetimeIndex,
+    work: Work = IN_TURN,
+    last: LastHistory | None = None,
 ) -> tuple[Array, Fallbacks]:
     """By level (the mean, then each of `ForecastOptions.quantiles`), slot of `index` and region."""
     days, names = cut_into_days(traffic, model.options.holidays), list(traffic.table)
@@ -64,7 +68,9 @@ def predict_levels(
     jobs = [(pool, days.of_regions(columns)) for pool, columns in pools]
     made = np.zeros((1 + len(model.options.quantiles), len(index), len(names)))
     for (_, columns), part in zip(
-        pools, work.map(partial(_predict_pool, model.options, cells), jobs, "Forecasting"), strict=True
+        pools,
+        work.map(partial(_predict_pool, model.options, last or LastHistory(), cells), jobs, "Forecasting"),
+        strict=True,
     ):
         made[..., columns] = part
     if model.options.model == CHRONOS:
@@ -87,7 +93,7 @@ def hindcast(model: Model, traffic: Traffic, count: int, work: Work = IN_TURN) -
 
 
 def _hindcast_pool(job: tuple[Pool, Days]) -> Array:
-    features = history_of(job[1]).features()
+    features = History(job[1]).features()
     return np.stack([job[0].forecaster.hindcast(features), features.actual])[:, :-1] * features.unit
 
 
@@ -103,9 +109,11 @@ def _pools_for(model: Model, columns: dict[str, int], days: Days) -> list[tuple[
     return pools
 
 
-def _predict_pool(options: ForecastOptions, cells: Integers, job: tuple[Pool, Days]) -> Array:
+def _predict_pool(
+    options: ForecastOptions, last: LastHistory, cells: Integers, job: tuple[Pool, Days]
+) -> Array:
     pool, days = job
-    history, forecaster, quantiles = history_of(days), pool.forecaster, options.quantiles
+    history, forecaster, quantiles = last.of(days), pool.forecaster, options.quantiles
     near = history.features()
     near_mean = forecaster.hindcast(near)
     leads, slots = np.divmod(cells, days.slots)

@@ -11,7 +11,7 @@ from data.model.work import IN_TURN, Work
 from forecasting.arithmetic import ratio
 from forecasting.days import Days, cut_into_days
 from forecasting.fallbacks import find_fallbacks
-from forecasting.features import history_of
+from forecasting.features import LastHistory
 from forecasting.forecasters import forecaster_type
 from forecasting.limits import check_length
 from forecasting.model import Model, Pool
@@ -22,14 +22,16 @@ _POOL_SLOTS = 10_000
 """Regions times slots a day. Pools of a bounded size keep time linear in the regions, and memory flat."""
 
 
-def train(traffic: Traffic, options: ForecastOptions, work: Work = IN_TURN) -> Model:
+def train(
+    traffic: Traffic, options: ForecastOptions, work: Work = IN_TURN, last: LastHistory | None = None
+) -> Model:
     check_length(traffic)
     days, names = cut_into_days(traffic, options.holidays), list(traffic.table)
     fallbacks = find_fallbacks(days)
     # By name, so that the order of a file's columns changes nothing.
     learned = np.array(sorted(np.flatnonzero(fallbacks.learned), key=names.__getitem__), dtype=np.int64)
     jobs = [(tuple(names[at] for at in part), days.of_regions(part)) for part in in_pools(learned, days)]
-    trained = work.map(partial(_train_pool, options), jobs, "Training")
+    trained = work.map(partial(_train_pool, options, last or LastHistory()), jobs, "Training")
     descriptions = {name: kind or "" for name, kind in zip(names, fallbacks.kinds, strict=True)}
     losses, samples = {}, {}
     for pool, pool_losses, pool_samples in trained:
@@ -46,9 +48,11 @@ def in_pools(columns: Integers, days: Days) -> list[Integers]:
     return np.array_split(columns, math.ceil(len(columns) / most)) if len(columns) else []
 
 
-def _train_pool(options: ForecastOptions, job: tuple[tuple[str, ...], Days]) -> tuple[Pool, Array, Integers]:
+def _train_pool(
+    options: ForecastOptions, last: LastHistory, job: tuple[tuple[str, ...], Days]
+) -> tuple[Pool, Array, Integers]:
     names, days = job
-    near = history_of(days).features()
+    near = last.of(days).features()
     forecaster = forecaster_type(options.model).fit(options.model, near)
     mean = forecaster.hindcast(near)
     positive = near.actual > 0
