@@ -1,8 +1,9 @@
 """What makes a run quicker changes no result."""
 
 import os
-import time
+import threading
 
+import psutil
 import pytest
 
 import uavplan
@@ -19,26 +20,24 @@ from tests.scenarios import daily_traffic, make_scenario
 
 
 @pytest.mark.skipif(os.cpu_count() < 2, reason="It takes a second core.")
-def test_helpers_take_part_keep_the_order_and_leave_errors_to_this_process(monkeypatch, tmp_path):
+def test_workers_keep_the_order_and_leave_errors_to_this_process(monkeypatch):
     monkeypatch.setattr(cores, "_WORTH_STARTING_S", 0)
-    ours, helped = os.getpid(), tmp_path / "helped"
+    monkeypatch.setattr(cores, "_WORTH_SENDING_S", 0)
+    lock = threading.Lock()
 
     def square(number):
-        if os.getpid() != ours:
-            helped.touch()
-        # The first shows that helpers would pay, and the second waits until one has come.
-        while number < 2 and not helped.exists():
-            time.sleep(0.1)
-            if not number:
-                break
         if number == 13:
-            raise InputError("thirteen")
-        return number**2
+            raise InputError(f"thirteen in {os.getpid()}")
+        return number**2, os.getpid()
 
     with cores.on_all_cores(IN_TURN) as work:
-        assert work.map(square, range(12), "") == [each**2 for each in range(12)]
-        with pytest.raises(InputError, match="thirteen"):
+        with pytest.raises(InputError, match=f"thirteen in {os.getpid()}"):
             work.map(square, range(14), "")
+        assert work.map(lambda each: lock.locked() + each, range(5), "") == [*range(5)]  # cannot be sent
+        squares, processes = zip(*work.map(square, range(12), ""), strict=True)
+    assert squares == tuple(each**2 for each in range(12))
+    workers = set(processes) - {os.getpid()}
+    assert workers and not any(map(psutil.pid_exists, workers))
 
 
 def test_stored_layouts_give_the_same_plan_without_being_made_again(tmp_path, monkeypatch):
