@@ -64,8 +64,8 @@ def fit_fleet(
         return plan, flights, True
     # One more station throughout shows what runs out first.
     more = whole.replan(plan.counts[plan.method].to_numpy().sum(axis=1) + 1)
-    timed = flight_planner.aimed(
-        flight_planner.linked(more.placements), flight_planner.timetable(flights), False
+    timed = flight_planner.within_limits(
+        flight_planner.link_tours(more.placements), flight_planner.timetable(flights), False
     )
     binding = flight_planner.binding_limit(timed.timetable) or flight_planner.binding_limit(
         flight_planner.timetable(unlimited)
@@ -137,7 +137,7 @@ class _Fitter:
         assert best.flights
         # Trials stop at the first timetable that fits, and a smaller one may.
         smaller = self.flight_planner.flights(
-            self.flight_planner.timed(best.schedule, best.schedule.timetable)
+            self.flight_planner.for_smallest_fleet(best.schedule, best.schedule.timetable)
         )
         return best.plan, smaller if self.flight_planner.fits(
             smaller
@@ -188,7 +188,7 @@ class _Fitter:
 
         def fly(plan: Plan) -> Flights:
             schedule, flights = (
-                flight_planner.aimed(flight_planner.linked(plan.placements), like, thorough),
+                flight_planner.within_limits(flight_planner.link_tours(plan.placements), like, thorough),
                 None,
             )
             self._spent += len(schedule.timetable.launches)

@@ -15,7 +15,7 @@ from data.model.arrays import Array
 from data.model.weather import Weather
 from planning.airspace.airspace import DEPOT_AREA_M
 from planning.airspace.profile import TOLERANCE_M
-from planning.flights.reservations import Reservations, closest, exposed, motion
+from planning.flights.reservations import Reservations, closest, motion, outside_depot_areas
 from planning.flights.rules import ROUNDING_M, Rules
 from planning.flights.scheduling.holds import Hold, gaps, held_spans
 from planning.flights.sorties import Sortie
@@ -112,7 +112,9 @@ def separation_faults(
     every, separation_m, slip_s = [*fixed, *sorties], audit.rules.separation_m, 2 * timing_s
     booked = Reservations(slip_s=slip_s)
     for index, sortie in enumerate(every if separation_m else ()):
-        rows = exposed(sortie.clock_s(audit.zero), sortie.track, audit.world.area.depot_points, index)
+        rows = outside_depot_areas(
+            sortie.clock_s(audit.zero), sortie.track, audit.world.area.depot_points, index
+        )
         if index >= len(fixed):
             distance_m, other, moment_s = closest(rows, booked.near(rows), slip_s, separation_m)
             if distance_m < separation_m:
@@ -160,7 +162,7 @@ def ceiling_faults(audit: Audit, flight: SampledSortie) -> Iterator[Fault]:
 
 def lowest_altitude_faults(audit: Audit, flight: SampledSortie) -> Iterator[Fault]:
     """Away from depots, a drone stays over its type's lowest altitude."""
-    away = exposed(flight.times_s, flight.track, audit.world.area.depot_points)
+    away = outside_depot_areas(flight.times_s, flight.track, audit.world.area.depot_points)
     altitudes_m = away[:, 4, None] + away[:, 7, None] * away[:, :2]
     if (altitudes_m < flight.sortie.type.drone.min_altitude_m - audit.altitude_slack_m).any():
         yield flight.fault("too low", "flies below the lowest altitude")

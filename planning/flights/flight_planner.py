@@ -14,7 +14,7 @@ from planning.flights.fleet.assignment import FleetAssignment
 from planning.flights.fleet.carry_over import CarryOver
 from planning.flights.lead_time import lead_s
 from planning.flights.legs import LegBuilder
-from planning.flights.reservations import Reservations, exposed
+from planning.flights.reservations import Reservations, outside_depot_areas
 from planning.flights.routing.pads import Pads
 from planning.flights.routing.tracks import RoutedFlight, route
 from planning.flights.rules import GRACE_S, Rules
@@ -126,7 +126,7 @@ class FlightPlanner:
 
     def best_flights(self, placements: Sequence[Placement]) -> Flights:
         """The smallest fleet overall, unless only another mix of drones and batteries keeps the limits."""
-        schedule = self.timed(self.linked(placements), self.earlier_timetable)
+        schedule = self.for_smallest_fleet(self.link_tours(placements), self.earlier_timetable)
         flights = self.flights(schedule)
         needed = np.array([flights.drones_needed, flights.batteries_needed])
         if (
@@ -135,15 +135,15 @@ class FlightPlanner:
             or (needed > self.params.most_excess * self.past.owned + 1).any()
         ):
             return flights
-        like = self.earlier_timetable if self.past.dropped else schedule.timetable
-        aimed = self.flights(self.aimed(schedule, like, thorough=True))
-        return aimed if self.fits(aimed) and not aimed.unflown else flights
+        warm_start = self.earlier_timetable if self.past.dropped else schedule.timetable
+        limited = self.flights(self.within_limits(schedule, warm_start, thorough=True))
+        return limited if self.fits(limited) and not limited.unflown else flights
 
-    def linked(self, placements: Sequence[Placement]) -> Schedule:
+    def link_tours(self, placements: Sequence[Placement]) -> Schedule:
         """A schedule with no sorties yet. If some stations have no point to hover at, it has no tours."""
         reserved = Reservations(self.rules.separation_m, self.rules.slip_s)
         for sortie in self._fixed:
-            reserved.book(exposed(sortie.clock_s(self.zero), sortie.track, self.legs.depots))
+            reserved.book(outside_depot_areas(sortie.clock_s(self.zero), sortie.track, self.legs.depots))
         fixed = tracks_of(self._holding, self.zero)
         holds = taken_over(
             plan_holds([each for each in placements if not each.drone], self.zero, self.scenario.area),
@@ -168,19 +168,23 @@ class FlightPlanner:
             tuple(late.values()),
         )
 
-    def timed(self, schedule: Schedule, like: Timetable) -> Schedule:
+    def for_smallest_fleet(self, schedule: Schedule, warm_start: Timetable) -> Schedule:
         """Cut into sorties for the smallest fleet."""
         return replace(
             schedule,
-            splits=stagger(schedule.tours, self.legs, self._stock, self.not_before_s, like, self.params),
+            splits=stagger(
+                schedule.tours, self.legs, self._stock, self.not_before_s, warm_start, self.params
+            ),
         )
 
-    def aimed(self, schedule: Schedule, like: Timetable, thorough: bool) -> Schedule:
+    def within_limits(self, schedule: Schedule, warm_start: Timetable, thorough: bool) -> Schedule:
         """Cut into sorties for any fleet within the limits, or as near as can be found."""
-        params = replace(self.params, rounds=self.params.aimed_rounds * (3 if thorough else 1))
+        params = replace(self.params, rounds=self.params.limited_rounds * (3 if thorough else 1))
         # The search knows only drones and batteries. Fewer drones in use are also fewer in the air.
         limits = np.minimum(self.past.limits, [self.rules.pilots, np.inf])
-        splits = stagger(schedule.tours, self.legs, self._stock, self.not_before_s, like, params, limits)
+        splits = stagger(
+            schedule.tours, self.legs, self._stock, self.not_before_s, warm_start, params, limits
+        )
         return replace(schedule, splits=splits)
 
     def flights(self, schedule: Schedule) -> Flights:

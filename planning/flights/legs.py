@@ -10,7 +10,7 @@ import pandas as pd
 
 from data.model.arrays import Array
 from planning.airspace.paths import Detour, corners_between
-from planning.flights.reservations import NO_ROWS, NOBODY, delayed, exposed
+from planning.flights.reservations import NO_ROWS, NOBODY, delayed, outside_depot_areas
 from planning.flights.rules import Rules
 from planning.world import World
 
@@ -95,7 +95,9 @@ class LegBuilder:
         """The rows of a drone that stays at one point."""
         key = point.tobytes()
         if key not in self._hovers:
-            self._hovers[key] = exposed(np.array([0.0, 1.0]), np.array([point, point]), self.depots)
+            self._hovers[key] = outside_depot_areas(
+                np.array([0.0, 1.0]), np.array([point, point]), self.depots
+            )
         if end_s <= start_s or not len(self._hovers[key]):
             return NO_ROWS
         return np.array([[start_s, end_s, *point, 0, 0, 0, owner]])
@@ -157,7 +159,10 @@ class LegBuilder:
         corners = corners[np.append(True, np.abs(np.diff(corners, axis=0)).max(axis=1) > _SAME_M)]
         times_s, track = self.world.energy.as_flown(corners, takes_off, lands)
         return Leg(
-            times_s, track, self.world.energy.flown_j(times_s, track), exposed(times_s, track, self.depots)
+            times_s,
+            track,
+            self.world.energy.flown_j(times_s, track),
+            outside_depot_areas(times_s, track, self.depots),
         )
 
 

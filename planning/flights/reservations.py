@@ -17,7 +17,7 @@ PLACE, VELOCITY = slice(2, 5), slice(5, 8)
 NOBODY = -1
 NO_ROWS: Array = np.empty((0, 9))
 
-_PAGE_S = 512
+_BUCKET_S = 512
 
 
 def motion(times_s: Array, track: Array, owner: int = NOBODY) -> Array:
@@ -54,7 +54,7 @@ def within(rows: Array, centre: Array, radius_m: float) -> tuple[Array, Array]:
     return np.where(inside, enters, rows[:, UNTIL]), np.where(inside, leaves, rows[:, UNTIL])
 
 
-def exposed(times_s: Array, track: Array, depots: Array, owner: int = NOBODY) -> Array:
+def outside_depot_areas(times_s: Array, track: Array, depots: Array, owner: int = NOBODY) -> Array:
     """The parts of a track that lie outside the depots' areas, where the separation applies."""
     rows = motion(times_s, track, owner)
     low, high = track[:, :2].min(axis=0) - DEPOT_AREA_M, track[:, :2].max(axis=0) + DEPOT_AREA_M
@@ -143,27 +143,27 @@ class Reservations:
 
     def __init__(self, separation_m: float = 0, slip_s: float = 0) -> None:
         self._least_m, self._slip_s = separation_m + ROUNDING_M if separation_m else 0, slip_s
-        self._pages: dict[int, Array] = {}
+        self._buckets: dict[int, Array] = {}
 
     def copy(self) -> "Reservations":
         twin = copy(self)
-        twin._pages = dict(self._pages)
+        twin._buckets = dict(self._buckets)
         return twin
 
     def book(self, rows: Array) -> None:
         if not len(rows):
             return
-        for page in _pages(rows[:, FROM].min(), rows[:, UNTIL].max()):
-            touching = (rows[:, FROM] < (page + 1) * _PAGE_S) & (rows[:, UNTIL] >= page * _PAGE_S)
-            self._pages[page] = np.concatenate([self._pages.get(page, NO_ROWS), rows[touching]])
+        for bucket in _buckets(rows[:, FROM].min(), rows[:, UNTIL].max()):
+            touching = (rows[:, FROM] < (bucket + 1) * _BUCKET_S) & (rows[:, UNTIL] >= bucket * _BUCKET_S)
+            self._buckets[bucket] = np.concatenate([self._buckets.get(bucket, NO_ROWS), rows[touching]])
 
     def during(self, start_s: float, end_s: float) -> Array:
         """Every row that overlaps a span of time, once."""
-        first, *later = _pages(start_s, max(start_s, end_s))
-        parts = [self._pages.get(first, NO_ROWS)]
-        for page in later:
-            rows = self._pages.get(page, NO_ROWS)
-            parts.append(rows[rows[:, FROM] >= page * _PAGE_S])
+        first, *later = _buckets(start_s, max(start_s, end_s))
+        parts = [self._buckets.get(first, NO_ROWS)]
+        for bucket in later:
+            rows = self._buckets.get(bucket, NO_ROWS)
+            parts.append(rows[rows[:, FROM] >= bucket * _BUCKET_S])
         rows = np.concatenate(parts)
         return rows[(rows[:, FROM] < end_s) & (rows[:, UNTIL] > start_s)]
 
@@ -181,8 +181,8 @@ class Reservations:
         return closest(rows, others, self._slip_s, self._least_m)[0] >= self._least_m
 
 
-def _pages(start_s: float, end_s: float) -> range:
-    return range(int(start_s // _PAGE_S), int(end_s // _PAGE_S) + 1)
+def _buckets(start_s: float, end_s: float) -> range:
+    return range(int(start_s // _BUCKET_S), int(end_s // _BUCKET_S) + 1)
 
 
 def _dot(first: Array, second: Array) -> Array:

@@ -93,8 +93,8 @@ class FleetAssignment:
         idle: list[list[tuple[float, str]]] = [[] for _ in self.area.depots]
         for each in self.stock:
             if each.kind == kind and (depot := depot_at(each.point, self.area)) is not None:
-                shelves = busy if each.name in in_use else idle
-                heappush(shelves[depot], ((each.ready - self.zero).total_seconds(), each.name))
+                queues = busy if each.name in in_use else idle
+                heappush(queues[depot], ((each.ready - self.zero).total_seconds(), each.name))
         ready_s, targets = (
             np.array([each.times_s[-1] for each in flights]),
             np.array([each[1] for each in ends]),
@@ -109,7 +109,7 @@ class FleetAssignment:
         names = []
         for flight, (origin, target), again_s in zip(flights, ends, ready_s.tolist(), strict=True):
             ready = [
-                shelf for shelf in (busy[origin], idle[origin]) if shelf and shelf[0][0] <= flight.times_s[0]
+                queue for queue in (busy[origin], idle[origin]) if queue and queue[0][0] <= flight.times_s[0]
             ]
             names.append(heappop(ready[0])[1] if ready else next(unused))
             heappush(busy[target], (again_s, names[-1]))

@@ -1,6 +1,6 @@
-"""One relief: a fresh drone waits beside the point, the tired one leaves, and the fresh one steps in.
+"""One relief: the incoming drone waits beside the point, and steps in when the outgoing one has left.
 
-The fresh one is there before the other can have left, and steps in only after it must have.
+The incoming one is there before the other can have left, and steps in only after it must have.
 """
 
 from collections.abc import Iterator
@@ -15,50 +15,50 @@ from planning.flights.legs import Leg, LegBuilder, joined
 from planning.flights.reservations import OWNER, Reservations, without
 from planning.flights.routing.pads import Pads
 from planning.flights.routing.tour_ends import detour_j
-from planning.flights.scheduling.hovers import Hover, beside
+from planning.flights.scheduling.hovers import Hover, waiting_points
 
 
 @dataclass(frozen=True, eq=False)
 class Relief:
-    """The fresh drone's way from its depot onto the point, and the tired one's way home."""
+    """The incoming drone's way from its depot onto the point, and the outgoing one's way home."""
 
-    fresh: Leg
-    tired: Leg
+    incoming: Leg
+    outgoing: Leg
 
 
 @dataclass(frozen=True, eq=False)
-class Request:
-    """A relief at `hover`, from the depot `origin`. The tired drone has `left_j` to reach `target`."""
+class ReliefRequest:
+    """A relief at `hover`, from the depot `origin`. The outgoing drone has `left_j` to reach `target`."""
 
     hover: Hover
     tour: Array
-    """The indexes of the hovers of its tour, whose rows are the tired drone's until `moment_s`."""
+    """The indexes of the hovers of its tour, whose rows are the outgoing drone's until `moment_s`."""
     moment_s: float
     origin: int
     target: int
     left_j: float
 
 
-class Reliever:
+class ReliefRouter:
     """Finds reliefs that keep clear of everything booked."""
 
     def __init__(self, legs: LegBuilder, reserved: Reservations, pads: Pads, not_before_s: float) -> None:
         self.legs, self.reserved, self._pads, self._not_before_s = legs, reserved, pads, not_before_s
-        self._gates: dict[tuple[LegBuilder, int, int], Array] = {}
+        self._waiting_points: dict[tuple[LegBuilder, int, int], Array] = {}
 
-    def free(self, request: Request, variants: int) -> Relief | None:
+    def free(self, request: ReliefRequest, variants: int) -> Relief | None:
         """A relief at the very moment asked for, using that many of the ways."""
-        for tired in islice(self._ways_home(request, variants), 2 + variants // 30):
-            if fresh := self._way_in(request, tired, variants):
-                return Relief(fresh, tired)
+        for outgoing in islice(self._ways_home(request, variants), 2 + variants // 30):
+            if incoming := self._way_in(request, outgoing, variants):
+                return Relief(incoming, outgoing)
         return None
 
     def book(self, relief: Relief) -> None:
-        for leg in (relief.fresh, relief.tired):
+        for leg in (relief.incoming, relief.outgoing):
             self.reserved.book(leg.rows)
             self._pads.book(leg.times_s, leg.track)
 
-    def _ways_home(self, request: Request, variants: int) -> Iterator[Leg]:
+    def _ways_home(self, request: ReliefRequest, variants: int) -> Iterator[Leg]:
         legs, point = self.legs.at(request.moment_s), request.hover.point
 
         def make(variant: int, pad: Array) -> Leg | None:
@@ -71,22 +71,22 @@ class Reliever:
             if leg and leg.energy_j <= request.left_j and self._clear(leg.rows, request, -np.inf, taken_s):
                 yield leg
 
-    def _way_in(self, request: Request, tired: Leg, variants: int) -> Leg | None:
+    def _way_in(self, request: ReliefRequest, outgoing: Leg, variants: int) -> Leg | None:
         legs, hover, rules = self.legs.at(request.moment_s), request.hover, self.legs.rules
         arrival_s, step_s = request.moment_s - rules.early_s, request.moment_s + rules.wait_s
         most_j = legs.trips(hover.point)[0, request.origin] + detour_j(hover, request.origin, legs)
 
         def clear(rows: Array) -> bool:
-            return self._clear(rows, request, request.moment_s, np.inf, tired.rows)
+            return self._clear(rows, request, request.moment_s, np.inf, outgoing.rows)
 
-        def make(gate: Array, variant: int, pad: Array) -> Leg | None:
-            way = legs.launch(pad, gate, variant)
+        def make(waiting_point: Array, variant: int, pad: Array) -> Leg | None:
+            way = legs.launch(pad, waiting_point, variant)
             return way and way.arriving(arrival_s)
 
         def entries() -> Iterator[Leg]:
-            for gate in self._places_to_wait(request, legs):
-                step = legs.step(gate, hover.point).leaving(step_s)
-                rows = np.concatenate([legs.hover(gate, arrival_s, step_s), step.rows])
+            for waiting_point in self._waiting_points_at(request, legs):
+                step = legs.step(waiting_point, hover.point).leaving(step_s)
+                rows = np.concatenate([legs.hover(waiting_point, arrival_s, step_s), step.rows])
                 if clear(rows):
                     transmitter_j = (hover.power_w - rules.energy.hover_w) * step.duration_s
                     yield replace(step, rows=rows, energy_j=step.energy_j + transmitter_j)
@@ -102,7 +102,7 @@ class Reliever:
                     return joined([leg, entry], hover.power_w)
         return None
 
-    def _clear(self, rows: Array, request: Request, start_s: float, end_s: float, *more: Array) -> bool:
+    def _clear(self, rows: Array, request: ReliefRequest, start_s: float, end_s: float, *more: Array) -> bool:
         """Of all that is booked, but for the tour's own rows in the span in which they are this drone's."""
         near = self.reserved.near(rows)
         own = (near[:, OWNER, None] == request.tour).any(axis=1)
@@ -110,9 +110,11 @@ class Reliever:
             rows, np.concatenate([near[~own], without(near[own], start_s, end_s), *more])
         )
 
-    def _places_to_wait(self, request: Request, legs: LegBuilder) -> Array:
+    def _waiting_points_at(self, request: ReliefRequest, legs: LegBuilder) -> Array:
         hover = request.hover
-        if (key := (legs, hover.index, request.origin)) not in self._gates:
+        if (key := (legs, hover.index, request.origin)) not in self._waiting_points:
             east_m, north_m, _ = legs.depots[request.origin] - hover.point
-            self._gates[key] = beside(hover.point, hover.hold.station, np.arctan2(north_m, east_m), legs)
-        return self._gates[key]
+            self._waiting_points[key] = waiting_points(
+                hover.point, hover.hold.station, np.arctan2(north_m, east_m), legs
+            )
+        return self._waiting_points[key]

@@ -17,7 +17,7 @@ class TourEnds:
         self._delays_s = delays_s(legs.rules)
 
     def launch(self, hover: Hover, depot: int, arrival_s: float) -> Leg | None:
-        """The free way to a hover that arrives nearest the wished time, and by the time that it is due."""
+        """The free way to a hover that arrives nearest the scheduled time, and by the time that it is due."""
         legs = self._legs.at(arrival_s)
         most_j = legs.trips(hover.point)[0, depot] + detour_j(hover, depot, legs)
         shifts_s = [sign * delay_s for delay_s in self._delays_s for sign in (1, -1)][1:]

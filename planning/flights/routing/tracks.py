@@ -9,7 +9,7 @@ from data.model.arrays import Array
 from planning.flights.legs import VARIANTS, Leg, LegBuilder, joined
 from planning.flights.reservations import Reservations
 from planning.flights.routing.pads import Pads
-from planning.flights.routing.reliefs import Relief, Reliever, Request
+from planning.flights.routing.reliefs import Relief, ReliefRequest, ReliefRouter
 from planning.flights.routing.tour_ends import TourEnds
 from planning.flights.scheduling.holds import Failure
 from planning.flights.scheduling.hovers import Hover
@@ -24,8 +24,8 @@ _STAGES = (
     (12, (-2, 2, -5, 5, -10, 10, -15, -22, 22, -30, -45, -65, -90)),
     (len(VARIANTS), (0, -12, -25, -50, -100)),
 )
-# After so many failures the sky is crowded, and the last stage would only take time.
-_MOST_THOROUGH_FAILURES, _FULL_SKY_FAILURES = 2, 8
+# After so many failures the airspace is congested, and the last stage would only take time.
+_MOST_THOROUGH_FAILURES, _CONGESTED_FAILURES = 2, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +53,10 @@ def route(
         tour: ends.launch(tour.hovers[0], split.origins[0], split.moments_s[0])
         for tour, split in sorted(pairs, key=lambda pair: pair[0].hovers[0].due_s - pair[1].moments_s[0])
     }
-    reliever = Reliever(legs, reserved, pads, not_before_s)
+    relief_router = ReliefRouter(legs, reserved, pads, not_before_s)
     flights, failures = list[RoutedFlight](), list[Failure]()
     for number, (tour, split) in enumerate(pairs):
-        if len(failures) >= _FULL_SKY_FAILURES:
+        if len(failures) >= _CONGESTED_FAILURES:
             # Every try for the rest would be slow and mostly vain, so half of them are given up untried.
             failures += [Failure(each.hold, each.start_s, each.end_s) for each in tour.hovers if number % 2]
         elif (launch := launches[tour]) is None:
@@ -64,15 +64,20 @@ def route(
         elif (landing := landings[tour]) is None:
             failures.append(tour.hovers[-1].failure(tour.hovers[-1].end_s))
         else:
-            flights += _Relay(tour, reliever, failures).flights(split, launch, landing)
+            flights += _TourRouter(tour, relief_router, failures).flights(split, launch, landing)
     return sorted(flights, key=lambda flight: flight.times_s[0]), failures
 
 
-class _Relay:
+class _TourRouter:
     """Hands one tour from drone to drone, by the energy that each has really taken."""
 
-    def __init__(self, tour: Tour, reliever: Reliever, failures: list[Failure]) -> None:
-        self.tour, self.reliever, self.legs, self._failures = tour, reliever, reliever.legs, failures
+    def __init__(self, tour: Tour, relief_router: ReliefRouter, failures: list[Failure]) -> None:
+        self.tour, self.relief_router, self.legs, self._failures = (
+            tour,
+            relief_router,
+            relief_router.legs,
+            failures,
+        )
         self.moments_s = relief_moments_s(tour, self.legs)
         self.homes_j = tour.drawn_j(self.moments_s)[:, None] + tour.trips(self.moments_s, self.legs)[:, 1]
         """The tour's energy up to each moment (row), plus the way home from there to each depot."""
@@ -80,14 +85,16 @@ class _Relay:
 
     def flights(self, split: Split, out: Leg, landing: Leg) -> Iterator[RoutedFlight]:
         tour = self.tour
-        wishes = list(zip(split.moments_s[1:-1], split.origins[1:], split.targets[:-1], strict=True))[::-1]
+        scheduled = list(zip(split.moments_s[1:-1], split.origins[1:], split.targets[:-1], strict=True))[::-1]
         finish_j, first_s = tour.drawn_j(landing.start_s) + landing.energy_j, out.end_s + 2
-        while wishes or finish_j > self._empty_at_j(out):
-            if relief := self._relieve(out, first_s, *(wishes.pop() if wishes else (np.inf, None, None))):
-                self.reliever.book(relief)
-                yield self._flight(out, relief.tired)
+        while scheduled or finish_j > self._empty_at_j(out):
+            if relief := self._relieve(
+                out, first_s, *(scheduled.pop() if scheduled else (np.inf, None, None))
+            ):
+                self.relief_router.book(relief)
+                yield self._flight(out, relief.outgoing)
                 # The new drone's own way in is booked, and must be behind it before it is relieved in turn.
-                out, first_s = relief.fresh, relief.fresh.end_s + self.legs.rules.slip_s
+                out, first_s = relief.incoming, relief.incoming.end_s + self.legs.rules.slip_s
             elif finish_j <= self._empty_at_j(out):
                 break
             else:
@@ -101,9 +108,9 @@ class _Relay:
         return float(self.tour.drawn_j(out.end_s)) + self.tour.usable_j - out.energy_j
 
     def _relieve(
-        self, out: Leg, first_s: float, wish_s: float, origin: int | None, target: int | None
+        self, out: Leg, first_s: float, scheduled_s: float, origin: int | None, target: int | None
     ) -> Relief | None:
-        """The free relief nearest the wished moment, or as late as the battery allows."""
+        """The free relief nearest the scheduled moment, or as late as the battery allows."""
         first, empty_j = int(np.searchsorted(self.moments_s, first_s)), self._empty_at_j(out)
         last = int(np.searchsorted(self.moments_s, out.end_s + 2 * self.legs.rules.endurance_s)) + 1
         lasts = self.homes_j[first:last] <= empty_j
@@ -112,28 +119,34 @@ class _Relay:
         if target is None or not lasts[:, target].any():
             origin = target = None
         possible = np.flatnonzero(lasts.any(axis=1) if target is None else lasts[:, target])
-        wish_s = max(min(wish_s, self.moments_s[first + possible.max()]), self.moments_s[first])
+        scheduled_s = max(min(scheduled_s, self.moments_s[first + possible.max()]), self.moments_s[first])
         for variants, shifts in _STAGES[: -1 if len(self._failures) >= _MOST_THOROUGH_FAILURES else None]:
-            for moment_s in self._moments_near(wish_s, first_s, shifts):
-                if relief := self.reliever.free(self._request(moment_s, origin, target, empty_j), variants):
+            for moment_s in self._moments_near(scheduled_s, first_s, shifts):
+                if relief := self.relief_router.free(
+                    self._request(moment_s, origin, target, empty_j), variants
+                ):
                     return relief
         return None
 
-    def _moments_near(self, wish_s: float, first_s: float, shifts: Sequence[int]) -> Iterator[float]:
+    def _moments_near(self, scheduled_s: float, first_s: float, shifts: Sequence[int]) -> Iterator[float]:
         rules = self.legs.rules
         for shift in shifts:
-            moment_s = wish_s + round(shift * max(rules.slip_s, 2 * rules.step_s) / 10)
+            moment_s = scheduled_s + round(shift * max(rules.slip_s, 2 * rules.step_s) / 10)
             opens_s, closes_s = self.tour.windows_s[self.tour.hover_at(moment_s)]
             if max(opens_s, first_s) <= min(moment_s, closes_s):
                 yield min(moment_s, closes_s)
 
-    def _request(self, moment_s: float, origin: int | None, target: int | None, empty_j: float) -> Request:
+    def _request(
+        self, moment_s: float, origin: int | None, target: int | None, empty_j: float
+    ) -> ReliefRequest:
         index = int(self.tour.hover_at(moment_s))
         hover = self.tour.hovers[index]
         if origin is None or target is None:
             origin = target = self.legs.at(moment_s).nearest_depot(hover.point)
         left_j = empty_j - float(self.tour.drawn_j(moment_s))
-        return Request(hover, self._indexes[max(index - 2, 0) : index + 3], moment_s, origin, target, left_j)
+        return ReliefRequest(
+            hover, self._indexes[max(index - 2, 0) : index + 3], moment_s, origin, target, left_j
+        )
 
     def _flight(self, out: Leg, home: Leg) -> RoutedFlight:
         first, last = self.tour.hover_at(np.array([out.end_s, home.start_s]))

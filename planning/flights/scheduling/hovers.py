@@ -63,7 +63,7 @@ def book_hovers(
     return hovers, failures
 
 
-def beside(point: Array, station: Array, heading: float, legs: LegBuilder) -> Array:
+def waiting_points(point: Array, station: Array, heading: float, legs: LegBuilder) -> Array:
     """Points a step or so from `point` that still hold the station, those across the heading first."""
     rules = legs.rules
     level = np.column_stack([np.cos(heading + _ANGLES), np.sin(heading + _ANGLES), np.zeros(len(_ANGLES))])
@@ -123,6 +123,6 @@ def _free_point(hold: Hold, legs: LegBuilder, reserved: Reservations) -> Array |
     centre = _centre(hold, legs)
     if reserved.apart(legs.hover(centre, hold.due_s, hold.end_s)):
         return centre
-    points = beside(centre, hold.station, 0, legs.at(hold.start_s, hold.end_s))
+    points = waiting_points(centre, hold.station, 0, legs.at(hold.start_s, hold.end_s))
     free = (each for each in points if reserved.apart(legs.hover(each, hold.due_s, hold.end_s)))
     return next((each for each in free if np.isfinite(legs.at(hold.due_s).spare_j(each))), None)

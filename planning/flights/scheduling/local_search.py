@@ -1,7 +1,7 @@
-"""Improves the tours' cuts, one stretch of one tour at a time.
+"""Improves the tours' cuts, one subtour (a few sorties in a row) at a time.
 
 Each depot's peak is smoothed to log Σ exp(sharpness · load) / sharpness, so that a briefer peak is a
-lower one. Its slope is a price on each launch and landing. A stretch is cut again at those prices,
+lower one. Its slope is a price on each launch and landing. A subtour is cut again at those prices,
 and the new cut stays if it lowers the smoothed peaks by more than it costs.
 
 Under a limit the logarithm is left out, for with it a depot that is short once may as well be short often.
@@ -17,7 +17,7 @@ from planning.flights.scheduling.depot_load import Stock, TimeGrid
 from planning.flights.scheduling.params import StaggerParams
 from planning.flights.scheduling.splitting import Cut, Splitter
 
-_BARRED = 1e4
+_FORBIDDEN_PRICE = 1e4
 _KINDS = np.arange(2)[:, None]
 
 
@@ -41,19 +41,21 @@ class LocalSearch:
         self.params, self.random = params, np.random.default_rng(params.seed)
         self.weigh(1, np.ones(2), 0)
 
-    def weigh(self, sharpness: float, worth: Array, bias: Array | float, levels: Array | None = None) -> None:
-        """Set what a drone and a battery are worth, in sorties, and which moments count more.
+    def weigh(
+        self, sharpness: float, unit_costs: Array, bias: Array | float, levels: Array | None = None
+    ) -> None:
+        """Set what a drone and a battery cost, in sorties, and which moments count more.
 
-        Given the `levels` that each depot may not pass, the worth is that of one step above them.
+        Given the `levels` that each depot may not pass, the cost is that of one step above them.
         """
-        self._sharpness, self._worth, self._aimed = sharpness, worth[:, None], levels is not None
+        self._sharpness, self._unit_costs, self._limited = sharpness, unit_costs[:, None], levels is not None
         above = self.load - (self.load.max(axis=2) if levels is None else levels)[:, :, None]
         self.weights = np.exp(np.clip(sharpness * above + bias, -50, 50))
         self._totals = self.weights.sum(axis=2)
 
     def shares(self) -> Array:
         """How much each moment (column) matters for drones and for batteries."""
-        scale = self._worth if self._aimed else 1 / self._totals
+        scale = self._unit_costs if self._limited else 1 / self._totals
         shares = (self.weights * scale[:, :, None]).sum(axis=1)
         return shares / shares.sum()
 
@@ -68,20 +70,22 @@ class LocalSearch:
         totals, after = self._totals[:, rows], self.weights[:, rows, steps.stop :].sum(axis=2)
         before = np.maximum(totals - after - weights.sum(axis=2), 0)
 
-        # The stretch's own mean load stays in, or its hours would look quieter than they are.
+        # The subtour's own mean load stays in, or its hours would look quieter than they are.
         width = (
             (splitter.moments_s[old[1, -1]] - splitter.moments_s[old[0, 0]]) / old.shape[1] / self.grid.step_s
         )
         mean = uniform_filter1d(own, max(1, round(width)), axis=2, mode="nearest")
         later = (weights * np.exp(sharpness * (mean - own)))[:, :, ::-1].cumsum(axis=2)[:, :, ::-1]
         later += after[:, :, None]
-        later *= (self._worth * (sharpness if self._aimed else 1 / (before + later[:, :, 0])))[:, :, None]
+        later *= (self._unit_costs * (sharpness if self._limited else 1 / (before + later[:, :, 0])))[
+            :, :, None
+        ]
         # A launch pays for all later moments at its depot, and a landing gets back those after its rest.
         places = np.arange(len(rows))[:, None] * later.shape[2] - steps.start
         launch = (later[0] + later[1]).take(places + taken)
         landing = -later[0].take(places + returned[0]) - later[1].take(places + returned[1])
         if len(rows) > 1:
-            self._bar_depots(splitter, old, span, launch, landing)
+            self._restrict_depots(splitter, old, span, launch, landing)
         new = splitter.cut(span, launch, landing)
         if np.array_equal(new, old):
             return
@@ -89,7 +93,9 @@ class LocalSearch:
         change = self._own(tour, new, steps) - own
         weights, carried = weights * np.exp(sharpness * change), np.exp(sharpness * change[:, :, -1])
         now = before + weights.sum(axis=2) + after * carried
-        gain = (self._worth * (totals - now if self._aimed else np.log(totals / now) / sharpness)).sum()
+        gain = (
+            self._unit_costs * (totals - now if self._limited else np.log(totals / now) / sharpness)
+        ).sum()
         if gain > splitter.cost(new) - splitter.cost(old) - 1e-9:
             self.cuts[tour] = np.hstack([whole[:, :first], new, whole[:, stop:]])
             self.load[:, rows, steps] += change
@@ -98,14 +104,16 @@ class LocalSearch:
                 self.load[:, rows, steps.stop :] += change[:, :, -1:]
                 self.weights[:, rows, steps.stop :] *= carried[:, :, None]
 
-    def _bar_depots(self, splitter: Splitter, old: Cut, span: slice, launch: Array, landing: Array) -> None:
+    def _restrict_depots(
+        self, splitter: Splitter, old: Cut, span: slice, launch: Array, landing: Array
+    ) -> None:
         """Prices hold only for small changes, so depots may change for a few sorties at a time."""
         rows = np.arange(len(splitter.depots))[:, None]
         if self.random.random() < (
             self.params.one_depot_chance if span == slice(0, len(splitter.moments_s)) else 0
         ):
             # Or the whole tour moves to one depot, where it shares the spare drones of others.
-            barred = _BARRED * (rows != self.random.integers(len(rows)))
+            barred = _FORBIDDEN_PRICE * (rows != self.random.integers(len(rows)))
             launch += barred
             landing += barred
             return
@@ -114,7 +122,7 @@ class LocalSearch:
             self.random.uniform(span.start, span.stop),
             self.random.uniform(*self.params.free_sorties),
         )
-        barred = _BARRED * (np.abs(moments - centre) > width * len(moments) / old.shape[1])
+        barred = _FORBIDDEN_PRICE * (np.abs(moments - centre) > width * len(moments) / old.shape[1])
         nearest = np.searchsorted(middles, moments)
         launch += barred * (rows != old[2].take(nearest, mode="clip"))
         landing += barred * (rows != old[3].take(nearest - 1, mode="clip"))

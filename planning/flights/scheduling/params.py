@@ -12,11 +12,11 @@ class StaggerParams:
 
     seed: int = 0
     rounds: int = 20
-    aimed_rounds: int = 10
+    limited_rounds: int = 10
     """Under a limit, the rounds before the search turns from the limit to the peaks, or back."""
     fleet_weights: tuple[float, float] = 1, 1
     """One per cent more of either is as bad as this many per cent more sorties."""
-    least_worth: tuple[float, float] = 4, 2
+    least_unit_costs: tuple[float, float] = 4, 2
     sharpness: tuple[float, float] = 0.7, 3.0
     """Of the smoothed peak, in the first round and the last."""
     peak_penalty: float = 0.4
@@ -24,8 +24,8 @@ class StaggerParams:
     penalty_decay: float = 0.8
     tries_per_sortie: float = 0.15
     least_tries: int = 6
-    mean_stretch_sorties: float = 3
-    """How far a stretch reaches to each side."""
+    mean_subtour_sorties: float = 3
+    """How far a subtour reaches to each side."""
     whole_tour_chance: float = 0.4
     """How often a lone tour is cut again from end to end. It matters less among many."""
     one_depot_chance: float = 0.6
@@ -34,7 +34,7 @@ class StaggerParams:
     """The range of how many sorties each side of a random moment may change depots. Below zero, none."""
     shortage_cost: float = 50
     """Under a limit, what it costs to be one short for as long as a battery lasts."""
-    aimed_sharpness: float = 3.0
+    limited_sharpness: float = 3.0
     earlier_relief_bonus: float = 0.4
     """Under half a sortie, so that keeping to an earlier timetable never pays for an extra one."""
     most_excess: float = 1.2

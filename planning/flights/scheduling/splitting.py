@@ -12,7 +12,7 @@ from planning.flights.scheduling.tours import Tour
 _MOMENTS_A_BATTERY = 160
 # Arriving at the very end of a new station's grace costs this much of a sortie.
 _LATENESS = 0.5
-_TOO_SOON = 1e6
+_TOO_EARLY_PRICE = 1e6
 
 Cut = Integers
 """A column for each sortie: its first and last moment, and its two depots, as indexes into a `Splitter`."""
@@ -58,13 +58,13 @@ class Splitter:
         early_s = rules.early_s * (np.arange(len(hovers)) >= self._arrivals)
         out_j, out_s = out_j + early_s * tour.powers_w[hovers], out_s + early_s
         self.launches_s, self.landings_s = self.moments_s - out_s, self.moments_s + back_s
-        self._out = np.where(self.launches_s < not_before_s, _TOO_SOON, 1 + out_j / rules.usable_j)
+        self._out = np.where(self.launches_s < not_before_s, _TOO_EARLY_PRICE, 1 + out_j / rules.usable_j)
         self._out[:, : self._arrivals] += np.linspace(0, _LATENESS, self._arrivals)
         self._back = back_j / rules.usable_j
 
         drawn_j = tour.drawn_j(self.moments_s)
         starting_j = np.where(out_j < rules.usable_j, drawn_j - out_j, np.inf)
-        self._out[np.isinf(starting_j)] = self._back[back_j > rules.usable_j] = 2 * _TOO_SOON
+        self._out[np.isinf(starting_j)] = self._back[back_j > rules.usable_j] = 2 * _TOO_EARLY_PRICE
         self._earliest = _earliest_starts(starting_j, drawn_j + back_j + rules.allowance_j - tour.usable_j)
         self._blocks = self._split_into_blocks()
         self._starts = [start for _, start, _, _ in self._blocks]
@@ -82,7 +82,7 @@ class Splitter:
         return float(self._out[cut[2], cut[0]].sum() + self._back[cut[3], cut[1]].sum())
 
     def span(self, first: int, last: int) -> slice:
-        """The moments open to a stretch between two cuts. The tour's first drone may come at any time."""
+        """The moments open to a subtour between two cuts. The tour's first drone may come at any time."""
         return slice(first if first >= self._arrivals else 0, last + 1)
 
     def cut(self, span: slice, launch_prices: Array | float = 0, landing_prices: Array | float = 0) -> Cut:

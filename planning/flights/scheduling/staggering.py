@@ -21,57 +21,58 @@ def stagger(
     legs: LegBuilder,
     stock: Stock,
     not_before_s: float,
-    like: Timetable,
+    warm_start: Timetable,
     params: StaggerParams,
     limits: Array | None = None,
 ) -> tuple[Split, ...]:
-    """Cut every tour, starting from the reliefs of `like` where they still apply.
+    """Cut every tour, starting from the reliefs of `warm_start` where they still apply.
 
     Given `limits` on drones and batteries, aim for those and stop on meeting them.
     """
     if not tours:
         return ()
     splitters = [Splitter(tour, legs, not_before_s) for tour in tours]
-    cuts = [_first_cut(each, like, params.earlier_relief_bonus, legs) for each in splitters]
+    cuts = [_first_cut(each, warm_start, params.earlier_relief_bonus, legs) for each in splitters]
     search = LocalSearch(splitters, cuts, _time_grid(splitters, legs), stock, params)
     sorties = sum(cut.shape[1] for cut in search.cuts)
-    worth = np.maximum(
-        sorties * np.array(params.fleet_weights) / np.maximum(fleet_size(search.load), 1), params.least_worth
+    unit_costs = np.maximum(
+        sorties * np.array(params.fleet_weights) / np.maximum(fleet_size(search.load), 1),
+        params.least_unit_costs,
     )
 
     def rank() -> tuple[float, float]:
         """The steps spent above the limits, then the cost in sorties."""
         levels = np.inf if limits is None else allotted(search.load, limits)[:, :, None]
-        cost = fleet_size(search.load) @ worth + sum(map(Splitter.cost, splitters, search.cuts))
+        cost = fleet_size(search.load) @ unit_costs + sum(map(Splitter.cost, splitters, search.cuts))
         return np.maximum(search.load - levels, 0).sum(), cost
 
     best, least, penalty = list(search.cuts), rank(), np.zeros_like(search.load)
     for done, sharpness in enumerate(np.geomspace(*params.sharpness, params.rounds)):
         if limits is not None and not least[0]:
             break
-        # Only the smoothed peaks can shift the fleet between depots, so an aimed search takes turns.
-        if limits is None or done // params.aimed_rounds % 2:
+        # Only the smoothed peaks can shift the fleet between depots, so a search under limits takes turns.
+        if limits is None or done // params.limited_rounds % 2:
             urgency = 1 if limits is None else np.where(fleet_size(search.load) >= limits, 4, 0.2)
             penalty = params.penalty_decay * penalty + params.peak_penalty * (
                 search.load == search.load.max(axis=2, keepdims=True)
             )
-            search.weigh(sharpness, worth * urgency, penalty)
+            search.weigh(sharpness, unit_costs * urgency, penalty)
         else:
             levels = allotted(search.load, limits)
             penalty = params.penalty_decay * penalty + params.peak_penalty * (
                 search.load > levels[:, :, None]
             )
-            step_worth = params.shortage_cost * search.grid.step_s / legs.rules.endurance_s
-            search.weigh(params.aimed_sharpness, step_worth * np.isfinite(limits), penalty, levels + 1)
+            step_cost = params.shortage_cost * search.grid.step_s / legs.rules.endurance_s
+            search.weigh(params.limited_sharpness, step_cost * np.isfinite(limits), penalty, levels + 1)
         tries = max(round(sorties * params.tries_per_sortie), params.least_tries)
-        for stretch in _stretches(search, tries, legs):
-            search.recut(*stretch)
+        for subtour in _subtours(search, tries, legs):
+            search.recut(*subtour)
         if (now := rank()) < least:
             best, least = list(search.cuts), now
     return tuple(map(Splitter.as_split, splitters, best))
 
 
-def _stretches(search: LocalSearch, count: int, legs: LegBuilder) -> Iterator[tuple[int, int, int]]:
+def _subtours(search: LocalSearch, count: int, legs: LegBuilder) -> Iterator[tuple[int, int, int]]:
     """Random (tour, first sortie, stop), each around a sortie whose drone or battery is out at a peak."""
     random, rules, shares = search.random, legs.rules, search.shares()
     starts_s, ends_s = np.array([each.moments_s[[0, -1]] for each in search.splitters]).T
@@ -82,7 +83,7 @@ def _stretches(search: LocalSearch, count: int, legs: LegBuilder) -> Iterator[tu
         near = np.flatnonzero(away_s <= max(away_s.min(), rules.endurance_s / 2))
         tour = int(near[random.integers(len(near))])
         middle = int(np.searchsorted(search.splitters[tour].moments_s[search.cuts[tour][1, :-1]], moment_s))
-        back, ahead = random.geometric(1 / search.params.mean_stretch_sorties, 2).tolist()
+        back, ahead = random.geometric(1 / search.params.mean_subtour_sorties, 2).tolist()
         whole = random.random() < search.params.whole_tour_chance / len(near) ** 0.5
         yield (
             (tour, 0, search.cuts[tour].shape[1])
@@ -91,9 +92,9 @@ def _stretches(search: LocalSearch, count: int, legs: LegBuilder) -> Iterator[tu
         )
 
 
-def _first_cut(splitter: Splitter, like: Timetable, bonus: float, legs: LegBuilder) -> Cut:
+def _first_cut(splitter: Splitter, warm_start: Timetable, bonus: float, legs: LegBuilder) -> Cut:
     moments_s, prices = splitter.moments_s, np.zeros((2, *splitter.launches_s.shape))
-    for ends, table in zip((like.launches, like.landings), prices, strict=True):
+    for ends, table in zip((warm_start.launches, warm_start.landings), prices, strict=True):
         nearest = np.searchsorted((moments_s[1:] + moments_s[:-1]) / 2, ends[:, STATION_S])
         same = np.abs(moments_s[nearest] - ends[:, STATION_S]) <= moment_step_s(legs)
         same &= (

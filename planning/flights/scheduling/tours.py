@@ -74,7 +74,7 @@ class Tour:
 
 
 @dataclass(eq=False)
-class _Growing:
+class _PartialTour:
     """A tour so far, and how many batteries it has emptied if each was flown to its reserve."""
 
     hovers: list[Hover] = field(default_factory=list)
@@ -91,14 +91,14 @@ class _Growing:
 def link_hovers(hovers: Sequence[Hover], legs: LegBuilder, reserved: Reservations) -> list[Tour]:
     """Give each new hover a drone whose own hover has just ended, where that can be flown in time."""
     rules = legs.rules
-    tours: list[_Growing] = []
-    live: list[_Growing] = []
+    tours: list[_PartialTour] = []
+    live: list[_PartialTour] = []
     for start_s, group in groupby(
         sorted(hovers, key=lambda hover: hover.start_s), lambda hover: hover.start_s
     ):
         new = list(group)
         live = [
-            each for each in live if start_s <= each.hovers[-1].end_s + _patience_s(each.hovers[-1], legs)
+            each for each in live if start_s <= each.hovers[-1].end_s + _longest_wait_s(each.hovers[-1], legs)
         ]
         ended_s = start_s + rules.timing_s + 1
         free = [
@@ -112,7 +112,7 @@ def link_hovers(hovers: Sequence[Hover], legs: LegBuilder, reserved: Reservation
                 free[row].add(target, move, legs)
                 new.remove(target)
         for hover in new:
-            tours.append(_Growing())
+            tours.append(_PartialTour())
             tours[-1].add(hover, None, legs)
             live.append(tours[-1])
     return [Tour(tuple(each.hovers), tuple(each.moves), rules) for each in tours]
@@ -137,7 +137,7 @@ def _book_move(
     return book_first(options(), origin, target, legs, reserved)
 
 
-def _patience_s(hover: Hover, legs: LegBuilder) -> float:
+def _longest_wait_s(hover: Hover, legs: LegBuilder) -> float:
     """A drone waits in the air for a new hover only if it could not land and be back by then."""
     return legs.trips(hover.point)[2:].sum(axis=0).min() + legs.rules.rest_s[0]
 
@@ -147,7 +147,9 @@ def _can_relieve(hover: Hover, rules: Rules) -> bool:
     return hover.end_s - hover.due_s >= rules.swap_s + 3
 
 
-def _pairs(tours: Sequence[_Growing], targets: Sequence[Hover], legs: LegBuilder) -> list[tuple[int, int]]:
+def _pairs(
+    tours: Sequence[_PartialTour], targets: Sequence[Hover], legs: LegBuilder
+) -> list[tuple[int, int]]:
     """As many moves as can arrive in time, and of those the cheapest; the most hurried first.
 
     A drone that lands takes the rest of its charge with it, so the emptiest are the ones to go home.
