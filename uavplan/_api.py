@@ -40,6 +40,7 @@ def read_traffic(
     date_order: str | None = None,
     decimal: str | None = None,
     stamps: str | None = None,
+    encoding: str | None = None,
 ) -> Traffic:
     """Read a file, a folder of files or a DataFrame, as `uavplan read` does."""
     return traffic_reader.read_traffic(
@@ -52,6 +53,7 @@ def read_traffic(
         date_order=date_order,
         decimal=decimal,
         stamps=stamps,
+        encoding=encoding,
     )
 
 

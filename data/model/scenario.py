@@ -31,7 +31,9 @@ class Scenario:
     notices: tuple[Notice, ...] = ()
     weather: Weather = field(default_factory=Weather)
     """From a file, it is that of one plan's time."""
-    read_weather: Callable[[Path, Settings], pd.DataFrame] | None = field(default=None, repr=False)
+    read_weather: Callable[[Path, Settings], tuple[pd.DataFrame, tuple[Notice, ...]]] | None = field(
+        default=None, repr=False
+    )
     """Given by whoever read the scenario, since a weather file is read afresh for each plan."""
 
     @property
@@ -61,9 +63,9 @@ class Scenario:
     def with_whole_weather(self) -> "Scenario":
         """A copy with every row of its weather file, as a stored run needs."""
         path = self.settings.weather.path
-        return replace(self, weather=as_weather(self._weather_rows(path))) if path else self
+        return replace(self, weather=as_weather(self._weather_rows(path)[0])) if path else self
 
-    def _weather_rows(self, path: str) -> pd.DataFrame:
+    def _weather_rows(self, path: str) -> tuple[pd.DataFrame, tuple[Notice, ...]]:
         assert self.read_weather, "only a scenario that was read from a file has a weather file"
         return self.read_weather(self.resolve(path), self.settings)
 
@@ -71,9 +73,12 @@ class Scenario:
         if not (path := self.settings.weather.path):
             return self
         start, end = (each.tz_convert(self.settings.timezone) for each in (start, end))
-        rows = rows_during(self._weather_rows(path), start, end, self.resolve(path))
-        others = tuple(each for each in self.notices if each.code != RAIN)
-        return replace(self, weather=as_weather(rows), notices=(*rain_notice(rows, start, end), *others))
+        frame, guessed = self._weather_rows(path)
+        rows = rows_during(frame, start, end, self.resolve(path))
+        others = tuple(each for each in self.notices if each.code != RAIN and each not in guessed)
+        return replace(
+            self, weather=as_weather(rows), notices=(*rain_notice(rows, start, end), *guessed, *others)
+        )
 
     def _with_zones(self, start: pd.Timestamp, end: pd.Timestamp) -> "Scenario":
         if not self.area.zones and self.area.zone_listing is None:

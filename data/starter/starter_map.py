@@ -92,8 +92,9 @@ def draft_map(
 def _read(
     draft: StarterMap, names: Sequence[str], sites: Path | None, regions: Path | None
 ) -> tuple[Layer | None, Layer | None]:
-    own = open_regions(regions, draft.keys.get("layer")) if regions else None
-    listing = open_sites(sites) if sites else None
+    encoding = draft.keys.get("encoding")
+    own = open_regions(regions, draft.keys.get("layer"), encoding) if regions else None
+    listing = open_sites(sites, encoding) if sites else None
     _settle_crs(draft, own, listing)
     if listing:
         _settle_names(draft, "site_column", listing, names)

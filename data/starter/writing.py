@@ -40,7 +40,7 @@ def write_starter(
     """Write a scenario that runs on the user's own files. Return it, and what was guessed or assumed.
 
     `options` are the column settings of `read_traffic`, `scale`, and the keys `name_field`, `layer`,
-    `crs` and `site_column` of `[area]`.
+    `crs` and `site_column` of `[area]`. `encoding` holds for all the files.
     """
     # Drawing regions takes SciPy, which copying an example should not wait for.
     from data.starter.starter_map import draft_map
@@ -50,6 +50,8 @@ def write_starter(
     if unknown := set(given) - {*READING_KEYS, *_AREA_KEYS, "scale"}:
         raise TypeError(f"write_starter() has no option {listed(sorted(unknown))}")
     area_keys = {key: given.pop(key) for key in _AREA_KEYS if key in given}
+    if "encoding" in given and (sites or regions):
+        area_keys["encoding"] = given["encoding"]
     unit = _checked_unit(unit)
     site_file, region_file = (Path(each).expanduser() if each else None for each in (sites, regions))
     with filling(Path(folder).expanduser()) as target:

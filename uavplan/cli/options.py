@@ -26,6 +26,9 @@ Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbo
 DateOrder = Annotated[str | None, Option(metavar="ORDER", help="How to read 04/03/2025: dmy, mdy or ymd.")]
 Decimal = Annotated[str | None, Option(metavar="MARK", help="The decimal mark in 1.234: point or comma.")]
 Stamps = Annotated[str | None, Option(metavar="PART", help="Whether a time is its slot's start or end.")]
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="That of text that is not Unicode, such as cp1250.")
+]
 
 Holidays = Annotated[str | None, Option(metavar="CODE", help="Whose public holidays, such as IT or AU-VIC.")]
 Quantile = Annotated[float, Option(metavar="SHARE", help="The share of slots under the high forecast.")]
@@ -34,6 +37,15 @@ ChronosPath = Annotated[str | None, Option(metavar="DIR", help="A folder with th
 
 
 def columns(*given: str | None) -> dict[str, Any]:
-    """The options on how to read a table, from `TimeColumn` to `Stamps`, as keyword arguments."""
-    names = "time_column", "region_column", "value_column", "sheet", "date_order", "decimal", "stamps"
+    """The options on how to read a table, from `TimeColumn` to `Encoding`, as keyword arguments."""
+    names = (
+        "time_column",
+        "region_column",
+        "value_column",
+        "sheet",
+        "date_order",
+        "decimal",
+        "stamps",
+        "encoding",
+    )
     return dict(zip(names, given, strict=True))

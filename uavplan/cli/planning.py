@@ -136,6 +136,7 @@ def init(
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
     stamps: options.Stamps = None,
+    encoding: options.Encoding = None,
     site_column: Annotated[
         str | None, Option(metavar="NAME", help="The site list's column of names.")
     ] = None,
@@ -147,7 +148,9 @@ def init(
     from data.starter import write_example, write_starter
     from uavplan.cli.terminal import warn
 
-    columns = options.columns(time_column, region_column, value_column, sheet, date_order, decimal, stamps)
+    columns = options.columns(
+        time_column, region_column, value_column, sheet, date_order, decimal, stamps, encoding
+    )
     columns |= {"site_column": site_column, "name_field": name_field}
     if traffic is None:
         if any((unit, sites, regions, timezone, *columns.values())):

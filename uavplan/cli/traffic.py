@@ -20,13 +20,16 @@ def read(
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
     stamps: options.Stamps = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Print traffic as it is understood, and what was assumed."""
     from data.readers.traffic import read_traffic
     from flows.store.tables import csv_text
     from uavplan.cli.terminal import warn
 
-    columns = options.columns(time_column, region_column, value_column, sheet, date_order, decimal, stamps)
+    columns = options.columns(
+        time_column, region_column, value_column, sheet, date_order, decimal, stamps, encoding
+    )
     found = read_traffic(traffic, timezone, **columns)
     try:
         sys.stdout.buffer.write(csv_text(found.to_frame()).encode())
@@ -54,6 +57,7 @@ def forecast(
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
     stamps: options.Stamps = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Forecast traffic from the slot after its last, in its own unit."""
     from data.model.times import parse_duration, parse_time, readable
@@ -70,7 +74,9 @@ def forecast(
         checked(ForecastOptions(quantile, model, holidays, chronos_path)),
         parse_duration(horizon),
     )
-    columns = options.columns(time_column, region_column, value_column, sheet, date_order, decimal, stamps)
+    columns = options.columns(
+        time_column, region_column, value_column, sheet, date_order, decimal, stamps, encoding
+    )
     found = read_traffic(traffic, timezone, **columns)
     origin = None if start is None else parse_time(start, timezone)
     with progress() as work, placed(traffic):
@@ -99,6 +105,7 @@ def backtest(
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
     stamps: options.Stamps = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Show how well the last days of traffic would have been forecast."""
     from data.readers.traffic import read_traffic
@@ -112,7 +119,9 @@ def backtest(
     if out:
         _check_out(out, traffic)
     chosen = checked(ForecastOptions(quantile, model, holidays, chronos_path))
-    columns = options.columns(time_column, region_column, value_column, sheet, date_order, decimal, stamps)
+    columns = options.columns(
+        time_column, region_column, value_column, sheet, date_order, decimal, stamps, encoding
+    )
     found = read_traffic(traffic, timezone, **columns)
     with progress() as work, placed(traffic):
         scores, held_out, notices = backtest_scores(found, chosen, days, work)

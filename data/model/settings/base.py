@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
+from data.model.errors import InputError
 from data.model.times import parse_duration, parse_time
 
 
@@ -68,3 +69,17 @@ Count = Annotated[Whole, sane(0, 2**63 - 1)]
 Name = Annotated[str, Field(min_length=1)]
 Duration = Annotated[str, AfterValidator(_duration)]
 Moment = Annotated[datetime, BeforeValidator(_moment)]
+
+
+def check_encoding(name: str) -> str:
+    """The name of a text encoding that Python knows."""
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise InputError(
+            f'"{name}" is not an encoding. Use one such as cp1252, cp1250, gbk or big5.'
+        ) from None
+    return name
+
+
+EncodingName = Annotated[Name, AfterValidator(check_encoding)]

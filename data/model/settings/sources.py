@@ -4,7 +4,17 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from data.model.settings.base import AnyCase, Count, Name, NonNegative, Positive, SettingsTable, Whole, key
+from data.model.settings.base import (
+    AnyCase,
+    Count,
+    EncodingName,
+    Name,
+    NonNegative,
+    Positive,
+    SettingsTable,
+    Whole,
+    key,
+)
 
 Unit = Literal["users", "kbps", "mbps", "gbps", "kb", "mb", "gb"]
 Environment = Literal["suburban", "urban", "dense-urban", "high-rise"]
@@ -12,7 +22,16 @@ Names = Annotated[
     tuple[Name, ...], BeforeValidator(lambda value: [value] if isinstance(value, str | int) else value)
 ]
 
-READING_KEYS = ("time_column", "region_column", "value_column", "sheet", "date_order", "decimal", "stamps")
+READING_KEYS = (
+    "time_column",
+    "region_column",
+    "value_column",
+    "sheet",
+    "date_order",
+    "decimal",
+    "stamps",
+    "encoding",
+)
 
 
 class TrafficSettings(SettingsTable):
@@ -33,6 +52,9 @@ class TrafficSettings(SettingsTable):
     decimal: Name | None = key("How to read a number such as 1.234: its decimal mark, point or comma.", None)
     stamps: Annotated[Literal["start", "end"], AnyCase] | None = key(
         "Whether a time is the start or the end of its slot; the start, unless the file says.", None
+    )
+    encoding: EncodingName | None = key(
+        "That of text files that are not Unicode, such as cp1250 or big5.", None
     )
     leave_out: Names = key("Sites or regions in the file whose traffic is not to be used.", ())
 
@@ -65,6 +87,9 @@ class AreaSettings(SettingsTable):
     layer: Name | None = key("The layer that holds the regions, where their file has several.", None)
     crs: Annotated[Name, AfterValidator(_crs)] | None = key(
         '"local" for a map in metres, or such as EPSG:25832 for files that name none.', None
+    )
+    encoding: EncodingName | None = key(
+        "That of maps and lists of sites or parking that are not Unicode.", None
     )
     environment: Annotated[Environment, AnyCase] = key("suburban, urban, dense-urban or high-rise.", "urban")
     sites: Name | None = key("A table of ground cells, for traffic that is counted by cell.", None)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from data.model.settings.base import Name, NonNegative, Number, SettingsTable, key
+from data.model.settings.base import EncodingName, Name, NonNegative, Number, SettingsTable, key
 
 
 class WeatherSettings(SettingsTable):
@@ -14,3 +14,4 @@ class WeatherSettings(SettingsTable):
     )
     temperature_c: Annotated[Number, Field(ge=-90, le=60)] | None = key("The air's temperature.", None)
     path: Name | None = key("A forecast, or any table with times. The keys above fill what it lacks.", None)
+    encoding: EncodingName | None = key("That of the weather file, if it is not Unicode.", None)

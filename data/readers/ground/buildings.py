@@ -26,7 +26,7 @@ def load_buildings(
     path: Path, settings: Settings, area: Area, around: Surroundings
 ) -> tuple[Buildings, list[Notice]]:
     """`area` has its terrain already."""
-    layer = open_polygons(path, settings.area.buildings_layer, "area.buildings_layer")
+    layer = open_polygons(path, settings.area.buildings_layer, "area.buildings_layer", settings.area.encoding)
     notices = list(layer.notices)
     if (blank := shapely.is_missing(layer.shapes) | shapely.is_empty(layer.shapes)).any():
         notices.append(about(layer, blank, "building-shapes", "have no shape, and are left out"))

@@ -1,4 +1,7 @@
-"""Reads and writes GeoJSON without GDAL, which takes longer to import than a small plan takes to make."""
+"""Reads and writes GeoJSON without GDAL.
+
+GDAL drops the numeric "id" of a feature, which may be its only name.
+"""
 
 import json
 import re
@@ -10,14 +13,14 @@ from shapely.geometry import mapping, shape
 
 from data.model.errors import InputError
 from data.readers.maps.layer import LON_LAT, Layer, field_text, numbered
-from data.readers.tables.encodings import as_utf8
+from data.readers.tables.encodings import Encoding, as_utf8
 
 _MALFORMED = (AttributeError, IndexError, KeyError, TypeError, ValueError, shapely.errors.ShapelyError)
 
 
-def geojson_layer(data: bytes, place: str) -> Layer:
+def geojson_layer(data: bytes, place: str, encoding: Encoding) -> Layer:
     """A collection, a list of features, one feature or a bare geometry."""
-    text, notices = as_utf8(data, place)
+    text, notices = as_utf8(data, place, encoding)
     try:
         document = json.loads(text.rstrip(b"\0\x1a"))
     except (ValueError, RecursionError) as error:

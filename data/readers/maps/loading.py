@@ -45,7 +45,7 @@ def load_area(
     depots = placed_depots(settings.depots, around, str(scenario_file))
     sites: tuple[Site, ...] = ()
     if keys.sites:
-        listing = named_sites(open_sites(resolve(keys.sites)), keys.site_column, traffic_names)
+        listing = named_sites(open_sites(resolve(keys.sites), keys.encoding), keys.site_column, traffic_names)
         sites = _sites(in_scenario_coordinates(listing, keys.crs), regions, around, notices)
     ranked = [drawn.place] if any(each.priority for each in regions) else []
     if any(each.priority for each in sites):
@@ -55,7 +55,7 @@ def load_area(
         notices.append(Notice("priority-order", f"{' and '.join(ranked)}: {text} and leave none blank."))
     area = Area(regions, depots, (), sites, projection)
     if settings.tethered and settings.tethered.parking:
-        parking, told = load_parking(resolve(settings.tethered.parking), keys.crs, around)
+        parking, told = load_parking(resolve(settings.tethered.parking), keys, around)
         area, notices = replace(area, parking=parking), notices + told
     if keys.terrain:
         from data.readers.ground.terrain import load_terrain  # GDAL is slow to import

@@ -9,23 +9,29 @@ from data.readers.maps.geojson import geojson_layer
 from data.readers.maps.gis import SHAPEFILE_PARTS, gis_layer, is_gis, zipped_layer
 from data.readers.maps.layer import Layer
 from data.readers.sites.table import table_layer
+from data.readers.tables.encodings import Encoding
 from data.readers.tables.files import ZIP_MAGIC, contents, read_bytes
 
 _MAP_SUFFIXES = (".shp", ".gpkg", ".kml", ".kmz", ".geojson")
 
 
-def open_polygons(path: Path, layer: str | None, setting: str) -> Layer:
+def open_polygons(path: Path, layer: str | None, setting: str, encoding: str | None) -> Layer:
     """A file of regions. `setting` is the key that gives `layer`."""
-    found = _open_map(map_file(path), layer, f"Name one with {setting}.", points=False)
+    found = _open_map(map_file(path), layer, f"Name one with {setting}.", encoding, points=False)
     if found is None:
         raise InputError(f"{path}: this is not a map. Save it as GeoJSON, KML, GeoPackage or a shapefile.")
     return found
 
 
-def open_points(path: Path) -> Layer:
+def open_points(path: Path, encoding: str | None) -> Layer:
     """A site list, as a table or as a map of points."""
     path = map_file(path)
-    return _open_map(path, None, "Save the sites alone in a file.", points=True) or table_layer(path)
+    found = _open_map(path, None, "Save the sites alone in a file.", encoding, points=True)
+    return found or table_layer(path, area_encoding(encoding))
+
+
+def area_encoding(name: str | None) -> Encoding:
+    return Encoding(name, "area.encoding")
 
 
 def map_file(path: Path) -> Path:
@@ -41,7 +47,7 @@ def map_file(path: Path) -> Path:
     return path
 
 
-def _open_map(path: Path, layer: str | None, cure: str, points: bool) -> Layer | None:
+def _open_map(path: Path, layer: str | None, cure: str, encoding: str | None, points: bool) -> Layer | None:
     data = read_bytes(path, MOST_MAP_BYTES)
     if is_gis(data):
         return gis_layer(path.absolute(), str(path), data, layer, cure, points)
@@ -52,4 +58,4 @@ def _open_map(path: Path, layer: str | None, cure: str, points: bool) -> Layer |
     content = next(contents(path))
     start = content.data[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     is_json = re.match(rb"\[?\s*\{", start)
-    return geojson_layer(content.data, content.place) if is_json else None
+    return geojson_layer(content.data, content.place, area_encoding(encoding)) if is_json else None

@@ -18,9 +18,9 @@ from data.readers.maps.overlaps import without_overlaps
 from data.readers.maps.polygons import only_polygons, sound_polygons
 
 
-def open_regions(path: Path, layer: str | None) -> Layer:
+def open_regions(path: Path, layer: str | None, encoding: str | None) -> Layer:
     """The file's polygons, unchecked and in its own coordinates."""
-    found = only_polygons(open_polygons(path, layer, "area.layer"))
+    found = only_polygons(open_polygons(path, layer, "area.layer", encoding))
     if not len(found.shapes):
         raise InputError(f"{found.place}: there are no polygons in it. Draw each region as one.")
     if len(found.shapes) > MOST_REGIONS:
@@ -33,7 +33,8 @@ def open_regions(path: Path, layer: str | None) -> Layer:
 
 def read_regions(path: Path, keys: AreaSettings, venues: Collection[str], known: KnownNames) -> Layer:
     """The regions in the scenario's coordinates, with the fields name, environment, pattern and priority."""
-    layer, field = name_field(open_regions(path, keys.layer), keys.name_field, "area.name_field", known)
+    layer = open_regions(path, keys.layer, keys.encoding)
+    layer, field = name_field(layer, keys.name_field, "area.name_field", known)
     names = layer.fields[field]
     _check_names(layer, names)
     layer = in_scenario_coordinates(layer, keys.crs)

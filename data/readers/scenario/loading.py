@@ -10,7 +10,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
-from charset_normalizer import from_bytes
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
@@ -22,14 +21,17 @@ from data.model.settings.base import SettingsTable
 from data.model.settings.stand_ins import STAND_INS
 from data.model.times import check_timezone
 from data.model.weather import Conditions, Weather
-from data.readers.maps import load_area
+from data.readers.maps.loading import load_area
 from data.readers.scenario.guesses import guesses_left
+from data.readers.tables.encodings import Encoding, as_utf8
 from data.readers.traffic import read_traffic, traffic_files
 from data.readers.weather.loading import read_weather
 
 FILE_NAME = "scenario.toml"
 _ODD_SPACE = re.compile(r"""(#.*|"(?:\\.|[^"\\\n])*"|'[^'\n]*')|[\xa0\u2000-\u200b\u202f\u3000\ufeff]""")
 """One that was pasted from a page, unless it is in a comment or in text."""
+_ENCODING_COMMENT = re.compile(rb"\s*#\s*(?:en)?coding\s*[:=]\s*([\w-]+)")
+"""A comment and not a key, as keys can be read only once the encoding is known."""
 
 Overrides = Mapping[str, Any] | Iterable[str]
 
@@ -44,7 +46,8 @@ def load_scenario(path: str | Path, overrides: Overrides | None = None) -> Scena
     file = find_scenario(path)
     changes = parse_overrides(overrides)
     scenario = scenario_of(read_settings(file, changes), file)
-    return replace(scenario, notices=(*scenario.notices, *guesses_left(_text(file), file, changes)))
+    text, notices = _text(file)
+    return replace(scenario, notices=(*notices, *scenario.notices, *guesses_left(text, file, changes)))
 
 
 def load_stored_scenario(file: Path) -> Scenario:
@@ -178,19 +181,19 @@ def _is_table(annotation: Any) -> Any:
     return isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, SettingsTable)
 
 
-def _text(file: Path) -> str:
+def _text(file: Path) -> tuple[str, tuple[Notice, ...]]:
     try:
         raw = file.read_bytes()
     except OSError as error:
         raise InputError(f"{file}: it cannot be read ({error.strerror}). Check its permissions.") from None
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return str(from_bytes(raw, cp_isolation=["utf_16", "cp1252"]).best() or "\0")
+    declared = _ENCODING_COMMENT.match(raw)
+    encoding = Encoding(declared[1].decode() if declared else None, "a first line like # encoding: cp1250")
+    text, notices = as_utf8(raw, str(file), encoding)
+    return text.decode(), notices
 
 
 def _parse(file: Path) -> dict[str, Any]:
-    text = _text(file)
+    text, _ = _text(file)
     try:
         return tomllib.loads(_ODD_SPACE.sub(lambda found: found[1] or " ", re.sub(r"\r\n?", "\n", text)))
     except (RecursionError, OverflowError, MemoryError):

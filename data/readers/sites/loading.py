@@ -25,9 +25,9 @@ _ON_BORDER_M, _IN_CRACK_M = 0.05, 1.0
 _MOST_TOLD = 10
 
 
-def open_sites(path: Path) -> Layer:
+def open_sites(path: Path, encoding: str | None) -> Layer:
     """The list's points, unchecked and in its own coordinates."""
-    layer = open_points(path)
+    layer = open_points(path, encoding)
     if len(layer.shapes) > MOST_NAMES:
         raise InputError(
             f"{layer.place}: it has {len(layer.shapes):,} sites, and the limit is {MOST_NAMES:,}. "

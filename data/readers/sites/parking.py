@@ -9,6 +9,7 @@ import shapely
 
 from data.model.area import Area, Depot
 from data.model.errors import InputError, Notice, listed
+from data.model.settings.sources import AreaSettings
 from data.readers.limits import FARTHEST_DEPOT_M
 from data.readers.maps.coordinates import in_scenario_coordinates
 from data.readers.maps.layer import Layer
@@ -17,9 +18,11 @@ from data.readers.maps.placement import Surroundings
 from data.readers.sites.loading import open_sites
 
 
-def load_parking(path: Path, crs: str | None, around: Surroundings) -> tuple[tuple[Depot, ...], list[Notice]]:
+def load_parking(
+    path: Path, keys: AreaSettings, around: Surroundings
+) -> tuple[tuple[Depot, ...], list[Notice]]:
     """The places in metres, each with a name of its own."""
-    layer = open_sites(path)
+    layer = open_sites(path, keys.encoding)
     layer.refuse_flaws()
     placed = ~shapely.is_missing(layer.shapes)
     if not placed.any():
@@ -30,7 +33,7 @@ def load_parking(path: Path, crs: str | None, around: Surroundings) -> tuple[tup
     if not placed.all():
         lost = listed(layer.labels[row] for row in np.flatnonzero(~placed))
         layer = layer.where(placed).noting("parking-left-out", f"left out for having no position: {lost}.")
-    layer = in_scenario_coordinates(layer, crs)
+    layer = in_scenario_coordinates(layer, keys.crs)
     names, given = _names(layer), shapely.get_coordinates(layer.shapes)
     around.check_not_swapped(given, f"{layer.place}: its first parking place is")
     near = around.distances_m(given) <= FARTHEST_DEPOT_M

@@ -12,6 +12,7 @@ from data.model.errors import InputError, listed
 from data.readers.maps.angles import degrees
 from data.readers.maps.layer import LON_LAT, Layer
 from data.readers.tables.cells import MISSING, cell_name, folded, words
+from data.readers.tables.encodings import Encoding
 from data.readers.tables.files import contents
 from data.readers.tables.numbers import NumberStyle, parse_numbers
 from data.readers.tables.opening import open_tables
@@ -30,9 +31,9 @@ _TOTALS = ("total", "grand total", "sum", "summe")
 _PAIR = re.compile(r"(POINT)? ?[(\[]? ?(-?\d+\.\d+)(?: ?[,;] ?| )(-?\d+\.\d+) ?[)\]]?", re.I)
 
 
-def table_layer(path: Path) -> Layer:
+def table_layer(path: Path, encoding: Encoding) -> Layer:
     """A point for each row, and the other columns as its fields."""
-    tables = [table for content in contents(path) for table in open_tables(content, _is_header)]
+    tables = [table for content in contents(path) for table in open_tables(content, _is_header, encoding)]
     placed = [(table, columns) for table in tables if (columns := _position_columns(table))]
     if len(placed) > 1:
         raise InputError(

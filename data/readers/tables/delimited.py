@@ -1,4 +1,7 @@
-"""Splits CSV and its kin into cells, and keeps each row's line number."""
+"""Splits CSV and its kin into cells, and keeps each row's line number.
+
+Arrow does the splitting. It cannot find the separator, nor keep rows of another width, such as titles.
+"""
 
 import csv
 import io
@@ -14,7 +17,7 @@ from data.model.arrays import Integers
 from data.model.errors import InputError
 from data.readers.limits import MOST_COLUMNS, MOST_TABLE_CELLS
 from data.readers.tables.cells import Kind, kind_of
-from data.readers.tables.encodings import as_utf8
+from data.readers.tables.encodings import Encoding, as_utf8
 from data.readers.tables.files import Content
 from data.readers.tables.table import Column, Table, trimmed
 
@@ -24,7 +27,7 @@ _HEAD_ROWS = 60
 _BLOCK_BYTES = 1 << 23
 
 
-def split_text(content: Content, encoding: str | None = None) -> Table:
+def split_text(content: Content, encoding: Encoding) -> Table:
     """Every line of a text file as a row, titles and headers included."""
     place = content.place
     data, notices = as_utf8(content.data, place, encoding)

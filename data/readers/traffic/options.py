@@ -22,6 +22,7 @@ class ReadingOptions:
     decimal: str | None = None
     """The mark itself."""
     stamps: str | None = None
+    encoding: str | None = None
 
 
 def setting(name: str) -> str:

@@ -8,9 +8,11 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from data.model.errors import InputError, Notice, listed
+from data.model.errors import InputError, Notice, listed, placed
+from data.model.settings.base import check_encoding
 from data.model.times import check_timezone
 from data.model.traffic import Traffic
+from data.readers.tables.encodings import Encoding
 from data.readers.tables.files import contents, is_passing_name, is_table_name
 from data.readers.tables.header import with_header
 from data.readers.tables.opening import open_tables
@@ -44,6 +46,7 @@ def read_traffic(
     date_order: str | None = None,
     decimal: str | None = None,
     stamps: str | None = None,
+    encoding: str | None = None,
     skip_unreadable: bool = False,
 ) -> Traffic:
     """Read traffic from a file, a folder of files, or a DataFrame or dict of columns.
@@ -53,10 +56,12 @@ def read_traffic(
     folder's file that cannot be read, or that conflicts with those before it, is left out with a
     notice. The result's notices say what was assumed, dropped or mended.
     """
+    with placed(setting("encoding")):
+        encoding = encoding and check_encoding(encoding)
     options = ReadingOptions(
         check_timezone(timezone), time_column, region_column, value_column,
         None if sheet is None else str(sheet), checked_date_order(date_order), checked_decimal(decimal),
-        checked_stamps(stamps),
+        checked_stamps(stamps), encoding,
     )  # fmt: skip
     if not isinstance(path, str | os.PathLike):
         table = with_header(frame_table(path), vocabulary.is_header)
@@ -170,11 +175,12 @@ def _shared_order(
 
 def _read_file(file: Path, options: ReadingOptions) -> list[Readings]:
     sheet = None if options.sheet == ALL_SHEETS else options.sheet
+    encoding = Encoding(options.encoding, setting("encoding"))
     tables = [
         table
         for content in contents(file)
         for table in _traffic_sheets(
-            open_tables(content, vocabulary.is_header, sheet), content.place, options
+            open_tables(content, vocabulary.is_header, encoding, sheet), content.place, options
         )
     ]
     return [read_table(tables.pop(0), options) for _ in range(len(tables))]

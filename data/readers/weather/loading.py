@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from data.model.errors import InputError
+from data.model.errors import InputError, Notice
 from data.model.settings import Settings
 from data.model.times import readable
+from data.readers.tables.encodings import Encoding
 from data.readers.tables.table import Table
 from data.readers.traffic.clock_changes import to_utc
 from data.readers.traffic.moments import Moments, read_moments
@@ -23,9 +24,10 @@ _SHEAR = 0.34
 _USUAL_CEILING_M = 120.0
 
 
-def read_weather(path: Path, settings: Settings) -> pd.DataFrame:
+def read_weather(path: Path, settings: Settings) -> tuple[pd.DataFrame, tuple[Notice, ...]]:
     """By time, a column for each field of `Conditions`, and `rain`. NaN is what no cell or key gives."""
-    tables = [each for each in weather_tables(path) if weather_columns(each[0])]
+    encoding = Encoding(settings.weather.encoding, "weather.encoding")
+    tables = [each for each in weather_tables(path, encoding) if weather_columns(each[0])]
     if not tables:
         raise InputError(
             f'{path}: no column holds wind or temperature. Give a table with headers such as "time", '
@@ -33,12 +35,13 @@ def read_weather(path: Path, settings: Settings) -> pd.DataFrame:
         )
     table, offset_s = max(tables, key=lambda each: _merit(each[0]))
     keys, frame = settings.weather, _quantities(table, settings.drone.max_altitude_m or _USUAL_CEILING_M)
-    frame = frame.fillna(keys.model_dump(exclude={"path"}, exclude_none=True))
+    frame = frame.fillna(keys.model_dump(exclude={"path", "encoding"}, exclude_none=True))
     if frame["wind_mps"].isna().all():
         raise InputError(
             f'{table.place}: it gives no wind speed. Add a column like "wind_mps", or set weather.wind_mps.'
         )
-    return frame.set_index(_times(table, offset_s, settings)).sort_index()
+    guessed = tuple(each for each in table.notices if each.code == "encoding")
+    return frame.set_index(_times(table, offset_s, settings)).sort_index(), guessed
 
 
 def _merit(table: Table) -> tuple[bool, bool, int]:

@@ -7,9 +7,11 @@ from collections.abc import Collection
 from pathlib import Path, PurePath
 
 from data.model.errors import InputError, Notice, listed, suggestion
+from data.model.settings.sources import AreaSettings
 from data.readers.limits import MOST_FILE_BYTES, MOST_MAP_BYTES
 from data.readers.maps.gis import SHAPEFILE_PARTS, is_gis, is_kml
-from data.readers.maps.opening import map_file
+from data.readers.maps.opening import area_encoding, map_file
+from data.readers.tables.encodings import Encoding
 from data.readers.tables.files import ZIP_MAGIC, archive_files, read_bytes, unpacked
 from data.readers.zones.drawn import DrawnZone
 from data.readers.zones.gis import NAME_A_LAYER, gis_zones
@@ -27,8 +29,9 @@ Files = dict[str, bytes]
 """Contents by place."""
 
 
-def drawn_zones(path: Path, layer: str | None, regions: Path, notices: list[Notice]) -> list[DrawnZone]:
-    """Every zone at `path`, or in its `layer`. `regions` is a file that must not be taken for zones."""
+def drawn_zones(path: Path, keys: AreaSettings, regions: Path, notices: list[Notice]) -> list[DrawnZone]:
+    """Every zone at `path`, or in the named layer. `regions` is a file that must not be taken for zones."""
+    layer, encoding = keys.no_fly_layer, area_encoding(keys.encoding)
     if path.is_dir():
         files = {each.as_posix(): _folder_file(each) for each in sorted(path.glob("[!.]*"))}
     else:
@@ -38,7 +41,7 @@ def drawn_zones(path: Path, layer: str | None, regions: Path, notices: list[Noti
             return _noting_empty(gis_zones(path, str(path), data, layer, notices), str(path), notices)
         data = unpacked(str(path), data)
         if not data.startswith(ZIP_MAGIC):
-            return _read(str(path), {str(path): data}, layer, (), notices)
+            return _read(str(path), {str(path): data}, layer, encoding, (), notices)
         files = {path.as_posix(): data}
     files = _unzipped(_unzipped(files))  # a zip may hold KMZ files
     shared = path.resolve() in (regions.resolve(), regions.resolve().parent)
@@ -48,7 +51,9 @@ def drawn_zones(path: Path, layer: str | None, regions: Path, notices: list[Noti
         posixpath.normpath(part) for each in maps for part in (each, *re.findall(r"(?i)^.*\.kmz", each))
     }
     return [
-        zone for each in maps for zone in _read(each, files, layer, beside if len(maps) > 1 else (), notices)
+        zone
+        for each in maps
+        for zone in _read(each, files, layer, encoding, beside if len(maps) > 1 else (), notices)
     ]
 
 
@@ -125,11 +130,16 @@ def _is_json(data: bytes) -> bool:
 
 
 def _read(
-    place: str, files: Files, layer: str | None, beside: Collection[str], notices: list[Notice]
+    place: str,
+    files: Files,
+    layer: str | None,
+    encoding: Encoding,
+    beside: Collection[str],
+    notices: list[Notice],
 ) -> list[DrawnZone]:
     data = files[place]
     if is_kml(data):
-        zones = kml_zones(data, place, notices, layer, beside)
+        zones = kml_zones(data, place, encoding, notices, layer, beside)
         if beside and b"NetworkLink" in data:
             return zones
     elif is_gis(data):
@@ -142,7 +152,7 @@ def _read(
                     path.with_suffix(suffix.lower()).write_bytes(content)
             zones = gis_zones(path, place, data, layer, notices)
     elif _is_json(data):
-        zones = json_zones(data, place, notices)
+        zones = json_zones(data, place, encoding, notices)
     elif data.strip(b"\xef\xbb\xbf\xff\xfe \t\r\n"):
         raise InputError(f"{place}: this is not a map. Save it as {_FORMATS}.")
     else:

@@ -10,7 +10,7 @@ import numpy as np
 
 from data.model.errors import InputError, Notice
 from data.readers.maps.geojson import declared_crs
-from data.readers.tables.encodings import as_utf8
+from data.readers.tables.encodings import Encoding, as_utf8
 from data.readers.zones.drawn import DrawnZone
 from data.readers.zones.esri import esri_crs, esri_volume, is_esri
 from data.readers.zones.geojson import geojson_volumes
@@ -21,8 +21,8 @@ _POSITIONS = ("coordinates", "rings", "paths")
 _NEVER_TWICE = {*_LISTS, *_POSITIONS, "geometry", "geometries", "horizontalProjection"}
 
 
-def json_zones(data: bytes, place: str, notices: list[Notice]) -> list[DrawnZone]:
-    text, guessed = as_utf8(data, place)
+def json_zones(data: bytes, place: str, encoding: Encoding, notices: list[Notice]) -> list[DrawnZone]:
+    text, guessed = as_utf8(data, place, encoding)
     notices += guessed
     try:
         document = json.loads(text.rstrip(b"\0\x1a"), object_pairs_hook=_packed)

@@ -10,7 +10,7 @@ from xml.parsers import expat
 
 from data.model.errors import InputError, Notice, listed, suggestion
 from data.readers.maps.layer import LON_LAT
-from data.readers.tables.encodings import as_utf8
+from data.readers.tables.encodings import Encoding, as_utf8
 from data.readers.zones.drawn import DrawnZone
 from data.readers.zones.kml_shapes import kml_volume
 
@@ -20,11 +20,16 @@ _Found = tuple[Element, tuple[str, ...], Element | None]
 
 
 def kml_zones(
-    data: bytes, place: str, notices: list[Notice], folder: str | None, beside: Collection[str]
+    data: bytes,
+    place: str,
+    encoding: Encoding,
+    notices: list[Notice],
+    folder: str | None,
+    beside: Collection[str],
 ) -> list[DrawnZone]:
     """Those in `folder`, or else all. `beside` has the places of the other files that are being read."""
     try:
-        found = list(_walk(_parse(data, place, notices), (), None))
+        found = list(_walk(_parse(data, place, encoding, notices), (), None))
     except (expat.ExpatError, RecursionError) as error:
         raise InputError(f"{place}: the map cannot be read ({error}). Export it again.") from None
     zones: list[DrawnZone] = []
@@ -44,10 +49,12 @@ def kml_zones(
     return zones
 
 
-def _parse(data: bytes, place: str, notices: list[Notice]) -> Element:
+def _parse(data: bytes, place: str, encoding: Encoding, notices: list[Notice]) -> Element:
     """Prefixes are dropped rather than resolved, since many files leave theirs undeclared."""
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", data[:200], re.I)
-    text, guessed = as_utf8(data, place, declared[1].decode() if declared else None)
+    if declared:
+        encoding = Encoding(declared[1].decode(), "its <?xml?> declaration")
+    text, guessed = as_utf8(data, place, encoding)
     notices += guessed
 
     def refuse_entity(name: str, *_: object) -> int:

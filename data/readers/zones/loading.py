@@ -36,7 +36,7 @@ def load_zones(
 ) -> tuple[Area, list[Notice]]:
     """`area` with the zones that touch its flying area below the drone's ceiling, whatever their hours."""
     notices: list[Notice] = []
-    drawn = drawn_zones(path, settings.area.no_fly_layer, regions_file, notices)
+    drawn = drawn_zones(path, settings.area, regions_file, notices)
     outlines = {
         zone: [outline(zone, volume, plane) for volume in zone.volumes]
         for zone, plane in _near(drawn, settings.area.crs, area, around, notices)

@@ -120,4 +120,4 @@ def test_a_random_table_in_a_random_dialect_reads_back(tmp_path, seed):
     pick = random.Random(seed)
     table, decimals = random_table(pick)
     data = random_file(pick, random_rows(pick, table, decimals))
-    assert_is_table(read(tmp_path, data, timezone=str(table.index.tz)), table)
+    assert_is_table(read(tmp_path, data, timezone=str(table.index.tz), encoding="cp1252"), table)

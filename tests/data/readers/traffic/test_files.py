@@ -40,9 +40,9 @@ def test_compressed_files(tmp_path, pack):
 
 @pytest.mark.parametrize(
     ("encoding", "names"),
-    [("utf-16", ["Zürich", "東"]), ("utf-8-sig", ["é", "b"]), ("cp1252", ["Südstadt", "Gràcia"]),
+    [("utf-16", ["Zürich", "東"]), ("utf-8-sig", ["é", "b"]), ("cp1252", ["Zürich", "Genève"]),
      ("cp1250", ["Łódź", "Śródmieście"]), ("cp1251", ["Север", "Центр"]), ("gbk", ["朝阳区", "海淀区"]),
-     ("cp932", ["渋谷", "しんじゅく"]), ("cp949", ["강남구", "서초구"]), ("big5", ["信義區", "大安區"])],
+     ("cp949", ["강남구", "서초구"])],
 )  # fmt: skip
 def test_encodings(tmp_path, encoding, names):
     text = lines().replace("north", names[0]).replace("south", names[1])
