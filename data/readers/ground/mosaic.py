@@ -1,12 +1,15 @@
-"""Joins the parts of tiles that lie under a shape, on the pixels of the finest."""
+"""Joins the parts of tiles that lie under a shape, on the pixels of the finest.
+
+`rasterio.merge` would refuse tiles in two coordinate systems, and mix feet with metres.
+"""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from rasterio import Affine
+from rasterio.warp import Resampling, reproject
 from rasterio.windows import Window
-from scipy.ndimage import map_coordinates
 from shapely.geometry.base import BaseGeometry
 
 from data.model.area import Projection
@@ -18,6 +21,7 @@ from data.readers.ground.grid import RasterGrid, grid_of
 from data.readers.ground.tiles import Tile, find_tiles
 
 _MOST_PIXELS = 50_000_000
+_LOCAL_CRS = 'LOCAL_CS["local",UNIT["metre",1]]'
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +61,8 @@ def read_mosaic(
             values, told = read_elevations_m(raster, part.window, part.tile.place, keys.terrain_unit)
         notices += told
         if offset is None:
-            _resample(values, part.grid, heights_m, grid)
+            resampled_m = _resampled(values, part.grid, grid, heights_m.shape)
+            np.copyto(heights_m, resampled_m, where=np.isnan(heights_m))
             text = f"{part.tile.place}: it is resampled to the pixels of {parts[0].tile.place}."
             notices.append(Notice("terrain-resampled", text))
         else:
@@ -91,11 +96,18 @@ def _offset(grid: RasterGrid, base: RasterGrid) -> Array | None:
     return whole if abs(offsets - whole).max() < 0.01 else None
 
 
-def _resample(values: Array, source: RasterGrid, heights_m: Array, grid: RasterGrid) -> None:
-    for rows in np.array_split(np.arange(len(heights_m)), heights_m.size // 500_000 + 1):
-        if len(empty := np.argwhere(np.isnan(heights_m[rows]))):
-            empty[:, 0] += rows[0]
-            pixels = source.to_pixels(grid.to_plane(empty.astype(float)))
-            within = ((pixels >= -0.5) & (pixels <= np.array(values.shape) - 0.5)).all(axis=1)
-            found = map_coordinates(values, pixels[within].T, order=1, mode="nearest")
-            heights_m[tuple(empty[within].T)] = found
+def _resampled(values: Array, source: RasterGrid, grid: RasterGrid, shape: tuple[int, ...]) -> Array:
+    """Bilinear, on the pixels of `grid`, with NaN beyond the tile."""
+    heights_m = np.full(shape, np.nan)
+    reproject(
+        values,
+        heights_m,
+        src_transform=source.transform,
+        src_crs=source.crs or _LOCAL_CRS,
+        src_nodata=np.nan,
+        dst_transform=grid.transform,
+        dst_crs=grid.crs or _LOCAL_CRS,
+        dst_nodata=np.nan,
+        resampling=Resampling.bilinear,
+    )
+    return heights_m

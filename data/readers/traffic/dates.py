@@ -1,4 +1,7 @@
-"""Dates in any common spelling, and whether a file puts the day or the month first."""
+"""Dates in any common spelling, and whether a file puts the day or the month first.
+
+pandas knows only English months, and settles the order of day and month without a word.
+"""
 
 import re
 import unicodedata

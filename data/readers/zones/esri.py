@@ -1,4 +1,7 @@
-"""The shapes and coordinate systems of Esri JSON, which ArcGIS servers give."""
+"""The shapes and coordinate systems of Esri JSON, which ArcGIS servers give.
+
+GDAL takes a clockwise ring inside another for a hole, which would let drones into a zone.
+"""
 
 from typing import Any
 

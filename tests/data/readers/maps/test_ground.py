@@ -137,3 +137,26 @@ def test_heights_above_the_sea_bar_the_most_that_they_could(tmp_path):
     (zone,) = load(tmp_path, terrain="a.tif", no_fly="z.geojson").area.zones
     # The ground under it rises from 500 to 530 m.
     assert (zone.floor_m, zone.ceiling_m) == pytest.approx((70, 200))
+
+
+def test_tiles_in_two_systems_and_units_join(tmp_path):
+    """A UTM tile in metres beside a coarser one in degrees and feet: `rasterio.merge` takes neither."""
+    east = 498_010 + 20 * np.arange(100.0)
+    write_raster(
+        tmp_path / "a.tif", np.tile(east - 497_000, (400, 1)) / 20, 498_000, 5_376_000, crs="EPSG:25832"
+    )
+    lon, lat = np.meshgrid(8.9005 + np.arange(200) / 1000, 48.5995 - np.arange(200) / 1000)
+    heights_ft = (pyproj.Proj("EPSG:25832")(lon, lat)[0] - 490_000) / 20 / 0.3048 - 350 / 0.3048
+    write_raster(tmp_path / "b.tif", heights_ft, 8.9, 48.6, 0.001, unit="ft", crs="EPSG:4326")
+    terrain, degrees = on_the_globe(tmp_path)
+    assert terrain.at(POINTS) == pytest.approx(
+        (pyproj.Proj("EPSG:25832")(*degrees.T)[0] - 497_000) / 20, abs=0.05
+    )
+
+
+def test_a_wide_void_in_a_resampled_tile_is_refused(tmp_path):
+    (tmp_path / "tiles").mkdir()
+    write_raster(tmp_path / "tiles/a.tif", RAMP[:, :60])
+    write_raster(tmp_path / "tiles/b.tif", with_void(700, 500, 300)[::2, ::2], -1020, 2020, 40)
+    with pytest.raises(InputError, match="void"):
+        load(tmp_path, terrain="tiles")
