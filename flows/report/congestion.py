@@ -40,7 +40,7 @@ class Congestion:
 
 
 def congestion(result: Result, most_rows: int) -> Congestion | None:
-    """None for a plan by regions."""
+    """None for a run that stores no sectors."""
     if result.sectors is None:
         return None
     if result.sectors.empty:
@@ -55,7 +55,7 @@ def congestion(result: Result, most_rows: int) -> Congestion | None:
 
 
 def sector_rows(result: Result) -> pd.DataFrame:
-    """`result.sectors` without rounding's crumbs. A sector that only lacks traffic does not count as down."""
+    """Rounding errors are set to zero. A sector that only lacks traffic does not count as down."""
     rows = result.sectors
     assert rows is not None, "only a plan by sites has sectors"
     figures = rows[_FIGURES].astype(float)

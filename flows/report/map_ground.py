@@ -1,16 +1,13 @@
-"""What lies under the map: its place on Earth, contours, buildings and masts."""
+"""What lies under the map: its place on Earth, contours and buildings."""
 
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import shapely
 from contourpy import contour_generator
 
-from data.model.area import Area, Site
-from data.model.arrays import Array
+from data.model.area import Area
 from flows.report.map_grid import MapGrid
-from flows.store.result import Result
 
 MOST_BUILDINGS = 30_000
 _MOST_CONTOURS = 12
@@ -65,31 +62,3 @@ def buildings(area: Area, grid: MapGrid) -> list[list[int]]:
     rings = shapely.get_rings(shapely.get_parts(shapely.simplify(shapes, 2 * grid.step_m)))
     corners = [grid.points(shapely.get_coordinates(each)[:-1]) for each in rings]
     return [np.diff(each, axis=0, prepend=0).ravel().tolist() for each in corners]
-
-
-def masts(result: Result, grid: MapGrid) -> list[dict[str, Any]]:
-    """For a plan by regions. `down` has the first slot of each outage, and the one after its last."""
-    groups: dict[object, list[Site]] = {}
-    for site in result.scenario.area.sites:
-        groups.setdefault(site.mast or (site.x_m, site.y_m), []).append(site)
-
-    def slot(time: Any) -> float:
-        return float((pd.Timestamp(time or result.end) - result.start) / result.slot)
-
-    return [
-        {
-            "name": sites[0].mast or sites[0].name,
-            "at": grid.points(_middle(sites))[0].tolist(),
-            "sectors": [],
-            "down": [
-                [np.floor(slot(each.start)), np.ceil(slot(each.end))]
-                for each in result.scenario.settings.outages
-                if any(site.name in each.sites or site.mast in each.sites for site in sites)
-            ],
-        }
-        for sites in groups.values()
-    ]
-
-
-def _middle(sites: list[Site]) -> Array:
-    return np.mean([(each.x_m, each.y_m) for each in sites], axis=0, keepdims=True)

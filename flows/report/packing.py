@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from data.model.arrays import Integers
+from data.model.arrays import Array, Integers
 from data.model.times import DAY
 from flows.store.result import Result
 
@@ -31,17 +31,24 @@ def seconds(times: Any, result: Result) -> Integers:
     return np.asarray(elapsed.total_seconds()).round().astype(np.int64)
 
 
+def slots_of(times: Any, result: Result) -> Integers:
+    return seconds(times, result) // result.figures.slot_s
+
+
 def differences(values: ArrayLike) -> list[int]:
     """Whole numbers that mostly rise by little compress far better as their steps."""
     return np.diff(np.asarray(values, dtype=np.int64), prepend=0).tolist()
+
+
+def rounding_unit(values: Array) -> float:
+    return float(10.0 ** np.ceil(np.log10(np.abs(values).max(initial=1e-6) / _FINEST_STEPS)))
 
 
 def rounded(values: ArrayLike) -> dict[str, Any]:
     """Whole multiples of a power of ten, and null for what is missing."""
     numbers = np.asarray(values, dtype=float)
     missing = np.isnan(numbers)
-    peak = np.abs(numbers[~missing]).max(initial=0)
-    unit = 10.0 ** np.ceil(np.log10(max(peak, 1e-6) / _FINEST_STEPS))
+    unit = rounding_unit(numbers[~missing])
     steps = (np.nan_to_num(numbers) / unit).round().astype(np.int64).astype(object)
     steps[missing] = None
     return {"unit": unit, "steps": steps.tolist()}

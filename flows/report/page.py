@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from flows.report import unserved, wording
 from flows.report.crew.words import crew_needed
+from flows.report.demand_wording import wording_of
 from flows.report.packing import clock, packed
 from flows.report.sections import answer, area_map, error_cost, fleet, forecast, inputs, methods
 from flows.store.result import Result
@@ -27,11 +28,12 @@ _SCRIPTS = (
     "clock",
     "charts",
     "tables",
-    "cells",
+    "voronoi",
     "place",
     "ground",
     "mapview",
     "footprints",
+    "footprint_words",
     "stations",
     "maptip",
     "map",
@@ -55,7 +57,8 @@ def html_report(result: Result) -> str:
         result=result,
         crew_needed=crew_needed(result),
         summary=result.figures,
-        by_sites=result.figures.demand == "sites",
+        words=wording_of(result),
+        battery_drone=result.drone_types.battery.drone,
         settings=result.scenario.settings,
         charts=packed(charts),
         styles=_static(_STYLES, "css"),

@@ -17,7 +17,7 @@ def too_much_wind(result: Result) -> str:
     """Empty where no shortfall is the wind's."""
     if not (spans := _windy_spans(result)):
         return ""
-    drone = result.scenario.settings.drone
+    drone = result.drone_types.battery.drone
     rows = [row for span in spans for row in result.scenario.weather.during(*span)]
     wind_mps, gust_mps = max(each.wind_mps for each in rows), max(each.gust_mps for each in rows)
     hours = sum((end - start).total_seconds() for start, end in spans) / 3600

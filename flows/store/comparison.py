@@ -1,12 +1,13 @@
 """What `compare` finds: variants of a scenario, each planned day by day and scored on what came."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 
 import pandas as pd
 
 from data.model.errors import Notice
 from data.model.scenario import Scenario
+from planning.evaluation.costs import Bill, Usage, bill, equipment, no_bill
 
 NO_DRONES = "No drones"
 
@@ -24,3 +25,37 @@ class Comparison:
     days: pd.DatetimeIndex
     """When each day starts."""
     notices: tuple[Notice, ...] = ()
+
+    @property
+    def relieved(self) -> list[float]:
+        """The user-hours that each row serves, of those left unserved without drones."""
+        unserved = self.table["unserved_user_hours"]
+        return [float(unserved.iloc[0] - each) for each in unserved]
+
+    @property
+    def owned(self) -> list[dict[str, float]]:
+        """Each row's equipment, by the key of its price."""
+        rows = zip(self._usages(), self.scenarios, strict=True)
+        first, *variants = (equipment(usage, each.settings) for usage, each in rows)
+        return [dict.fromkeys(first, 0.0), *variants]
+
+    @property
+    def bills(self) -> list[Bill]:
+        """One for each row, or none without `[costs]`."""
+        if not any(each.settings.costs for each in self.scenarios):
+            return []
+        _, *rows = zip(self._usages(), self.scenarios, self.relieved, strict=True)
+        return [no_bill(), *(bill(usage, each.settings, gain, len(self.days)) for usage, each, gain in rows)]
+
+    def with_costs(self) -> "Comparison":
+        """Adds `capital`, `yearly_cost` and `cost_per_user_hour`, if the scenario has `[costs]`."""
+        if not (bills := self.bills):
+            return self
+        names = ("capital", "yearly_cost", "cost_per_user_hour")
+        columns = {name: [getattr(each, name) for each in bills] for name in names}
+        return replace(self, table=self.table.assign(**columns))
+
+    def _usages(self) -> list[Usage]:
+        return [
+            Usage(*row) for row in self.table[[each.name for each in fields(Usage)]].to_numpy(float).tolist()
+        ]

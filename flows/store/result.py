@@ -10,6 +10,7 @@ import pandas as pd
 from data.model.errors import Notice
 from data.model.scenario import Scenario
 from flows.store.summary import Summary
+from planning.vehicles.drone_type import DroneTypes, drone_types
 
 if TYPE_CHECKING:
     from planning.flights import Flights
@@ -42,6 +43,11 @@ class Result:
     def figures(self) -> Summary:
         """`summary` as typed values, for uavplan's own use. It is not part of the public API."""
         return Summary.from_dict(self.summary)
+
+    @cached_property
+    def drone_types(self) -> DroneTypes:
+        """For uavplan's own use, as `figures` is."""
+        return drone_types(self.scenario.settings)
 
     def with_figures(self, figures: Summary) -> "Result":
         """The result with another summary. Keys that a user added at its top level stay."""

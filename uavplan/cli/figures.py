@@ -25,11 +25,12 @@ def show_figures(result: "Result") -> None:
 
 
 def _show_regions(result: "Result", shown: list[tuple[str, "RegionFigures"]]) -> None:
+    from flows.report.demand_wording import wording_of
+
     regions = result.figures.regions
     print(printable(result.figures.inputs.derivation))
-    left = "Overflow, high" if result.figures.demand == "sites" else "For drones, high"
     show_table(
-        ["Region", "Peak users", left, "Stations"],
+        ["Region", "Peak users", f"{wording_of(result).short_load}, high", "Stations"],
         [
             [name, *map(number, (each.peak_total_users, each.peak_users_high, each.peak_stations))]
             for name, each in shown
@@ -40,35 +41,13 @@ def _show_regions(result: "Result", shown: list[tuple[str, "RegionFigures"]]) ->
 
 
 def _show_methods(result: "Result") -> None:
-    from flows.report.method_costs import (
-        TRIPS,
-        counts_trips,
-        fair_methods,
-        floor_sentence,
-        lazy_left_out,
-        with_trips_per_hour,
-    )
+    from flows.report.method_costs import TRIPS, counts_trips, lazy_left_out, lower_bound_sentence
+    from flows.report.methods_table import brief_methods_table
     from flows.report.unserved import MEANING
 
-    summary, trips = result.figures, counts_trips(result)
-    header = ["Method", "Batteries an hour", *(["With trips"] if trips else []), "Above the floor"]
-    show_table(
-        [*header, "Updates", "Peak stations", "Unserved"],
-        [
-            [
-                f"{name} (published)" if name == summary.method else name,
-                number(cost.uav_rf_per_hour, 6),
-                *([number(with_trips_per_hour(result, cost), 6)] if trips else []),
-                f"{cost.above_floor_share:.3%}" if summary.floor_uav_rf_per_hour else "-",
-                f"{cost.updates}",
-                f"{cost.peak_stations:,}",
-                f"{cost.unserved_share:.1%}",
-            ]
-            for name, cost in fair_methods(result).items()
-        ],
-    )
-    print(floor_sentence(result, number(summary.floor_uav_rf_per_hour, 6)))
-    if trips:
+    show_table(*brief_methods_table(result, number))
+    print(lower_bound_sentence(result, number(result.figures.floor_uav_rf_per_hour, 6)))
+    if counts_trips(result):
         print(TRIPS)
     print(f"{MEANING} {lazy_left_out(result)}".strip())
 

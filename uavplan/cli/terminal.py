@@ -100,6 +100,7 @@ def _show_congestion(result: "Result") -> None:
 
 
 def _show_fleet(result: "Result") -> None:
+    from flows.report.crew import stops
     from flows.report.crew.words import clock, crew_needed
     from flows.report.method_costs import emptied_per_hour
     from flows.report.wording import counted
@@ -108,7 +109,7 @@ def _show_fleet(result: "Result") -> None:
         return f"{counted(drones, 'drone')} and {counted(batteries, 'battery', 'batteries')}"
 
     cost = result.figures.cost
-    trucks = result.placements["drone"].nunique() if "drone" in result.placements else 0
+    trucks = len(stops.trucks(result))
     if flights := result.figures.flights:
         print(
             f"Flights: {counted(flights.sorties, 'sortie')}, with {kit(flights.drones, flights.batteries)}."
@@ -143,13 +144,14 @@ def _show_changes(result: "Result") -> None:
 
 
 def _show_shortfalls(result: "Result") -> None:
+    from flows.report.demand_wording import wording_of
     from flows.report.unserved import cause_label, causes, uncut_fleet
     from flows.report.wording import at_least
 
     if (shortfalls := result.shortfalls).empty:
         return
     print("\nThis plan leaves demand unserved:")
-    most = _MOST_SECTORS if result.figures.demand == "sites" else MOST_ROWS
+    most = wording_of(result).most_shortfalls
     show_table(
         ["Region", "From", "To", "Cause", "Users, at most"],
         [

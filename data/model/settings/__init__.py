@@ -60,6 +60,11 @@ class Settings(SettingsTable):
         real = any((self.area.sites, self.area.terrain, self.area.buildings, self.tethered))
         return real if self.plan.demand is None else self.plan.demand == "sites"
 
+    @property
+    def demand(self) -> str:
+        """`plan.demand`, with its default filled in."""
+        return "sites" if self.by_sites else "regions"
+
     def document(self) -> dict[str, Any]:
         """The keys as a file would give them, with every default filled in, and without secrets."""
         keys = self.model_dump(mode="json", exclude_none=True, exclude={"serve": {"notify"}})

@@ -21,7 +21,6 @@ from flows.jobs.comparing.table import tables
 from flows.jobs.comparing.variants import Choices, Variant, variants_of
 from flows.report.comparison import comparison_html
 from flows.store.comparison import Comparison
-from flows.store.costs import with_costs
 from flows.store.folders import replacing
 from flows.store.tables import write_csv
 from forecasting import ForecastOptions
@@ -80,9 +79,9 @@ def compare(
     table, sectors = tables(variants, list(scores.values()), len(draws))
     notices = {each.code: each for own in found for each in own[0].notices}
     scenarios = [variants[0].scenario, *(each.scenario for each in variants)]
-    return with_costs(
-        Comparison(table, tuple(variants[0].values), scenarios, sectors, edges[:-1], tuple(notices.values()))
-    )
+    return Comparison(
+        table, tuple(variants[0].values), scenarios, sectors, edges[:-1], tuple(notices.values())
+    ).with_costs()
 
 
 def store_comparison(comparison: Comparison, folder: Path) -> None:

@@ -7,22 +7,22 @@ import pandas as pd
 from data.model.errors import Notice
 from data.model.times import readable
 from flows.jobs.serving.front_page import address_of
-from flows.orchestration.pages.markdown import figure, link, page, percent, table, text, warnings
+from flows.orchestration.pages.markdown import figure, link, page, table, text, warnings
 from flows.orchestration.pages.pictures import chart
 from flows.orchestration.pages.scores import scores_section
 from flows.report import unserved
 from flows.report.congestion import congestion
 from flows.report.crew.words import crew_needed
+from flows.report.demand_wording import wording_of
 from flows.report.method_costs import (
     TRIPS,
     counts_trips,
     emptied_per_hour,
-    fair_methods,
-    floor_sentence,
     lazy_left_out,
+    lower_bound_sentence,
     theorem_scope,
-    with_trips_per_hour,
 )
+from flows.report.methods_table import brief_methods_table
 from flows.report.recall import recall
 from flows.report.urgency import by_urgency
 from flows.report.weather import too_much_wind
@@ -70,8 +70,8 @@ def plan_page(
         _picture(result),
         *([] if trend is None else scores_section(trend, result.scenario.settings.timezone)),
         "## Methods",
-        _methods(result),
-        floor_sentence(result, figure(summary.floor_uav_rf_per_hour, 6)),
+        table(*brief_methods_table(result, figure)),
+        lower_bound_sentence(result, figure(summary.floor_uav_rf_per_hour, 6)),
         TRIPS if counts_trips(result) else "",
         unserved.MEANING,
         lazy_left_out(result),
@@ -157,31 +157,8 @@ def _picture(result: Result) -> str:
     stations = result.counts.groupby("timestamp")[[result.figures.method]].sum()
     for lines in (users, stations):
         lines.loc[result.end] = lines.iloc[-1]
-    title = "Users beyond their sectors' capacity" if _by_sites(result) else "Users for drones to carry"
-    panels = {title: users, "Stations": stations}
+    panels = {wording_of(result).load_title: users, "Stations": stations}
     return chart("Users and stations over the plan", panels, steps=True)
-
-
-def _by_sites(result: Result) -> bool:
-    return result.figures.demand == "sites"
-
-
-def _methods(result: Result) -> str:
-    trips = counts_trips(result)
-    rows = [
-        [
-            f"{name} (published)" if name == result.figures.method else name,
-            figure(cost.uav_rf_per_hour, 6),
-            *([figure(with_trips_per_hour(result, cost), 6)] if trips else []),
-            percent(cost.above_floor_share, 3) if result.figures.floor_uav_rf_per_hour else "-",
-            cost.updates,
-            cost.peak_stations,
-            percent(cost.unserved_share),
-        ]
-        for name, cost in fair_methods(result).items()
-    ]
-    header = ["Method", "Batteries an hour", *(["With trips"] if trips else []), "Above the floor"]
-    return table([*header, "Updates", "Peak stations", "Unserved"], rows)
 
 
 def _by_region(result: Result, columns: _Columns) -> str:
@@ -193,7 +170,7 @@ def _by_region(result: Result, columns: _Columns) -> str:
 def _regions(result: Result) -> list[str]:
     columns: _Columns = {
         "Peak users": lambda each: each.peak_total_users,
-        "Overflow, high" if _by_sites(result) else "For drones, high": lambda each: each.peak_users_high,
+        f"{wording_of(result).short_load}, high": lambda each: each.peak_users_high,
         "Stations": lambda each: each.peak_stations,
     }
     return [_by_region(result, columns), text(result.figures.inputs.derivation)]

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 from flows.store.comparison import Comparison
-from flows.store.costs import equipment, relieved
 
 FLAT_SHARE = 0.25
 _OTHER_SIZES = {
@@ -53,14 +52,12 @@ class Curve:
 
 def curve(comparison: Comparison) -> Curve:
     """The size is the number of drones, unless only another limit of the fleet is varied."""
-    rows = comparison.table.to_dict("records")[1:]
-    owned = [equipment(row, each.settings) for row, each in zip(rows, comparison.scenarios[1:], strict=True)]
-    unit, sizes = "drone", [each["drone"] + each["tethered"] for each in owned]
+    unit, sizes = "drone", [each["drone"] + each["tethered"] for each in comparison.owned[1:]]
     others = [name for name in comparison.varied if name in _OTHER_SIZES]
     if others and not {"fleet.drones", "tethered.count"} & set(comparison.varied):
         limits = (getattr(each.settings.fleet, others[0].split(".")[1]) for each in comparison.scenarios[1:])
         unit, sizes = _OTHER_SIZES[others[0]], [math.nan if each is None else each for each in limits]
-    pairs = enumerate(zip([0.0, *sizes], relieved(comparison), strict=True))
+    pairs = enumerate(zip([0.0, *sizes], comparison.relieved, strict=True))
     return Curve(unit, [Point(row, size, gain) for row, (size, gain) in pairs if math.isfinite(size + gain)])
 
 

@@ -7,25 +7,25 @@ import pandas as pd
 
 from flows.report import wording
 from flows.report.comparison.curve import FLAT_SHARE, curve, ticks
+from flows.report.demand_wording import WORDING
 from flows.report.page import environment
 from flows.store.comparison import Comparison
-from flows.store.costs import DAYS_A_YEAR, bills, equipment, relieved
+from planning.evaluation.costs import DAYS_A_YEAR
 
 _WORST_SECTORS = 10
 
 
 def comparison_html(comparison: Comparison) -> str:
     """The whole page. It needs no script, no other file and no network."""
-    rows, gains, line = comparison.table.to_dict("records"), relieved(comparison), curve(comparison)
-    for row, scenario, gain in zip(rows, comparison.scenarios, gains, strict=True):
-        row.update(relieved=gain, owned=equipment(row, scenario.settings))
-    rows[0]["owned"] = dict.fromkeys(rows[0]["owned"], 0)
+    rows, gains, line = comparison.table.to_dict("records"), comparison.relieved, curve(comparison)
+    for row, owned, gain in zip(rows, comparison.owned, gains, strict=True):
+        row.update(relieved=gain, owned=owned)
     sizes = {each.row: each.size for each in line.points}
     best = max(range(len(rows)), key=lambda at: (gains[at], -sizes.get(at, 0)))
     chosen = rows[line.knee.row if line.knee else best]
     sectors = comparison.sectors
     left = sectors[(sectors["variant"] == chosen["variant"]) & (sectors["unserved_user_hours"] > 0)]
-    priced = bills(comparison)
+    priced = comparison.bills
     costs = [each.settings.costs for each in comparison.scenarios if each.settings.costs]
     template = environment().get_template("variants.html")
     return template.render(
@@ -39,7 +39,7 @@ def comparison_html(comparison: Comparison) -> str:
         flat_share=FLAT_SHARE,
         x_ticks=ticks(max(sizes.values())),
         y_ticks=ticks(max(gains)),
-        place="sector" if comparison.scenarios[-1].settings.by_sites else "region",
+        place=WORDING[comparison.scenarios[-1].settings.demand].place,
         worst=left.nlargest(_WORST_SECTORS, "unserved_user_hours").to_dict("records"),
         places_left=len(left),
         bills=priced,

@@ -6,7 +6,7 @@ from typing import Literal
 from flows.report import unserved
 from flows.report.congestion import congestion
 from flows.report.crew.stops import position, trucks
-from flows.report.method_costs import counts_trips, emptied_per_hour, fair_methods, with_trips_per_hour
+from flows.report.method_costs import compared_methods, counts_trips, emptied_per_hour, with_trips_per_hour
 from flows.report.recall import RECALL, recall
 from flows.report.sections import Section
 from flows.report.unusual import unusual
@@ -45,7 +45,7 @@ def section(result: Result) -> Section:
     called_back = recall(result)
     notices = [each for each in by_urgency(result) if not (called_back and each.code == RECALL)]
     effects = [effect(each, result) for each in notices]
-    urgent, telling = (sum(each <= most for each in effects) for most in (Effect.WRONG, Effect.ROUGH))
+    urgent, notable = (sum(each <= most for each in effects) for most in (Effect.WRONG, Effect.ROUGH))
     return Section(
         {
             "recall": called_back,
@@ -70,13 +70,13 @@ def section(result: Result) -> Section:
             "comparisons": [
                 compare(result, rival)
                 for rival in _RIVALS
-                if rival != method and rival in fair_methods(result) and cost.peak_stations
+                if rival != method and rival in compared_methods(result) and cost.peak_stations
             ],
             "uncompared": [rival for rival in _RIVALS if rival not in summary.methods],
             "shortfalls": worst.sort_values(["start", "region"]).to_dict("records"),
             "worst": worst.iloc[0].to_dict() if len(worst) else None,
             "short_regions": shortfalls["region"].nunique(),
-            "warnings": notices[: max(urgent, min(MOST_WARNINGS, telling))],
+            "warnings": notices[: max(urgent, min(MOST_WARNINGS, notable))],
             "notes": len(notices),
         }
     )

@@ -1,4 +1,4 @@
-"""The map. Each distinct point and layout is sent once. By regions, the browser works out the shares."""
+"""The map. Each distinct point and layout is sent once."""
 
 from typing import Any
 
@@ -10,67 +10,57 @@ from shapely.geometry.base import BaseGeometry
 from data.model.area import Zone
 from data.model.arrays import Integers
 from flows.report import map_ground, zones
+from flows.report.demand_wording import wording_of
+from flows.report.footprints import Figure, Footprints, footprints
 from flows.report.map_grid import MapGrid
-from flows.report.packing import averaged, differences, rounded, seconds, stride_within
+from flows.report.packing import differences, slots_of
 from flows.report.sections import Section
-from flows.report.sections.footprints import footprints
 from flows.report.signal import signal
-from flows.store.plan_tables import wide
 from flows.store.result import Result
 from flows.store.tables import positions
 
-MOST_SHADES = 500_000
 MOST_MOVES = 500_000
 
 
 def section(result: Result) -> Section:
     area = result.scenario.area
     grid, moves = MapGrid.over(area), result.moves.iloc[:MOST_MOVES]
-    users = wide(result.demand, "users", area.region_names)
-    by_sites = result.figures.demand == "sites"
-    shades = len(users) * len(result.scenario.network.sectors) if by_sites else users.size
-    stride = stride_within(shades, MOST_SHADES)
-    users = averaged(users, stride)
+    shaded = footprints(result)
     points, (stations, origins, targets) = _distinct_points(result, moves, grid)
     layouts, held = _layouts(result, stations)
-    short = _shortfalls(result)
     distinct = result.placements.iloc[np.unique(stations, return_index=True)[1]]
-    heard = signal(result.scenario, positions(distinct, area.projection), grid)
+    good_signal = signal(result.scenario, positions(distinct, area.projection), grid)
     hills = map_ground.contours(area, grid)
     regions = [
         {
             "name": each.name,
             "rings": grid.rings(each.shape),
             "label": grid.points(shapely.get_coordinates(_middle(each.shape)))[0].tolist(),
-            "km2": each.shape.area / 1e6,
-            "users": rounded(users[each.name]),
             "held": held.get(each.name, []),
-            "short": short.get(each.name, []),
         }
         for each in area.regions
     ]
     charts = {
         "size": grid.size,
         "step_m": grid.step_m,
-        "stride": stride,
+        "demand": result.figures.demand,
         "regions": regions,
         "zones": [_zone(each, result, grid) for each in area.zones],
         "depots": [
             {"name": each.name, "at": at}
             for each, at in zip(area.depots, grid.points(area.depot_points).tolist(), strict=True)
         ],
-        "sites": footprints(result, grid, stride) if by_sites else None,
+        "footprints": _footprints(shaded, grid) | {"least_shaded": wording_of(result).map_least_shaded},
         "points": points,
         "stations": _stations(distinct, area.projection.columns),
         "place": map_ground.place(area, grid),
         "tiles_url": result.scenario.settings.report.tiles_url,
         "contours": hills,
         "buildings": map_ground.buildings(area, grid),
-        "masts": [] if by_sites else map_ground.masts(result, grid),
         "layouts": layouts,
-        "signal": heard,
+        "signal": good_signal,
         "moves": {
-            "slot": differences(_slots(moves["time"], result)),
+            "slot": differences(slots_of(moves["time"], result)),
             "from": differences(origins),
             "to": differences(targets),
             "kind": np.select([moves["from_region"].isna(), moves["to_region"].isna()], [1, 2]).tolist(),
@@ -81,16 +71,52 @@ def section(result: Result) -> Section:
     cut = moves["time"].iloc[-1] if len(moves) < len(result.moves) else None
     return Section(
         {
-            "stride": stride,
+            "stride": shaded.figures["load"].stride,
+            "shared_out": any(each.region is not None for each in shaded.places),
             "moves_until": cut,
             "passable": passable,
             "timed": timed,
             "contour_m": hills and hills["step_m"],
             "most_buildings": map_ground.MOST_BUILDINGS,
-            "good_db": heard and heard["good_db"],
+            "good_db": good_signal and good_signal["good_db"],
         },
         charts,
     )
+
+
+def _footprints(shaded: Footprints, grid: MapGrid) -> dict[str, Any]:
+    return {
+        "places": [
+            {
+                "name": each.name,
+                "rings": grid.rings(each.shape),
+                "shaded_per": each.shaded_per,
+                "region": each.region,
+            }
+            for each in shaded.places
+        ],
+        "figures": {name: _figure(each) for name, each in shaded.figures.items()},
+        "totals": {name: each.tolist() for name, each in shaded.totals.items()},
+        "masts": [
+            {
+                "name": each.name,
+                "at": grid.points(each.position[None])[0].tolist(),
+                "down": each.down,
+                "footprints": each.footprints,
+            }
+            for each in shaded.masts
+        ],
+        "worst_slot": shaded.worst_slot,
+    }
+
+
+def _figure(figure: Figure) -> dict[str, Any]:
+    """Footprint by footprint, and within that step by step. Its zeros and repeats compress to little."""
+    return {
+        "stride": figure.stride,
+        "units": np.broadcast_to(figure.units, figure.values.shape[1]).tolist(),
+        "steps": differences((figure.values / figure.units).round().T.ravel()),
+    }
 
 
 def _zone(zone: Zone, result: Result, grid: MapGrid) -> dict[str, Any]:
@@ -107,18 +133,16 @@ def _zone(zone: Zone, result: Result, grid: MapGrid) -> dict[str, Any]:
 
 
 def _passable(zone: Zone, result: Result) -> bool:
-    """Whether some allowed height is under it or over it."""
-    drone = result.scenario.settings.drone
-    over = zone.ceiling_m < np.inf and zone.ceiling_m <= (drone.max_altitude_m or np.inf)
-    return bool(over or (zone.floor_m > 0 and zone.floor_m >= drone.min_altitude_m))
+    """Whether some type of drone may fly under it or over it."""
+    return any(
+        (zone.ceiling_m < np.inf and zone.ceiling_m <= (each.drone.max_altitude_m or np.inf))
+        or (zone.floor_m > 0 and zone.floor_m >= each.drone.min_altitude_m)
+        for each in result.drone_types
+    )
 
 
 def _middle(shape: BaseGeometry) -> BaseGeometry:
     return shape.centroid if shape.contains(shape.centroid) else shape.representative_point()
-
-
-def _slots(times: pd.Series, result: Result) -> Integers:
-    return seconds(times, result) // result.figures.slot_s
 
 
 def _distinct_points(
@@ -155,18 +179,12 @@ def _stations(distinct: pd.DataFrame, columns: tuple[str, str]) -> dict[str, Any
 def _layouts(result: Result, stations: Integers) -> tuple[list[list[int]], dict[str, list[list[int]]]]:
     """Each layout once, and for each region its [first slot, slot after the last, layout] in order."""
     table = result.placements
-    keys = table[["region"]].assign(start=_slots(table["start"], result), end=_slots(table["end"], result))
+    keys = table[["region"]].assign(
+        start=slots_of(table["start"], result), end=slots_of(table["end"], result)
+    )
     layouts: dict[tuple[int, ...], int] = {}
     held: dict[str, list[list[int]]] = {}
     for (region, start, end), rows in sorted(keys.groupby(list(keys.columns)).indices.items()):
         layout = layouts.setdefault(tuple(stations[rows].tolist()), len(layouts))
         held.setdefault(region, []).append([int(start), int(end), layout])
     return [differences(each) for each in layouts], held
-
-
-def _shortfalls(result: Result) -> dict[str, list[list[Any]]]:
-    rows, short = result.shortfalls, dict[str, list[list[Any]]]()
-    spans = _slots(rows["start"], result).tolist(), _slots(rows["end"], result).tolist()
-    for region, start, end, users in zip(rows["region"], *spans, rows["users"], strict=True):
-        short.setdefault(region, []).append([start, end, float(f"{users:.4g}")])
-    return short

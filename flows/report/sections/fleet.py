@@ -20,7 +20,7 @@ MOST_SORTIES = 100_000
 def section(result: Result) -> Section:
     if not (result.flights and result.flights.sorties):
         return Section(None)
-    flights, drone = result.flights, result.scenario.settings.drone
+    flights, drone = result.flights, result.drone_types.battery.drone
     sorties, cost = flights.sorties_frame(), result.figures.cost
     zone = result.scenario.settings.timezone
     # In a continued plan, the crew waits for the first launch that is still to come.

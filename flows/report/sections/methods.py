@@ -1,35 +1,18 @@
-"""Users and drones over time, and the methods side by side with the floor."""
+"""Users and drones over time, and the methods side by side with the lower bound."""
 
 import numpy as np
 
 from data.model.settings.methods import METHODS
-from flows.report.method_costs import counts_trips, fair_methods, lazy_left_out, with_trips_per_hour
+from flows.report.demand_wording import wording_of
+from flows.report.method_costs import compared_methods, counts_trips, lazy_left_out
+from flows.report.methods_table import method_rows
 from flows.report.packing import seconds
 from flows.report.sections import Section
 from flows.store.result import Result
 
-_MEANINGS = {
-    "lazy": "Never moves: one placement, large enough for the whole plan.",
-    "diligent": "Moves to each slot's ideal placement, whatever the move costs.",
-    "smgd": "The paper's S-MGD: holds an ideal placement until a move pays, one update at a time.",
-    "exact": "The best times to update, among the ideal placements.",
-    "best": "Any number of stations in any region and slot, so never worse than those four.",
-}
-_BEST_BY_SITES = "May use any placement in any slot, so never worse than those four."
-
 
 def section(result: Result) -> Section:
-    summary, costs = result.figures, fair_methods(result)
-    meanings = _MEANINGS | ({"best": _BEST_BY_SITES} if summary.demand == "sites" else {})
-    rows = [
-        vars(cost)
-        | {
-            "name": name,
-            "meaning": meanings.get(name, "Your own method."),
-            "with_trips_per_hour": with_trips_per_hour(result, cost),
-        }
-        for name, cost in costs.items()
-    ]
+    summary, costs = result.figures, compared_methods(result)
     stations = result.counts.drop(columns="region").groupby("timestamp").sum()
     demand = result.demand.drop(columns="region").groupby("timestamp").sum()
     charts = {
@@ -45,11 +28,12 @@ def section(result: Result) -> Section:
             for name, cost in costs.items()
         ],
         "demand": {name: column.round(2).tolist() for name, column in demand.items()},
+        "load_name": wording_of(result).short_load,
         "airborne": _most_airborne(result, len(demand)),
     }
     unserved = [cost.unserved_share for cost in costs.values()]
     text = {
-        "rows": rows,
+        "rows": method_rows(result),
         "trips": counts_trips(result),
         "any_unserved": max(unserved) > 0,
         "unequal_service": max(unserved) - min(unserved) > 1e-9,

@@ -1,79 +1,65 @@
-// The map by sites: what each sector holds in a slot, and its footprint.
+// The map's footprints: what each holds in a slot, and how it is drawn. flows/report/footprints.py makes the values.
 
-// Any overflow at all must stand out from none, so its shades start a third of the way up.
-const LEAST_SHADE = 1 / 3;
+const SHADES = [[244, 249, 252], [190, 222, 240], [116, 184, 224], [52, 138, 196]];
 
-class SectorPlan {
-  constructor({ sectors, masts, tables, totals }, stride) {
-    Object.assign(this, { sectors, masts, totals, stride });
-    this.tables = Object.fromEntries(Object.entries(tables).map(([name, steps]) => [name, accumulated(steps)]));
-    this.steps = this.tables.users.length / sectors.length;
-    this.most = largest(this.tables.overflow);
+function shade(shades, share) {
+  const place = Math.min(share, 1) * (shades.length - 1);
+  const low = Math.min(Math.floor(place), shades.length - 2);
+  return `rgb(${shades[low].map((value, part) => Math.round(value + (place - low) * (shades[low + 1][part] - value)))})`;
+}
+
+class Footprints {
+  constructor({ places, figures, totals, least_shaded }) {
+    Object.assign(this, { places, totals, least_shaded });
+    // Where a load of zero is white, any other must stand out from it, so the palest shade is left out.
+    this.shades = SHADES.slice(least_shaded ? 1 : 0);
+    this.figures = Object.fromEntries(Object.entries(figures).map(([name, { stride, units, steps }]) => {
+      const count = steps.length / places.length;
+      return [name, { stride, count, values: accumulated(steps).map((value, at) => value * units[Math.floor(at / count)]) }];
+    }));
+    const { values, count } = this.figures.load;
+    this.most = largest(values.map((load, at) => load / places[Math.floor(at / count)].shaded_per));
   }
 
-  // The slot with the most users unserved, or else with the most who need a drone.
-  worstSlot() {
-    const users = this.totals.unserved.some(Boolean) ? this.totals.unserved : this.totals.needed;
-    return users.indexOf(largest(users));
-  }
-
-  statesAt(slot) {
-    return this.sectors.map(({ name }, index) => {
-      const state = { name };
-      for (const key in this.tables) state[key] = this.tables[key][index * this.steps + Math.floor(slot / this.stride)];
-      state.colour = state.overflow ? shade(LEAST_SHADE + ((1 - LEAST_SHADE) * state.overflow) / this.most) : "#fff";
+  // `held` has each region's stations.
+  statesAt(slot, held) {
+    return this.places.map(({ name, shaded_per, region }, index) => {
+      const state = { name, stations: held[region] ?? NO_STATIONS };
+      for (const key in this.figures) {
+        const { values, count, stride } = this.figures[key];
+        state[key] = values[index * count + Math.floor(slot / stride)];
+      }
+      state.colour = state.load < this.least_shaded ? "#fff" : shade(this.shades, state.load / shaded_per / (this.most || 1));
       return state;
     });
   }
 
-  describe(slot, states, stations) {
-    const congested = states.filter((each) => each.overflow && !each.down).length;
-    const [down, short] = [states.filter((each) => each.down).length, states.filter((each) => each.unserved).length];
-    const [needed, unserved] = [this.totals.needed[slot], this.totals.unserved[slot]];
-    return [
-      `${congested ? counted(congested, "sector") : "No sector"} congested${down ? `, ${figure(down)} down` : ""}.`,
-      `${counted(stations, "station")} for ${counted(needed, "user")}.`,
-      unserved ? `${counted(unserved, "user")} unserved, in ${counted(short, "sector")}.` : "",
-    ].join(" ");
+  totalsAt(slot) {
+    return Object.fromEntries(Object.entries(this.totals).map(([name, values]) => [name, values[slot]]));
   }
-
-  // Those with users unserved come first.
-  rows(states) {
-    return states.filter((each) => each.overflow)
-      .sort((a, b) => b.unserved - a.unserved || b.overflow - a.overflow)
-      .map((each) => [each.down ? `${each.name} (down)` : each.name, figure(each.overflow), figure(each.unserved)]);
-  }
-}
-
-function sectorTip({ name, users, capacity, down, overflow, needed, unserved }) {
-  return [
-    `Sector ${name}${down ? ", down" : ""}`,
-    `Users: ${figure(users)}`,
-    `Capacity: ${figure(capacity)}`,
-    `Overflow: ${figure(overflow)}`,
-    ...(needed < overflow ? [`Taken over by masts nearby: ${figure(overflow - needed)}`] : []),
-    `Unserved: ${figure(unserved)}`,
-  ];
-}
-
-// It lists the mast's sectors, since one that has no ground cannot be pointed at.
-function mastTip(mast, states) {
-  const line = ({ name, down, users, capacity, unserved }) =>
-    `${name}: ${counted(users, "user")}, ${down ? "down" : `capacity ${figure(capacity)}`}${unserved ? `, ${figure(unserved)} unserved` : ""}`;
-  return [`Mast ${mast.name}`, ...mast.sectors.map((index) => line(states[index]))];
 }
 
 class FootprintView {
-  constructor(sectors, ground, above) {
-    this.states = [];
-    this.outlines = sectors.map((sector) => outline(sector.rings));
-    this.fills = this.outlines.map((d, index) => svg(ground, "path", { d, class: "footprint", "data-sector": index }));
-    this.short = svg(above, "path", { id: "map-unserved", class: "short" });
+  // The layers are in order from the bottom.
+  constructor(places, { defs, fills, parts, borders }) {
+    Object.assign(this, { places, states: [] });
+    this.outlines = places.map((each) => outline(each.rings));
+    this.fills = this.outlines.map((d, index) => svg(fills, "path", { d, class: "footprint", "data-footprint": index }));
+    this.parts = places.map(({ region }, index) => {
+      if (region === null) return null;
+      svg(svg(defs, "clipPath", { id: `clip-${index}` }), "path", { d: this.outlines[index], "clip-rule": "evenodd" });
+      return svg(parts, "path", { class: "cells", "clip-path": `url(#clip-${index})` });
+    });
+    this.short = svg(borders, "path", { id: "map-unserved", class: "short" });
   }
 
   show(states) {
-    states.forEach(({ colour }, index) => {
-      if (colour !== this.states[index]?.colour) this.fills[index].setAttribute("fill", colour);
+    states.forEach(({ colour, stations }, index) => {
+      const before = this.states[index];
+      if (colour !== before?.colour) this.fills[index].setAttribute("fill", colour);
+      if (stations === before?.stations) return;
+      const cells = stations.length > 1 ? voronoiCells(stations, boxOf(this.places[index].rings)) : [];
+      this.parts[index]?.setAttribute("d", outline(cells.map((cell) => cell.flat().map(Math.round))));
     });
     this.short.setAttribute("d", this.outlines.filter((_, index) => states[index].unserved).join(""));
     this.states = states;

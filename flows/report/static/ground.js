@@ -27,10 +27,8 @@ class MastView {
     this.dead = svg(marks, "path", { id: "map-dead", class: "mast dead" });
   }
 
-  // By sites, `sectors` has each one's state.
-  show(slot, sectors) {
-    this.isDown = (mast) =>
-      sectors ? mast.sectors.some((index) => sectors[index].down) : mast.down.some(([first, end]) => first <= slot && slot < end);
+  show(slot) {
+    this.isDown = (mast) => mast.down.some(([first, end]) => first <= slot && slot < end);
   }
 
   drawMarks(view) {

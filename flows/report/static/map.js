@@ -1,18 +1,10 @@
 // The map through time: what each slot holds, the slider and the zoom.
 
-const SHADES = [[244, 249, 252], [190, 222, 240], [116, 184, 224], [52, 138, 196]];
-const LISTED_ROWS = 6;
 const NO_STATIONS = [];
 // Pixels to the right and down, and a zoom.
 const MAP_KEYS = {
   ArrowLeft: [-60, 0, 1], ArrowRight: [60, 0, 1], ArrowUp: [0, -60, 1], ArrowDown: [0, 60, 1], "+": [0, 0, 2], "=": [0, 0, 2], "-": [0, 0, 0.5],
 };
-
-function shade(share) {
-  const place = Math.min(share, 1) * (SHADES.length - 1);
-  const low = Math.min(Math.floor(place), SHADES.length - 2);
-  return `rgb(${SHADES[low].map((value, part) => Math.round(value + (place - low) * (SHADES[low + 1][part] - value)))})`;
-}
 
 class MapPlan {
   constructor(map) {
@@ -24,8 +16,6 @@ class MapPlan {
     const [from, to] = [map.moves.from, map.moves.to].map(accumulated);
     this.map = map;
     this.layouts = map.layouts.map((layout) => accumulated(layout).map((index) => points[index]));
-    this.users = map.regions.map((region) => unrounded(region.users));
-    this.densest = largest(map.regions.map((region, index) => largest(this.users[index]) / region.km2));
     this.moves = new Map();
     accumulated(map.moves.slot).forEach((slot, index) => {
       if (!this.moves.has(slot)) this.moves.set(slot, []);
@@ -50,53 +40,38 @@ class MapPlan {
     return [...found.values()].sort((a, b) => order.compare(a.station.name, b.station.name));
   }
 
-  // The busiest slot of the largest shortfall, or else of the whole plan. `users` has each slot's.
-  worstSlot(users) {
-    const spans = this.map.regions.flatMap((region, index) => region.short.map((span) => [...span, index]));
-    if (!spans.length) return users.indexOf(largest(users));
-    const [first, end, , region] = spans.reduce((worst, each) => (each[2] > worst[2] ? each : worst));
-    const own = range(end - first).map((step) => this.users[region][Math.floor((first + step) / this.map.stride)]);
-    return first + own.indexOf(largest(own));
-  }
-
-  statesAt(slot) {
-    const during = (spans) => spans.find(([start, end]) => start <= slot && slot < end)?.[2];
-    return this.map.regions.map((region, index) => {
-      const users = this.users[index][Math.floor(slot / this.map.stride)];
-      const stations = this.layouts[during(region.held)] ?? NO_STATIONS;
-      const colour = shade(users / region.km2 / (this.densest || 1));
-      return { name: region.name, users, stations, colour, short: during(region.short) ?? 0 };
-    });
+  // Each region's stations.
+  heldAt(slot) {
+    return this.map.regions.map(({ held }) => this.layouts[held.find(([first, end]) => first <= slot && slot < end)?.[2]] ?? NO_STATIONS);
   }
 }
 
 // Returns what lays the map out again for a new width.
 function drawMap({ map, methods }, clock) {
   const plan = new MapPlan(map);
-  const sites = map.sites && new SectorPlan(map.sites, map.stride);
+  const [footprints, words] = [new Footprints(map.footprints), FOOTPRINT_WORDS[map.demand]];
   const view = new MapView(byId("map-drawing"), map);
   const slider = byId("map-slider");
-  const held = methods.methods.find((each) => each.name === methods.published).stations;
+  const counts = methods.methods.find((each) => each.name === methods.published).stations;
   const updates = [...plan.moves.keys()];
   const neighbours = () => ({
     "map-previous": updates.findLast((slot) => slot < slider.valueAsNumber),
     "map-next": updates.find((slot) => slot > slider.valueAsNumber),
   });
   const listStations = stationList(plan, view.place, clock);
-  const tip = new MapTip(view, (dataset, at) => tipAt(view, states, sectors, dataset, at));
-  let states, sectors;
+  const tip = new MapTip(view, (dataset, at) => tipAt(view, states, words, dataset, at));
+  let states;
 
   function show(slot) {
     slider.value = slot;
-    states = plan.statesAt(slot);
-    const moves = plan.moves.get(slot) ?? [];
-    sectors = sites?.statesAt(slot);
-    view.show(slot, states, moves, sectors);
+    const [held, moves, totals] = [plan.heldAt(slot), plan.moves.get(slot) ?? [], footprints.totalsAt(slot)];
+    states = footprints.statesAt(slot, held);
+    view.show(slot, states, held.flat(), moves);
     listStations(slot);
     tip.refresh();
     if (map.signal) view.showSignal(byId("map-signal-on").checked);
-    if (sites) describeSlot([sites.describe(slot, sectors, view.stations.length), describeMoves(moves)], sites.rows(sectors));
-    else describeRegions(states, moves, methods.demand.users[slot]);
+    const stations = `${counted(view.stations.length, "station")} for ${counted(totals.needed, "user")}.`;
+    describeSlot(words.sentences({ states, totals, stations, update: describeMoves(moves) }), words.rows(states));
     byId("map-time").textContent = clock.moment(slot * clock.slot_s);
     slider.setAttribute("aria-valuetext", byId("map-time").textContent);
     for (const [id, update] of Object.entries(neighbours())) byId(id).disabled = update === undefined;
@@ -118,8 +93,8 @@ function drawMap({ map, methods }, clock) {
   slider.addEventListener("input", () => show(slider.valueAsNumber));
   for (const id of Object.keys(neighbours())) byId(id).addEventListener("click", () => show(neighbours()[id]));
   playOnClick(byId("map-play"), clock.slots, () => show((slider.valueAsNumber + 1) % clock.slots));
-  drawProfile(held);
-  const [shades, most] = sites ? [SHADES.slice(1), sites.most] : [SHADES, plan.densest];
+  drawProfile(counts);
+  const { shades, most } = footprints;
   byId("map-ramp").style.background = `linear-gradient(to right, ${shades.map((each) => `rgb(${each})`)})`;
   byId("map-most").textContent = most ? figure(most) : "";
   const tiles = switchStreets(view);
@@ -128,9 +103,9 @@ function drawMap({ map, methods }, clock) {
     tiles?.draw(view);
   };
   layOut();
-  show(sites ? sites.worstSlot() : plan.worstSlot(methods.demand.users_high));
+  show(map.footprints.worst_slot);
   view.drawLabels();
-  steer(view, layOut);
+  panAndZoom(view, layOut);
   return layOut;
 }
 
@@ -139,18 +114,6 @@ function describeMoves(moves) {
     .map((words, kind) => [moves.filter((move) => move.kind === kind).length, ...words])
     .filter(([count]) => count);
   return kinds.length ? `Update: ${kinds.map((each) => counted(...each)).join(", ")}.` : "No update.";
-}
-
-function describeRegions(states, moves, users) {
-  const stations = sum(states.map((each) => each.stations.length));
-  const short = states.filter((each) => each.short).length;
-  const sentences = [
-    `${counted(stations, "station")} for ${counted(users, "user")}.`,
-    describeMoves(moves),
-    short ? `Users go unserved in ${counted(short, "region")}.` : "",
-  ];
-  const listed = states.length > LISTED_ROWS ? [...states].sort((a, b) => b.users - a.users) : states;
-  describeSlot(sentences, listed.map((each) => [each.name, figure(each.users), each.stations.length]));
 }
 
 function describeSlot(sentences, rows) {
@@ -179,7 +142,7 @@ function playOnClick(button, slots, advance) {
   });
 }
 
-function steer(view, layOut) {
+function panAndZoom(view, layOut) {
   byId("map-in").addEventListener("click", () => view.look(view.centre, view.scale * 2));
   byId("map-out").addEventListener("click", () => view.look(view.centre, view.scale / 2));
   byId("map-fit").addEventListener("click", layOut);

@@ -1,24 +1,24 @@
 // What the map says of the thing that is pointed at.
 
 // Stations and masts are each drawn as one path, so the one pointed at is found by its distance.
-function tipAt(view, regions, sectors, dataset, at) {
+function tipAt(view, states, words, dataset, at) {
   if (dataset.depot) return [view.map.depots[dataset.depot].name, "Depot"];
   const station = view.stations[view.nearest(view.stations, at, view.radius + 3)];
   const { masts, reach, isDown } = view.masts;
   const mast = masts[view.nearest(masts.map((each) => each.at), at, reach)];
   const lines = station ? [`Station ${station.name}`, `${station.altitude_m} m up`, view.place.words(station.coordinates)] : [];
-  if (mast) lines.push(...(sectors ? mastTip(mast, sectors) : [`Mast ${mast.name}${isDown(mast) ? ", down" : ""}`]));
+  if (mast) lines.push(...mastTip(mast, states, isDown(mast)));
   if (lines.length) return lines;
   if (dataset.zone) return [view.map.zones[dataset.zone].name, "No-fly zone", ...view.map.zones[dataset.zone].limits];
-  if (dataset.sector) return sectorTip(sectors[dataset.sector]);
-  return dataset.region ? regionTip(regions[dataset.region]) : [];
+  return dataset.footprint ? words.tip(states[dataset.footprint]) : [];
 }
 
-function regionTip({ name, users, stations, short }) {
-  const lines = [name, `${counted(users, "user")} for drones`];
-  if (stations.length) lines.push(`${counted(stations.length, "station")}, ${stations[0].altitude_m} m up`);
-  if (short) lines.push(`Up to ${counted(Math.ceil(short), "user")} unserved`);
-  return lines;
+// It lists the mast's footprints, since one that has no ground cannot be pointed at. Those say which are down.
+function mastTip(mast, states, isDown) {
+  const line = ({ name, down, users, capacity, unserved }) =>
+    `${name}: ${counted(users, "user")}, ${down ? "down" : `capacity ${figure(capacity)}`}${unserved ? `, ${figure(unserved)} unserved` : ""}`;
+  const lines = mast.footprints.map((index) => line(states[index]));
+  return [`Mast ${mast.name}${isDown && !lines.length ? ", down" : ""}`, ...lines];
 }
 
 class MapTip {

@@ -20,26 +20,17 @@ class MapView {
   constructor(root, map) {
     Object.assign(this, { root, map, place: new Place(map.place), stations: [], moves: [], onLook: () => {} });
     this.world = svg(root, "g");
-    const [streets, fills, cells, signal, ground, borders] = ["streets", "fills", "", "", "", ""].map((name) => svg(this.world, "g", { class: name }));
+    const [streets, fills, parts, signal, ground, borders] = ["streets", "fills", "", "", "", ""].map((name) => svg(this.world, "g", { class: name }));
     this.streets = streets;
     drawGround(ground, map);
     this.signal = map.signal && svg(signal, "path", { id: "map-signal", class: "signal" });
-    this.regions = map.regions.map((region, index) => {
-      const d = outline(region.rings);
-      if (map.sites) return { box: boxOf(region.rings), border: svg(borders, "path", { d, class: "border" }) };
-      svg(svg(root.querySelector("defs"), "clipPath", { id: `clip-${index}` }), "path", { d, "clip-rule": "evenodd" });
-      return {
-        box: boxOf(region.rings),
-        fill: svg(fills, "path", { d, class: "region", "data-region": index }),
-        cells: svg(cells, "path", { class: "cells", "clip-path": `url(#clip-${index})` }),
-        border: svg(borders, "path", { d, class: "border" }),
-      };
-    });
+    this.regionBoxes = map.regions.map((region) => boxOf(region.rings));
+    for (const { rings } of map.regions) svg(borders, "path", { d: outline(rings), class: "border" });
     this.zones = map.zones.map((zone, index) =>
       svg(this.world, "path", { d: outline(zone.rings), class: zone.passable ? "zone passable" : "zone", "data-zone": index }));
-    this.footprints = map.sites && new FootprintView(map.sites.sectors, fills, borders);
+    this.footprints = new FootprintView(map.footprints.places, { defs: root.querySelector("defs"), fills, parts, borders });
     this.grid = svg(root, "path", { class: "graticule" });
-    this.masts = new MastView(map.sites?.masts ?? map.masts, svg(root, "g"));
+    this.masts = new MastView(map.footprints.masts, svg(root, "g"));
     this.arrows = svg(root, "g");
     this.labels = svg(root, "g", { class: "labels" });
     this.dots = svg(root, "path", { id: "map-stations", class: "stations" });
@@ -100,15 +91,12 @@ class MapView {
     return smallest(away) <= reach ? away.indexOf(smallest(away)) : -1;
   }
 
-  // `states` has {colour, stations, short} for each region, and `moves` are {from, to, kind}.
-  // By sites, `sectors` has each one's state, and regions are only outlined.
-  show(slot, states, moves, sectors) {
-    this.masts.show(slot, sectors);
+  // `states` has one for each footprint, and `moves` are {from, to, kind}.
+  show(slot, states, stations, moves) {
+    Object.assign(this, { stations, moves });
+    this.masts.show(slot);
     this.showZones(slot);
-    if (sectors) this.footprints.show(sectors);
-    else this.showRegions(states);
-    this.stations = states.flatMap((state) => state.stations);
-    this.moves = moves;
+    this.footprints.show(states);
     this.drawMarks();
   }
 
@@ -132,18 +120,6 @@ class MapView {
 
   showZones(slot) {
     this.map.zones.forEach(({ slots: [first, end] }, index) => this.zones[index].classList.toggle("idle", slot < first || slot >= end));
-  }
-
-  showRegions(states) {
-    states.forEach(({ colour, stations, short }, index) => {
-      const region = this.regions[index];
-      region.fill.setAttribute("fill", colour);
-      region.border.classList.toggle("short", short > 0);
-      if (region.stations === stations) return;
-      region.stations = stations;
-      const cells = stations.length > 1 ? cellsOf(stations, region.box) : [];
-      region.cells.setAttribute("d", outline(cells.map((cell) => cell.flat().map(Math.round))));
-    });
   }
 
   drawMarks() {
@@ -202,7 +178,7 @@ class MapView {
       if (this.map.depots.length <= 12) write(this.furniture, shortened(depot.name, 24), at, [17, -17], "depot-name");
     });
     this.map.regions.forEach((region, index) => {
-      const [left, top, right, bottom] = this.regions[index].box.map((each) => each * this.scale);
+      const [left, top, right, bottom] = this.regionBoxes[index].map((each) => each * this.scale);
       const [name, at] = [shortened(region.name, 24), this.pixel(region.label)];
       const shifts = [0, -9, 9, -18, 18, -28, 28].filter((shift) => Math.abs(shift) < (bottom - top) / 4);
       if (this.inView(at) && right - left > Math.max(60, 6 * name.length)) write(this.labels, name, at, shifts, "region-name");

@@ -8,7 +8,7 @@ const METHOD_LINES = new Map([
   ["best", { color: COLOURS.ink, dash: "longdash" }],
 ]);
 
-function drawMethods({ methods: { methods, published, floor, demand, airborne }, map }, clock) {
+function drawMethods({ methods: { methods, published, floor, demand, airborne, load_name } }, clock) {
   const time = { clock, from: 0, to: clock.end_s };
   const moments = range(clock.slots).map((slot) => clock.moment(slot * clock.slot_s));
   const label = (name) => (name === published ? `${name} (this plan)` : name);
@@ -24,8 +24,7 @@ function drawMethods({ methods: { methods, published, floor, demand, airborne },
   const fromZero = (title, most) => axis(title, { range: [0, 1.06 * most || 1], ...(most < 6 && { dtick: 1 }) });
 
   chart("demand-chart", () => {
-    // By sites, masts nearby may take over some of these users.
-    const name = map.sites ? "Overflow" : "For drones";
+    const name = load_name;
     const traces = [steps(name, demand.users, { color: COLOURS.blue, width: 2 }, { fill: "tozeroy", fillcolor: COLOURS.band })];
     if (demand.users_high.some((high, slot) => high > demand.users[slot])) {
       traces.push(steps(`${name}, high`, demand.users_high, { color: COLOURS.ink, width: 1 }));

@@ -1,5 +1,6 @@
 """The report of a plan by sites, in a real Chromium."""
 
+import math
 import re
 
 import uavplan
@@ -30,6 +31,7 @@ def test_the_page_leads_with_the_dead_mast_and_the_congested_sector(opened, tmp_
         BUSY, "10:00–12:00", "100", "60", "all", "0",
     ]  # fmt: skip
     assert "carriers of their own" in page.inner_text("#answer") and not page.is_visible("#unserved")
+    assert "Overflow" in page.text_content("#demand-chart")
     assert "Trips" in page.inner_text("#methods-table")
     assert not re.search(r"\bcells?\b", page.inner_text("main"))
 
@@ -56,6 +58,28 @@ def test_a_shortfall_shows_its_cause_and_its_footprint(opened, tmp_path):
     ]  # fmt: skip
     page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_function("() => document.documentElement.scrollWidth <= 390")
+
+
+def test_a_plan_by_regions_has_the_same_map_with_a_footprint_for_each_region(opened, tmp_path):
+    keys = {
+        "plan": {"demand": "regions", "horizon": "2h"},
+        "fleet": {"max_stations": 1},
+        "drone.max_users": 50,
+    }
+    scenario = make_scenario(
+        tmp_path / "city", overrides=keys, traffic=daily_traffic({"west": 80, "east": 20}, days=1)
+    )
+    result = uavplan.plan(scenario, start=START, out=tmp_path / "out", report=True)
+    page, short = opened(result), result.shortfalls
+    now = result.start + int(page.input_value("#map-slider")) * result.slot
+    short = short[(short["start"] <= now) & (now < short["end"])]
+    assert (page.locator(".footprint").count(), marks(page, "unserved")) == (2, len(short))
+    row = short.iloc[0]
+    index = scenario.area.region_names.index(row["region"])
+    page.locator(".footprint").nth(index).hover(position={"x": 20, "y": 20})
+    name, *_, unserved = page.inner_text("#map-tip").splitlines()
+    assert (name, unserved) == (row["region"], f"Up to {math.ceil(row['users'])} users unserved")
+    assert "For drones" in page.text_content("#demand-chart")
 
 
 def test_a_quiet_network_says_so(opened, tmp_path):

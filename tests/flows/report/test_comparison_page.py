@@ -7,7 +7,6 @@ import pytest
 from data.model.errors import Notice
 from flows.report.comparison import comparison_html
 from flows.store.comparison import NO_DRONES, Comparison
-from flows.store.costs import with_costs
 from tests.scenarios import make_scenario
 
 PRICES = {"currency": "EUR", "drone": 1000, "battery": 100, "per_kwh": 0.5, "crew_per_hour": 40, "years": 5}
@@ -30,7 +29,7 @@ def made_up(folder, prices=PRICES, unserved=(1000, 600, 300, 100, 90), used=3):
 
 
 def test_what_is_owned_is_priced_and_the_days_are_scaled(tmp_path):
-    table = with_costs(made_up(tmp_path)).table
+    table = made_up(tmp_path).with_costs().table
     assert list(table["capital"]) == [0, 2300, 4300, 8300, 16300]
     assert table["yearly_cost"][1] == pytest.approx(2300 / 5 + 73 * (5 + 400))
     assert table["cost_per_user_hour"][1] == pytest.approx(table["yearly_cost"][1] / (73 * 400))
@@ -39,12 +38,12 @@ def test_what_is_owned_is_priced_and_the_days_are_scaled(tmp_path):
 def test_batteries_wear_out(tmp_path):
     comparison = made_up(tmp_path, {"battery": 100, "battery_cycles": 10, "years": 5})
     cycles = 730_000 / comparison.scenarios[1].settings.drone.battery_wh
-    assert with_costs(comparison).table["yearly_cost"][1] == pytest.approx(cycles / 10 * 100)
+    assert comparison.with_costs().table["yearly_cost"][1] == pytest.approx(cycles / 10 * 100)
 
 
 def test_no_price_is_assumed(tmp_path):
-    assert "capital" not in with_costs(made_up(tmp_path, {})).table
-    table = with_costs(made_up(tmp_path, {"currency": "EUR"})).table
+    assert "capital" not in made_up(tmp_path, {}).with_costs().table
+    table = made_up(tmp_path, {"currency": "EUR"}).with_costs().table
     assert table[["capital", "yearly_cost"]][1:].isna().all(axis=None)
 
 

@@ -1,7 +1,7 @@
 // The cell of each station: what is nearer to it than to any other. The map clips cells to their region.
 
 // `stations` are [x, y], and `box` is [left, top, right, bottom]. Each cell is a list of corners.
-function cellsOf(stations, [left, top, right, bottom]) {
+function voronoiCells(stations, [left, top, right, bottom]) {
   return stations.map((own) => {
     const distance = ([x, y]) => Math.hypot(x - own[0], y - own[1]);
     const others = stations.map((at) => ({ at, away: distance(at) })).filter(({ away }) => away > 0);

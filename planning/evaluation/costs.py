@@ -1,15 +1,25 @@
-"""What each variant of a comparison costs, from the scenario's own prices alone."""
+"""What a fleet and its flying cost, from the scenario's own prices alone."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 from data.model.settings import Settings
-from flows.store.comparison import Comparison
+from planning.vehicles.drone_type import drone_types
 
 DAYS_A_YEAR = 365
-Row = Mapping[Any, Any]
+_PARTS = ("equipment", "batteries", "energy", "crew")
+
+
+@dataclass(frozen=True)
+class Usage:
+    """What a fleet used over some days: the most equipment at once, and sums. NaN where it is not known."""
+
+    drones: float
+    batteries: float
+    chargers: float
+    flown_wh: float
+    crew_hours: float
 
 
 @dataclass(frozen=True)
@@ -21,7 +31,7 @@ class Bill:
     """By `equipment`, `batteries`, `energy` and `crew`."""
     relieved_a_year: float
     unpriced: tuple[str, ...] = ()
-    """The keys of `[costs]` that the variant needs and lacks."""
+    """The keys of `[costs]` that the fleet needs and lacks."""
     uncounted: tuple[str, ...] = ()
     """The keys that have a price, but no amount to apply it to."""
 
@@ -34,32 +44,12 @@ class Bill:
         return self.yearly_cost / self.relieved_a_year if self.relieved_a_year > 0 else math.nan
 
 
-def with_costs(comparison: Comparison) -> Comparison:
-    """Adds `capital`, `yearly_cost` and `cost_per_user_hour`, if the scenario has `[costs]`."""
-    if not (found := bills(comparison)):
-        return comparison
-    names = ("capital", "yearly_cost", "cost_per_user_hour")
-    columns = {name: [getattr(each, name) for each in found] for name in names}
-    return replace(comparison, table=comparison.table.assign(**columns))
+def no_bill() -> Bill:
+    """Of flying no drones."""
+    return Bill(0.0, dict.fromkeys(_PARTS, 0.0), 0.0)
 
 
-def bills(comparison: Comparison) -> list[Bill]:
-    """One for each row, or none without `[costs]`."""
-    if not any(each.settings.costs for each in comparison.scenarios):
-        return []
-    scale = DAYS_A_YEAR / len(comparison.days)
-    rows = zip(comparison.table.to_dict("records"), comparison.scenarios, relieved(comparison), strict=True)
-    _, *variants = (_bill(row, each.settings, gain, scale) for row, each, gain in rows)
-    return [Bill(0.0, dict.fromkeys(("equipment", "batteries", "energy", "crew"), 0.0), 0.0), *variants]
-
-
-def relieved(comparison: Comparison) -> list[float]:
-    """The user-hours that each row serves, of those left unserved without drones."""
-    unserved = comparison.table["unserved_user_hours"]
-    return [float(unserved.iloc[0] - each) for each in unserved]
-
-
-def equipment(row: Row, settings: Settings) -> dict[str, float]:
+def equipment(usage: Usage, settings: Settings) -> dict[str, float]:
     """By the key of its price: what is owned where the scenario says, and else the most that was used."""
     owned = {
         "drone": settings.fleet.drones,
@@ -67,7 +57,7 @@ def equipment(row: Row, settings: Settings) -> dict[str, float]:
         "charger": None,
         "tethered": settings.tethered.count if settings.tethered else 0,
     }
-    used = {"drone": row["drones"], "battery": row["batteries"], "charger": row["chargers"]}
+    used = {"drone": usage.drones, "battery": usage.batteries, "charger": usage.chargers}
     chargers = [each.chargers for each in settings.depots if each.chargers is not None]
     if len(chargers) == len(settings.depots) or sum(chargers) > used["charger"]:
         owned["charger"] = sum(chargers)
@@ -76,16 +66,18 @@ def equipment(row: Row, settings: Settings) -> dict[str, float]:
     return {name: float(used[name] if count is None else count) for name, count in owned.items()}
 
 
-def _bill(row: Row, settings: Settings, gain: float, scale: float) -> Bill:
+def bill(usage: Usage, settings: Settings, relieved_user_hours: float, days: int) -> Bill:
+    """`usage` and `relieved_user_hours` are over so many days, which stand for a year."""
+    scale, battery_wh = DAYS_A_YEAR / days, drone_types(settings).battery.drone.battery_wh
     prices = settings.costs.model_dump(exclude_none=True) if settings.costs else {}
-    owned = equipment(row, settings)
-    amounts = owned | {"per_kwh": scale * row["flown_wh"] / 1000, "crew_per_hour": scale * row["crew_hours"]}
+    owned = equipment(usage, settings)
+    amounts = owned | {"per_kwh": scale * usage.flown_wh / 1000, "crew_per_hour": scale * usage.crew_hours}
     needed = [name for name, amount in amounts.items() if amount != 0]
     spent = {name: amounts[name] * prices.get(name, math.nan) for name in needed}
     years = prices.get("years", math.nan)
 
     # A battery is replaced when it is old or when it is worn out, whichever comes first.
-    cycles = scale * row["flown_wh"] / settings.drone.battery_wh if "battery" in needed else math.nan
+    cycles = scale * usage.flown_wh / battery_wh if "battery" in needed else math.nan
     worn = cycles / prices.get("battery_cycles", math.nan) * prices.get("battery", math.nan)
     replaced = [each for each in (spent.get("battery", 0.0) / years, worn) if not math.isnan(each)]
     lasting = [spent[name] / years for name in owned if name in spent and name != "battery"]
@@ -99,8 +91,8 @@ def _bill(row: Row, settings: Settings, gain: float, scale: float) -> Bill:
             "crew": spent.get("crew_per_hour", math.nan),
         }
         if needed
-        else dict.fromkeys(("equipment", "batteries", "energy", "crew"), 0.0),
-        relieved_a_year=scale * gain,
+        else dict.fromkeys(_PARTS, 0.0),
+        relieved_a_year=scale * relieved_user_hours,
         unpriced=tuple(name for name in needed + lives if name not in prices),
         uncounted=tuple(name for name in needed if name in prices and math.isnan(amounts[name])),
     )
