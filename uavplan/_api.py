@@ -13,7 +13,7 @@ from data.model.forecast import Forecast
 from data.model.scenario import Scenario
 from data.model.times import parse_duration, parse_time
 from data.model.traffic import Traffic
-from data.model.work import Remembering
+from data.model.work import CachingWork
 from data.readers import traffic as traffic_reader
 from data.readers.scenario.loading import Overrides, load_scenario
 from flows.jobs.inputs import OwnChoices, known_inputs, run_inputs
@@ -25,7 +25,7 @@ from flows.store.folders import check_writable
 from flows.store.result import Result
 from planning.planner import Method
 
-_WORK = Remembering()
+_WORK = CachingWork()
 """Shared by every call, so that a sweep makes each layout once."""
 
 

@@ -10,7 +10,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from data.model.arrays import Array
-from data.model.timetable import Timetable
+from data.model.timetable import RecurringHours
 
 if TYPE_CHECKING:
     from data.model.buildings import Buildings
@@ -118,7 +118,7 @@ class Zone:
     floor_m: float = -np.inf
     """Minus infinity for one that reaches the ground."""
     ceiling_m: float = np.inf
-    timetable: Timetable | None = None
+    timetable: RecurringHours | None = None
     """Of one that repeats. It counts as always active until a plan's time turns it into one zone a time."""
     number: int = field(default=0, compare=False)
     """Shared by the layers and times of what its file has as one zone."""

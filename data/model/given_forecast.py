@@ -42,8 +42,8 @@ def as_forecast(given: Traffic, place: str, start: pd.Timestamp, horizon: pd.Tim
         )
         notices.append(Notice("high-raised", message))
     sectors = as_forecast(given.sectors, place, start, horizon) if given.sectors else None
-    told = {each.code for each in notices}
-    notices += [each for each in sectors.notices if each.code not in told] if sectors else []
+    codes = {each.code for each in notices}
+    notices += [each for each in sectors.notices if each.code not in codes] if sectors else []
     return Forecast(mean, high, given.step, notices=tuple(notices), sectors=sectors)
 
 

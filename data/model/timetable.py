@@ -32,7 +32,7 @@ class DailyHours:
 
 
 @dataclass(frozen=True)
-class Timetable:
+class RecurringHours:
     """Daily hours, which hold only from `start` to `end`."""
 
     hours: tuple[DailyHours, ...]

@@ -33,11 +33,11 @@ class Work:
         return [function(item) for item in self.track(items, label)]
 
     def memory(self, subject: Hashable) -> dict[Any, Any]:
-        """Where to keep results that depend on `subject` alone. It starts empty, unless `Remembering`."""
+        """Where to keep results that depend on `subject` alone. It starts empty, unless `CachingWork`."""
         return self._inner.memory(subject) if self._inner else {}
 
 
-class Remembering(Work):
+class CachingWork(Work):
     """Lets each job use what earlier ones have worked out, such as a region's layouts."""
 
     def __init__(self, inner: Work | None = None, most_subjects: int = 4096) -> None:

@@ -1,7 +1,7 @@
 """How large an input may be. Each limit is far above real use, and keeps a mistake from filling memory."""
 
 MOST_FILE_BYTES = 1_000_000_000
-MOST_SWELLING = 100
+MOST_COMPRESSION_RATIO = 100
 """How many times its own size a compressed file may unpack to, once past `HARMLESS_BYTES`."""
 HARMLESS_BYTES = 100_000_000
 MOST_TABLE_CELLS = 200_000_000

@@ -38,7 +38,7 @@ class Folder:
         stems = (stem if number == 1 else f"{number}-{stem}" for number in count(1))
         return next(each for each in stems if not any(self._has(each + suffix) for suffix in suffixes))
 
-    def adopt(self, source: Path) -> str:
+    def copy_in(self, source: Path) -> str:
         """The path by which a scenario here finds a user's file, which is copied in.
 
         A folder of traffic goes on growing, so it stays where it is, as does a large file.
@@ -59,7 +59,7 @@ class Folder:
 
 
 @contextmanager
-def filling(path: Path) -> Iterator[Folder]:
+def adding_files(path: Path) -> Iterator[Folder]:
     """A folder to add to. If that fails, whatever was added goes again."""
     folder, made = Folder(path), []
     try:

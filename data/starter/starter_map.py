@@ -10,14 +10,14 @@ import shapely
 from data.model.area import wrapped
 from data.model.errors import InputError, listed
 from data.model.settings.sources import AreaSettings
-from data.readers.maps.coordinates import LOCAL, could_be_degrees, in_one_piece, in_scenario_coordinates
+from data.readers.maps.coordinates import LOCAL, could_be_degrees, in_scenario_coordinates, unwrap_longitudes
 from data.readers.maps.geojson import geojson_text
-from data.readers.maps.layer import Layer
+from data.readers.maps.layer import FeatureLayer
 from data.readers.maps.naming import matching_field, name_field, with_joined
 from data.readers.maps.opening import map_file
 from data.readers.maps.regions import open_regions, read_regions
 from data.readers.sites.loading import named_sites, open_sites
-from data.readers.users.spellings import spellings
+from data.readers.users.name_variants import spellings
 from data.starter.drawing import depots_for, regions_holding, regions_round, squares
 from data.starter.folder import Folder
 
@@ -52,7 +52,7 @@ def draft_map(
     own, listing = _read(draft, names, sites, regions)
     counted = _counted(draft, names, own, listing)
     if sites and listing:
-        draft.keys["sites"] = folder.adopt(map_file(sites))
+        draft.keys["sites"] = folder.copy_in(map_file(sites))
         draft.sites_without_capacity = listing.fields["capacity_users"].count("")
         draft.sites_with_capacity = len(listing.shapes) - draft.sites_without_capacity
         listing = listing.where(
@@ -62,7 +62,7 @@ def draft_map(
         busy = np.isin(own.fields["name"], counted)
         drawn = own.where(busy | regions_holding(own, listing, draft.local) if listing else busy)
         if len(drawn.shapes) in (0, len(own.shapes)):  # with none left, loading the map will say why
-            drawn, draft.keys["regions"] = own, folder.adopt(map_file(regions))
+            drawn, draft.keys["regions"] = own, folder.copy_in(map_file(regions))
         else:
             draft.guesses["regions"] = (
                 f"the {len(drawn.shapes)} of the {len(own.shapes)} regions in {regions.name} that have "
@@ -91,7 +91,7 @@ def draft_map(
 
 def _read(
     draft: StarterMap, names: Sequence[str], sites: Path | None, regions: Path | None
-) -> tuple[Layer | None, Layer | None]:
+) -> tuple[FeatureLayer | None, FeatureLayer | None]:
     encoding = draft.keys.get("encoding")
     own = open_regions(regions, draft.keys.get("layer"), encoding) if regions else None
     listing = open_sites(sites, encoding) if sites else None
@@ -100,7 +100,7 @@ def _read(
         _settle_names(draft, "site_column", listing, names)
         listing = named_sites(listing, draft.keys.get("site_column"), lambda: names)
         listing = in_scenario_coordinates(listing, draft.keys.get("crs"))
-        listing = listing if draft.local else in_one_piece(listing)
+        listing = listing if draft.local else unwrap_longitudes(listing)
     if regions and own:
         _settle_names(draft, "name_field", own, () if listing else names)
         own = read_regions(
@@ -109,7 +109,7 @@ def _read(
     return own, listing
 
 
-def _settle_crs(draft: StarterMap, own: Layer | None, listing: Layer | None) -> None:
+def _settle_crs(draft: StarterMap, own: FeatureLayer | None, listing: FeatureLayer | None) -> None:
     """Metres in a file that names no system are in the regions' system, or else local."""
     layers = [each for each in (own, listing) if each]
     unnamed = [
@@ -126,7 +126,7 @@ def _settle_crs(draft: StarterMap, own: Layer | None, listing: Layer | None) -> 
         )
 
 
-def _settle_names(draft: StarterMap, key: str, layer: Layer, names: Sequence[str]) -> None:
+def _settle_names(draft: StarterMap, key: str, layer: FeatureLayer, names: Sequence[str]) -> None:
     if key not in draft.keys:
         chosen = (
             matching_field(layer, names) or name_field(layer, None, f"--{key.replace('_', '-')}", tuple)[1]
@@ -138,7 +138,9 @@ def _settle_names(draft: StarterMap, key: str, layer: Layer, names: Sequence[str
             )
 
 
-def _counted(draft: StarterMap, names: Sequence[str], own: Layer | None, listing: Layer | None) -> list[str]:
+def _counted(
+    draft: StarterMap, names: Sequence[str], own: FeatureLayer | None, listing: FeatureLayer | None
+) -> list[str]:
     """The map's names that have traffic."""
     layers = [each for each in (listing, own) if each]
     if not layers:

@@ -10,7 +10,7 @@ from data.readers.scenario.guesses import GUESSES_LEFT
 from data.readers.scenario.loading import FILE_NAME, load_scenario
 from data.readers.traffic import read_traffic
 from data.readers.users import region_users
-from data.starter.folder import filling
+from data.starter.folder import adding_files
 
 _AREA_KEYS = ("name_field", "layer", "crs", "site_column")
 
@@ -20,7 +20,7 @@ def write_example(folder: str | Path, name: str) -> Path:
     if name not in EXAMPLES:
         raise InputError(f'There is no example "{name}". {suggestion(name, EXAMPLES)}')
     files = sorted(each for each in EXAMPLES[name].iterdir() if each.is_file())
-    with filling(Path(folder).expanduser()) as target:
+    with adding_files(Path(folder).expanduser()) as target:
         target.check_free(FILE_NAME, *(each.name for each in files))
         for each in files:
             target.write(each.name, each.read_bytes())
@@ -54,7 +54,7 @@ def write_starter(
         area_keys["encoding"] = given["encoding"]
     unit = _checked_unit(unit)
     site_file, region_file = (Path(each).expanduser() if each else None for each in (sites, regions))
-    with filling(Path(folder).expanduser()) as target:
+    with adding_files(Path(folder).expanduser()) as target:
         target.check_free(FILE_NAME)
         source = Path(traffic).expanduser()
         if source.resolve() == target.path.resolve():
@@ -65,7 +65,7 @@ def write_starter(
         counts = read_traffic(source, timezone or "UTC", **reading)
         names = list(counts.table)
         draft = draft_map(target, names, site_file, region_file, area_keys)
-        keys = {"path": target.adopt(source), "unit": unit, **given}
+        keys = {"path": target.copy_in(source), "unit": unit, **given}
         site = next(name for name in names if name not in draft.unplaced)
         file = target.write(FILE_NAME, scenario_text(timezone, keys, draft, counts.end, site).encode())
         scenario = load_scenario(file)

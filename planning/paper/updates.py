@@ -11,7 +11,7 @@ from data.model.forecast import Forecast
 from data.model.scenario import Scenario
 from data.model.settings.methods import METHODS
 from data.model.table_i import table_i_traffic
-from data.model.work import IN_TURN, Remembering, Work
+from data.model.work import IN_TURN, CachingWork, Work
 from planning.demand.demand import drone_demand, plan_slots
 from planning.paper.figure import TOLERANCE, Claim, Figure, Number
 from planning.placement.regions import counts_to_plan
@@ -45,7 +45,7 @@ def plan_days(example: Scenario, work: Work = IN_TURN) -> PlannedDays:
     traffic = table_i_traffic(example.with_keys("traffic", noise=0.0))
     known = Forecast(traffic.table, traffic.table, traffic.step)
     slots = plan_slots(example, traffic.step, example.horizon)
-    layouts = Remembering()
+    layouts = CachingWork()
     planners = {
         power_w: Planner(
             example.with_keys("drone", cruise_w=power_w, climb_w=power_w, descent_w=power_w), layouts

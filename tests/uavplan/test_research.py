@@ -7,7 +7,7 @@ from sklearn.linear_model import Ridge
 
 import uavplan
 from data.model.traffic import tidy
-from data.model.work import Remembering
+from data.model.work import CachingWork
 from planning.placement.regions.layouts import catalogue
 from tests.scenarios import daily_traffic, write_scenario
 
@@ -137,7 +137,7 @@ def test_a_sweep_makes_no_layout_twice(monkeypatch, example):
         made.append((job[0].shape.wkb, id(job[0].link.environment), job[1]))
         return lay_out(job)
 
-    monkeypatch.setattr("uavplan._api._WORK", Remembering())
+    monkeypatch.setattr("uavplan._api._WORK", CachingWork())
     monkeypatch.setattr(catalogue, "lay_out", counted)
     results = [
         uavplan.plan(uavplan.load_scenario(example, {"drone.cruise_w": watts})) for watts in (0.05, 50, 900)

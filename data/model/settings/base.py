@@ -26,7 +26,7 @@ def is_stored(info: ValidationInfo) -> bool:
     return bool(context.get("stored")) and info.field_name not in context["changed"]
 
 
-def sane(least: float, most: float) -> AfterValidator:
+def plausible_range(least: float, most: float) -> AfterValidator:
     """Limits far outside any real value, beyond which the arithmetic would fail. Zero is left to the type."""
 
     def check(value: float, info: ValidationInfo) -> float:
@@ -62,10 +62,10 @@ AnyCase = BeforeValidator(_folded)
 Number = Annotated[float, BeforeValidator(_not_a_flag)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
-Minutes = Annotated[NonNegative, sane(0, 5e7)]
+Minutes = Annotated[NonNegative, plausible_range(0, 5e7)]
 """Up to about a century, since a time must stay within the calendar."""
 Whole = Annotated[int, BeforeValidator(_not_a_flag), Field(ge=0)]
-Count = Annotated[Whole, sane(0, 2**63 - 1)]
+Count = Annotated[Whole, plausible_range(0, 2**63 - 1)]
 Name = Annotated[str, Field(min_length=1)]
 Duration = Annotated[str, AfterValidator(_duration)]
 Moment = Annotated[datetime, BeforeValidator(_moment)]

@@ -14,7 +14,7 @@ from data.model.settings.base import (
     Positive,
     SettingsTable,
     key,
-    sane,
+    plausible_range,
 )
 from data.model.settings.presets import PRESETS
 
@@ -23,7 +23,7 @@ _MOST_BITS_PER_HZ = 30
 
 
 class Radio(SettingsTable):
-    carrier_mhz: Annotated[Positive, sane(1e-100, 1e100)] = key("Carrier frequency.")
+    carrier_mhz: Annotated[Positive, plausible_range(1e-100, 1e100)] = key("Carrier frequency.")
     user_rate_kbps: Positive = key("The rate that one active user gets.")
     user_bandwidth_khz: Positive = key("The bandwidth that one active user gets.")
     noise_dbm_hz: Annotated[Number, Field(ge=-220, le=-50)] = key("Noise density at the receiver.")
@@ -49,7 +49,7 @@ class Drone(SettingsTable):
     preset: Annotated[Literal["quad-9kg", "quad-14kg", "lifter-95kg"], AnyCase] | None = key(
         "quad-9kg, quad-14kg or lifter-95kg: estimates for the keys left out.", None
     )
-    battery_wh: Annotated[Positive, sane(0, 1e100)] = key("Energy of one full battery.")
+    battery_wh: Annotated[Positive, plausible_range(0, 1e100)] = key("Energy of one full battery.")
     hover_w: Positive = key("Everything drawn on station except the transmitter, rotors included.")
     cruise_w: NonNegative = key("Power in level flight.")
     climb_w: NonNegative = key("Power while climbing.")
@@ -99,7 +99,7 @@ class Fleet(SettingsTable):
     max_stations: Count | None = key("The most stations held at once.", None)
     drones: Count | None = key("Drones owned.", None)
     batteries: Count | None = key("Batteries owned.", None)
-    separation_m: Annotated[NonNegative, sane(0, 1e100)] = key(
+    separation_m: Annotated[NonNegative, plausible_range(0, 1e100)] = key(
         "The least distance between two drones, away from depots.", 0.0
     )
     timing_s: Annotated[NonNegative, Field(le=600)] = key("How early or late any sortie may run.", 20.0)
@@ -110,7 +110,7 @@ class Fleet(SettingsTable):
 
 
 class Tethered(SettingsTable):
-    count: Annotated[Count, sane(0, 10_000)] = key("Trucks, each with one drone on a tether.")
+    count: Annotated[Count, plausible_range(0, 10_000)] = key("Trucks, each with one drone on a tether.")
     tether_m: Positive = key("The length of a tether.")
     setup_min: Minutes = key("How long a truck is out of service when it moves.", 60.0)
     parking: Name | None = key(
@@ -127,8 +127,8 @@ class DepotSettings(SettingsTable):
     name: Name = key("What the crew calls it.")
     lon: Number | None = key("Longitude in degrees.", None)
     lat: Number | None = key("Latitude in degrees.", None)
-    x_m: Annotated[Number, sane(0, 1e100)] | None = key("Metres east, on a local map.", None)
-    y_m: Annotated[Number, sane(0, 1e100)] | None = key("Metres north, on a local map.", None)
+    x_m: Annotated[Number, plausible_range(0, 1e100)] | None = key("Metres east, on a local map.", None)
+    y_m: Annotated[Number, plausible_range(0, 1e100)] | None = key("Metres north, on a local map.", None)
     chargers: Count | None = key("Batteries that it charges at once.", None)
 
     @model_validator(mode="after")

@@ -10,12 +10,12 @@ from data.model.area import Area
 from data.model.buildings import Buildings
 from data.model.errors import InputError, Notice
 from data.model.settings import Settings
-from data.readers.ground.building_heights import about, building_heights_m
+from data.readers.ground.building_heights import building_heights_m, buildings_notice
 from data.readers.maps.coordinates import in_scenario_coordinates
-from data.readers.maps.layer import Layer
+from data.readers.maps.layer import FeatureLayer
 from data.readers.maps.opening import open_polygons
-from data.readers.maps.placement import Surroundings
 from data.readers.maps.polygons import polygonal
+from data.readers.maps.region_index import RegionIndex
 
 _SPARE_M = 50.0
 _THIN_M = 1.0
@@ -23,13 +23,13 @@ _THIN_M = 1.0
 
 
 def load_buildings(
-    path: Path, settings: Settings, area: Area, around: Surroundings
+    path: Path, settings: Settings, area: Area, around: RegionIndex
 ) -> tuple[Buildings, list[Notice]]:
     """`area` has its terrain already."""
     layer = open_polygons(path, settings.area.buildings_layer, "area.buildings_layer", settings.area.encoding)
     notices = list(layer.notices)
     if (blank := shapely.is_missing(layer.shapes) | shapely.is_empty(layer.shapes)).any():
-        notices.append(about(layer, blank, "building-shapes", "have no shape, and are left out"))
+        notices.append(buildings_notice(layer, blank, "building-shapes", "have no shape, and are left out"))
         layer = layer.where(~blank)
     if not len(layer.shapes):
         raise InputError(
@@ -50,24 +50,28 @@ def load_buildings(
         )
     if not near.all():
         notices.append(
-            about(layer, ~near, "buildings-outside", "lie beyond the flying area, and are left out")
+            buildings_notice(
+                layer, ~near, "buildings-outside", "lie beyond the flying area, and are left out"
+            )
         )
     layer = _footprints(replace(layer, shapes=shapes).where(near), notices)
-    heights_m, told = building_heights_m(layer)
+    heights_m, new_notices = building_heights_m(layer)
     ground_m = area.ground_m(shapely.get_coordinates(shapely.centroid(layer.shapes)))
-    return Buildings(layer.shapes, heights_m, ground_m + heights_m), notices + told
+    return Buildings(layer.shapes, heights_m, ground_m + heights_m), notices + new_notices
 
 
-def _footprints(layer: Layer, notices: list[Notice]) -> Layer:
+def _footprints(layer: FeatureLayer, notices: list[Notice]) -> FeatureLayer:
     """Every shape as a valid polygon that covers what was drawn."""
     shapes = layer.shapes.copy()
     kinds = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
     odd = ~np.isin(shapely.get_type_id(shapes), kinds) | ~shapely.is_valid(shapes)
     for row in np.flatnonzero(odd):
         drawn = polygonal(shapes[row]) or shapes[row]
-        mended = shapely.make_valid(drawn, method="structure")
-        shapes[row] = mended if shapely.get_type_id(mended) in kinds else mended.buffer(_THIN_M, quad_segs=2)
+        repaired = shapely.make_valid(drawn, method="structure")
+        shapes[row] = (
+            repaired if shapely.get_type_id(repaired) in kinds else repaired.buffer(_THIN_M, quad_segs=2)
+        )
     if odd.any():
         text = f"are not valid polygons, and are mended. A point or a line is widened by {_THIN_M:g} m"
-        notices.append(about(layer, odd, "building-shapes", text))
+        notices.append(buildings_notice(layer, odd, "building-shapes", text))
     return replace(layer, shapes=shapes)

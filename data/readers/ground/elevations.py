@@ -32,8 +32,10 @@ def read_elevations_m(raster: Any, window: Any, place: str, unit: str | None) ->
             'area.terrain_unit = "ft". If that marks a void, declare it as the no-data value. '
             "If it is the sea bed, give a raster of the surface."
         )
-    told = [Notice("terrain-unit", f"{place}: its heights are converted to metres, at {factor:.4g} m each.")]
-    return heights_m, told if factor != 1 else []
+    new_notices = [
+        Notice("terrain-unit", f"{place}: its heights are converted to metres, at {factor:.4g} m each.")
+    ]
+    return heights_m, new_notices if factor != 1 else []
 
 
 def _unit_m(raster: Any, place: str) -> float:

@@ -25,7 +25,7 @@ _LOCAL_CRS = 'LOCAL_CS["local",UNIT["metre",1]]'
 
 
 @dataclass(frozen=True, eq=False)
-class _Part:
+class _TileWindow:
     """A tile's window, whose first pixel is that of `grid`."""
 
     tile: Tile
@@ -58,8 +58,8 @@ def read_mosaic(
     grid, heights_m = _shifted(finest, first), np.full(size, np.nan)
     for part, offset in zip(parts, offsets, strict=True):
         with part.tile.opened() as raster:
-            values, told = read_elevations_m(raster, part.window, part.tile.place, keys.terrain_unit)
-        notices += told
+            values, new_notices = read_elevations_m(raster, part.window, part.tile.place, keys.terrain_unit)
+        notices += new_notices
         if offset is None:
             resampled_m = _resampled(values, part.grid, grid, heights_m.shape)
             np.copyto(heights_m, resampled_m, where=np.isnan(heights_m))
@@ -72,14 +72,14 @@ def read_mosaic(
     return heights_m, grid
 
 
-def _part(tile: Tile, keys: AreaSettings, projection: Projection, shape: BaseGeometry) -> _Part | None:
+def _part(tile: Tile, keys: AreaSettings, projection: Projection, shape: BaseGeometry) -> _TileWindow | None:
     with tile.opened() as raster:
         grid = grid_of(raster, tile.place, projection, keys.crs)
         with np.errstate(invalid="ignore"):
             first, end = np.clip(grid.span(shape), 0, raster.shape)
     if not (end > first).all():
         return None
-    return _Part(tile, Window(*first[::-1], *(end - first)[::-1]), _shifted(grid, first), end - first)
+    return _TileWindow(tile, Window(*first[::-1], *(end - first)[::-1]), _shifted(grid, first), end - first)
 
 
 def _shifted(grid: RasterGrid, first: Array) -> RasterGrid:

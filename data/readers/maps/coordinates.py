@@ -9,7 +9,7 @@ from data.model.arrays import Array
 from data.model.errors import InputError
 from data.readers.limits import MOST_MAP_WIDTH_M
 from data.readers.maps.datums import to_lon_lat, transformer_from
-from data.readers.maps.layer import LON_LAT, Layer, Shapes
+from data.readers.maps.layer import LON_LAT, FeatureLayer, Shapes
 
 LOCAL = "local"
 METRES_PER_DEGREE = 111_195.0
@@ -21,7 +21,7 @@ def is_local(crs: str | None) -> bool:
     return crs == LOCAL
 
 
-def in_scenario_coordinates(layer: Layer, crs: str | None) -> Layer:
+def in_scenario_coordinates(layer: FeatureLayer, crs: str | None) -> FeatureLayer:
     """`crs` is `area.crs`, which holds where the file names no system and is not in degrees."""
     corners = shapely.get_coordinates(layer.shapes)
     if not np.isfinite(corners).all():
@@ -35,7 +35,7 @@ def in_scenario_coordinates(layer: Layer, crs: str | None) -> Layer:
     return layer
 
 
-def source_crs(layer: Layer, crs: str | None) -> str | None:
+def source_crs(layer: FeatureLayer, crs: str | None) -> str | None:
     """The system that a layer must be converted from, if any."""
     source = layer.crs or (None if could_be_degrees(shapely.get_coordinates(layer.shapes)) else crs)
     return None if is_local(crs) or source in (LON_LAT, "EPSG:4326") else source
@@ -45,7 +45,7 @@ def could_be_degrees(corners: Array) -> bool:
     return bool((abs(corners) <= 180).all())
 
 
-def in_one_piece(layer: Layer) -> Layer:
+def unwrap_longitudes(layer: FeatureLayer) -> FeatureLayer:
     """A map across 180° goes on counting its longitudes past that."""
     lons = shapely.get_coordinates(layer.shapes)[:, 0]
     if not len(lons) or np.ptp(lons) <= 180 or np.ptp(lons % 360) >= np.ptp(lons):
@@ -61,7 +61,7 @@ def rough_metres(shapes: Shapes, origin: Array, local: bool) -> Shapes:
     return shapes if local else shapely.transform(shapes, lambda points: (points - origin) * scale)
 
 
-def check_width(layer: Layer, local: bool) -> None:
+def check_width(layer: FeatureLayer, local: bool) -> None:
     """A map of absurd size is in the wrong unit."""
     west, south, east, north = shapely.total_bounds(layer.shapes)
     width = max(east - west, north - south)
@@ -79,7 +79,7 @@ def check_width(layer: Layer, local: bool) -> None:
         )
 
 
-def _check_metres(layer: Layer) -> None:
+def _check_metres(layer: FeatureLayer) -> None:
     if layer.crs is None:
         return
     if layer.crs != LON_LAT:
@@ -96,7 +96,7 @@ def _check_metres(layer: Layer) -> None:
     )
 
 
-def _transformed(layer: Layer, source: str) -> Shapes:
+def _transformed(layer: FeatureLayer, source: str) -> Shapes:
     import pyproj
 
     try:
@@ -120,7 +120,7 @@ def _transformed(layer: Layer, source: str) -> Shapes:
     return shapely.transform(layer.shapes, lambda points: to_lon_lat(source, points))
 
 
-def _check_degrees(layer: Layer) -> None:
+def _check_degrees(layer: FeatureLayer) -> None:
     corners, owners = shapely.get_coordinates(layer.shapes, return_index=True)
     beyond = ~(abs(corners) <= (180, 90)).all(axis=1)
     if beyond.any():

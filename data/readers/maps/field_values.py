@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from data.model.arrays import Array
 from data.model.errors import InputError, listed
-from data.readers.maps.layer import Layer
+from data.readers.maps.layer import FeatureLayer
 from data.readers.tables.cells import MISSING, Kind, folded, kind_of
 from data.readers.tables.numbers import NumberStyle, parse_numbers
 
@@ -35,7 +35,7 @@ def angle_deg(cell: str) -> float | None:
     return _COMPASS_DEG.get(re.sub(r"(?<=n)orth|(?<=s)outh|(?<=e)ast|(?<=w)est|[- ]", "", text))
 
 
-def azimuths_deg(layer: Layer, field: str) -> tuple[Layer, Array]:
+def azimuths_deg(layer: FeatureLayer, field: str) -> tuple[FeatureLayer, Array]:
     """Clockwise from north, from 0 to under 360."""
     decimal_commas = any("," in each for each in layer.numbers)
     found = np.full(len(layer.shapes), np.nan)
@@ -61,7 +61,7 @@ def azimuths_deg(layer: Layer, field: str) -> tuple[Layer, Array]:
     return layer, found
 
 
-def checked_capacities_users(layer: Layer, field: str) -> Array:
+def checked_capacities_users(layer: FeatureLayer, field: str) -> Array:
     """For the column under our own name, where a bad cell is refused."""
     cells = [each if is_given(each) else "" for each in layer.fields[field]]
     values = _parsed(layer, field, cells)
@@ -73,7 +73,7 @@ def checked_capacities_users(layer: Layer, field: str) -> Array:
     return values
 
 
-def capacities_users(layer: Layer, field: str) -> tuple[Layer, Array]:
+def capacities_users(layer: FeatureLayer, field: str) -> tuple[FeatureLayer, Array]:
     """For a column under a vendor's name."""
     values = _clear_numbers(layer, field)
     values[values < 0] = np.nan
@@ -84,7 +84,7 @@ def capacities_users(layer: Layer, field: str) -> tuple[Layer, Array]:
     return _noting_unused(layer, field, _unread(layer, field, values), "capacity-value", rest), values
 
 
-def priorities(layer: Layer, name: str) -> tuple[Layer, Array]:
+def priorities(layer: FeatureLayer, name: str) -> tuple[FeatureLayer, Array]:
     """From the field `priority`, if there is one and it is not `name`, the field of names."""
     field = layer.find("priority")
     if field is None or field == name:
@@ -103,14 +103,14 @@ def as_field(values: Array) -> list[str]:
     return ["" if np.isnan(each) else repr(each) for each in values.tolist()]
 
 
-def _parsed(layer: Layer, field: str, cells: list[str]) -> Array:
+def _parsed(layer: FeatureLayer, field: str, cells: list[str]) -> Array:
     style = NumberStyle(layer.separator, "Write it without a thousands separator.", neighbours=layer.numbers)
     column = pa.chunked_array([cells], pa.string())
     values = parse_numbers(column, style, lambda row: _at(layer, field, row)).values
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _clear_numbers(layer: Layer, field: str) -> Array:
+def _clear_numbers(layer: FeatureLayer, field: str) -> Array:
     """The cells that are numbers. Where the decimal mark is in doubt, only the whole ones."""
     cells = [each if kind_of(each) is Kind.NUMBER else "" for each in layer.fields[field]]
     try:
@@ -119,11 +119,11 @@ def _clear_numbers(layer: Layer, field: str) -> Array:
         return _parsed(layer, field, [each if re.fullmatch("[-+]?[0-9]+", each) else "" for each in cells])
 
 
-def _unread(layer: Layer, field: str, values: Array) -> list[int]:
+def _unread(layer: FeatureLayer, field: str, values: Array) -> list[int]:
     return [row for row, cell in enumerate(layer.fields[field]) if is_given(cell) and np.isnan(values[row])]
 
 
-def _noting_unused(layer: Layer, field: str, rows: list[int], code: str, rest: str) -> Layer:
+def _noting_unused(layer: FeatureLayer, field: str, rows: list[int], code: str, rest: str) -> FeatureLayer:
     """One notice for all the rows with a fault. `rest` follows the first one's cell."""
     if not rows:
         return layer
@@ -136,5 +136,5 @@ def _noting_unused(layer: Layer, field: str, rows: list[int], code: str, rest: s
     return layer.noting(code, text)
 
 
-def _at(layer: Layer, field: str, row: int) -> str:
+def _at(layer: FeatureLayer, field: str, row: int) -> str:
     return f"{layer.place}, {layer.labels[row]}, {field}"

@@ -12,13 +12,13 @@ import shapely
 from shapely.geometry import mapping, shape
 
 from data.model.errors import InputError
-from data.readers.maps.layer import LON_LAT, Layer, field_text, numbered
+from data.readers.maps.layer import LON_LAT, FeatureLayer, field_text, numbered
 from data.readers.tables.encodings import Encoding, as_utf8
 
 _MALFORMED = (AttributeError, IndexError, KeyError, TypeError, ValueError, shapely.errors.ShapelyError)
 
 
-def geojson_layer(data: bytes, place: str, encoding: Encoding) -> Layer:
+def geojson_layer(data: bytes, place: str, encoding: Encoding) -> FeatureLayer:
     """A collection, a list of features, one feature or a bare geometry."""
     text, notices = as_utf8(data, place, encoding)
     try:
@@ -47,10 +47,10 @@ def geojson_layer(data: bytes, place: str, encoding: Encoding) -> Layer:
             ) from None
     names = dict.fromkeys(name for row in rows for name in row)
     fields = {name: [row.get(name, "") for row in rows] for name in names}
-    return Layer(place, shapely.force_2d(shapes), fields, labels, declared_crs(document), notices)
+    return FeatureLayer(place, shapely.force_2d(shapes), fields, labels, declared_crs(document), notices)
 
 
-def geojson_text(layer: Layer) -> str:
+def geojson_text(layer: FeatureLayer) -> str:
     """A layer's features, one a line."""
     lines = []
     for row, each in enumerate(layer.shapes):

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from data.model.errors import InputError, listed, suggestion
-from data.readers.maps.layer import Layer, field_text, numbered
+from data.readers.maps.layer import FeatureLayer, field_text, numbered
 from data.readers.tables.files import open_archive
 
 SHAPEFILE_MAGIC = b"\x00\x00\x27\x0a"
@@ -29,7 +29,9 @@ def is_gis(data: bytes) -> bool:
     return data.startswith((SHAPEFILE_MAGIC, _GEOPACKAGE_MAGIC)) or is_kml(data)
 
 
-def gis_layer(path: Path, place: str, data: bytes, wanted: str | None, setting: str, points: bool) -> Layer:
+def gis_layer(
+    path: Path, place: str, data: bytes, wanted: str | None, setting: str, points: bool
+) -> FeatureLayer:
     """The layer called `wanted`, or else the only one of polygons (or `points`). KML's folders are one."""
     import pyogrio
 
@@ -45,17 +47,19 @@ def gis_layer(path: Path, place: str, data: bytes, wanted: str | None, setting: 
         cause = str(error).replace(str(path), path.name).split(";")[0][:200]
         raise InputError(f"{place}: the map cannot be read ({cause}). Export it again.") from None
     if not layers:
-        return Layer(place, np.empty(0, dtype=object), {}, [])
+        return FeatureLayer(place, np.empty(0, dtype=object), {}, [])
     unread = tuple(name for name in kinds if name not in names)
     shapes = np.concatenate([each.shapes for each in layers])
     fields = {
         field: [value for each in layers for value in each.values(field)]
         for field in dict.fromkeys(field for each in layers for field in each.fields)
     }
-    return Layer(place, shapes, fields, numbered(len(shapes)), layers[0].crs, unread=unread)
+    return FeatureLayer(place, shapes, fields, numbered(len(shapes)), layers[0].crs, unread=unread)
 
 
-def zipped_layer(place: str, data: bytes, wanted: str | None, setting: str, points: bool) -> Layer | None:
+def zipped_layer(
+    place: str, data: bytes, wanted: str | None, setting: str, points: bool
+) -> FeatureLayer | None:
     """The map in a zip or KMZ file, if it holds one that GDAL reads."""
     try:
         archive = open_archive(place, data)
@@ -119,20 +123,20 @@ def _chosen(
     return names
 
 
-def _read(path: Path, place: str, name: str, kml: bool) -> Layer:
+def _read(path: Path, place: str, name: str, kml: bool) -> FeatureLayer:
     from pyogrio import raw
 
     details, _, geometry, columns = raw.read(path, layer=name, force_2d=True, datetime_as_string=True)
     fields = {
-        field: [field_text(_mended(value)) for value in values.tolist()]
+        field: [field_text(_recoded(value)) for value in values.tolist()]
         for field, values in zip(details["fields"], columns, strict=True)
         if not (kml and field in _KML_STYLE)
     }
     crs = None if re.search(r'^\w+\["Undefined', details["crs"] or "") else details["crs"]
-    return Layer(place, shapely.from_wkb(geometry, on_invalid="fix"), fields, [], crs)
+    return FeatureLayer(place, shapely.from_wkb(geometry, on_invalid="fix"), fields, [], crs)
 
 
-def _mended(value: object) -> object:
+def _recoded(value: object) -> object:
     """A shapefile without its .cpg is read as Latin-1, though most are UTF-8 by now."""
     with suppress(UnicodeError):
         return value.encode("latin-1").decode() if isinstance(value, str) else value

@@ -11,11 +11,11 @@ from data.readers.tables.cells import clean_name, words
 
 Shapes = NDArray[np.object_]
 LON_LAT = "OGC:CRS84"
-_MOST_FLAWS = 50
+_MOST_ERRORS = 50
 
 
 @dataclass(frozen=True, eq=False)
-class Layer:
+class FeatureLayer:
     """One shape for each feature, or None where it has none, and each field's values as text."""
 
     place: str
@@ -34,23 +34,25 @@ class Layer:
     """What that table's row of units says of each field."""
     unread: tuple[str, ...] = ()
     """The names of the file's other layers."""
-    flaws: dict[str, str] = field(default_factory=dict)
+    row_errors: dict[str, str] = field(default_factory=dict)
     """Why a feature has no shape, by its label. Whoever uses the layer refuses or excuses each."""
 
-    def refuse_flaws(self) -> None:
-        if self.flaws:
-            found = [f"{label}: {self.flaws[label]}." for label in self.labels if label in self.flaws]
-            rest = f" And {len(found) - _MOST_FLAWS} more." if len(found) > _MOST_FLAWS else ""
-            raise InputError(f"{self.place}, " + "\n".join(found[:_MOST_FLAWS]) + rest)
+    def raise_row_errors(self) -> None:
+        if self.row_errors:
+            found = [
+                f"{label}: {self.row_errors[label]}." for label in self.labels if label in self.row_errors
+            ]
+            rest = f" And {len(found) - _MOST_ERRORS} more." if len(found) > _MOST_ERRORS else ""
+            raise InputError(f"{self.place}, " + "\n".join(found[:_MOST_ERRORS]) + rest)
 
-    def where(self, kept: Mask) -> "Layer":
+    def where(self, kept: Mask) -> "FeatureLayer":
         rows = np.flatnonzero(kept).tolist()
         fields = {name: [values[row] for row in rows] for name, values in self.fields.items()}
         return replace(
             self, shapes=self.shapes[kept], fields=fields, labels=[self.labels[row] for row in rows]
         )
 
-    def noting(self, code: str, text: str) -> "Layer":
+    def noting(self, code: str, text: str) -> "FeatureLayer":
         return replace(self, notices=(*self.notices, Notice(code, f"{self.place}: {text}")))
 
     def find(self, name: str) -> str | None:

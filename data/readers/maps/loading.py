@@ -10,11 +10,11 @@ from data.model.area import Area, Projection, Region, Site
 from data.model.errors import InputError, Notice, listed, suggestion
 from data.model.settings import Settings
 from data.readers.maps.coordinates import in_scenario_coordinates, is_local
-from data.readers.maps.layer import Layer, Shapes
+from data.readers.maps.layer import FeatureLayer, Shapes
 from data.readers.maps.naming import KnownNames
-from data.readers.maps.placement import Surroundings, check_depots_are_free, placed_depots
+from data.readers.maps.region_index import RegionIndex, check_depots_are_free, placed_depots
 from data.readers.maps.regions import read_regions
-from data.readers.sites.loading import homes, named_sites, open_sites
+from data.readers.sites.loading import containing_regions, named_sites, open_sites
 from data.readers.sites.parking import load_parking, on_known_ground
 from data.readers.zones import load_zones
 
@@ -41,7 +41,7 @@ def load_area(
             _in_metres(drawn, projection), *drawn.fields.values(), strict=True
         )
     )
-    around, notices = Surroundings(regions, projection, drawn.place), list(drawn.notices)
+    around, notices = RegionIndex(regions, projection, drawn.place), list(drawn.notices)
     depots = placed_depots(settings.depots, around, str(scenario_file))
     sites: tuple[Site, ...] = ()
     if keys.sites:
@@ -55,29 +55,29 @@ def load_area(
         notices.append(Notice("priority-order", f"{' and '.join(ranked)}: {text} and leave none blank."))
     area = Area(regions, depots, (), sites, projection)
     if settings.tethered and settings.tethered.parking:
-        parking, told = load_parking(resolve(settings.tethered.parking), keys, around)
-        area, notices = replace(area, parking=parking), notices + told
+        parking, new_notices = load_parking(resolve(settings.tethered.parking), keys, around)
+        area, notices = replace(area, parking=parking), notices + new_notices
     if keys.terrain:
         from data.readers.ground.terrain import load_terrain  # GDAL is slow to import
 
-        terrain, told = load_terrain(resolve(keys.terrain), keys, area)
-        area, notices = replace(area, terrain=terrain), notices + told
+        terrain, new_notices = load_terrain(resolve(keys.terrain), keys, area)
+        area, notices = replace(area, terrain=terrain), notices + new_notices
     if keys.buildings:
         from data.readers.ground.buildings import load_buildings
 
-        buildings, told = load_buildings(resolve(keys.buildings), settings, area, around)
-        area, notices = replace(area, buildings=buildings), notices + told
+        buildings, new_notices = load_buildings(resolve(keys.buildings), settings, area, around)
+        area, notices = replace(area, buildings=buildings), notices + new_notices
     if keys.no_fly:
-        area, told = load_zones(resolve(keys.no_fly), settings, area, around, resolve(keys.regions))
-        notices += told
-    area, told = on_known_ground(area, str(scenario_file))
-    notices += told
+        area, new_notices = load_zones(resolve(keys.no_fly), settings, area, around, resolve(keys.regions))
+        notices += new_notices
+    area, new_notices = on_known_ground(area, str(scenario_file))
+    notices += new_notices
     check_depots_are_free(depots, area.zones, str(scenario_file))
     _check_outages(settings, area, scenario_file)
     return area, tuple(notices)
 
 
-def _in_metres(layer: Layer, projection: Projection) -> Shapes:
+def _in_metres(layer: FeatureLayer, projection: Projection) -> Shapes:
     shapes = shapely.transform(layer.shapes, projection.to_metres)
     # A hole that touches its outline in degrees may cross it by a hair in metres.
     broken = ~shapely.is_valid(shapes)
@@ -86,11 +86,11 @@ def _in_metres(layer: Layer, projection: Projection) -> Shapes:
 
 
 def _sites(
-    layer: Layer, regions: tuple[Region, ...], around: Surroundings, notices: list[Notice]
+    layer: FeatureLayer, regions: tuple[Region, ...], around: RegionIndex, notices: list[Notice]
 ) -> tuple[Site, ...]:
     given = shapely.get_coordinates(layer.shapes)
     points = np.nan_to_num(around.projection.to_metres(given), posinf=1.27e7)
-    held = homes(points, regions)
+    held = containing_regions(points, regions)
     if not any(held):
         around.check_not_swapped(given, f"{layer.place}: its first site is")
         raise InputError(

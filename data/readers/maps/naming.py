@@ -7,11 +7,11 @@ from itertools import permutations
 
 from data.model.errors import InputError, listed, suggestion
 from data.readers.maps.field_values import angle_deg
-from data.readers.maps.layer import Layer
+from data.readers.maps.layer import FeatureLayer
 from data.readers.sites.headers import AZIMUTH, CAPACITY
 from data.readers.tables.cells import loose_name, words
 from data.readers.traffic import vocabulary
-from data.readers.users.spellings import label_parts
+from data.readers.users.name_variants import label_parts
 
 KnownNames = Callable[[], Collection[str]]
 """The names in the traffic. It is read only where a file leaves doubt."""
@@ -20,7 +20,9 @@ _OTHER_USES = {"environment", "pattern"}
 _NAME_WORDS = {"name", "nom", "nome", "nombre", "naam", "namn", "navn", "nazwa", "label", "title", "名称"}
 
 
-def name_field(layer: Layer, wanted: str | None, setting: str, known: KnownNames) -> tuple[Layer, str]:
+def name_field(
+    layer: FeatureLayer, wanted: str | None, setting: str, known: KnownNames
+) -> tuple[FeatureLayer, str]:
     """The field, and the layer with a notice if it had to be chosen."""
     if wanted:
         layer = with_joined(layer, wanted)
@@ -49,29 +51,29 @@ def name_field(layer: Layer, wanted: str | None, setting: str, known: KnownNames
     return layer.noting("name-field", text), chosen
 
 
-def matching_field(layer: Layer, names: Collection[str]) -> str | None:
+def matching_field(layer: FeatureLayer, names: Collection[str]) -> str | None:
     """The field that has most of these names, if any has one."""
     wanted = {loose_name(each) for name in names for each in (name, *label_parts(name).values())}
 
-    def merit(field: str) -> tuple[int, int, int, bool]:
+    def score(field: str) -> tuple[int, int, int, bool]:
         values = set(layer.fields[field]) - {""}
         return (
             len(wanted & set(map(loose_name, values))),
             len(values & set(names)),
             len(values),
-            _sounds_like_names(field),
+            _is_name_header(field),
         )
 
-    best = max(_not_quantities(layer), key=merit, default=None) if wanted else None
-    if best is not None and not merit(best)[0]:  # a cell may be known only by its mast and its number on it
+    best = max(_not_quantities(layer), key=score, default=None) if wanted else None
+    if best is not None and not score(best)[0]:  # a cell may be known only by its mast and its number on it
         places = [each for each in layer.fields if words(each) and vocabulary.names_place(each)][:6]
         pairs = [f"{one}+{other}" for one, other in permutations(places, 2)]
         layer = reduce(with_joined, pairs, layer)
-        best = max(pairs, key=merit, default=None)
-    return best if best is not None and merit(best)[0] else None
+        best = max(pairs, key=score, default=None)
+    return best if best is not None and score(best)[0] else None
 
 
-def with_joined(layer: Layer, wanted: str) -> Layer:
+def with_joined(layer: FeatureLayer, wanted: str) -> FeatureLayer:
     """With the field that "Mast+Cell" stands for, if it names others so."""
     parts = [layer.find(each.strip()) for each in wanted.split("+")]
     if layer.find(wanted) or not all(parts):
@@ -80,7 +82,7 @@ def with_joined(layer: Layer, wanted: str) -> Layer:
     return replace(layer, fields=layer.fields | {wanted: ["-".join(row) if all(row) else "" for row in rows]})
 
 
-def _not_quantities(layer: Layer) -> list[str]:
+def _not_quantities(layer: FeatureLayer) -> list[str]:
     """Priorities and azimuths may all differ, and may even match numbered sites, yet they name nothing.
 
     They are kept only where no other field tells the features apart.
@@ -108,14 +110,14 @@ def _not_quantities(layer: Layer) -> list[str]:
     return [each for each in layer.fields if each in others or could_name(each)]
 
 
-def _distinct(layer: Layer, fields: list[str]) -> list[str]:
+def _distinct(layer: FeatureLayer, fields: list[str]) -> list[str]:
     return [each for each in fields if len(set(layer.fields[each]) - {""}) == len(layer.shapes)]
 
 
-def _likeliest(layer: Layer, fields: list[str]) -> str | None:
+def _likeliest(layer: FeatureLayer, fields: list[str]) -> str | None:
     distinct = _distinct(layer, fields)
     for found in (
-        [each for each in distinct if _sounds_like_names(each)],
+        [each for each in distinct if _is_name_header(each)],
         [each for each in distinct if words(each) and vocabulary.names_place(each)],
     ):
         if found:
@@ -123,5 +125,5 @@ def _likeliest(layer: Layer, fields: list[str]) -> str | None:
     return distinct[0] if len(distinct) == 1 else None
 
 
-def _sounds_like_names(field: str) -> bool:
+def _is_name_header(field: str) -> bool:
     return bool(_NAME_WORDS & set(words(field))) or field.lower().endswith("name")

@@ -7,7 +7,7 @@ from data.model.errors import InputError, listed
 from data.readers.limits import MOST_MAP_BYTES
 from data.readers.maps.geojson import geojson_layer
 from data.readers.maps.gis import SHAPEFILE_PARTS, gis_layer, is_gis, zipped_layer
-from data.readers.maps.layer import Layer
+from data.readers.maps.layer import FeatureLayer
 from data.readers.sites.table import table_layer
 from data.readers.tables.encodings import Encoding
 from data.readers.tables.files import ZIP_MAGIC, contents, read_bytes
@@ -15,7 +15,7 @@ from data.readers.tables.files import ZIP_MAGIC, contents, read_bytes
 _MAP_SUFFIXES = (".shp", ".gpkg", ".kml", ".kmz", ".geojson")
 
 
-def open_polygons(path: Path, layer: str | None, setting: str, encoding: str | None) -> Layer:
+def open_polygons(path: Path, layer: str | None, setting: str, encoding: str | None) -> FeatureLayer:
     """A file of regions. `setting` is the key that gives `layer`."""
     found = _open_map(map_file(path), layer, f"Name one with {setting}.", encoding, points=False)
     if found is None:
@@ -23,7 +23,7 @@ def open_polygons(path: Path, layer: str | None, setting: str, encoding: str | N
     return found
 
 
-def open_points(path: Path, encoding: str | None) -> Layer:
+def open_points(path: Path, encoding: str | None) -> FeatureLayer:
     """A site list, as a table or as a map of points."""
     path = map_file(path)
     found = _open_map(path, None, "Save the sites alone in a file.", encoding, points=True)
@@ -47,7 +47,9 @@ def map_file(path: Path) -> Path:
     return path
 
 
-def _open_map(path: Path, layer: str | None, cure: str, encoding: str | None, points: bool) -> Layer | None:
+def _open_map(
+    path: Path, layer: str | None, cure: str, encoding: str | None, points: bool
+) -> FeatureLayer | None:
     data = read_bytes(path, MOST_MAP_BYTES)
     if is_gis(data):
         return gis_layer(path.absolute(), str(path), data, layer, cure, points)

@@ -8,7 +8,7 @@ import shapely
 
 from data.model.errors import InputError, listed
 from data.readers.maps.coordinates import rough_metres
-from data.readers.maps.layer import Layer, Shapes
+from data.readers.maps.layer import FeatureLayer, Shapes
 from data.readers.maps.polygons import polygonal
 
 _ROUNDING_M = 0.5
@@ -16,7 +16,9 @@ _WIDEST_SLIVER_M = 20
 _LARGEST_SLIVER_SHARE = 0.05
 
 
-def without_overlaps(layer: Layer, names: list[str], venues: Collection[str], local: bool) -> Layer:
+def without_overlaps(
+    layer: FeatureLayer, names: list[str], venues: Collection[str], local: bool
+) -> FeatureLayer:
     """`venues` are the regions that events name."""
     flat = rough_metres(layer.shapes, shapely.total_bounds(layer.shapes)[:2], local)
     areas, shapes = shapely.area(flat), layer.shapes.copy()

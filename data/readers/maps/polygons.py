@@ -1,4 +1,4 @@
-"""Keeps a layer's polygons, and checks that each is a sound one."""
+"""Keeps a layer's polygons, and checks that each is valid."""
 
 import re
 from dataclasses import replace
@@ -8,9 +8,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from data.model.errors import InputError, listed
-from data.readers.maps.layer import Layer
+from data.readers.maps.layer import FeatureLayer
 
-_MOST_MENDED_SHARE = 0.1
+_MOST_REPAIRED_SHARE = 0.1
 
 
 def polygonal(shape: BaseGeometry | None) -> BaseGeometry | None:
@@ -26,7 +26,7 @@ def polygonal(shape: BaseGeometry | None) -> BaseGeometry | None:
     return found[0] if len(found) == 1 else shapely.MultiPolygon(found) if found else None
 
 
-def only_polygons(layer: Layer) -> Layer:
+def only_polygons(layer: FeatureLayer) -> FeatureLayer:
     """Without points and lines."""
     polygons = np.array([polygonal(each) for each in layer.shapes], dtype=object)
     others = shapely.is_missing(polygons)
@@ -38,28 +38,28 @@ def only_polygons(layer: Layer) -> Layer:
     return layer
 
 
-def sound_polygons(layer: Layer, names: list[str]) -> Layer:
+def valid_polygons(layer: FeatureLayer, names: list[str]) -> FeatureLayer:
     """Parts that overlap, stray holes and small loops are mended. An outline that is a large 8 is refused."""
     shapes = layer.shapes.copy()
     invalid = np.flatnonzero(~shapely.is_valid(shapes)).tolist()
     for row in invalid:
         drawn = shapes[row]
-        mended = _mended(drawn)
+        repaired = _repaired(drawn)
         # Where a ring crosses itself, the part that runs backward counts against the area that it encloses.
         rings = shapely.polygons(shapely.get_rings(shapely.get_parts(drawn)))
-        doubt = sum(abs(_mended(each).area - each.area) for each in rings)
-        if not mended.area or doubt > _MOST_MENDED_SHARE * mended.area:
+        changed = sum(abs(_repaired(each).area - each.area) for each in rings)
+        if not repaired.area or changed > _MOST_REPAIRED_SHARE * repaired.area:
             reason = re.sub(r"\[(\S+) (\S+)\]", r" near \1, \2", shapely.is_valid_reason(drawn)).lower()
             raise InputError(
                 f'{layer.place}: "{names[row]}" is not a valid polygon ({reason}). Draw it again, so that '
                 "its outline encloses an area and never crosses itself."
             )
-        shapes[row] = mended
+        shapes[row] = repaired
     if not invalid:
         return layer
     text = f"faults in the outline of {listed(names[row] for row in invalid)} were mended."
     return replace(layer, shapes=shapes).noting("mended-polygons", text)
 
 
-def _mended(shape: BaseGeometry) -> BaseGeometry:
+def _repaired(shape: BaseGeometry) -> BaseGeometry:
     return shapely.make_valid(shape, method="structure", keep_collapsed=False)

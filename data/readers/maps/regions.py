@@ -1,4 +1,4 @@
-"""Reads the regions as they were drawn: named, sound and apart."""
+"""Reads the regions as they were drawn: named, valid and apart."""
 
 import re
 from collections.abc import Collection
@@ -9,16 +9,16 @@ from typing import get_args
 from data.model.errors import InputError, listed, suggestion
 from data.model.settings.sources import AreaSettings, Environment
 from data.readers.limits import MOST_REGIONS
-from data.readers.maps.coordinates import check_width, in_one_piece, in_scenario_coordinates, is_local
+from data.readers.maps.coordinates import check_width, in_scenario_coordinates, is_local, unwrap_longitudes
 from data.readers.maps.field_values import as_field, priorities
-from data.readers.maps.layer import Layer
+from data.readers.maps.layer import FeatureLayer
 from data.readers.maps.naming import KnownNames, name_field
 from data.readers.maps.opening import open_polygons
 from data.readers.maps.overlaps import without_overlaps
-from data.readers.maps.polygons import only_polygons, sound_polygons
+from data.readers.maps.polygons import only_polygons, valid_polygons
 
 
-def open_regions(path: Path, layer: str | None, encoding: str | None) -> Layer:
+def open_regions(path: Path, layer: str | None, encoding: str | None) -> FeatureLayer:
     """The file's polygons, unchecked and in its own coordinates."""
     found = only_polygons(open_polygons(path, layer, "area.layer", encoding))
     if not len(found.shapes):
@@ -31,14 +31,14 @@ def open_regions(path: Path, layer: str | None, encoding: str | None) -> Layer:
     return found
 
 
-def read_regions(path: Path, keys: AreaSettings, venues: Collection[str], known: KnownNames) -> Layer:
+def read_regions(path: Path, keys: AreaSettings, venues: Collection[str], known: KnownNames) -> FeatureLayer:
     """The regions in the scenario's coordinates, with the fields name, environment, pattern and priority."""
     layer = open_regions(path, keys.layer, keys.encoding)
     layer, field = name_field(layer, keys.name_field, "area.name_field", known)
     names = layer.fields[field]
     _check_names(layer, names)
     layer = in_scenario_coordinates(layer, keys.crs)
-    layer = sound_polygons(layer if is_local(keys.crs) else in_one_piece(layer), names)
+    layer = valid_polygons(layer if is_local(keys.crs) else unwrap_longitudes(layer), names)
     check_width(layer, is_local(keys.crs))
     for venue in venues:
         if venue not in names:
@@ -58,7 +58,7 @@ def read_regions(path: Path, keys: AreaSettings, venues: Collection[str], known:
     return replace(layer, fields=fields | {"priority": as_field(ranked)})
 
 
-def _check_names(layer: Layer, names: list[str]) -> None:
+def _check_names(layer: FeatureLayer, names: list[str]) -> None:
     first: dict[str, str] = {}
     for name, label in zip(names, layer.labels, strict=True):
         if not name:

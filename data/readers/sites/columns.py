@@ -14,7 +14,7 @@ from data.readers.maps.field_values import (
     is_given,
     priorities,
 )
-from data.readers.maps.layer import Layer
+from data.readers.maps.layer import FeatureLayer
 from data.readers.sites.headers import (
     AZIMUTH,
     CAPACITY,
@@ -30,7 +30,7 @@ _MAST = re.compile(r"(mast|tower|site|enodeb|enb|gnodeb|gnb|nodeb|bts|standort|å
 _MOST_LISTED = 60
 
 
-def with_our_columns(layer: Layer, name: str) -> Layer:
+def with_our_columns(layer: FeatureLayer, name: str) -> FeatureLayer:
     """The fields name, mast, capacity_users, azimuth_deg and priority. `name` is the field of names."""
     others = [each for each in layer.fields if each != name and any(map(is_given, layer.fields[each]))]
     layer, mast = _mast_field(layer, name)
@@ -67,7 +67,7 @@ def is_mast_field(field: str) -> bool:
     return bool(_MAST.fullmatch("".join(words(field))))
 
 
-def capacity_flaws(layer: Layer) -> dict[str, str]:
+def capacity_errors(layer: FeatureLayer) -> dict[str, str]:
     """The cells of our own capacity column that are no number of users, by their row's label."""
     if not (field := _own_capacity_field(layer)) or _other_capacity_unit(layer, field):
         return {}
@@ -81,8 +81,8 @@ def capacity_flaws(layer: Layer) -> dict[str, str]:
 
 
 def _one_each(
-    layer: Layer, name: str, field: str, values: list[str], default: str
-) -> tuple[Layer, list[str]]:
+    layer: FeatureLayer, name: str, field: str, values: list[str], default: str
+) -> tuple[FeatureLayer, list[str]]:
     """The rows of one name share the value that they give, or have none if they disagree."""
     given: dict[str, set[str]] = {}
     for site, value in zip(layer.fields[name], values, strict=True):
@@ -96,12 +96,12 @@ def _one_each(
     return layer, [min(given[site]) if len(given[site]) == 1 else "" for site in layer.fields[name]]
 
 
-def _own_capacity_field(layer: Layer) -> str | None:
+def _own_capacity_field(layer: FeatureLayer) -> str | None:
     # A shapefile cuts its fields' names to ten letters.
     return layer.find("capacity_users") or layer.find("capacity_u")
 
 
-def _other_capacity_unit(layer: Layer, field: str) -> str | None:
+def _other_capacity_unit(layer: FeatureLayer, field: str) -> str | None:
     """The unit under the header or in a cell, if it is not users."""
     unit = layer.units.get(field, "")
     if OTHER_CAPACITY_UNIT.search(unit):
@@ -115,7 +115,7 @@ def _other_capacity_unit(layer: Layer, field: str) -> str | None:
     )
 
 
-def _mast_field(layer: Layer, name: str) -> tuple[Layer, str | None]:
+def _mast_field(layer: FeatureLayer, name: str) -> tuple[FeatureLayer, str | None]:
     if field := layer.find("mast"):
         return layer, field
     fields = [each for each in layer.fields if each != name and is_mast_field(each)]
@@ -123,7 +123,7 @@ def _mast_field(layer: Layer, name: str) -> tuple[Layer, str | None]:
     return layer.noting("mast-field", f'masts come from "{field}".') if field else layer, field
 
 
-def _capacity_field(layer: Layer, fields: Collection[str]) -> tuple[Layer, str | None]:
+def _capacity_field(layer: FeatureLayer, fields: Collection[str]) -> tuple[FeatureLayer, str | None]:
     def counts_users(field: str) -> bool:
         units = [each for each in fields if re.fullmatch("(capacity)?(units?|uom)", letters(each))]
         if any(
@@ -141,11 +141,11 @@ def _capacity_field(layer: Layer, fields: Collection[str]) -> tuple[Layer, str |
                 "that a site can serve at once in a column called capacity_users.",
             )
     fields = [each for each in fields if not units.get(each)]
-    field, rivals = _own_capacity_field(layer), list[str]()
+    field, tied = _own_capacity_field(layer), list[str]()
     if field not in fields:
-        field, rivals = _best(layer, fields, CAPACITY, counts_users)
-    if rivals:
-        return _noting_rivals(layer, rivals, CAPACITY, "capacity-field", "ground.capacity_users"), None
+        field, tied = _best(layer, fields, CAPACITY, counts_users)
+    if tied:
+        return _noting_tie(layer, tied, CAPACITY, "capacity-field", "ground.capacity_users"), None
     if field and CAPACITY.rank(field):
         layer = layer.noting(
             "capacity-field",
@@ -161,7 +161,7 @@ def _capacity_field(layer: Layer, fields: Collection[str]) -> tuple[Layer, str |
     return layer, field
 
 
-def _azimuth_field(layer: Layer, fields: Collection[str]) -> tuple[Layer, str | None]:
+def _azimuth_field(layer: FeatureLayer, fields: Collection[str]) -> tuple[FeatureLayer, str | None]:
     turned = [
         each
         for each in fields
@@ -173,11 +173,11 @@ def _azimuth_field(layer: Layer, fields: Collection[str]) -> tuple[Layer, str | 
             f'"{each}" is in "{layer.units[each]}", so it is not used as an azimuth. Give it in degrees.',
         )
     fields = [each for each in fields if each not in turned]
-    field, rivals = _best(
+    field, tied = _best(
         layer, fields, AZIMUTH, lambda each: any(angle_deg(c) is not None for c in layer.fields[each])
     )
-    if rivals:
-        return _noting_rivals(layer, rivals, AZIMUTH, "azimuth-field", "no azimuth"), None
+    if tied:
+        return _noting_tie(layer, tied, AZIMUTH, "azimuth-field", "no azimuth"), None
     if field and AZIMUTH.rank(field):
         layer = layer.noting(
             "azimuth-field",
@@ -199,7 +199,7 @@ def _azimuth_field(layer: Layer, fields: Collection[str]) -> tuple[Layer, str | 
 
 
 def _best(
-    layer: Layer, fields: Collection[str], headers: Headers, fits: Callable[[str], bool]
+    layer: FeatureLayer, fields: Collection[str], headers: Headers, fits: Callable[[str], bool]
 ) -> tuple[str | None, list[str]]:
     """The field with the surest header, or those that tie and differ. A vague one needs `fits`."""
     for rank in (0, 1, 2):
@@ -211,10 +211,12 @@ def _best(
     return None, []
 
 
-def _noting_rivals(layer: Layer, rivals: list[str], headers: Headers, code: str, default: str) -> Layer:
+def _noting_tie(
+    layer: FeatureLayer, tied: list[str], headers: Headers, code: str, default: str
+) -> FeatureLayer:
     return layer.noting(
         code,
-        f"{len(rivals)} columns could be {headers.ours}, and they differ: {listed(rivals)}. None is used, so "
+        f"{len(tied)} columns could be {headers.ours}, and they differ: {listed(tied)}. None is used, so "
         f"the sites have {default}. Give that name to the right one alone.",
     )
 
@@ -226,5 +228,5 @@ def _passed_over(fields: Collection[str], headers: Headers, chosen: str | None) 
     return [each for each in fields if each != chosen and headers.is_related(each)]
 
 
-def _example(layer: Layer, field: str) -> str:
+def _example(layer: FeatureLayer, field: str) -> str:
     return listed([next(filter(is_given, layer.fields[field]))[:20]])

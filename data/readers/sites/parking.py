@@ -12,18 +12,18 @@ from data.model.errors import InputError, Notice, listed
 from data.model.settings.sources import AreaSettings
 from data.readers.limits import FARTHEST_DEPOT_M
 from data.readers.maps.coordinates import in_scenario_coordinates
-from data.readers.maps.layer import Layer
+from data.readers.maps.layer import FeatureLayer
 from data.readers.maps.naming import name_field
-from data.readers.maps.placement import Surroundings
+from data.readers.maps.region_index import RegionIndex
 from data.readers.sites.loading import open_sites
 
 
 def load_parking(
-    path: Path, keys: AreaSettings, around: Surroundings
+    path: Path, keys: AreaSettings, around: RegionIndex
 ) -> tuple[tuple[Depot, ...], list[Notice]]:
     """The places in metres, each with a name of its own."""
     layer = open_sites(path, keys.encoding)
-    layer.refuse_flaws()
+    layer.raise_row_errors()
     placed = ~shapely.is_missing(layer.shapes)
     if not placed.any():
         raise InputError(
@@ -71,7 +71,7 @@ def on_known_ground(area: Area, place: str) -> tuple[Area, list[Notice]]:
     ]
 
 
-def _names(layer: Layer) -> list[str]:
+def _names(layer: FeatureLayer) -> list[str]:
     """A place without one is called P1, P2 and so on."""
     try:
         field = name_field(layer, None, "", tuple)[1]

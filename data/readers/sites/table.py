@@ -10,7 +10,7 @@ import shapely
 from data.model.arrays import Array
 from data.model.errors import InputError, listed
 from data.readers.maps.angles import degrees
-from data.readers.maps.layer import LON_LAT, Layer
+from data.readers.maps.layer import LON_LAT, FeatureLayer
 from data.readers.tables.cells import MISSING, cell_name, folded, words
 from data.readers.tables.encodings import Encoding
 from data.readers.tables.files import contents
@@ -31,7 +31,7 @@ _TOTALS = ("total", "grand total", "sum", "summe")
 _PAIR = re.compile(r"(POINT)? ?[(\[]? ?(-?\d+\.\d+)(?: ?[,;] ?| )(-?\d+\.\d+) ?[)\]]?", re.I)
 
 
-def table_layer(path: Path, encoding: Encoding) -> Layer:
+def table_layer(path: Path, encoding: Encoding) -> FeatureLayer:
     """A point for each row, and the other columns as its fields."""
     tables = [table for content in contents(path) for table in open_tables(content, _is_header, encoding)]
     placed = [(table, columns) for table in tables if (columns := _position_columns(table))]
@@ -51,11 +51,13 @@ def table_layer(path: Path, encoding: Encoding) -> Layer:
     table = table.rows_where(np.array(columns[0].cells.to_pylist(), dtype=object) != columns[0].name)
     columns = _position_columns(table) or columns
     in_degrees = len(columns) == 1 or _pair(table, _LON, _LAT) is not None
-    flaws: dict[int, str] = {}
+    row_errors: dict[int, str] = {}
     if len(columns) == 1:
-        points = _one_column(table, columns[0], flaws)
+        points = _one_column(table, columns[0], row_errors)
     elif in_degrees:
-        points = np.column_stack([_angles(columns[0], "EW", flaws), _angles(columns[1], "NS", flaws)])
+        points = np.column_stack(
+            [_angles(columns[0], "EW", row_errors), _angles(columns[1], "NS", row_errors)]
+        )
     else:
         points = _metres(table, columns)
     if _ends_in_total(table, points):
@@ -63,7 +65,7 @@ def table_layer(path: Path, encoding: Encoding) -> Layer:
     # Where most are out of range, the columns are swapped or in metres, which a later check names.
     if in_degrees and (beyond := (abs(points) > (180, 90)).any(axis=1)).mean() < 0.5:
         for row in np.flatnonzero(beyond).tolist():
-            flaws[row] = "{:.10g}, {:.10g} is not a longitude and latitude".format(*points[row])
+            row_errors[row] = "{:.10g}, {:.10g} is not a longitude and latitude".format(*points[row])
         points[beyond] = np.nan
     shapes = np.where(np.isnan(points).any(axis=1), np.array(None), shapely.points(np.nan_to_num(points)))
     fields: dict[str, list[str]] = {}
@@ -78,9 +80,13 @@ def table_layer(path: Path, encoding: Encoding) -> Layer:
             units[header] = column.unit
     labels = [f"{table.row_word} {line}" for line in table.lines.tolist()]
     numbers = tuple(cell for column in columns for cell in column.sample)
-    layer = Layer(table.place, shapes, fields, labels, None, table.notices, table.separator, numbers, units)
+    layer = FeatureLayer(
+        table.place, shapes, fields, labels, None, table.notices, table.separator, numbers, units
+    )
     return replace(
-        layer, crs=LON_LAT if in_degrees else None, flaws={labels[row]: text for row, text in flaws.items()}
+        layer,
+        crs=LON_LAT if in_degrees else None,
+        row_errors={labels[row]: text for row, text in row_errors.items()},
     )
 
 
@@ -133,17 +139,17 @@ def _metres(table: Table, columns: tuple[Column, ...]) -> Array:
     return np.column_stack([np.where(np.isinf(each.values), np.nan, each.values) for each in numbers])
 
 
-def _angles(column: Column, letters: str, flaws: dict[int, str]) -> list[float]:
+def _angles(column: Column, letters: str, row_errors: dict[int, str]) -> list[float]:
     angles = []
     for row, cell in enumerate(column.cells.to_pylist()):
         angle = degrees(cell, letters)
         if angle is None and re.search(r"\d", cell) and cell.lower() not in MISSING:
-            flaws[row] = f'"{cell[:40]}" is not a {column.name}; write degrees like 45.4642'
+            row_errors[row] = f'"{cell[:40]}" is not a {column.name}; write degrees like 45.4642'
         angles.append(np.nan if angle is None else angle)
     return angles
 
 
-def _one_column(table: Table, column: Column, flaws: dict[int, str]) -> Array:
+def _one_column(table: Table, column: Column, row_errors: dict[int, str]) -> Array:
     """Portals write "(latitude, longitude)", and GIS programs "POINT (longitude latitude)"."""
     lon_first = re.search(rf"\b{_LON}\b.*\b{_LAT}\b", " ".join(words(column.name)))
     points = np.full((len(table.lines), 2), np.nan)
@@ -151,5 +157,5 @@ def _one_column(table: Table, column: Column, flaws: dict[int, str]) -> Array:
         if pair := _PAIR.fullmatch(cell):
             points[row] = (pair[2], pair[3]) if pair[1] or lon_first else (pair[3], pair[2])
         elif re.search(r"\d", cell):
-            flaws[row] = f'"{cell[:40]}" is not a position; write it like 45.4642, 9.1900'
+            row_errors[row] = f'"{cell[:40]}" is not a position; write it like 45.4642, 9.1900'
     return points

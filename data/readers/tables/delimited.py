@@ -18,7 +18,7 @@ from data.model.errors import InputError
 from data.readers.limits import MOST_COLUMNS, MOST_TABLE_CELLS
 from data.readers.tables.cells import Kind, kind_of
 from data.readers.tables.encodings import Encoding, as_utf8
-from data.readers.tables.files import Content
+from data.readers.tables.files import FileContent
 from data.readers.tables.table import Column, Table, trimmed
 
 _SEPARATORS = "\t;|,"
@@ -27,7 +27,7 @@ _HEAD_ROWS = 60
 _BLOCK_BYTES = 1 << 23
 
 
-def split_text(content: Content, encoding: Encoding) -> Table:
+def split_text(content: FileContent, encoding: Encoding) -> Table:
     """Every line of a text file as a row, titles and headers included."""
     place = content.place
     data, notices = as_utf8(content.data, place, encoding)
@@ -69,13 +69,13 @@ def _split(line: str, separator: str) -> list[str]:
 def _separator(head: list[str]) -> str | None:
     """The one that frees most numbers and times, since commas are also found inside both."""
 
-    def merit(separator: str) -> tuple[int, int]:
+    def score(separator: str) -> tuple[int, int]:
         rows = [row for line in head if len(row := _split(line[:2000], separator)) > 1]
         return sum(kind_of(cell) in (Kind.NUMBER, Kind.TIME) for row in rows for cell in row), len(rows)
 
-    merits = {separator: merit(separator) for separator in _SEPARATORS}
-    best = max(merits, key=merits.__getitem__)
-    return best if merits[best][1] else None
+    scores = {separator: score(separator) for separator in _SEPARATORS}
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best][1] else None
 
 
 def _cells(data: bytes, separator: str, place: str) -> list[pa.ChunkedArray]:

@@ -15,7 +15,7 @@ from typing import Any
 import pyarrow as pa
 
 from data.model.errors import InputError
-from data.readers.limits import HARMLESS_BYTES, MOST_FILE_BYTES, MOST_SWELLING
+from data.readers.limits import HARMLESS_BYTES, MOST_COMPRESSION_RATIO, MOST_FILE_BYTES
 
 ZIP_MAGIC = b"PK\x03\x04"
 _CHUNK_BYTES = 1 << 24
@@ -27,14 +27,14 @@ _UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
 }
 _DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, pa.ArrowException)
 _TABLE_NAME = re.compile(r"\.(csv|tsv|tab|txt|dat|xls[xmb]?|ods|parquet|pq|gz|bz2|xz|zst|zip)$", re.I)
-_PASSING_NAME = re.compile(
+_TEMPORARY_NAME = re.compile(
     r"^[.~_#]|^(readme|licen[cs]e)\b|\.(tmp|temp|part|partial|filepart|crdownload|lock)(\.|$)|^(thumbs\.db|desktop\.ini)$",
     re.I,
 )
 
 
 @dataclass(frozen=True)
-class Content:
+class FileContent:
     """The bytes of one file, and what messages call it."""
 
     place: str
@@ -43,12 +43,12 @@ class Content:
 
 def is_table_name(name: str) -> bool:
     """Whether a folder's file is a table, and not a hidden, lock or temporary one."""
-    return bool(_TABLE_NAME.search(name)) and not is_passing_name(name)
+    return bool(_TABLE_NAME.search(name)) and not is_temporary_name(name)
 
 
-def is_passing_name(name: str) -> bool:
+def is_temporary_name(name: str) -> bool:
     """Whether a folder's entry is hidden, temporary or a system's own, and so is nobody's traffic."""
-    return bool(_PASSING_NAME.search(name))
+    return bool(_TEMPORARY_NAME.search(name))
 
 
 def read_bytes(path: Path, most_bytes: int = MOST_FILE_BYTES, may_be_empty: bool = False) -> bytes:
@@ -57,7 +57,7 @@ def read_bytes(path: Path, most_bytes: int = MOST_FILE_BYTES, may_be_empty: bool
         if path.stat().st_size > most_bytes:
             raise InputError(f"{path}: it is over the limit of {most_bytes / 1e6:,.0f} MB. Split or trim it.")
         with path.open("rb") as file:
-            data = _drain(file, most_bytes, str(path)) if not path.is_file() else file.read()
+            data = _read_limited(file, most_bytes, str(path)) if not path.is_file() else file.read()
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file or folder. Check the path.") from None
     except OSError as error:
@@ -67,7 +67,7 @@ def read_bytes(path: Path, most_bytes: int = MOST_FILE_BYTES, may_be_empty: bool
     return data
 
 
-def contents(path: Path) -> Iterator[Content]:
+def contents(path: Path) -> Iterator[FileContent]:
     """The file itself, what it unpacks to, or each table of a zip archive."""
     place = str(path)
     data = unpacked(place, read_bytes(path))
@@ -78,7 +78,7 @@ def contents(path: Path) -> Iterator[Content]:
     except _DAMAGE as error:
         raise _damaged(place, error) from None
     # Handed over without keeping a name for it, so that a large file is freed once it is parsed.
-    whole = [Content(place, data)]
+    whole = [FileContent(place, data)]
     del data
     yield whole.pop()
 
@@ -87,7 +87,7 @@ def unpacked(place: str, data: bytes) -> bytes:
     """What a compressed file holds, or any other file as it is."""
     unpack = next((each for magic, each in _UNPACKERS.items() if data.startswith(magic)), None)
     try:
-        return _drain(unpack(io.BytesIO(data)), _room_bytes(data), place) if unpack else data
+        return _read_limited(unpack(io.BytesIO(data)), _limit_bytes(data), place) if unpack else data
     except _DAMAGE as error:
         raise _damaged(place, error) from None
 
@@ -109,34 +109,34 @@ def archive_files(place: str, data: bytes) -> dict[str, bytes]:
 def open_archive(place: str, data: bytes) -> zipfile.ZipFile:
     """A zip archive that does not swell beyond the limit."""
     archive = zipfile.ZipFile(io.BytesIO(data))
-    if sum(member.file_size for member in archive.infolist()) > _room_bytes(data):
-        raise _swells(place, _room_bytes(data))
+    if sum(member.file_size for member in archive.infolist()) > _limit_bytes(data):
+        raise _too_large_unpacked(place, _limit_bytes(data))
     return archive
 
 
-def _members(place: str, data: bytes) -> Iterator[Content]:
+def _members(place: str, data: bytes) -> Iterator[FileContent]:
     archive = open_archive(place, data)
     names = sorted(archive.namelist())
     if {"[Content_Types].xml", "mimetype"} & set(names):  # a workbook
-        yield Content(place, data)
+        yield FileContent(place, data)
         return
     tables = [name for name in names if is_table_name(PurePath(name).name)]
     if not tables and len(names) != 1:
         raise InputError(f"{place}: the archive holds no CSV, Excel or Parquet file. Add one.")
     for name in tables or names:
-        yield Content(f"{place}/{name}", archive.read(name))
+        yield FileContent(f"{place}/{name}", archive.read(name))
 
 
-def _room_bytes(packed: bytes) -> int:
-    return min(MOST_FILE_BYTES, max(HARMLESS_BYTES, MOST_SWELLING * len(packed)))
+def _limit_bytes(packed: bytes) -> int:
+    return min(MOST_FILE_BYTES, max(HARMLESS_BYTES, MOST_COMPRESSION_RATIO * len(packed)))
 
 
-def _drain(stream: Any, room_bytes: int, place: str) -> bytes:
+def _read_limited(stream: Any, limit_bytes: int, place: str) -> bytes:
     whole = io.BytesIO()
     while chunk := stream.read(_CHUNK_BYTES):
         whole.write(chunk)
-        if whole.tell() > room_bytes:
-            raise _swells(place, room_bytes)
+        if whole.tell() > limit_bytes:
+            raise _too_large_unpacked(place, limit_bytes)
     return whole.getvalue()
 
 
@@ -144,8 +144,8 @@ def _damaged(place: str, error: Exception) -> InputError:
     return InputError(f"{place}: it cannot be unpacked ({error}). Copy or export it again.")
 
 
-def _swells(place: str, room_bytes: int) -> InputError:
+def _too_large_unpacked(place: str, limit_bytes: int) -> InputError:
     return InputError(
-        f"{place}: it unpacks to over {room_bytes / 1e6:,.0f} MB, the limit for a file of its size. "
+        f"{place}: it unpacks to over {limit_bytes / 1e6:,.0f} MB, the limit for a file of its size. "
         "If it is sound, unpack it and split it into smaller files."
     )

@@ -80,7 +80,7 @@ def _header_row(
     rows: list[list[str]], kinds: list[Kind | None], is_known: Callable[[str], bool]
 ) -> int | None:
     """Of the rows that are unlike the data and come before it, the one that names most columns."""
-    merits: dict[int, float] = {}
+    scores: dict[int, float] = {}
     data_rows = 0
     for number, row in enumerate(rows):
         pairs = [(kind_of(cell), usual) for cell, usual in zip(row, kinds, strict=True) if usual]
@@ -88,16 +88,16 @@ def _header_row(
         known = sum(map(is_known, set(cells)))
         timeless = Kind.TIME in kinds and (Kind.TIME, Kind.TIME) not in pairs
         unlike = any(kind not in (usual, Kind.MISSING) for kind, usual in pairs)
-        if timeless or (Kind.TIME not in kinds and (unlike or not pairs or (known and not merits))):
+        if timeless or (Kind.TIME not in kinds and (unlike or not pairs or (known and not scores))):
             if known or len(cells) > max(1, len(row) / 3):
-                merits[number] = 1.25 * len(set(cells)) - 0.25 * len(cells) + 0.6 * known
-        elif merits or len(cells) > len(row) / 2:
+                scores[number] = 1.25 * len(set(cells)) - 0.25 * len(cells) + 0.6 * known
+        elif scores or len(cells) > len(row) / 2:
             data_rows += sum(kind is usual for kind, usual in pairs) >= min(2, len(pairs))
-        if data_rows >= 3 and (merits or number > 20):
+        if data_rows >= 3 and (scores or number > 20):
             break
     if len(rows) > 1:
-        merits.pop(len(rows) - 1, None)
-    best = max(merits, key=merits.__getitem__, default=None)
+        scores.pop(len(rows) - 1, None)
+    best = max(scores, key=scores.__getitem__, default=None)
     # With data above it and no expected name in it, it is a total or a remark.
     if best is not None and best > 0 and data_rows >= 3 and not any(map(is_known, rows[best])):
         above = sum(kind_of(cell) is usual for cell, usual in zip(rows[best - 1], kinds, strict=True))

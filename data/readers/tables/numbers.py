@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from data.model.arrays import Array, Mask
 from data.model.errors import InputError
 from data.readers.tables.cells import MISSING
-from data.readers.tables.table import Coded
+from data.readers.tables.table import DictionaryColumn
 from data.readers.tables.units import UNIT, converted
 
 DECIMALS = {"point": ".", "comma": ","}
@@ -56,7 +56,7 @@ def parse_numbers(cells: pa.ChunkedArray, style: NumberStyle, at: Callable[[int]
     """Read a column. `at` names a row's place. A cell with digits that make no number is refused."""
     if plain := _plain_numbers(cells, style):
         return plain
-    coded = Coded.of(cells)
+    coded = DictionaryColumn.of(cells)
     texts = _normalised(coded.texts)
     units = texts.str.extract(UNIT)[0].fillna("") if style.units else pd.Series("", texts.index)
     texts = texts.str.replace(UNIT, "", regex=True) if style.units else texts

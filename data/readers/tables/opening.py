@@ -6,7 +6,7 @@ from data.model.errors import InputError, suggestion
 from data.readers.tables.cells import folded
 from data.readers.tables.delimited import split_text
 from data.readers.tables.encodings import Encoding
-from data.readers.tables.files import ZIP_MAGIC, Content
+from data.readers.tables.files import ZIP_MAGIC, FileContent
 from data.readers.tables.header import with_header
 from data.readers.tables.table import Table
 from data.readers.tables.typed import parquet_table, workbook_tables
@@ -15,13 +15,13 @@ _OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
 _PARQUET_MAGIC = b"PAR1"
 
 
-def is_typed(content: Content) -> bool:
+def is_typed(content: FileContent) -> bool:
     """Whether a file is a workbook or Parquet, and so not text."""
     return content.data.startswith((ZIP_MAGIC, _OLD_EXCEL_MAGIC, _PARQUET_MAGIC))
 
 
 def open_tables(
-    content: Content, is_known: Callable[[str], bool], encoding: Encoding, sheet: str | None = None
+    content: FileContent, is_known: Callable[[str], bool], encoding: Encoding, sheet: str | None = None
 ) -> list[Table]:
     """The file's table, or each sheet's that has rows, under its header. `sheet` picks one."""
     if content.data.startswith((ZIP_MAGIC, _OLD_EXCEL_MAGIC)):

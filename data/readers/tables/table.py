@@ -16,7 +16,7 @@ _SAMPLE_ROWS = 60
 
 
 @dataclass(frozen=True, eq=False)
-class Coded:
+class DictionaryColumn:
     """A column as its distinct texts, and for each row the number of its text.
 
     Ten million rows hold few distinct times and names, so each is looked at only once.
@@ -26,16 +26,16 @@ class Coded:
     codes: Integers
 
     @staticmethod
-    def of(cells: pa.ChunkedArray) -> "Coded":
+    def of(cells: pa.ChunkedArray) -> "DictionaryColumn":
         encoded = cells.dictionary_encode().combine_chunks()
-        return Coded(pd.Series(encoded.dictionary, dtype="str"), encoded.indices.to_numpy())
+        return DictionaryColumn(pd.Series(encoded.dictionary, dtype="str"), encoded.indices.to_numpy())
 
-    def joined(self, other: "Coded", between: str = " ") -> "Coded":
+    def joined(self, other: "DictionaryColumn", between: str = " ") -> "DictionaryColumn":
         """Each row's two texts as one."""
         codes, pairs = pd.factorize(self.codes.astype(np.int64) * len(other.texts) + other.codes)
         left = self.texts.take(pairs // len(other.texts)).reset_index(drop=True)
         right = other.texts.take(pairs % len(other.texts)).reset_index(drop=True)
-        return Coded((left + between + right).str.strip(), codes)
+        return DictionaryColumn((left + between + right).str.strip(), codes)
 
     def text(self, row: int) -> str:
         return self.texts[self.codes[row]]
@@ -51,8 +51,8 @@ class Column:
     """What a row of units under the header says, if there is one."""
 
     @cached_property
-    def coded(self) -> Coded:
-        return Coded.of(self.cells)
+    def coded(self) -> DictionaryColumn:
+        return DictionaryColumn.of(self.cells)
 
     @cached_property
     def sample(self) -> list[str]:

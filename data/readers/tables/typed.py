@@ -15,14 +15,14 @@ import pyarrow as pa
 from data.model.errors import InputError
 from data.readers.limits import MOST_SHEET_CELLS, MOST_TABLE_CELLS
 from data.readers.tables.cells import clean_name
-from data.readers.tables.files import ZIP_MAGIC, Content, open_archive
+from data.readers.tables.files import ZIP_MAGIC, FileContent, open_archive
 from data.readers.tables.table import Column, Table, trimmed
 
 _HALF_SECOND = timedelta(milliseconds=500)
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>/]*>')
 
 
-def workbook_tables(content: Content, hidden_too: bool) -> list[Table]:
+def workbook_tables(content: FileContent, hidden_too: bool) -> list[Table]:
     """One table for each sheet."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -51,7 +51,7 @@ def workbook_tables(content: Content, hidden_too: bool) -> list[Table]:
     ]
 
 
-def parquet_table(content: Content) -> Table:
+def parquet_table(content: FileContent) -> Table:
     """The file's columns, a stored index among them."""
     from pyarrow import parquet
 
@@ -94,7 +94,7 @@ def frame_table(source: Any) -> Table:
     return Table("The table", tuple(columns), np.arange(1, len(frame) + 1))
 
 
-def _check_extent(content: Content) -> None:
+def _check_extent(content: FileContent) -> None:
     """A sheet is opened as one dense block, so a stray cell in a far corner would fill the memory."""
     archive = open_archive(content.place, content.data)
     for name in archive.namelist():

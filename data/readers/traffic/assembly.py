@@ -12,19 +12,19 @@ from data.model.times import readable
 from data.model.traffic import Traffic
 from data.readers.limits import MOST_NAMES, MOST_SLOTS, MOST_VALUES
 from data.readers.traffic.options import setting
-from data.readers.traffic.plausibility import doubts, drop_wrapped
+from data.readers.traffic.plausibility import drop_wrapped, plausibility_notices
 from data.readers.traffic.readings import Readings
-from data.readers.traffic.slots import OddMoment, Slots, duration, find_slots, local
+from data.readers.traffic.slots import OutlierTimestamp, Slots, duration, find_slots, local
 
 _COARSE_RUN = 12
 
 
-class Misfit(InputError):
+class InconsistentReadings(InputError):
     """One file's readings do not go with the rest."""
 
-    def __init__(self, message: str, culprit: Readings | None = None) -> None:
+    def __init__(self, message: str, at_fault: Readings | None = None) -> None:
         super().__init__(message)
-        self.culprit = culprit
+        self.at_fault = at_fault
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,12 @@ def assemble(parts: Sequence[Readings], timezone: str, place: str) -> Traffic:
         return pd.DataFrame(flat.reshape(shape), index.tz_convert(timezone), grid.names, copy=False)
 
     table = framed(values)
-    notices = (*slots.notices, *_remarks(table, slots, parts), *drop_wrapped(table), *doubts(table, step))
+    notices = (
+        *slots.notices,
+        *_remarks(table, slots, parts),
+        *drop_wrapped(table),
+        *plausibility_notices(table, step),
+    )
     return Traffic(table, step, None if high is None else framed(high), notices)
 
 
@@ -78,10 +83,12 @@ def _grid(parts: Sequence[Readings], timezone: str, place: str) -> _TableAxes:
     ]
     try:
         slots = find_slots(moments, np.unique(np.concatenate(own)), timezone)
-    except OddMoment as odd:
+    except OutlierTimestamp as odd:
         part = next(each for each in parts if odd.seconds in each.seconds)
         where = part.at(int(np.argmax(part.seconds == odd.seconds)))
-        raise Misfit(f"{where}: {local(odd.seconds, timezone):%Y-%m-%d %H:%M:%S} {odd}", part) from None
+        raise InconsistentReadings(
+            f"{where}: {local(odd.seconds, timezone):%Y-%m-%d %H:%M:%S} {odd}", part
+        ) from None
     if any(part.ends_slot for part in parts):
         first = min(int(slots.nearest(part.seconds).min()) - part.ends_slot for part in parts)
         last = max(int(slots.nearest(part.seconds).max()) - part.ends_slot for part in parts)
@@ -110,7 +117,7 @@ def _fill(table: Array, cells: Integers, values: Array) -> int | None:
     return None
 
 
-def _conflict(parts: Sequence[Readings], grid: _TableAxes, cell: int, timezone: str) -> Misfit:
+def _conflict(parts: Sequence[Readings], grid: _TableAxes, cell: int, timezone: str) -> InconsistentReadings:
     found = [(part, int(row)) for part in parts for row in np.flatnonzero(grid.cells(part) == cell)[:100]]
     first, one = found[0]
     last, other = next((pair for pair in found if pair[0].values[pair[1]] != first.values[one]), found[-1])
@@ -123,7 +130,7 @@ def _conflict(parts: Sequence[Readings], grid: _TableAxes, cell: int, timezone: 
             "If they are different cells, name the column that tells them apart with "
             f"{setting('region_column')}."
         )
-    return Misfit(
+    return InconsistentReadings(
         f'{first.at(one)} and {second}: "{grid.names[cell % len(grid.names)]}" has two values for '
         f"{readable(moment)}, {first.values[one]:.10g} and {last.values[other]:.10g}. Delete the wrong one. "
         f"{hint}",

@@ -8,14 +8,14 @@ import pandas as pd
 from data.model.arrays import Array, Integers
 from data.model.errors import InputError
 from data.model.times import readable
-from data.readers.traffic.moments import Moments
 from data.readers.traffic.options import setting
+from data.readers.traffic.timestamps import Timestamps
 
 NEVER = np.iinfo(np.int64).min
 
 
 def to_utc(
-    moments: Moments,
+    moments: Timestamps,
     codes: Integers,
     series: Integers,
     values: Array,

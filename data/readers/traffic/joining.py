@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 from data.model.errors import InputError, Notice
 from data.model.traffic import Traffic
 from data.readers.tables.files import is_table_name
-from data.readers.traffic.assembly import Misfit, assemble
+from data.readers.traffic.assembly import InconsistentReadings, assemble
 from data.readers.traffic.options import ReadingOptions
 from data.readers.traffic.readings import Readings
 
@@ -25,10 +25,10 @@ def joined(
         parts = _named([part for each in read.values() for part in each], source)
         try:
             traffic = assemble(parts, options.timezone, str(source))
-        except Misfit as misfit:
-            if not skip or misfit.culprit is None:
+        except InconsistentReadings as misfit:
+            if not skip or misfit.at_fault is None:
                 raise
-            file = owners[parts.index(misfit.culprit)]
+            file = owners[parts.index(misfit.at_fault)]
             faults = faults | {file: misfit}
             read = {each: parts for each, parts in read.items() if each != file}
             continue

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from data.model.errors import InputError, listed, suggestion
 from data.readers.tables.cells import Kind, folded, has_date, kind_of, lacks_year, words
-from data.readers.tables.table import Coded, Column, Table
+from data.readers.tables.table import Column, DictionaryColumn, Table
 from data.readers.traffic import vocabulary
 from data.readers.traffic.options import ReadingOptions, setting
 from data.readers.traffic.roles import name_columns, several_counters, value_columns
@@ -24,9 +24,9 @@ class TrafficCells:
 
     table: Table
     values: list[Column]
-    times: Coded
+    times: DictionaryColumn
     time_columns: TimeColumns
-    names: Coded | None
+    names: DictionaryColumn | None
     """None where the table is one series without a name."""
     high: Column | None = None
     country: Column | None = None
@@ -163,7 +163,7 @@ def _pivoted(table: Table, when: TimeColumns, across: list[Column], options: Rea
     return TrafficCells(table, across, times, when, names and _tiled(names, len(across)))
 
 
-def _names(columns: list[Column]) -> Coded | None:
+def _names(columns: list[Column]) -> DictionaryColumn | None:
     names = columns[0].coded if columns else None
     for column in columns[1:]:
         names = names and names.joined(column.coded, "-")
@@ -183,9 +183,9 @@ def _noting_choice(table: Table, when: TimeColumns, naming: list[Column], value:
     return table.noting("columns", f'times come from {times}{names} and traffic from "{value.name}".{rest}')
 
 
-def _tiled(coded: Coded, times: int) -> Coded:
-    return Coded(coded.texts, np.tile(coded.codes, times))
+def _tiled(coded: DictionaryColumn, times: int) -> DictionaryColumn:
+    return DictionaryColumn(coded.texts, np.tile(coded.codes, times))
 
 
-def _repeated(texts: list[str], rows: int) -> Coded:
-    return Coded(pd.Series(texts, dtype="str"), np.repeat(np.arange(len(texts)), rows))
+def _repeated(texts: list[str], rows: int) -> DictionaryColumn:
+    return DictionaryColumn(pd.Series(texts, dtype="str"), np.repeat(np.arange(len(texts)), rows))

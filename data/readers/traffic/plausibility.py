@@ -27,7 +27,7 @@ def drop_wrapped(table: pd.DataFrame) -> list[Notice]:
     return [Notice("wrapped-counter", text)] if found else []
 
 
-def doubts(table: pd.DataFrame, step: pd.Timedelta) -> list[Notice]:
+def plausibility_notices(table: pd.DataFrame, step: pd.Timedelta) -> list[Notice]:
     notices = []
     if step > HOUR:
         text = (

@@ -13,13 +13,13 @@ from data.readers.tables.numbers import NumberStyle, parse_numbers
 from data.readers.tables.table import Table
 from data.readers.tables.units import SYMBOLS
 from data.readers.traffic import vocabulary
+from data.readers.traffic.cleaning import tidied
 from data.readers.traffic.clock_changes import to_utc, winter_offset_s
 from data.readers.traffic.layouts import TrafficCells, lay_out
-from data.readers.traffic.moments import Moments, read_moments
 from data.readers.traffic.names import read_names
 from data.readers.traffic.options import ReadingOptions, setting
 from data.readers.traffic.slots import MOST_TYPED_TIMES, local
-from data.readers.traffic.tidying import tidied
+from data.readers.traffic.timestamps import Timestamps, read_timestamps
 
 # The years 1900 to 2200, which leaves out the placeholders that databases have for "never".
 _EARLIEST_S, _LATEST_S = -2.21e9, 7.26e9
@@ -55,7 +55,7 @@ class Readings:
 def read_table(table: Table, options: ReadingOptions) -> Readings:
     """Read one table of any layout."""
     cells = lay_out(*tidied(table, options))
-    moments = read_moments(cells.times.texts, options, table.place)
+    moments = read_timestamps(cells.times.texts, options, table.place)
     timed = ((moments.seconds > _EARLIEST_S) & (moments.seconds < _LATEST_S))[cells.times.codes]
     notes = {"times": moments.remark}
     values, high = _numbers(cells, options, timed, notes)
@@ -102,7 +102,7 @@ def _ends_slot(cells: TrafficCells, options: ReadingOptions, notes: dict[str, st
     return any(vocabulary.names_end(each.name) for each in columns[-1:])
 
 
-def _cut_short(cells: TrafficCells, moments: Moments, options: ReadingOptions) -> Mask | None:
+def _cut_short(cells: TrafficCells, moments: Timestamps, options: ReadingOptions) -> Mask | None:
     """The cells of the last slot, if a further column says that it ends sooner than the others do."""
     ends = (
         each for each in cells.table.columns if each.kind is Kind.TIME and vocabulary.names_end(each.name)
@@ -111,7 +111,7 @@ def _cut_short(cells: TrafficCells, moments: Moments, options: ReadingOptions) -
     if column is None or len(cells.values) > 1 or len(column.coded.texts) < 3:
         return None
     starts_s = moments.seconds[cells.times.codes]
-    ends_s = read_moments(
+    ends_s = read_timestamps(
         column.coded.texts,
         replace(options, date_order=options.date_order or moments.date_order),
         cells.table.place,
@@ -141,8 +141,8 @@ def _without_unfinished(readings: Readings, timezone: str, notes: dict[str, str 
 
 
 def _with_header_clock(
-    moments: Moments, cells: TrafficCells, timezone: str, notes: dict[str, str | None]
-) -> Moments:
+    moments: Timestamps, cells: TrafficCells, timezone: str, notes: dict[str, str | None]
+) -> Timestamps:
     for column in cells.time_columns.columns:
         offset_s = vocabulary.header_offset_s(column.name)
         # Windows calls a zone by its winter offset all year round.

@@ -8,7 +8,7 @@ import pandas as pd
 
 from data.model.errors import InputError, listed
 from data.readers.tables.cells import Kind, words
-from data.readers.tables.table import Coded, Column, Table
+from data.readers.tables.table import Column, DictionaryColumn, Table
 from data.readers.traffic import vocabulary
 from data.readers.traffic.options import ReadingOptions, setting
 
@@ -17,7 +17,7 @@ IN_HEADER = "header"
 
 
 def name_columns(
-    table: Table, free: Sequence[Column], times: Coded | None, options: ReadingOptions
+    table: Table, free: Sequence[Column], times: DictionaryColumn | None, options: ReadingOptions
 ) -> list[Column]:
     """The column of names among `free`; several if the user joins them with +; none in a wide table."""
     wanted = options.region_column
@@ -43,7 +43,7 @@ def name_columns(
     if len(free) == 2 and not headed and len(others) == 1:
         return others
     if rows_a_time < 1.5 and not headed:
-        texts = [each for each in free if each.kind is Kind.TEXT and not vocabulary.is_aside(each.name)]
+        texts = [each for each in free if each.kind is Kind.TEXT and not vocabulary.is_metadata(each.name)]
         return texts if len(texts) == 1 and len(free) <= 2 else []
     slots = {each: _slots(each, times) for each in (*headed, *others)}
     most = max(slots.values(), default=0)
@@ -52,7 +52,7 @@ def name_columns(
         finest = [each for each in others if slots[each] >= 0.98 * most and len(each.coded.texts) > 1]
     if not finest:
         return []
-    best = min(finest, key=lambda each: (-slots[each], *_plainness(each)))
+    best = min(finest, key=lambda each: (-slots[each], *_name_column_rank(each)))
     if times and best in headed and slots[best] < 0.9 * len(table.lines):
         # A cell may be known only by its mast and its number on it.
         pairs = [[each for each in headed if each in (best, other)] for other in headed if other is not best]
@@ -66,7 +66,7 @@ def value_columns(table: Table, free: Sequence[Column], wide: bool, options: Rea
     """The one counter, or in a wide table each region's column."""
     if options.value_column:
         return [table.column(options.value_column, setting("value_column"))]
-    free = [each for each in free if not vocabulary.is_aside(each.name) and not _is_index(each, table)]
+    free = [each for each in free if not vocabulary.is_metadata(each.name) and not _is_index(each, table)]
     numeric = [each for each in free if each.kind is Kind.NUMBER]
     counters = [each for each in numeric if vocabulary.counter_words(each.name)]
     own = [each for each in free if words(each.name) == ("traffic",)]
@@ -119,7 +119,7 @@ def _may_be_names(column: Column, rows_a_time: float, free: Sequence[Column]) ->
 
 
 def _could_tell_rows_apart(column: Column, rows_a_time: float, table: Table) -> bool:
-    if vocabulary.is_aside(column.name) and words(column.name) != ("id",):
+    if vocabulary.is_metadata(column.name) and words(column.name) != ("id",):
         return False
     if column.kind is Kind.TEXT:
         return True
@@ -130,14 +130,14 @@ def _could_tell_rows_apart(column: Column, rows_a_time: float, table: Table) -> 
     return whole and len(table.columns) < 8 and 1 < len(column.coded.texts) <= 1.5 * rows_a_time
 
 
-def _slots(column: Column, times: Coded | None) -> int:
+def _slots(column: Column, times: DictionaryColumn | None) -> int:
     """How many different pairs of time and name the column gives."""
     if times is None:
         return len(column.coded.texts)
     return len(pd.unique(times.codes.astype(np.int64) * len(column.coded.texts) + column.coded.codes))
 
 
-def _plainness(column: Column) -> tuple[bool, int, bool]:
+def _name_column_rank(column: Column) -> tuple[bool, int, bool]:
     return words(column.name) != ("region",), len(column.coded.texts), column.kind is not Kind.TEXT
 
 
@@ -148,7 +148,11 @@ def _is_index(column: Column, table: Table) -> bool:
 
 def _are_places(columns: Sequence[Column]) -> bool:
     """Whether headers sound like regions. "north users" and "south users" do; "DL" and "UL" do not."""
-    sounds = [vocabulary.counter_words(each.name) for each in columns if not vocabulary.is_total(each.name)]
-    if len(sounds) == 1:
-        return not sounds[0]
-    return bool(sounds) and (len(set(sounds)) == 1 or sum(map(bool, sounds)) < len(sounds) / 3)
+    counter_words = [
+        vocabulary.counter_words(each.name) for each in columns if not vocabulary.is_total(each.name)
+    ]
+    if len(counter_words) == 1:
+        return not counter_words[0]
+    return bool(counter_words) and (
+        len(set(counter_words)) == 1 or sum(map(bool, counter_words)) < len(counter_words) / 3
+    )

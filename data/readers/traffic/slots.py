@@ -8,13 +8,13 @@ import pandas as pd
 from data.model.arrays import Integers
 from data.model.errors import Notice
 from data.model.times import format_duration, readable
-from data.readers.traffic.moments import DAY_S
+from data.readers.traffic.timestamps import DAY_S
 
 _HOUR_S = 3600
 MOST_TYPED_TIMES = 48
 
 
-class OddMoment(Exception):
+class OutlierTimestamp(Exception):
     """A moment that does not belong with the others. Whoever knows its line tells the user."""
 
     def __init__(self, seconds: int, cause: str) -> None:
@@ -45,7 +45,7 @@ def duration(seconds: int) -> str:
 
 def find_slots(moments: Integers, one_series: Integers, timezone: str) -> Slots:
     """Slots for all distinct, sorted `moments`. `one_series` is those of the name that has most."""
-    _check_strays(moments, timezone)
+    _check_outliers(moments, timezone)
     if len(moments) == 1:
         notice = Notice("one-time", "There is only one time, so its slot was taken to last an hour.")
         return Slots(int(moments[0]), _HOUR_S, 1, (notice,))
@@ -59,7 +59,7 @@ def find_slots(moments: Integers, one_series: Integers, timezone: str) -> Slots:
     # Where many rows are missing, or the step changes, the commonest gap is not the step.
     finer = shared_s % 60 == 0 and (gaps == shared_s).sum() >= 3
     if odd.any() and len(moments) > MOST_TYPED_TIMES and not finer:
-        raise OddMoment(
+        raise OutlierTimestamp(
             moments[odd][0],
             f"is off the {duration(step_s)} slots of the other rows. Correct it, or export all rows with "
             "one step.",
@@ -95,7 +95,7 @@ def _slack_s(moments: Integers, step_s: int, timezone: str) -> float:
     return min(step_s / 10, 120)
 
 
-def _check_strays(moments: Integers, timezone: str) -> None:
+def _check_outliers(moments: Integers, timezone: str) -> None:
     """One wrong date would stretch the table over years, or move the start of the plan."""
     if len(moments) < 2:
         return
@@ -104,9 +104,9 @@ def _check_strays(moments: Integers, timezone: str) -> None:
     days, fewer = gaps.max() / DAY_S, min(before, len(moments) - before)
     lonely = fewer <= 2 and len(moments) >= 12 and days > 30 and gaps.max() > 10 * np.median(gaps)
     if lonely or days > 5 * 366 or (days > 366 and fewer <= max(2, len(moments) / 20)):
-        stray, rest = moments[[before - 1, before] if fewer == before else [before, before - 1]]
-        raise OddMoment(
-            stray,
+        outlier, rest = moments[[before - 1, before] if fewer == before else [before, before - 1]]
+        raise OutlierTimestamp(
+            outlier,
             f"is {days:,.0f} days from the rest of the traffic ({readable(local(rest, timezone))}). "
             "Correct it or delete the row.",
         )

@@ -13,7 +13,7 @@ from data.model.settings.base import check_encoding
 from data.model.times import check_timezone
 from data.model.traffic import Traffic
 from data.readers.tables.encodings import Encoding
-from data.readers.tables.files import contents, is_passing_name, is_table_name
+from data.readers.tables.files import contents, is_table_name, is_temporary_name
 from data.readers.tables.header import with_header
 from data.readers.tables.opening import open_tables
 from data.readers.tables.table import Table
@@ -97,7 +97,7 @@ def unread_files(path: Path) -> list[Path]:
     """Those in a folder that `read_traffic` passes over: of an unknown kind, or in a subfolder."""
 
     def beneath(folder: Path) -> list[Path]:
-        entries = [each for each in _entries(folder) if not is_passing_name(each.name)]
+        entries = [each for each in _entries(folder) if not is_temporary_name(each.name)]
         inner = [each for each in entries if each.is_dir() and not each.is_symlink()]
         return [
             *(each for each in entries if each not in inner),
@@ -143,22 +143,22 @@ def _read_files(
             if not (skip or isinstance(error, AmbiguousDates)):
                 raise
             faults[file] = error.with_traceback(None)
-    doubts = {file: error for file, error in faults.items() if isinstance(error, AmbiguousDates)}
-    if doubts and (order := _shared_order(read, doubts.values(), options.timezone)):
-        settled, still = _read_files(list(doubts), replace(options, date_order=order), skip)
+    ambiguous = {file: error for file, error in faults.items() if isinstance(error, AmbiguousDates)}
+    if ambiguous and (order := _shared_order(read, ambiguous.values(), options.timezone)):
+        settled, still = _read_files(list(ambiguous), replace(options, date_order=order), skip)
         for file, (first, *rest) in settled.items():
             notice = Notice(
                 "times", f"{file}: dates were read in the order {order}, as the other files show."
             )
             read[file] = [replace(first, notices=(*first.notices, notice)), *rest]
-        faults = {file: error for file, error in faults.items() if file not in doubts} | still
+        faults = {file: error for file, error in faults.items() if file not in ambiguous} | still
     if faults and not skip:
         raise next(iter(faults.values()))
     return dict(sorted(read.items())), faults
 
 
 def _shared_order(
-    read: dict[Path, list[Readings]], doubts: Iterable[AmbiguousDates], timezone: str
+    read: dict[Path, list[Readings]], ambiguous: Iterable[AmbiguousDates], timezone: str
 ) -> str | None:
     shown = {part.date_order for parts in read.values() for part in parts if part.date_order}
     if shown:
@@ -167,8 +167,8 @@ def _shared_order(
         end for parts in read.values() for part in parts for end in (part.seconds.min(), part.seconds.max())
     ]
     days: dict[str, set[date]] = defaultdict(lambda: {local(end, timezone).date() for end in ends})
-    for doubt in doubts:
-        for order, each in doubt.days.items():
+    for each_error in ambiguous:
+        for order, each in each_error.days.items():
             days[order] |= each
     return order_of_run(days)
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from data.model.errors import InputError, listed
 from data.readers.tables.cells import Kind, has_date, kind_of, words
-from data.readers.tables.table import Coded, Column, Table
+from data.readers.tables.table import Column, DictionaryColumn, Table
 from data.readers.traffic import vocabulary
-from data.readers.traffic.moments import DAY_S, read_moments
 from data.readers.traffic.options import ReadingOptions, setting
+from data.readers.traffic.timestamps import DAY_S, read_timestamps
 
 _MIDNIGHT = r"[T ]0?0:00(:00(\.0+)?)?$| 12:00(:00)? ?[aA][mM]$"
 _MINUTE_OR_BLANK = r"(?:[0-5]?[0-9]|60)(\.0+)?|[^0-9]*"
@@ -34,17 +34,19 @@ class TimeColumns:
     def columns(self) -> tuple[Column, ...]:
         return (*self.day, *self.clock, *filter(None, [self.minutes]))
 
-    def texts(self) -> Coded | None:
+    def texts(self) -> DictionaryColumn | None:
         """Each row's time as one text."""
         parts = [part for part in (self._day_texts(), self._clock_texts()) if part]
         whole = parts[0].joined(parts[1]) if len(parts) == 2 else parts[0] if parts else None
         if not (whole and self.minutes):
             return whole
         minutes = _whole(self.minutes.coded)
-        both = whole.joined(Coded(minutes.texts.str.zfill(2), minutes.codes), "|")
-        return Coded(both.texts.str.replace(r"^([^:]*):00([^|]*)\|(.*)$", r"\1:\3\2", regex=True), both.codes)
+        both = whole.joined(DictionaryColumn(minutes.texts.str.zfill(2), minutes.codes), "|")
+        return DictionaryColumn(
+            both.texts.str.replace(r"^([^:]*):00([^|]*)\|(.*)$", r"\1:\3\2", regex=True), both.codes
+        )
 
-    def _day_texts(self) -> Coded | None:
+    def _day_texts(self) -> DictionaryColumn | None:
         if len(self.day) == 3:
             year, month, day = (_whole(column.coded) for column in self.day)
             return year.joined(month, "-").joined(day, "-")
@@ -52,22 +54,22 @@ class TimeColumns:
             return None
         return as_days(self.day[0].coded) if self.clock else self.day[0].coded
 
-    def _clock_texts(self) -> Coded | None:
+    def _clock_texts(self) -> DictionaryColumn | None:
         if len(self.clock) == 2:
             hours, minutes = (_whole(column.coded) for column in self.clock)
-            return hours.joined(Coded(minutes.texts.str.zfill(2), minutes.codes), ":")
+            return hours.joined(DictionaryColumn(minutes.texts.str.zfill(2), minutes.codes), ":")
         return as_clocks(self.clock[0].coded) if self.clock else None
 
 
-def as_days(coded: Coded) -> Coded:
+def as_days(coded: DictionaryColumn) -> DictionaryColumn:
     """Dates that a time of day can be put after."""
     texts = _whole(coded).texts.str.replace(_MIDNIGHT, "", regex=True)
     serial = texts.str.fullmatch("[2-7][0-9]{4}")
     days = pd.to_datetime(texts[serial].astype(int), unit="D", origin="1899-12-30")
-    return Coded(texts.mask(serial, days.dt.strftime("%Y-%m-%d")), coded.codes)
+    return DictionaryColumn(texts.mask(serial, days.dt.strftime("%Y-%m-%d")), coded.codes)
 
 
-def as_clocks(coded: Coded) -> Coded:
+def as_clocks(coded: DictionaryColumn) -> DictionaryColumn:
     """Times of day from hours (7, "H07", "7-8"), from 730 or 0730, or from fractions of a day."""
     texts = _whole(coded).texts.str.replace(r"^(1899-12-3[01]|1900-01-00)[T ]", "", regex=True)
     texts = texts.str.replace(
@@ -83,7 +85,7 @@ def as_clocks(coded: Coded) -> Coded:
         minutes = numbers * (DAY_S / 60 if numbers.max() <= 1 and (numbers % 1 > 0).any() else 60)
     clocks = minutes.dropna().round().astype(int).map(lambda each: f"{each // 60}:{each % 60:02}")
     # A date alone would be read as midnight.
-    return Coded(texts.mask(minutes.notna(), clocks.astype("str")).replace("", "?"), coded.codes)
+    return DictionaryColumn(texts.mask(minutes.notna(), clocks.astype("str")).replace("", "?"), coded.codes)
 
 
 def find_time_columns(table: Table, options: ReadingOptions) -> TimeColumns:
@@ -100,7 +102,7 @@ def _day_and_clock(table: Table, options: ReadingOptions) -> TimeColumns:
             return TimeColumns(named[:days], named[days:])
         return TimeColumns(named, _clock(table, named) if days_only(named[0]) else ())
     dated = [each for each in table.columns if each.kind is Kind.TIME and any(map(has_date, each.sample))]
-    dated = [each for each in dated if not vocabulary.names_clerical_time(each.name)] or dated
+    dated = [each for each in dated if not vocabulary.names_export_time(each.name)] or dated
     dated = [each for each in dated if not vocabulary.names_place(each.name)] or dated
     if not dated:
         dated = [each for each in table.columns if _counts_time(each, table)]
@@ -120,8 +122,8 @@ def _day_and_clock(table: Table, options: ReadingOptions) -> TimeColumns:
     return TimeColumns(day, _clock(table, day))
 
 
-def _whole(coded: Coded) -> Coded:
-    return Coded(coded.texts.str.replace(r"^([0-9]+)\.0+$", r"\1", regex=True), coded.codes)
+def _whole(coded: DictionaryColumn) -> DictionaryColumn:
+    return DictionaryColumn(coded.texts.str.replace(r"^([0-9]+)\.0+$", r"\1", regex=True), coded.codes)
 
 
 def _part(column: Column) -> str | None:
@@ -170,7 +172,7 @@ def _counts_time(column: Column, table: Table) -> bool:
     cells = [cell for cell in column.sample if kind_of(cell) is Kind.NUMBER]
     if not all(re.match(r"\d{5}|\d[.,]\d+[eE]|0$", cell) for cell in cells):
         return False
-    seconds = read_moments(
+    seconds = read_timestamps(
         pd.Series(cells, dtype="str"), ReadingOptions(date_order="ymd"), table.place
     ).seconds
     if np.isnan(seconds).mean() > 0.5 or vocabulary.names_place(column.name):
@@ -214,7 +216,7 @@ def _choose(columns: list[Column], table: Table, options: ReadingOptions) -> Col
     readable = {}
     for column in columns:
         try:
-            moments = read_moments(column.coded.texts, options, table.place)
+            moments = read_timestamps(column.coded.texts, options, table.place)
         except InputError:
             continue
         if moments.absolute.any() or vocabulary.header_offset_s(column.name) is not None:

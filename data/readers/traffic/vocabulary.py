@@ -56,7 +56,7 @@ _FOOTER = _set("""total totals subtotal sum summe gesamt totale average avg mean
     maximum count rows records""")
 
 
-def glued(header: str) -> str:
+def letters_only(header: str) -> str:
     """A header's letters alone, so that "Hour of day" is "hourofday"."""
     return "".join(word for word in words(header) if not word.isdigit())
 
@@ -90,7 +90,9 @@ def not_a_load(header: str) -> str | None:
 
 
 def names_time(header: str) -> bool:
-    return bool(_TIME & {*words(header), glued(header)} or re.search("时间|時間|日期|日時|시간", header))
+    return bool(
+        _TIME & {*words(header), letters_only(header)} or re.search("时间|時間|日期|日時|시간", header)
+    )
 
 
 def names_start(header: str) -> bool:
@@ -101,7 +103,7 @@ def names_end(header: str) -> bool:
     return bool(_END & set(words(header)) or re.search("结束|終了", header))
 
 
-def names_clerical_time(header: str) -> bool:
+def names_export_time(header: str) -> bool:
     """Whether a time is about the file, and not about the traffic."""
     return bool(_CLERICAL_TIME & set(words(header)))
 
@@ -124,8 +126,8 @@ def names_place(header: str) -> bool:
     if parts <= _PLACE | _LABEL:
         return bool(parts & (_PLACE | {"name", "labels", "unique", "nom", "nombre", "nome"}))
     return (
-        glued(header) in _PLACE
-        or bool(_GLUED_PLACE.fullmatch(glued(header)))
+        letters_only(header) in _PLACE
+        or bool(_GLUED_PLACE.fullmatch(letters_only(header)))
         or words(header)[-1] in ("id", "name")
     )
 
@@ -137,14 +139,16 @@ def counter_words(header: str) -> frozenset[str]:
 
 def names_counter_list(header: str) -> bool:
     """Whether a column says which counter each row holds."""
-    return bool(re.fullmatch("(counter|kpi|metric|measure|indicator|variable)(name|id)?", glued(header)))
+    return bool(
+        re.fullmatch("(counter|kpi|metric|measure|indicator|variable)(name|id)?", letters_only(header))
+    )
 
 
 def names_country(header: str) -> bool:
-    return glued(header) == "countrycode"
+    return letters_only(header) == "countrycode"
 
 
-def is_aside(header: str) -> bool:
+def is_metadata(header: str) -> bool:
     """Whether a column is an index, a calendar's or a site's detail, and so neither traffic nor a name."""
     whole = "".join(words(header))
     if whole in ("n", "h"):  # as likely a region's name

@@ -9,7 +9,7 @@ _NEW_DAY_WEIGHT = 0.3
 _MOST_SWING = 2.0
 
 
-def added_up(values: Array, slots_a_day: int, causal: bool) -> tuple[Array, Mask, Mask]:
+def sum_with_imputation(values: Array, slots_a_day: int, causal: bool) -> tuple[Array, Mask, Mask]:
     """The sum over sites (columns), which values were estimated, and which sites are taken to be new.
 
     A missing site is given its usual traffic at that time of day, scaled by how busy the others are.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from data.model.area import Area
 from data.model.errors import InputError, Notice, listed, suggestion
 from data.model.scenario import Scenario
-from data.readers.users.spellings import spellings
+from data.readers.users.name_variants import spellings
 
 
 @dataclass(frozen=True)

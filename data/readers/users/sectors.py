@@ -10,7 +10,7 @@ from data.model.errors import Notice, listed
 from data.model.scenario import Scenario
 from data.model.times import DAY
 from data.model.traffic import Traffic
-from data.readers.users.gaps import added_up
+from data.readers.users.gaps import sum_with_imputation
 from data.readers.users.matching import Source, match_names
 from data.readers.users.spans import during
 
@@ -57,7 +57,9 @@ def sector_sums(
     for index, shares in sorted(columns.items()):
         own_values = values[:, list(shares)] * list(shares.values())
         known = own_values[:, np.isfinite(own_values).any(axis=0)]
-        sums[network.names[index]] = added_up(known, slots_a_day, causal)[0] if known.size else np.nan
+        sums[network.names[index]] = (
+            sum_with_imputation(known, slots_a_day, causal)[0] if known.size else np.nan
+        )
     return pd.DataFrame(sums, traffic.table.index, dtype=float)
 
 

@@ -27,7 +27,7 @@ def in_outages(scenario: Scenario, traffic: Traffic, sources: dict[str, Source])
     return down
 
 
-def distorted(
+def abnormal_slots(
     scenario: Scenario,
     traffic: Traffic,
     members: dict[str, list[int]],

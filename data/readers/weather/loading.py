@@ -11,9 +11,9 @@ from data.model.times import readable
 from data.readers.tables.encodings import Encoding
 from data.readers.tables.table import Table
 from data.readers.traffic.clock_changes import to_utc
-from data.readers.traffic.moments import Moments, read_moments
 from data.readers.traffic.options import ReadingOptions, checked_date_order
 from data.readers.traffic.time_columns import find_time_columns
+from data.readers.traffic.timestamps import Timestamps, read_timestamps
 from data.readers.traffic.vocabulary import header_offset_s
 from data.readers.weather.columns import column_values, weather_columns
 from data.readers.weather.tables import weather_tables
@@ -33,7 +33,7 @@ def read_weather(path: Path, settings: Settings) -> tuple[pd.DataFrame, tuple[No
             f'{path}: no column holds wind or temperature. Give a table with headers such as "time", '
             '"wind_mps" and "temperature_c".'
         )
-    table, offset_s = max(tables, key=lambda each: _merit(each[0]))
+    table, offset_s = max(tables, key=lambda each: _score(each[0]))
     keys, frame = settings.weather, _quantities(table, settings.drone.max_altitude_m or _USUAL_CEILING_M)
     frame = frame.fillna(keys.model_dump(exclude={"path", "encoding"}, exclude_none=True))
     if frame["wind_mps"].isna().all():
@@ -44,7 +44,7 @@ def read_weather(path: Path, settings: Settings) -> tuple[pd.DataFrame, tuple[No
     return frame.set_index(_times(table, offset_s, settings)).sort_index(), guessed
 
 
-def _merit(table: Table) -> tuple[bool, bool, int]:
+def _score(table: Table) -> tuple[bool, bool, int]:
     """Open-Meteo's hourly block, rather than the current moment's, the days' or the quarter hours'."""
     has_wind = any(each.quantity == "wind_mps" for each in weather_columns(table))
     times = table.columns[0].cells[:2].to_pylist()
@@ -72,14 +72,14 @@ def _times(table: Table, offset_s: int | None, settings: Settings) -> pd.Datetim
     columns = find_time_columns(table, options)
     if not columns.day or (coded := columns.texts()) is None:
         raise InputError(f'{table.place}: no column holds times. Add "time", written like 2025-06-14 18:00.')
-    moments = read_moments(coded.texts, options, table.place)
+    moments = read_timestamps(coded.texts, options, table.place)
     if len(wrong := np.flatnonzero(np.isnan(moments.seconds)[coded.codes])):
         raise InputError(
             f'{table.at(wrong[0])}: "{coded.text(wrong[0])}" is not a time. Write it like 2025-06-14 18:00.'
         )
     offset_s = header_offset_s(columns.day[0].name) if offset_s is None else offset_s
     if offset_s is not None:
-        moments = Moments(moments.seconds - offset_s * ~moments.absolute, np.ones_like(moments.absolute))
+        moments = Timestamps(moments.seconds - offset_s * ~moments.absolute, np.ones_like(moments.absolute))
     count = len(coded.codes)
     series, values = np.zeros(count, np.int64), np.arange(1.0, count + 1)
     seconds, _ = to_utc(moments, coded.codes, series, values, settings.timezone, table.at)

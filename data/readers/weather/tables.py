@@ -9,7 +9,7 @@ from pathlib import Path
 
 from data.model.errors import InputError
 from data.readers.tables.encodings import Encoding, as_utf8
-from data.readers.tables.files import Content, contents
+from data.readers.tables.files import FileContent, contents
 from data.readers.tables.opening import is_typed, open_tables
 from data.readers.tables.table import Table
 
@@ -32,7 +32,7 @@ def weather_tables(path: Path, encoding: Encoding) -> list[tuple[Table, int | No
             blocks, offset_s = _csv_blocks(text, content.place)
         for block in blocks:
             tables = open_tables(
-                Content(content.place, block), lambda cell: bool(_KNOWN.search(cell)), encoding
+                FileContent(content.place, block), lambda cell: bool(_KNOWN.search(cell)), encoding
             )
             found += [(replace(table, notices=(*notices, *table.notices)), offset_s) for table in tables]
     return found

@@ -10,8 +10,8 @@ from data.model.area import Projection
 from data.model.arrays import Array
 from data.model.errors import InputError
 from data.readers.limits import MOST_MAP_WIDTH_M
-from data.readers.zones.drawn import DrawnZone, Figure
 from data.readers.zones.heights import METRES_IN, number, unit_m
+from data.readers.zones.raw import RawGeometry, RawZone
 
 _FEWEST_CORNERS = 32
 _EXCESS_M = 1.0
@@ -33,7 +33,7 @@ def checked_radius_m(value: object, unit_in_m: float = 1.0) -> float:
     return radius_m
 
 
-def add_radius(zone: DrawnZone) -> None:
+def add_radius(zone: RawZone) -> None:
     """Make circles of a zone's points, if its properties give a radius."""
     if any(map(_is_bare_point, zone.figures)):
         try:
@@ -46,11 +46,11 @@ def add_radius(zone: DrawnZone) -> None:
             ]
 
 
-def _is_bare_point(figure: Figure) -> bool:
+def _is_bare_point(figure: RawGeometry) -> bool:
     return figure.kind == "point" and not figure.radius_m
 
 
-def _radius_property_m(zone: DrawnZone) -> float:
+def _radius_property_m(zone: RawZone) -> float:
     """The radius that a point's properties give it, or 0."""
     for unit, metres in METRES_IN.items():
         if (value := zone.get(f"radius{unit}")) is not None:
@@ -62,7 +62,7 @@ def _radius_property_m(zone: DrawnZone) -> float:
         return checked_radius_m(value, known_m)
     if unit is not None or number(value) < _LEAST_BARE_RADIUS_M:
         raise InputError(f'the unit of its radius, {value}, is unclear. Give "radius_m", in metres.')
-    zone.doubt("zone-shapes", 'a radius has no unit, and is taken as metres. Call it "radius_m" if so.')
+    zone.warn("zone-shapes", 'a radius has no unit, and is taken as metres. Call it "radius_m" if so.')
     return checked_radius_m(value)
 
 

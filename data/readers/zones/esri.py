@@ -10,7 +10,7 @@ import shapely
 
 from data.model.errors import InputError
 from data.readers.maps.layer import LON_LAT
-from data.readers.zones.drawn import DrawnZone, Figure, Volume, positions
+from data.readers.zones.raw import RawGeometry, RawZone, Volume, positions
 
 _SHAPE_KEYS = {"rings", "curveRings", "paths", "curvePaths", "points", "x", "xmin"}
 _LAST_EPSG_CODE = 32767
@@ -38,19 +38,21 @@ def esri_volume(geometry: dict[str, Any]) -> Volume:
     try:
         if "rings" in geometry:
             rings = [positions(each) for each in geometry["rings"]]
-            return Volume([Figure("esri-rings", rings)] if rings else [])
+            return Volume([RawGeometry("esri-rings", rings)] if rings else [])
         if "paths" in geometry:
-            return Volume([Figure("line", [positions(each)]) for each in geometry["paths"]])
+            return Volume([RawGeometry("line", [positions(each)]) for each in geometry["paths"]])
         if "xmin" in geometry:
             corners = [("xmin", "ymin"), ("xmax", "ymin"), ("xmax", "ymax"), ("xmin", "ymax")]
-            return Volume([Figure("polygon", [positions([[geometry[x], geometry[y]] for x, y in corners])])])
+            return Volume(
+                [RawGeometry("polygon", [positions([[geometry[x], geometry[y]] for x, y in corners])])]
+            )
         points = geometry["points"] if "points" in geometry else [[geometry["x"], geometry["y"]]]
-        return Volume([Figure("point", [positions(points)])])
+        return Volume([RawGeometry("point", [positions(points)])])
     except (KeyError, TypeError):
         raise InputError('this is not an Esri JSON shape. A polygon has a list of "rings".') from None
 
 
-def esri_polygons(rings: list[shapely.LinearRing], zone: DrawnZone) -> list[shapely.Polygon]:
+def esri_polygons(rings: list[shapely.LinearRing], zone: RawZone) -> list[shapely.Polygon]:
     """Outlines run clockwise and holes the other way. A hole in no outline is taken for an outline."""
     filled = shapely.make_valid(shapely.polygons(rings), method="structure")
     clockwise = ~shapely.is_ccw(rings)
@@ -63,5 +65,5 @@ def esri_polygons(rings: list[shapely.LinearRing], zone: DrawnZone) -> list[shap
         else:
             holes[row] = []
     if len(rings) > 1 and not clockwise[list(holes)].all():
-        zone.doubt("zone-shapes", "a ring runs like a hole but lies in no outline, so all of it is barred.")
+        zone.warn("zone-shapes", "a ring runs like a hole but lies in no outline, so all of it is barred.")
     return [shapely.Polygon(rings[row], inner) for row, inner in holes.items()]

@@ -13,10 +13,10 @@ from data.readers.maps.gis import SHAPEFILE_PARTS, is_gis, is_kml
 from data.readers.maps.opening import area_encoding, map_file
 from data.readers.tables.encodings import Encoding
 from data.readers.tables.files import ZIP_MAGIC, archive_files, read_bytes, unpacked
-from data.readers.zones.drawn import DrawnZone
 from data.readers.zones.gis import NAME_A_LAYER, gis_zones
 from data.readers.zones.json_files import json_zones
 from data.readers.zones.kml import kml_zones
+from data.readers.zones.raw import RawZone
 
 _FORMATS = "GeoJSON, ED-269, ED-318, Esri JSON, KML, GeoPackage or a shapefile"
 _MAP_SUFFIXES = (".shp", ".gpkg", ".kml", ".kmz", ".geojson")
@@ -29,7 +29,7 @@ Files = dict[str, bytes]
 """Contents by place."""
 
 
-def drawn_zones(path: Path, keys: AreaSettings, regions: Path, notices: list[Notice]) -> list[DrawnZone]:
+def raw_zones(path: Path, keys: AreaSettings, regions: Path, notices: list[Notice]) -> list[RawZone]:
     """Every zone at `path`, or in the named layer. `regions` is a file that must not be taken for zones."""
     layer, encoding = keys.no_fly_layer, area_encoding(keys.encoding)
     if path.is_dir():
@@ -136,7 +136,7 @@ def _read(
     encoding: Encoding,
     beside: Collection[str],
     notices: list[Notice],
-) -> list[DrawnZone]:
+) -> list[RawZone]:
     data = files[place]
     if is_kml(data):
         zones = kml_zones(data, place, encoding, notices, layer, beside)
@@ -160,7 +160,7 @@ def _read(
     return _noting_empty(zones, place, notices)
 
 
-def _noting_empty(zones: list[DrawnZone], place: str, notices: list[Notice]) -> list[DrawnZone]:
+def _noting_empty(zones: list[RawZone], place: str, notices: list[Notice]) -> list[RawZone]:
     if not zones:
         text = (
             "it holds no zones, so it keeps drones out of nothing. If it should have some, export it again."

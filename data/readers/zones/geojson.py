@@ -6,8 +6,8 @@ import numpy as np
 
 from data.model.errors import InputError
 from data.readers.zones.circles import checked_radius_m
-from data.readers.zones.drawn import DrawnZone, Figure, Limits, Volume, positions
 from data.readers.zones.heights import published_limits, unit_m
+from data.readers.zones.raw import Limits, RawGeometry, RawZone, Volume, positions
 
 _NOT_A_SHAPE = (
     'this is not a GeoJSON shape. A polygon has a "type", and "coordinates" that are rings of three or more '
@@ -15,7 +15,7 @@ _NOT_A_SHAPE = (
 )
 
 
-def geojson_volumes(geometry: Any, zone: DrawnZone, limits: Limits | None = None) -> list[Volume]:
+def geojson_volumes(geometry: Any, zone: RawZone, limits: Limits | None = None) -> list[Volume]:
     """One for each layer. `limits` are those of what holds the geometry."""
     if isinstance(geometry, list):
         return [volume for each in geometry for volume in geojson_volumes(each, zone, limits)]
@@ -27,7 +27,7 @@ def geojson_volumes(geometry: Any, zone: DrawnZone, limits: Limits | None = None
         limits = published_limits(geometry["layer"])
     elif geometry.get("layer") is not None:
         limits = None
-        zone.doubt("zone-heights", 'the "layer" cannot be read, so every height is barred. Correct it.')
+        zone.warn("zone-heights", 'the "layer" cannot be read, so every height is barred. Correct it.')
     kind = str(geometry.get("type")).lower()
     if kind == "geometrycollection":
         return geojson_volumes(geometry.get("geometries"), zone, limits)
@@ -38,22 +38,22 @@ def geojson_volumes(geometry: Any, zone: DrawnZone, limits: Limits | None = None
     except TypeError:
         raise InputError(_NOT_A_SHAPE) from None
     if limits and unit_m(limits[0].unit) not in (1, None) and any(each.radius_m for each in figures):
-        zone.doubt("zone-shapes", "the heights are in feet, but the radius is taken as metres, the safer.")
+        zone.warn("zone-shapes", "the heights are in feet, but the radius is taken as metres, the safer.")
     return [Volume(figures, limits)]
 
 
-def _figures(kind: str, geometry: dict[str, Any]) -> list[Figure]:
+def _figures(kind: str, geometry: dict[str, Any]) -> list[RawGeometry]:
     given: Any = geometry.get("coordinates", geometry.get("center"))
     if kind in ("point", "multipoint", "circle"):
         centres = positions(given if kind == "multipoint" else [given])
-        return [Figure("point", [centres], _radius_m(kind, geometry))]
+        return [RawGeometry("point", [centres], _radius_m(kind, geometry))]
     parts = given if kind.startswith("multi") else [given]
     if kind in ("linestring", "multilinestring"):
-        return [Figure("line", [positions(each)]) for each in parts]
+        return [RawGeometry("line", [positions(each)]) for each in parts]
     if kind not in ("polygon", "multipolygon"):
         raise InputError(_NOT_A_SHAPE)
     polygons = [[ring for ring in part if isinstance(ring, np.ndarray) or ring != []] for part in parts]
-    return [Figure("polygon", [positions(ring) for ring in rings]) for rings in polygons if rings]
+    return [RawGeometry("polygon", [positions(ring) for ring in rings]) for rings in polygons if rings]
 
 
 def _radius_m(kind: str, geometry: dict[str, Any]) -> float:

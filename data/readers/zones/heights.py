@@ -7,7 +7,7 @@ import numpy as np
 
 from data.model.errors import listed
 from data.readers.tables.cells import folded
-from data.readers.zones.drawn import DrawnZone, Height, Limits, Volume, is_given
+from data.readers.zones.raw import Height, Limits, RawZone, Volume, is_given
 
 METRES_IN = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
@@ -55,7 +55,7 @@ def published_limits(members: dict[str, Any]) -> Limits:
 
 
 def heights_m(
-    zone: DrawnZone, volume: Volume, ground_m: tuple[float, float] | None = None
+    zone: RawZone, volume: Volume, ground_m: tuple[float, float] | None = None
 ) -> tuple[float, float]:
     """The floor, which is minus infinity on the ground, and the ceiling.
 
@@ -66,14 +66,12 @@ def heights_m(
     floor_m = above_ground_m(floor, -np.inf, zone, highest_m)
     ceiling_m = above_ground_m(ceiling, np.inf, zone, lowest_m)
     if ceiling_m <= max(floor_m, 0):
-        zone.doubt(_CODE, "the ceiling is not above the floor, so every height is barred. Correct them.")
+        zone.warn(_CODE, "the ceiling is not above the floor, so every height is barred. Correct them.")
         return -np.inf, np.inf
     return floor_m if floor_m > 0 else -np.inf, ceiling_m
 
 
-def above_ground_m(
-    height: Height, unlimited_m: float, zone: DrawnZone, ground_m: float | None = None
-) -> float:
+def above_ground_m(height: Height, unlimited_m: float, zone: RawZone, ground_m: float | None = None) -> float:
     """The one conversion of heights. `unlimited_m` is minus infinity for a floor and plus for a ceiling."""
     is_floor = unlimited_m < 0
     side, outcome = ("floor", "the ground") if is_floor else ("ceiling", "unlimited")
@@ -96,26 +94,24 @@ def above_ground_m(
     else:
         if not is_given(height.unit):
             safer = "feet" if is_floor else "metres"
-            zone.doubt(_CODE, f"the {side} has no unit, and is taken as {safer}, the safer. Give its unit.")
+            zone.warn(_CODE, f"the {side} has no unit, and is taken as {safer}, the safer. Give its unit.")
         if reference in _SEA and ground_m is not None:
             extreme = "highest" if is_floor else "lowest"
-            zone.doubt(
-                _CODE, f"the {side} is above the sea, and is measured from the {extreme} ground there."
-            )
+            zone.warn(_CODE, f"the {side} is above the sea, and is measured from the {extreme} ground there.")
             return round(value * metres - ground_m, 6)
         return round(value * metres, 6)
-    zone.doubt(_CODE, f"{cause}, so it counts as {outcome}. Give floor_m and ceiling_m, above the ground.")
+    zone.warn(_CODE, f"{cause}, so it counts as {outcome}. Give floor_m and ceiling_m, above the ground.")
     return unlimited_m
 
 
-def _limits(zone: DrawnZone, volume: Volume) -> Limits:
+def _limits(zone: RawZone, volume: Volume) -> Limits:
     floor, ceiling = zone.get("floorm"), zone.get("ceilingm")
     if floor is not None or ceiling is not None:
         if volume.limits:
-            zone.doubt(_CODE, "floor_m and ceiling_m are used in place of the heights of the shape.")
+            zone.warn(_CODE, "floor_m and ceiling_m are used in place of the heights of the shape.")
         return Height(floor), Height(ceiling)
     if _is_allowed_height(zone):
-        zone.doubt(
+        zone.warn(
             "allowed-heights",
             "CEILING is read as the height up to which drones may fly, as on the FAA's facility maps. "
             "Flights under it may still need an authorisation.",
@@ -126,7 +122,7 @@ def _limits(zone: DrawnZone, volume: Volume) -> Limits:
     if zone.get("lowerverticalreference", "upperverticalreference", "lowerreference", "upperreference"):
         return published_limits(zone.properties)
     if unread := sorted(name for key, (name, _) in zone.given.items() if _LIKE_A_HEIGHT.match(key)):
-        zone.doubt(
+        zone.warn(
             _CODE,
             f"heights are not read from {listed(unread)}, so every height is barred. Give floor_m and "
             "ceiling_m, above the ground. A height up to which drones may fly is a floor_m.",
@@ -134,7 +130,7 @@ def _limits(zone: DrawnZone, volume: Volume) -> Limits:
     return Height(None), Height(None)
 
 
-def _is_allowed_height(zone: DrawnZone) -> bool:
+def _is_allowed_height(zone: RawZone) -> bool:
     """Elsewhere a "ceiling" is the top of what is barred, so only the FAA's own fields settle it."""
     if "ceiling" not in zone.given or any(re.match("floor|lower", key) for key in zone.given):
         return False

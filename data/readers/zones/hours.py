@@ -10,11 +10,11 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from data.model.errors import listed
-from data.model.timetable import DailyHours, Timetable, on_clock
+from data.model.timetable import DailyHours, RecurringHours, on_clock
 from data.readers.maps.layer import field_text
-from data.readers.zones.drawn import DrawnZone, is_given
+from data.readers.zones.raw import RawZone, is_given
 
-Period = tuple[pd.Timestamp | None, pd.Timestamp | None, Timetable | None]
+Period = tuple[pd.Timestamp | None, pd.Timestamp | None, RecurringHours | None]
 """A zone's `start`, `end` and `timetable`."""
 
 ALWAYS: Period = (None, None, None)
@@ -29,7 +29,7 @@ class _UnreadableError(ValueError):
     """Its text is the cause."""
 
 
-def periods(zone: DrawnZone, timezone: str) -> list[Period]:
+def periods(zone: RawZone, timezone: str) -> list[Period]:
     """From `start` and `end`, or from the applicability of ED-269 and ED-318."""
     clock = ZoneInfo(timezone)
     start, end = zone.get("start", "startdatetime"), zone.get("end", "enddatetime")
@@ -38,7 +38,7 @@ def periods(zone: DrawnZone, timezone: str) -> list[Period]:
         if published is not None:
             found = [_period(each, zone, clock) for each in _entries(published)] or [ALWAYS]
             if start is not None or end is not None:
-                zone.doubt(_CODE, "there is a timetable as well as a start or an end, and both count.")
+                zone.warn(_CODE, "there is a timetable as well as a start or an end, and both count.")
                 found.append((*_dates(start, end, zone, clock), None))
             return [ALWAYS] if ALWAYS in found else found
         if unread := sorted(
@@ -46,14 +46,14 @@ def periods(zone: DrawnZone, timezone: str) -> list[Period]:
             for key, (name, _) in zone.given.items()
             if _LIKE_HOURS.match(key) and not key.endswith("datetime")
         ):
-            zone.doubt(
+            zone.warn(
                 _CODE, f"hours are not read from {listed(unread)}, which may bar more time than needed."
             )
         if _is_yes(zone.get("permanent")):
             return [_period({"permanent": True, "startDateTime": start, "endDateTime": end}, zone, clock)]
         return [(*_dates(start, end, zone, clock), None)]
     except _UnreadableError as error:
-        zone.doubt(
+        zone.warn(
             _CODE, f'{error}, so the zone counts as always active. Write times like "2025-06-14T18:00+02:00".'
         )
         return [ALWAYS]
@@ -73,26 +73,26 @@ def _entries(given: Any) -> list[dict[str, Any]]:
     return entries
 
 
-def _period(entry: dict[str, Any], zone: DrawnZone, clock: ZoneInfo) -> Period:
+def _period(entry: dict[str, Any], zone: RawZone, clock: ZoneInfo) -> Period:
     start, end = entry.get("startDateTime"), entry.get("endDateTime")
     schedule = entry.get("schedule") or entry.get("dailyPeriod")
     limited = is_given(start) or is_given(end) or schedule
     if _is_yes(entry.get("permanent")):
         if limited:
-            zone.doubt(_CODE, "the zone is permanent yet has hours, so it counts as always active.")
+            zone.warn(_CODE, "the zone is permanent yet has hours, so it counts as always active.")
         return ALWAYS
     if not limited and any(entry.values()):
         raise _UnreadableError("a period has no startDateTime, endDateTime or schedule")
     if unknown := sorted(key for key in entry.keys() - _PERIOD_KEYS if entry[key]):
-        zone.doubt(_CODE, f"hours are not read from {listed(unknown)}, which may bar more time than needed.")
+        zone.warn(_CODE, f"hours are not read from {listed(unknown)}, which may bar more time than needed.")
     first, last = _dates(start, end, zone, clock)
     if schedule:
         try:
             hours = tuple(_daily(each, clock) for each in _entries(schedule))
-            return (None, None, Timetable(hours, first, last)) if hours else (first, last, None)
+            return (None, None, RecurringHours(hours, first, last)) if hours else (first, last, None)
         except _UnreadableError as error:
             within = " within its dates" if first or last else ""
-            zone.doubt(
+            zone.warn(
                 _CODE,
                 f'{error}, so the zone counts as always active{within}. Give days like "MON", and a '
                 'startTime and an endTime like "18:00Z".',
@@ -122,7 +122,7 @@ def _time_of_day(value: object, clock: ZoneInfo) -> time:
 
 
 def _dates(
-    start: object, end: object, zone: DrawnZone, clock: ZoneInfo
+    start: object, end: object, zone: RawZone, clock: ZoneInfo
 ) -> tuple[pd.Timestamp | None, pd.Timestamp | None]:
     first, last = _moment(start, False, zone, clock), _moment(end, True, zone, clock)
     if first and last and last <= first:
@@ -130,7 +130,7 @@ def _dates(
     return first, last
 
 
-def _moment(value: object, is_end: bool, zone: DrawnZone, clock: ZoneInfo) -> pd.Timestamp | None:
+def _moment(value: object, is_end: bool, zone: RawZone, clock: ZoneInfo) -> pd.Timestamp | None:
     if not is_given(value) or (is_end and str(value).upper() in ("PERM", "PERMANENT")):
         return None
     text = field_text(value)
@@ -143,10 +143,10 @@ def _moment(value: object, is_end: bool, zone: DrawnZone, clock: ZoneInfo) -> pd
             return None
         raise _UnreadableError(f'"{text[:40]}" is not between {_YEARS[0]} and {_YEARS[-1]}')
     if whole and is_end:
-        zone.doubt(_CODE, f"the end has no time of day, so all of that {whole} counts.")
+        zone.warn(_CODE, f"the end has no time of day, so all of that {whole} counts.")
     moment = moment if moment.tzinfo else moment.replace(tzinfo=clock)
     if on_clock(moment, False) != on_clock(moment, True):
-        zone.doubt(_CODE, f'"{text}" falls in a clock change, so the longer reading counts. Add its offset.')
+        zone.warn(_CODE, f'"{text}" falls in a clock change, so the longer reading counts. Add its offset.')
     return on_clock(moment, is_end).tz_convert(clock.key)
 
 

@@ -11,9 +11,9 @@ import numpy as np
 from data.model.errors import InputError, Notice
 from data.readers.maps.geojson import declared_crs
 from data.readers.tables.encodings import Encoding, as_utf8
-from data.readers.zones.drawn import DrawnZone
 from data.readers.zones.esri import esri_crs, esri_volume, is_esri
 from data.readers.zones.geojson import geojson_volumes
+from data.readers.zones.raw import RawZone
 
 _LISTS = ("features", "UASZoneList", "layers")
 _WRAPPERS = ("featureSet", "featureCollection")
@@ -21,7 +21,7 @@ _POSITIONS = ("coordinates", "rings", "paths")
 _NEVER_TWICE = {*_LISTS, *_POSITIONS, "geometry", "geometries", "horizontalProjection"}
 
 
-def json_zones(data: bytes, place: str, encoding: Encoding, notices: list[Notice]) -> list[DrawnZone]:
+def json_zones(data: bytes, place: str, encoding: Encoding, notices: list[Notice]) -> list[RawZone]:
     text, guessed = as_utf8(data, place, encoding)
     notices += guessed
     try:
@@ -99,14 +99,14 @@ def _check_whole(collection: dict[str, Any], place: str, notices: list[Notice]) 
         notices.append(Notice("zones-unread", f"{place}: {text}"))
 
 
-def _zone(feature: dict[str, Any], crs: str | None, place: str, label: str) -> DrawnZone:
+def _zone(feature: dict[str, Any], crs: str | None, place: str, label: str) -> RawZone:
     geometry = feature.get("geometry", None if feature.get("type") == "Feature" else feature)
     # ED-269 has a zone's properties beside its geometry.
     properties = {key: value for key, value in feature.items() if key not in ("geometry", *_POSITIONS)}
     for key in ("attributes", "properties"):
         if isinstance(feature.get(key), dict):
             properties |= {name.strip(): value for name, value in feature[key].items()}
-    zone = DrawnZone(place, label, properties, declared_crs(geometry) or esri_crs(geometry) or crs)
+    zone = RawZone(place, label, properties, declared_crs(geometry) or esri_crs(geometry) or crs)
     try:
         if geometry:
             zone.volumes.extend(

@@ -11,8 +11,8 @@ from xml.parsers import expat
 from data.model.errors import InputError, Notice, listed, suggestion
 from data.readers.maps.layer import LON_LAT
 from data.readers.tables.encodings import Encoding, as_utf8
-from data.readers.zones.drawn import DrawnZone
 from data.readers.zones.kml_shapes import kml_volume
+from data.readers.zones.raw import RawZone
 
 _FEATURES = ("Placemark", "NetworkLink", "GroundOverlay")
 _Found = tuple[Element, tuple[str, ...], Element | None]
@@ -26,13 +26,13 @@ def kml_zones(
     notices: list[Notice],
     folder: str | None,
     beside: Collection[str],
-) -> list[DrawnZone]:
+) -> list[RawZone]:
     """Those in `folder`, or else all. `beside` has the places of the other files that are being read."""
     try:
         found = list(_walk(_parse(data, place, encoding, notices), (), None))
     except (expat.ExpatError, RecursionError) as error:
         raise InputError(f"{place}: the map cannot be read ({error}). Export it again.") from None
-    zones: list[DrawnZone] = []
+    zones: list[RawZone] = []
     pictures = []
     for element, _, span in _in_folder(found, folder, place, notices):
         if element.tag == "NetworkLink":
@@ -114,7 +114,7 @@ def _check_link(link: Element, place: str, beside: Collection[str]) -> None:
         )
 
 
-def _zone(placemark: Element, span: Element | None, place: str, label: str) -> DrawnZone:
+def _zone(placemark: Element, span: Element | None, place: str, label: str) -> RawZone:
     properties = {"name": _text(placemark, "name")}
     if span is not None and span.tag == "TimeSpan":
         properties |= {"start": _text(span, "begin"), "end": _text(span, "end")}
@@ -125,9 +125,7 @@ def _zone(placemark: Element, span: Element | None, place: str, label: str) -> D
         for each in placemark.iterfind("ExtendedData//*")
         if each.tag in ("Data", "SimpleData")
     }
-    zone = DrawnZone(
-        place, label, extended | {key: text for key, text in properties.items() if text}, LON_LAT
-    )
+    zone = RawZone(place, label, extended | {key: text for key, text in properties.items() if text}, LON_LAT)
     try:
         zone.volumes.append(kml_volume(placemark, zone))
     except InputError as error:

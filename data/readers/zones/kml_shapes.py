@@ -8,26 +8,26 @@ import numpy as np
 
 from data.model.arrays import Array
 from data.model.errors import InputError
-from data.readers.zones.drawn import DrawnZone, Figure, Height, Limits, Volume, positions
+from data.readers.zones.raw import Height, Limits, RawGeometry, RawZone, Volume, positions
 
 _SHAPES = ("Polygon", "LinearRing", "LineString", "Point", "Track", "Model")
 _REFERENCES = {"relativeToGround": "AGL", "absolute": "AMSL", "relativeToSeaFloor": "sea floor"}
 
 
-def kml_volume(placemark: Element, zone: DrawnZone) -> Volume:
+def kml_volume(placemark: Element, zone: RawZone) -> Volume:
     figures, corners, references = [], [], set()
     for shape in _shapes(placemark):
         outlines, holes = _rings(shape)
         if shape.tag in ("Point", "Model"):
-            figures += [Figure("point", [positions(each)]) for each in outlines]
+            figures += [RawGeometry("point", [positions(each)]) for each in outlines]
             continue
         reference = _REFERENCES.get((shape.findtext("altitudeMode") or "").strip())
         extruded = (shape.findtext("extrude") or "").strip() in ("1", "true")
         for outline in outlines:
             if shape.tag in ("LineString", "Track") or _is_wall(outline):
-                figures.append(Figure("line", [positions(outline)]))
+                figures.append(RawGeometry("line", [positions(outline)]))
             else:
-                figures.append(Figure("polygon", [positions(each) for each in (outline, *holes)]))
+                figures.append(RawGeometry("polygon", [positions(each) for each in (outline, *holes)]))
             if reference:
                 references.add(reference)
                 corners.append(outline)
@@ -87,7 +87,7 @@ def _is_wall(outline: Array) -> bool:
     return bool(abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) <= 1e-9 * (np.ptp(x) + np.ptp(y)) ** 2)
 
 
-def _limits(corners: Array, references: set[str], zone: DrawnZone) -> Limits | None:
+def _limits(corners: Array, references: set[str], zone: RawZone) -> Limits | None:
     """A volume has a top and a bottom at every corner. A lone sheet could be either."""
     places, owners = np.unique(corners[:, 0] + 1j * corners[:, 1], return_inverse=True)
     low, high = np.full(len(places), np.inf), np.full(len(places), -np.inf)
@@ -97,7 +97,7 @@ def _limits(corners: Array, references: set[str], zone: DrawnZone) -> Limits | N
         reference = "AGL" if references == {"AGL"} else max(references - {"AGL"})
         return Height(low.min(), "m", reference), Height(high.max(), "m", reference)
     if corners[:, 2].any() and zone.get("floorm", "ceilingm") is None:
-        zone.doubt(
+        zone.warn(
             "zone-heights",
             "the shape is drawn in the air but encloses no volume, so every height is barred. Extrude it, or "
             "give floor_m and ceiling_m.",

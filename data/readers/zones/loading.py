@@ -15,35 +15,35 @@ from data.model.settings import Settings
 from data.model.zone_selection import zones_notice
 from data.readers.maps.coordinates import in_scenario_coordinates, source_crs
 from data.readers.maps.datums import datum_notices, to_lon_lat
-from data.readers.maps.placement import NEAR_M, Surroundings
+from data.readers.maps.region_index import NEAR_M, RegionIndex
 from data.readers.zones.circles import add_radius
-from data.readers.zones.drawn import DrawnZone
-from data.readers.zones.files import drawn_zones
+from data.readers.zones.files import raw_zones
 from data.readers.zones.heights import heights_m
 from data.readers.zones.hours import periods
-from data.readers.zones.nearness import bounds_layer, could_reach, flying_bounds
 from data.readers.zones.outlines import ON_OUTLINE_M, Outline, Plane, joined, outline
+from data.readers.zones.proximity import bounds_layer, could_reach, flying_bounds
+from data.readers.zones.raw import RawZone
 
 _SPARE_M = 100.0
 _NOT_PROHIBITED = {"REQ_AUTHORISATION", "REQ_AUTHORIZATION", "CONDITIONAL", "NO_RESTRICTION", "USPACE"}
 _MOST_NAMED = 20
 
-_Outlines = dict[DrawnZone, list[Outline]]
+_Outlines = dict[RawZone, list[Outline]]
 
 
 def load_zones(
-    path: Path, settings: Settings, area: Area, around: Surroundings, regions_file: Path
+    path: Path, settings: Settings, area: Area, around: RegionIndex, regions_file: Path
 ) -> tuple[Area, list[Notice]]:
     """`area` with the zones that touch its flying area below the drone's ceiling, whatever their hours."""
     notices: list[Notice] = []
-    drawn = drawn_zones(path, settings.area, regions_file, notices)
+    drawn = raw_zones(path, settings.area, regions_file, notices)
     outlines = {
         zone: [outline(zone, volume, plane) for volume in zone.volumes]
         for zone, plane in _near(drawn, settings.area.crs, area, around, notices)
     }
     labels = _labels(outlines, area)
-    kept: dict[DrawnZone, list[Zone]] = {}
-    above: list[DrawnZone] = []
+    kept: dict[RawZone, list[Zone]] = {}
+    above: list[RawZone] = []
     for number, (zone, layers) in enumerate(outlines.items()):
         shapes = {
             heights: shape
@@ -54,7 +54,7 @@ def load_zones(
             pair: each for pair, each in shapes.items() if pair[0] < (settings.drone.max_altitude_m or np.inf)
         }
         if low:
-            _doubt_kind(zone)
+            _warn_of_kind(zone)
             kept[zone] = [
                 Zone(zone.name, shape, start, end, floor_m, ceiling_m, timetable, number)
                 for start, end, timetable in periods(zone, settings.timezone)
@@ -65,13 +65,13 @@ def load_zones(
     read = len(drawn) - len(labels)
     listing = ZoneListing(str(path), read, outside=read - len(kept) - len(above), above=len(above))
     area = replace(area, zones=tuple(each for zones in kept.values() for each in zones), zone_listing=listing)
-    return area, [*zones_notice(area), *notices, *_doubts([*kept, *above, *labels])]
+    return area, [*zones_notice(area), *notices, *_warnings([*kept, *above, *labels])]
 
 
 def _near(
-    drawn: list[DrawnZone], crs: str | None, area: Area, around: Surroundings, notices: list[Notice]
-) -> Iterator[tuple[DrawnZone, Plane]]:
-    groups: dict[tuple[str, str | None], list[DrawnZone]] = {}
+    drawn: list[RawZone], crs: str | None, area: Area, around: RegionIndex, notices: list[Notice]
+) -> Iterator[tuple[RawZone, Plane]]:
+    groups: dict[tuple[str, str | None], list[RawZone]] = {}
     for zone in drawn:
         add_radius(zone)
         groups.setdefault((zone.place, zone.crs), []).append(zone)
@@ -93,7 +93,7 @@ def _near(
         yield from ((zones[row], plane) for row in np.flatnonzero(could_reach(zones, boxes, area, _SPARE_M)))
 
 
-def _labels(outlines: _Outlines, area: Area) -> list[DrawnZone]:
+def _labels(outlines: _Outlines, area: Area) -> list[RawZone]:
     """The features that only mark a zone. Any other point or line may be a hazard, and is refused."""
     tree = shapely.STRtree(
         [each for layers in outlines.values() for part in layers for each in part.polygons]
@@ -106,9 +106,9 @@ def _labels(outlines: _Outlines, area: Area) -> list[DrawnZone]:
             beside = tree.geometries[tree.query(each, "dwithin", ON_OUTLINE_M)]
             if shapely.union_all(beside).buffer(ON_OUTLINE_M).covers(each):
                 if not has_ground:
-                    zone.doubt("not-polygons", "left out, as only a point or a line within another zone.")
+                    zone.warn("not-polygons", "left out, as only a point or a line within another zone.")
             elif has_ground and each.geom_type == "MultiPoint":
-                zone.doubt("not-polygons", "a point beside the polygon is taken for its label, and left out.")
+                zone.warn("not-polygons", "a point beside the polygon is taken for its label, and left out.")
             else:
                 raise InputError(
                     f'{zone.place}, {zone.label}: not a polygon: {"a line in " * has_ground}"{zone.name}". '
@@ -120,7 +120,7 @@ def _labels(outlines: _Outlines, area: Area) -> list[DrawnZone]:
 
 
 def _layers(
-    zone: DrawnZone, outlines: list[Outline], area: Area
+    zone: RawZone, outlines: list[Outline], area: Area
 ) -> list[tuple[tuple[float, float], BaseGeometry]]:
     """One shape for each pair of floor and ceiling."""
     polygons: dict[tuple[float, float], list[BaseGeometry]] = {}
@@ -129,7 +129,7 @@ def _layers(
             heights = heights_m(zone, volume, _ground_m(each, area))
             polygons.setdefault(heights, []).extend(each.polygons)
         elif not volume.figures:
-            zone.doubt("zone-shapes", "one of the parts has no coordinates. Check that none went missing.")
+            zone.warn("zone-shapes", "one of the parts has no coordinates. Check that none went missing.")
     return [(heights, joined(each)) for heights, each in polygons.items()]
 
 
@@ -141,20 +141,18 @@ def _ground_m(part: Outline, area: Area) -> tuple[float, float] | None:
     return None if within.is_empty else area.terrain.extremes_m(within)
 
 
-def _doubt_kind(zone: DrawnZone) -> None:
+def _warn_of_kind(zone: RawZone) -> None:
     if (kind := str(zone.get("restriction", "type")).upper()) in _NOT_PROHIBITED:
-        zone.doubt(
-            "zone-kinds", f"marked {kind}, yet kept out of like any zone. Delete those you may fly in."
-        )
+        zone.warn("zone-kinds", f"marked {kind}, yet kept out of like any zone. Delete those you may fly in.")
 
 
-def _doubts(zones: list[DrawnZone]) -> list[Notice]:
+def _warnings(zones: list[RawZone]) -> list[Notice]:
     """One notice for all the zones of a file that share a doubt."""
     names: dict[tuple[str, Notice], dict[str, None]] = {}
     for zone in zones:
-        for doubt in zone.doubts:
-            names.setdefault((zone.place, doubt), {})[zone.name] = None
+        for warn in zone.warnings:
+            names.setdefault((zone.place, warn), {})[zone.name] = None
     return [
-        Notice(doubt.code, f"{place}, {listed(each, _MOST_NAMED)}: {doubt.message}")
-        for (place, doubt), each in names.items()
+        Notice(warn.code, f"{place}, {listed(each, _MOST_NAMED)}: {warn.message}")
+        for (place, warn), each in names.items()
     ]

@@ -10,11 +10,11 @@ from shapely.geometry.base import BaseGeometry
 from data.model.area import Projection
 from data.model.arrays import Array
 from data.model.errors import InputError
-from data.readers.maps.layer import Layer
-from data.readers.maps.polygons import sound_polygons
+from data.readers.maps.layer import FeatureLayer
+from data.readers.maps.polygons import valid_polygons
 from data.readers.zones.circles import circle
-from data.readers.zones.drawn import DrawnZone, Figure, Volume
 from data.readers.zones.esri import esri_polygons
+from data.readers.zones.raw import RawGeometry, RawZone, Volume
 
 ON_OUTLINE_M = 0.5
 """How near a polygon a line must keep to be only its outline or its wall."""
@@ -46,7 +46,7 @@ class Outline:
     loose: list[BaseGeometry] = field(default_factory=list)
 
 
-def outline(zone: DrawnZone, volume: Volume, plane: Plane) -> Outline:
+def outline(zone: RawZone, volume: Volume, plane: Plane) -> Outline:
     found = Outline()
     lines: list[BaseGeometry] = []
     walls: list[BaseGeometry] = []
@@ -71,7 +71,7 @@ def outline(zone: DrawnZone, volume: Volume, plane: Plane) -> Outline:
         bare = _uncovered(lines if found.polygons else bare, found.polygons, plane)
         found.loose += [_line_in_metres(each, plane) for each in bare]
         if found.polygons and _uncovered(walls, found.polygons, plane):
-            zone.doubt("mended-polygons", "a part that has no area is left out.")
+            zone.warn("mended-polygons", "a part that has no area is left out.")
     return found
 
 
@@ -81,14 +81,14 @@ def joined(polygons: list[BaseGeometry]) -> BaseGeometry:
     return whole if whole.is_valid else shapely.union_all(polygons)
 
 
-def _is_flat(figure: Figure) -> bool:
+def _is_flat(figure: RawGeometry) -> bool:
     """A wall of a solid, seen from above."""
     return (
         len(figure.rings) == 1 and shapely.multipoints(figure.rings[0]).convex_hull.geom_type == "LineString"
     )
 
 
-def _polygons(figure: Figure, zone: DrawnZone) -> list[shapely.Polygon]:
+def _polygons(figure: RawGeometry, zone: RawZone) -> list[shapely.Polygon]:
     if any(len(each) < 3 for each in figure.rings):
         raise InputError(f"{zone.where}: a ring has fewer than three corners. Draw it again.")
     rings = [shapely.LinearRing(each) for each in figure.rings]
@@ -118,13 +118,13 @@ def _divided(shape: BaseGeometry, plane: Plane) -> BaseGeometry:
     return shape.segmentize(_LONGEST_SIDE_M) if projected and shape.is_valid else shape
 
 
-def _in_metres(polygons: list[BaseGeometry], zone: DrawnZone, plane: Plane) -> list[BaseGeometry]:
+def _in_metres(polygons: list[BaseGeometry], zone: RawZone, plane: Plane) -> list[BaseGeometry]:
     shapes = [_in_scenario(each, plane) for each in polygons]
     try:
-        sound = _sound(shapes, zone)
+        valid = _valid(shapes, zone)
     except InputError:  # a slip that is large for a small part may be tiny for the whole
-        sound = _sound([shapely.MultiPolygon(shapes)], zone)
-    return [part for each in sound for part in _projected(each, plane)]
+        valid = _valid([shapely.MultiPolygon(shapes)], zone)
+    return [part for each in valid for part in _projected(each, plane)]
 
 
 def _in_scenario(polygon: shapely.Polygon, plane: Plane) -> shapely.Polygon:
@@ -135,11 +135,11 @@ def _in_scenario(polygon: shapely.Polygon, plane: Plane) -> shapely.Polygon:
     return shapely.Polygon(rings[0], rings[1:])
 
 
-def _sound(shapes: list[BaseGeometry], zone: DrawnZone) -> list[BaseGeometry]:
-    layer = Layer(zone.place, np.array(shapes, dtype=object), {}, [zone.label] * len(shapes))
-    layer = sound_polygons(layer, [zone.name] * len(shapes))
+def _valid(shapes: list[BaseGeometry], zone: RawZone) -> list[BaseGeometry]:
+    layer = FeatureLayer(zone.place, np.array(shapes, dtype=object), {}, [zone.label] * len(shapes))
+    layer = valid_polygons(layer, [zone.name] * len(shapes))
     if layer.notices:
-        zone.doubt("mended-polygons", "tiny faults in the outline were mended.")
+        zone.warn("mended-polygons", "tiny faults in the outline were mended.")
     return list(layer.shapes)
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from data.model.errors import InputError
-from data.readers.users.spellings import spellings
+from data.readers.users.name_variants import spellings
 from tests.data.readers.traffic.samples import codes, read
 
 

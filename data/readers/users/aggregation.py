@@ -10,12 +10,12 @@ from data.model.errors import InputError, Notice, listed
 from data.model.scenario import Scenario
 from data.model.times import DAY
 from data.model.traffic import Traffic
-from data.readers.users.gaps import added_up
+from data.readers.users.gaps import sum_with_imputation
 from data.readers.users.matching import Source, match_names
 from data.readers.users.sectors import counted_by_site, mast_notices, sector_sums, to_learn_from
 from data.readers.users.silence import silent_sites
 from data.readers.users.source import check_unit_suits, users_per_number
-from data.readers.users.spans import distorted, in_outages
+from data.readers.users.spans import abnormal_slots, in_outages
 
 
 def region_users(
@@ -39,7 +39,7 @@ def region_users(
     if learning:
         down = in_outages(scenario, traffic, sources)
         notices += silent_sites(table, down, traffic.step, slots_a_day)
-        hidden = distorted(scenario, traffic, members, down | table.isna().to_numpy(), down, notices)
+        hidden = abnormal_slots(scenario, traffic, members, down | table.isna().to_numpy(), down, notices)
     values = np.where(hidden, np.nan, table.to_numpy())
     members = _with_history(scenario, members, values, place)
     users = _sums(values, members, table, slots_a_day, learning, notices)
@@ -104,7 +104,7 @@ def _sums(
     sums, new, lost = {}, [], []
     for region, columns in members.items():
         own, names = values[:, columns], table.columns[columns]
-        sums[region], guessed, young = added_up(own, slots_a_day, causal)
+        sums[region], guessed, young = sum_with_imputation(own, slots_a_day, causal)
         estimated |= {name: count for name, count in zip(names, guessed.sum(axis=0), strict=True) if count}
         new += list(names[young])
         if (np.isnan(sums[region]) & ~np.isnan(own).all(axis=1)).any():

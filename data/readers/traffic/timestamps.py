@@ -42,7 +42,7 @@ _ZONE_HOURS |= {"eet": 2, "eest": 3, "est": -5, "edt": -4, "cdt": -5, "mdt": -6,
 
 
 @dataclass(frozen=True)
-class Moments:
+class Timestamps:
     """Seconds since 1970, NaN where a text is no time: in UTC where `absolute`, else on the local clock."""
 
     seconds: Array
@@ -55,23 +55,23 @@ class Moments:
     """Whether each is in summer time, where the file marks the hour that happens twice."""
 
 
-def read_moments(texts: pd.Series, options: ReadingOptions, place: str) -> Moments:
+def read_timestamps(texts: pd.Series, options: ReadingOptions, place: str) -> Timestamps:
     """Read distinct texts, which are taken to share one convention."""
     return _iso(texts) or _counted(texts) or _written(texts, options, place)
 
 
-def _iso(texts: pd.Series) -> Moments | None:
+def _iso(texts: pd.Series) -> Timestamps | None:
     """The common case, at speed."""
     for zone in (None, "UTC"):
         try:
             seconds = pc.cast(pa.array(texts), pa.timestamp("s", zone)).cast(pa.int64())
         except pa.ArrowInvalid:
             continue
-        return Moments(np.asarray(seconds, dtype=float), np.full(len(texts), zone is not None))
+        return Timestamps(np.asarray(seconds, dtype=float), np.full(len(texts), zone is not None))
     return None
 
 
-def _counted(texts: pd.Series) -> Moments | None:
+def _counted(texts: pd.Series) -> Timestamps | None:
     """Numbers, told apart by size: a spreadsheet's days, or seconds and their fractions since 1970."""
     numeric = texts.str.fullmatch(r"[0-9]+([.,][0-9]+)?([eE]\+?[0-9]+)?")
     if not numeric.any():
@@ -87,15 +87,17 @@ def _counted(texts: pd.Series) -> Moments | None:
         seconds = (numbers - _EXCEL_EPOCH_DAYS) * DAY_S
         minutes = np.round(seconds / 60) * 60  # days are often saved with too few decimals
         seconds = minutes if np.nanmax(abs(seconds - minutes)) < 5 else np.round(seconds)
-        return Moments(seconds, np.zeros(len(texts), bool), "times were read as a spreadsheet's day numbers.")
+        return Timestamps(
+            seconds, np.zeros(len(texts), bool), "times were read as a spreadsheet's day numbers."
+        )
     for power, unit in enumerate(("seconds", "milliseconds", "microseconds", "nanoseconds")):
         if 3e8 < usual / 1000**power < 5e9:
             remark = f"times were read as {unit} since 1970 in UTC."
-            return Moments(np.round(numbers / 1000**power), np.ones(len(texts), bool), remark)
+            return Timestamps(np.round(numbers / 1000**power), np.ones(len(texts), bool), remark)
     return None
 
 
-def _written(texts: pd.Series, options: ReadingOptions, place: str) -> Moments:
+def _written(texts: pd.Series, options: ReadingOptions, place: str) -> Timestamps:
     texts = texts.str.normalize("NFKC").str.lower().str.replace(r"\s+", " ", regex=True)
     texts = texts.str.replace(r"\b([0-9]{1,2})([ab])(:[0-9:]+)", r"\1\3 \2", regex=True)
     rare = ~texts.str.contains(":")
@@ -128,7 +130,7 @@ def _written(texts: pd.Series, options: ReadingOptions, place: str) -> Moments:
             f'set {setting("stamps")} to "end".'
         )
     remark = " Also, ".join(remarks) or None
-    return Moments(
+    return Timestamps(
         day_s + clock_s - offset_s, ~after.isin(("", "h", "uhr")).to_numpy(), remark, order, summer
     )
 

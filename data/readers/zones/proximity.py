@@ -7,25 +7,25 @@ from data.model.area import Area
 from data.model.arrays import Array, Mask
 from data.model.errors import InputError
 from data.readers.maps.coordinates import METRES_PER_DEGREE
-from data.readers.maps.layer import Layer
-from data.readers.zones.drawn import DrawnZone
+from data.readers.maps.layer import FeatureLayer
+from data.readers.zones.raw import RawZone
 
 _BULGE = 0.05
 """How far a box may bulge beyond its outline's points in other coordinates, as a share of its size."""
 
 
-def bounds_layer(zones: list[DrawnZone]) -> Layer:
+def bounds_layer(zones: list[RawZone]) -> FeatureLayer:
     """Nine points on each zone's bounding box. The zones share a file and a coordinate system."""
     boxes = np.array([_bounds(each) for each in zones])
     shares = np.array([(x, y) for x in (0, 0.5, 1) for y in (0, 0.5, 1)])
     points = boxes[:, None, :2] + shares * (boxes[:, None, 2:] - boxes[:, None, :2])
     points = np.clip(points, boxes[:, None, :2], boxes[:, None, 2:])
-    return Layer(
+    return FeatureLayer(
         zones[0].place, shapely.multipoints(points), {}, [each.label for each in zones], zones[0].crs
     )
 
 
-def could_reach(zones: list[DrawnZone], boxes: Layer, area: Area, within_m: float) -> Mask:
+def could_reach(zones: list[RawZone], boxes: FeatureLayer, area: Area, within_m: float) -> Mask:
     """`boxes` is their `bounds_layer`, in the scenario's coordinates."""
     reach_m = within_m + np.array([max(each.radius_m for each in zone.figures) for zone in zones])
     bounds = shapely.bounds(boxes.shapes)
@@ -52,7 +52,7 @@ def flying_bounds(area: Area) -> Array:
     return np.concatenate([corners.min(axis=0), corners.max(axis=0)])
 
 
-def _bounds(zone: DrawnZone) -> tuple[float, float, float, float]:
+def _bounds(zone: RawZone) -> tuple[float, float, float, float]:
     if not zone.figures:
         raise InputError(
             f"{zone.where}: it has no shape. Draw it as the area that drones must keep out of, or delete it."

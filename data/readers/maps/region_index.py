@@ -12,7 +12,7 @@ from data.readers.limits import FARTHEST_DEPOT_M
 NEAR_M = 10_000
 
 
-class Surroundings:
+class RegionIndex:
     """How far things are from the regions."""
 
     def __init__(self, regions: tuple[Region, ...], projection: Projection, place: str) -> None:
@@ -42,7 +42,7 @@ class Surroundings:
             )
 
 
-def placed_depots(given: tuple[DepotSettings, ...], around: Surroundings, place: str) -> tuple[Depot, ...]:
+def placed_depots(given: tuple[DepotSettings, ...], around: RegionIndex, place: str) -> tuple[Depot, ...]:
     """The depots in metres, each within reach of the map."""
     projection, depots = around.projection, {}
     for each in given:

@@ -13,7 +13,7 @@ from data.readers.tables.cells import MISSING, folded, words
 
 
 @dataclass(frozen=True, eq=False)
-class Figure:
+class RawGeometry:
     """`rings` have rows of (x, y). A polygon's first is its outline; Esri's come in any order."""
 
     kind: Literal["polygon", "esri-rings", "line", "point"]
@@ -38,19 +38,19 @@ Limits = tuple[Height, Height]
 class Volume:
     """One layer of a zone."""
 
-    figures: list[Figure]
+    figures: list[RawGeometry]
     limits: Limits | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class DrawnZone:
+class RawZone:
     place: str
     label: str
     """What messages call it, such as "feature 3"."""
     properties: dict[str, Any]
     crs: str | None = None
     volumes: list[Volume] = field(default_factory=list)
-    doubts: list[Notice] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     """What had to be assumed. It is told only if the zone matters."""
 
     def get(self, *keys: str) -> Any:
@@ -69,15 +69,15 @@ class DrawnZone:
         return next(filter(None, map(_in_english, [*names, self.get("identifier")])), self.label)
 
     @property
-    def figures(self) -> list[Figure]:
+    def figures(self) -> list[RawGeometry]:
         return [figure for volume in self.volumes for figure in volume.figures]
 
     @property
     def where(self) -> str:
         return f"{self.place}, {self.label}" + ("" if self.name == self.label else f' ("{self.name}")')
 
-    def doubt(self, code: str, text: str) -> None:
-        self.doubts.append(Notice(code, text))
+    def warn(self, code: str, text: str) -> None:
+        self.warnings.append(Notice(code, text))
 
 
 def is_given(value: object) -> bool:
