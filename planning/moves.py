@@ -18,14 +18,14 @@ from planning.vehicles.energy import EnergyModel
 
 
 @dataclass(frozen=True, eq=False)
-class Stations:
+class StationTrips:
     """Rows of (x, y, altitude, energy of its launch and of its landing, nearest depot, elevation)."""
 
     rows: Array
 
     @staticmethod
-    def joined(parts: Sequence["Stations"]) -> "Stations":
-        return Stations(np.concatenate([part.rows for part in parts]) if parts else np.empty((0, 7)))
+    def joined(parts: Sequence["StationTrips"]) -> "StationTrips":
+        return StationTrips(np.concatenate([part.rows for part in parts]) if parts else np.empty((0, 7)))
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -72,7 +72,7 @@ class Mover:
         self.depots = self._places(depots)
         self.routes = routes
 
-    def stations(self, points: Array, strict: bool = False) -> Stations:
+    def stations(self, points: Array, strict: bool = False) -> StationTrips:
         """Rows of (x, y, altitude), with what it costs to reach and to leave each.
 
         Zones may have cut off an earlier plan's station. It costs the straight way, or if `strict` infinity.
@@ -90,12 +90,12 @@ class Mover:
         )
         depot = np.lexsort((distances_m, launch_j + landing_j))[:, 0]
         own = np.arange(len(points)), depot
-        return Stations(np.column_stack([points, launch_j[own], landing_j[own], depot, places[:, 2]]))
+        return StationTrips(np.column_stack([points, launch_j[own], landing_j[own], depot, places[:, 2]]))
 
     def _places(self, points: Array) -> Array:
         return points + self._terrain.at(points)[:, None] * [0, 0, 1] if self._terrain else points
 
-    def _straight_extra_j(self, before: Stations, after: Stations) -> Array:
+    def _straight_extra_j(self, before: StationTrips, after: StationTrips) -> Array:
         """Shaped (before, after): what a straight flight takes beyond a landing and a launch, if negative."""
         old, new = before.places, after.places
         heading = heading_of(new - old[:, None]) if self.energy.air.winds else None
@@ -104,7 +104,7 @@ class Mover:
         extra_j -= after.launch_j
         return np.minimum(extra_j, 0, out=extra_j)
 
-    def assign(self, before: Stations, after: Stations) -> Assignment:
+    def assign(self, before: StationTrips, after: StationTrips) -> Assignment:
         """The cheapest way from one placement to another, with any number of depots.
 
         Every drone could land and every new station get a launch. A direct flight replaces one of
@@ -131,7 +131,9 @@ class Mover:
             extra_j[pairs] = np.fmin(flown_j - before.landing_j[pairs[0]] - after.launch_j[columns], 0)
         return self.priced(before, after, origins, targets)
 
-    def priced(self, before: Stations, after: Stations, origins: Integers, targets: Integers) -> Assignment:
+    def priced(
+        self, before: StationTrips, after: StationTrips, origins: Integers, targets: Integers
+    ) -> Assignment:
         """What it takes if just these drones fly on, whether that is the cheapest way or not."""
         flown_j = self._routed_j(before.places[origins], after.places[targets])
         total_j = flown_j.sum() + _others(before.landing_j, origins) + _others(after.launch_j, targets)
@@ -161,7 +163,7 @@ def least_move_j(launch_j: Array, landing_j: Array, before: Integers | int, afte
 
 def moves_at(
     time: pd.Timestamp,
-    update: tuple[Stations, Stations, Assignment],
+    update: tuple[StationTrips, StationTrips, Assignment],
     regions: Sequence[Sequence[str]],
     area: Area,
 ) -> Iterator[Move]:

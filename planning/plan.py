@@ -1,14 +1,15 @@
 """What a plan is made of. Positions are (x, y, altitude) in metres on the area's plane."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from data.model.arrays import Array
+from data.model.arrays import Array, Integers
 from data.model.errors import Notice
+from data.model.forecast import Forecast
 from planning.airspace.tether import Tether
 from planning.demand.demand import Demand
 from planning.vehicles.drone_type import DroneType
@@ -87,28 +88,61 @@ class Shortfall:
     cause: Cause
 
 
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """The published method's placements, and what each method that was compared would cost."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PlanDetails:
+    """What a way of placing says of the published method's choice."""
 
-    demand: Demand
-    method: str
-    counts: Mapping[str, pd.DataFrame]
-    """For each method, the stations in each slot (row) and region (column)."""
-    costs: Mapping[str, Cost]
     placements: tuple[Placement, ...]
     moves: tuple[Move, ...]
-    floor_uav_rf_per_hour: float
+    least_uav_rf_per_hour: float
+    """A lower bound on any plan that serves as many users."""
     shortfalls: tuple[Shortfall, ...]
     limits_bind: Mapping[str, bool]
     """For each region, whether something that Theorem 3 leaves out shapes its placement."""
     ranked_unserved: float
     """The users unserved over all slots, each weighed by priority."""
     sectors: pd.DataFrame | None = None
-    """By sites: a row for each slot and sector with any overflow."""
+    """A row for each slot and sector with any overflow."""
+    sector_forecast: Forecast | None = None
     notices: tuple[Notice, ...] = ()
     tethered: tuple[Placement, ...] = ()
     """Beside `placements`, which are the battery drones'. Counts and energies leave them out."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan(PlanDetails):
+    """The published method's placements, and what each method that was compared would cost."""
+
+    demand: Demand
+    solver: str
+    method: str
+    counts: Mapping[str, pd.DataFrame]
+    """For each method, the stations in each slot (row) and region (column)."""
+    costs: Mapping[str, Cost]
+    needed_users: float
+    """Summed over the slots."""
+
+
+@dataclass(frozen=True, eq=False)
+class Deployment:
+    """A plan slot by slot, as a replay takes it."""
+
+    edges: pd.DatetimeIndex
+    counts: Integers
+    """Shaped (slot, region): the battery drones' stations."""
+    held: Callable[[], Sequence[Array]]
+    """Gives each slot's stations, which a replay on pooled traffic does without."""
+    tethered: Sequence[Placement] = ()
+
+    @staticmethod
+    def of(placements: Sequence[Placement], edges: pd.DatetimeIndex, regions: Sequence[str]) -> "Deployment":
+        counts = np.zeros((len(edges) - 1, len(regions)), dtype=np.int64)
+        for each in placements:
+            if not each.type.tethered:
+                during = (each.start <= edges[:-1]) & (edges[:-1] < each.end)
+                counts[during, regions.index(each.region)] += len(each.stations)
+        tethered = [each for each in placements if each.type.tethered]
+        return Deployment(edges, counts, lambda: [stations_at(placements, at) for at in edges[:-1]], tethered)
 
 
 def runs_of(values: np.ndarray) -> list[tuple[int, int]]:
@@ -119,7 +153,7 @@ def runs_of(values: np.ndarray) -> list[tuple[int, int]]:
 
 def shortfalls_in(demand: Demand, unserved: Array, cause: Cause) -> list[Shortfall]:
     """`unserved` is shaped (slot, region)."""
-    edges, names = demand.edges, demand.users.columns
+    edges, names = demand.edges, demand.network.area.region_names
     return [
         Shortfall(names[region], edges[start], edges[stop], float(users[start:stop].max()), cause)
         for region, users in enumerate(unserved.T)

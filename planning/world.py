@@ -1,4 +1,4 @@
-"""A scenario's channel, energy model and airspace, made once for all that asks them."""
+"""A scenario's service model, energy model and airspace, made once for all that asks them."""
 
 from collections.abc import Hashable, Sequence
 from copy import copy
@@ -17,10 +17,13 @@ from planning.airspace.airspace import Airspace
 from planning.airspace.tether import Tether
 from planning.moves import Mover
 from planning.radio.backhaul import Backhaul
-from planning.radio.propagation import Channel
+from planning.radio.models import service_model
+from planning.radio.service import Coverage, ServiceModel
+from planning.radio.user_points import UserPoints
 from planning.vehicles.air import MOST_WIND_OF_CRUISE, Air, too_windy, winds_of
 from planning.vehicles.drone_type import drone_types
 from planning.vehicles.energy import EnergyModel
+from planning.vehicles.fixed import NO_STATIONS, FixedStations
 
 # Of a usable charge. A station whose round trip took twice this could hardly be held.
 _LONGEST_LEG_SHARE = 0.4
@@ -34,10 +37,12 @@ class World:
     `during` gives the world of some hours. Its cold and its thin air are those of the whole plan.
     """
 
-    def __init__(self, scenario: Scenario, tethered: Sequence[Tether] = ()) -> None:
+    def __init__(
+        self, scenario: Scenario, tethered: Sequence[Tether] = (), service: ServiceModel | None = None
+    ) -> None:
         self.area, settings, self._scenario = scenario.area, scenario.settings, scenario
-        self._tethered, self.tethers = tethered, np.empty((0, 3))
-        """The tethered drones' stations, in the world of a slot."""
+        self._tethered, self.fixed = tethered, NO_STATIONS
+        """In the world of a slot: the stations that the search cannot move."""
         if tethered:
             zones = (each.zone(settings.fleet.separation_m) for each in tethered)
             self.area = replace(self.area, zones=(*self.area.zones, *zones))
@@ -45,7 +50,8 @@ class World:
         drone, self._timing_s = self.types.battery.drone, settings.fleet.timing_s * settings.flights
         self._always = [each for each in self.area.zones if each.start is None and each.end is None]
         self._timed = [each for each in self.area.zones if each.start is not None or each.end is not None]
-        self.channel = Channel(settings, scenario.area)
+        self.service = service or service_model(scenario)
+        self.propagation = self.service.propagation
         self.energy = EnergyModel(
             self.types.battery, Air.of(scenario.weather.rows, drone, _highest_ground_m(self.area))
         )
@@ -53,17 +59,8 @@ class World:
         self.backhaul = Backhaul(scenario, None, None) if settings.radio.backhaul_m else None
         self.grounded = all(too_windy([each], drone) for each in scenario.weather.rows)
         """Whether the wind is too much for a battery drone."""
-        self.station_limits = np.array([drone.max_users or np.inf, drone.max_transmit_w or np.inf])
+        self.station_limits = self.types.battery.limits
         """The most users that a station serves, and the most power that it sends."""
-        own = (
-            (settings.tethered.max_users, settings.tethered.max_transmit_w)
-            if settings.tethered
-            else (None, None)
-        )
-        self._tether_limits = np.array(
-            [each or usual for each, usual in zip(own, self.station_limits, strict=True)]
-        )
-        self.typical_user_w = (drone.max_transmit_w or np.inf) / (drone.max_users or 1)
         self.changes = bool(
             self._timed or scenario.weather.times is not None or (self.backhaul and settings.outages)
         )
@@ -86,14 +83,12 @@ class World:
         margin = pd.Timedelta(seconds=self.leg_s + 2 * self._timing_s)
         return [self._during(start - margin, end + margin, (start, end)) for start, end in pairwise(edges)]
 
-    def with_tethers(self, tethers: Array) -> "World":
-        world = copy(self)
-        world.tethers = tethers
-        return world
+    def on_tethers(self, tops: Array) -> FixedStations:
+        return FixedStations(tops, (self.types.tethered or self.types.battery,) * len(tops))
 
-    def limits(self, count: int) -> Array:
-        """Shaped (2, station): `station_limits` for so many battery drones, and then those of the tethers."""
-        return np.repeat([self.station_limits, self._tether_limits], [count, len(self.tethers)], axis=0).T
+    def coverage(self, points: UserPoints, stations: Array) -> Coverage:
+        """Of some battery drones' stations, beside the fixed ones."""
+        return self.service.coverage(points, stations, self.fixed)
 
     def as_in_paper(self) -> "World":
         """With the energies of flat ground and still air, by which plans by regions are made."""
@@ -107,7 +102,7 @@ class World:
 
     def highest_station_m(self, region: Region) -> float:
         """The altitude of one drone alone over a region."""
-        ideal_m = self.channel.link(region.environment).slope * np.sqrt(region.shape.area / np.pi)
+        ideal_m = self.propagation.link(region.environment).slope * np.sqrt(region.shape.area / np.pi)
         return float(np.clip(ideal_m, self.airspace.lowest_m, self.airspace.ceiling_m))
 
     def _during(
@@ -130,7 +125,7 @@ class World:
                 self._airspaces[active] = Airspace(self.area, drone, zones)
             world = self._worlds[key] = copy(self)
             world.airspace, world.grounded, world.backhaul = self._airspaces[active], grounded, backhaul
-            world.tethers = np.array([self._tethered[at].top for at in up]).reshape(-1, 3)
+            world.fixed = self.on_tethers(np.array([self._tethered[at].top for at in up]).reshape(-1, 3))
             world.energy = EnergyModel(self.energy.type, replace(self._air, winds=winds))
         return self._worlds[key]
 

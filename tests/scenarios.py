@@ -8,6 +8,7 @@ import shapely
 import tomlkit
 from shapely.geometry import mapping
 
+from data.model.network import Network
 from data.readers.scenario.loading import load_scenario
 from planning.demand.demand import Demand
 
@@ -93,4 +94,4 @@ def demand_of(scenario, users, users_high=None, slot="10min", start="2025-03-03"
         pd.DataFrame(np.asarray(each, dtype=float), index, scenario.area.region_names)
         for each in (users, users if users_high is None else users_high)
     )
-    return Demand(mean, high, mean, mean * 0, pd.Timedelta(slot))
+    return Demand.of_regions(Network.pooled(scenario.area), pd.Timedelta(slot), mean, high, mean * 0)

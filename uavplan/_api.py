@@ -23,7 +23,7 @@ from flows.jobs.plans import plan_known, with_methods
 from flows.store import runs
 from flows.store.folders import check_writable
 from flows.store.result import Result
-from planning.planner import Method
+from planning.placement.own_methods import Method
 
 _WORK = CachingWork()
 """Shared by every call, so that a sweep makes each layout once."""

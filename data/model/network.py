@@ -1,7 +1,7 @@
 """The ground network as masts and sectors, and the ground that each sector's users stand on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,7 +19,7 @@ SAME_SECTOR_DEG = 10.0
 # Less ground than this is an artefact of rounding.
 _LEAST_M2 = 1.0
 # A sliver of a footprint does not lend the whole sector its region's priority.
-_TELLING_SHARE = 0.01
+_LEAST_PRIORITY_SHARE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +60,17 @@ class Part:
 class Network:
     """Tables by sector or by part follow the order of `sectors` and `parts`, which are sorted by sector."""
 
-    def __init__(self, area: Area) -> None:
+    def __init__(self, area: Area, sectors: Sequence[Sector] | None = None) -> None:
         self.area = area
-        self.sectors = tuple(_sectors(area) if area.sites else _whole_regions(area))
+        self.sectors = tuple(sectors or (_sectors(area) if area.sites else _whole_regions(area)))
         self.names = [sector.name for sector in self.sectors]
+
+    @staticmethod
+    def pooled(area: Area) -> "Network":
+        """The paper's network: each region is one footprint, whose sites share all of its users."""
+        network = Network(area, _whole_regions(area))
+        network.parts = tuple(Part(at, at, each.shape, 1.0, 0.0) for at, each in enumerate(area.regions))
+        return network
 
     @cached_property
     def parts(self) -> tuple[Part, ...]:
@@ -88,6 +95,10 @@ class Network:
         return np.array([part.sector for part in self.parts])
 
     @cached_property
+    def part_areas_m2(self) -> Array:
+        return shapely.area([part.shape for part in self.parts])
+
+    @cached_property
     def region_of_sector(self) -> Integers:
         index = {name: at for at, name in enumerate(self.area.region_names)}
         return np.array([index[sector.region] for sector in self.sectors])
@@ -97,7 +108,7 @@ class Network:
         """Each sector's: the highest on its ground."""
         highest = np.full(len(self.sectors), min(part.priority for part in self.parts))
         for part in self.parts:
-            if part.share >= _TELLING_SHARE:
+            if part.share >= _LEAST_PRIORITY_SHARE:
                 highest[part.sector] = max(highest[part.sector], part.priority)
         return highest
 
@@ -113,16 +124,11 @@ class Network:
 
 
 def _whole_regions(area: Area) -> list[Sector]:
+    sites: dict[str | None, list[tuple[Site, float]]] = {}
+    for site in area.sites or [Site(name, 0, 0, name) for name in area.region_names]:
+        sites.setdefault(site.region, []).append((replace(site, counted=True), 1))
     return [
-        Sector(
-            each.name,
-            each.name,
-            each.name,
-            None,
-            (0, 360),
-            ((Site(each.name, 0, 0, each.name), 1),),
-            each.shape,
-        )
+        Sector(each.name, each.name, each.name, None, (0, 360), tuple(sites.get(each.name, ())), each.shape)
         for each in area.regions
     ]
 

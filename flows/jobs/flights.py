@@ -21,8 +21,8 @@ from flows.store.tables import positions
 from planning.flights import Flights, Handover, fly
 from planning.flights.over_depots import over_depots
 from planning.missions.crew_notices import crew_notices
-from planning.placement.sites.given import PlacementTable
-from planning.planner import Method, Planner
+from planning.placement.own_methods import Method, PlacementTable
+from planning.planner import Planner
 
 FLIGHT_KEYS = (
     "fleet.drones",
@@ -85,9 +85,7 @@ def fly_result(result: Result, work: Work = IN_TURN) -> Result:
     previous, handover = (continues.stations, continues.handover) if continues else (None, None)
     planner, method = Planner(scenario, work), _method(result)
     placements, fleet = stored_placements(result, scenario.area.projection), scenario.settings.fleet
-    in_range = not scenario.settings.by_sites or all(
-        planner.sites.allows(each.stations) for each in placements
-    )
+    in_range = all(planner.solver.allows(each.stations) for each in placements)
     tethered = scenario.settings.tethered
     simple = not (crew_limits(scenario) or (tethered and tethered.count))
     if simple and in_range and not summary.fleet_limited and not (summary.flights and summary.shortfalls):

@@ -19,7 +19,7 @@ from planning.demand.demand import plan_slots
 
 if TYPE_CHECKING:
     from forecasting import ForecastOptions, Model
-    from planning.planner import Method
+    from planning.placement.own_methods import Method
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,8 +12,7 @@ from data.model.scenario import Scenario
 from data.model.settings.methods import METHODS
 from data.model.times import parse_time
 from flows.jobs.path_loss import table_points
-from planning.placement.sites.given import PlacementTable
-from planning.planner import Method
+from planning.placement.own_methods import Method, PlacementTable
 
 GivenMethod: TypeAlias = Method | pd.DataFrame | Path
 """A method as the user gives it. Text that ends in .csv is a path."""

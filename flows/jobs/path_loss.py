@@ -8,7 +8,7 @@ from data.model.area import Area
 from data.model.arrays import Array
 from data.model.errors import InputError
 from data.model.scenario import Scenario
-from planning.radio.propagation import Channel, Receivers
+from planning.radio.propagation import Propagation, Receivers
 
 
 def path_loss_db(scenario: Scenario, stations: pd.DataFrame, users: pd.DataFrame) -> Array:
@@ -16,7 +16,7 @@ def path_loss_db(scenario: Scenario, stations: pd.DataFrame, users: pd.DataFrame
     area, settings = scenario.area, scenario.settings
     receivers = Receivers.within(table_points(users, "users", area), area, settings.area.environment)
     return 10 * np.log10(
-        Channel(settings, area).loss(receivers, table_points(stations, "stations", area, "altitude_m"))
+        Propagation(settings, area).loss(receivers, table_points(stations, "stations", area, "altitude_m"))
     )
 
 

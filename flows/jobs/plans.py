@@ -17,10 +17,9 @@ from flows.store.plan_tables import plan_tables
 from flows.store.result import Result
 from flows.store.summarize import new_summary, with_notices, with_regions
 from flows.store.summary import plain
-from planning.demand.demand import drone_demand
-from planning.demand.notices import empty_outage_notices, pooling_notices
+from planning.placement.solver import Problem
 from planning.plan import Plan
-from planning.planner import AnyProblem, Planner
+from planning.planner import Planner
 
 FLEET_NOT_APPLIED = "fleet-not-applied"
 
@@ -32,7 +31,7 @@ def plan_known(inputs: Inputs, work: Work = IN_TURN) -> Result:
         planner = Planner(inputs.scenario, work)
         problem = problem_of(planner, inputs, inputs.given)
         plan = work.step("Plan", lambda: planner.plan(problem, inputs.method, inputs.costed))
-    return plan_result(inputs, inputs.given, plan, flown=False)
+    return plan_result(planner, inputs, inputs.given, plan, flown=False)
 
 
 def with_methods(
@@ -51,8 +50,8 @@ def with_methods(
     return scenario.with_keys("plan", compare=tuple(map(_built_in, names)))
 
 
-def problem_of(planner: Planner, inputs: Inputs, forecast: Forecast) -> AnyProblem:
-    demand = drone_demand(inputs.scenario, forecast, inputs.timing.start, *inputs.slots)
+def problem_of(planner: Planner, inputs: Inputs, forecast: Forecast) -> Problem:
+    demand = planner.demand(forecast, inputs.timing.start, *inputs.slots)
     return planner.problem(demand, previous=inputs.continues.stations if inputs.continues else None)
 
 
@@ -66,14 +65,11 @@ def crew_limits(scenario: Scenario) -> bool:
     )
 
 
-def plan_result(inputs: Inputs, forecast: Forecast, plan: Plan, flown: bool) -> Result:
+def plan_result(planner: Planner, inputs: Inputs, forecast: Forecast, plan: Plan, flown: bool) -> Result:
     scenario, fleet = inputs.scenario, inputs.scenario.settings.fleet
     facts = inputs.facts | {"forecast_step_s": round(forecast.step.total_seconds())}
-    notices = [*inputs.notices, *forecast.notices]
-    if plan.demand.sectors:
-        notices += empty_outage_notices(scenario, plan.demand)
-    else:
-        notices += pooling_notices(scenario, plan.demand, forecast, inputs.history)
+    missed = planner.solver.notices(plan.demand, forecast, inputs.history)
+    notices = [*inputs.notices, *forecast.notices, *missed]
     if not flown and (fleet.drones is not None or fleet.batteries is not None or crew_limits(scenario)):
         message = (
             "Your drones, batteries, pilots and chargers limit flights, and this plan has none yet, so it "

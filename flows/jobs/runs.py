@@ -47,14 +47,14 @@ def run(inputs: Inputs, work: Work = IN_TURN) -> Result:
                 lambda: planner.fly(full, method, previous, inputs.timing.not_before, handover, compare),
             )
             result = with_flights(
-                plan_result(inputs, forecast, plan, flown=True), flights, fleet_limited, handover
+                plan_result(planner, inputs, forecast, plan, flown=True), flights, fleet_limited, handover
             )
             if callable(method):
                 result = replace(result, uncut_counts=tidy({full.method: full.counts[full.method]}))
             elif not isinstance(method, str):
                 result = replace(result, uncut_placements=plan_tables(full, scenario.area)["placements"])
         else:
-            result = plan_result(inputs, forecast, full, flown=False)
+            result = plan_result(planner, inputs, forecast, full, flown=False)
         summary, holdout = (
             with_notices(replace(result.figures, margin=errors.margin), errors.notices),
             errors.holdout,

@@ -8,13 +8,13 @@ from data.model.forecast import Holdout
 from data.model.given_forecast import overlap
 from data.model.traffic import Traffic
 from data.model.work import IN_TURN, Work
-from flows.store.plan_tables import stored_forecast, stored_placements, wide
+from flows.store.plan_tables import stored_forecast, stored_placements
 from flows.store.result import Result
 from forecasting import OVERALL, scores
 from planning.evaluation.hindsight import with_hindsight
 from planning.evaluation.replay import replay
 from planning.evaluation.theorem3 import static_rises
-from planning.plan import stations_at
+from planning.plan import Deployment
 from planning.planner import Planner
 
 
@@ -47,11 +47,8 @@ def score_run(result: Result, users: Traffic, work: Work = IN_TURN) -> Score | N
     planner, keys = Planner(scenario, work), scenario.settings
     edges = pd.date_range(result.start, result.end, freq=result.slot)
     placements = stored_placements(result, scenario.area.projection)
-    if keys.by_sites:
-        plan = [stations_at(placements, moment) for moment in edges[:-1]]
-    else:
-        plan = wide(result.counts, result.figures.method, scenario.area.region_names).to_numpy()
-    flown = replay(planner, edges, plan, holdout.actual_traffic, placements)
+    deployment = Deployment.of(placements, edges, scenario.area.region_names)
+    flown = replay(planner, deployment, holdout.actual_traffic)
     ideal = with_hindsight(planner, keys.plan.method, holdout)
     rises: pd.Series = static_rises(scenario, holdout).sum()
     overall = scores(holdout, keys.forecast.quantile).loc[OVERALL]

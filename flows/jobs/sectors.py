@@ -56,7 +56,7 @@ def by_sector(
         holdout = replace(holdout, sectors=_with_margins(days, holdout, calibration, keys.quantile))
     if days and (unusual or not holdout):
         own_kind = calibrate(planner, days, span if unusual else None, work)
-        calibration = own_kind if own_kind.telling else calibration
+        calibration = own_kind if own_kind.is_significant else calibration
     margin = calibration.margin(keys.quantile)
     forecast = at_margin(scenario, users, start, model, forecast, margin, work)
     notices = (*forecast.notices, *_doubts(calibration, keys.quantile))
@@ -95,7 +95,7 @@ def _with_margins(days: Holdout, like: Holdout, calibration: Calibration, chosen
 
 
 def _doubts(calibration: Calibration, quantile: float) -> list[Notice]:
-    if not calibration.telling:
+    if not calibration.is_significant:
         message = (
             "There are too few earlier days to choose the plan's margin from, so a usual one is taken. "
             "Two weeks of traffic give a measured one."

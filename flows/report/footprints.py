@@ -67,8 +67,7 @@ def footprints(result: Result) -> Footprints:
 
 def _of_sectors(result: Result) -> Footprints:
     """Each figure is the worst of a step's slots, and on the high forecast."""
-    network, loads, rows = result.scenario.network, stored_demand(result).sectors, sector_rows(result)
-    assert loads is not None, "a run that stores its sectors stores their forecast"
+    network, loads, rows = result.scenario.network, stored_demand(result), sector_rows(result)
     names, stride = pd.Index(network.names), stride_within(loads.capacity_users.size, MOST_SHADES)
     at = slots_of(rows["timestamp"], result), names.get_indexer(rows["sector"])
 

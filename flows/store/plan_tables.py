@@ -9,6 +9,7 @@ import pandas as pd
 
 from data.model.area import Area, Projection
 from data.model.forecast import Forecast, Holdout
+from data.model.network import Network
 from data.model.traffic import Traffic, tidy
 from flows.store.result import Result
 from flows.store.tables import position_columns, positions
@@ -19,10 +20,10 @@ from planning.vehicles.drone_type import drone_types
 
 def plan_tables(plan: Plan, area: Area) -> dict[str, Any]:
     """A result's `demand`, `counts`, `placements` and `moves`, and by sites the tables of sectors."""
-    timezone, loads = str(plan.demand.edges.tz), plan.demand.sectors
+    timezone, by_sector = str(plan.demand.edges.tz), plan.sector_forecast
     return {
         "sectors": plan.sectors,
-        "sector_forecast": loads and forecast_table(loads.forecast).rename(columns={"region": "sector"}),
+        "sector_forecast": by_sector and forecast_table(by_sector).rename(columns={"region": "sector"}),
         "demand": plan.demand.to_frame(),
         "counts": tidy(dict(plan.counts)),
         "placements": _placements_table((*plan.placements, *plan.tethered), area, timezone),
@@ -49,16 +50,16 @@ def wide(table: pd.DataFrame, column: str, regions: Sequence[str] | None = None)
 
 
 def stored_demand(result: Result) -> Demand:
+    scenario = result.scenario
     if sectors := _stored_sectors(result):
         own = Forecast(sectors.table, sectors.high, sectors.step)
         count = round((result.end - result.start) / result.slot)
-        return drone_demand(result.scenario, replace(own, sectors=own), result.start, result.slot, count)
-    names = result.scenario.area.region_names
-    users, users_high, total_users, ground_users = (
-        wide(result.demand, column, names).astype(float)
-        for column in ("users", "users_high", "total_users", "ground_users")
+        return drone_demand(scenario, scenario.network, own, result.start, result.slot, count)
+    frames = (
+        wide(result.demand, column, scenario.area.region_names).astype(float)
+        for column in ("users", "users_high", "ground_users")
     )
-    return Demand(users, users_high, total_users, ground_users, result.slot)
+    return Demand.of_regions(Network.pooled(scenario.area), result.slot, *frames)
 
 
 def stored_forecast(result: Result) -> Traffic | None:

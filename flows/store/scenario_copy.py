@@ -25,7 +25,7 @@ _DEGREE_DECIMALS = 9
 
 def write_scenario(folder: Path, scenario: Scenario) -> None:
     settings, area = scenario.settings, scenario.area
-    demand = "sites" if settings.by_sites else "regions"
+    demand = settings.placing
     document = scenario.with_keys("plan", flights=settings.flights, demand=demand).settings.document()
     for table, key in (("traffic", "path"), ("forecast", "path"), ("forecast", "chronos_path")):
         if key in document[table]:

@@ -103,13 +103,12 @@ def with_notices(summary: Summary, notices: Iterable[Notice]) -> Summary:
 
 
 def _plan_fields(plan: Plan) -> dict[str, Any]:
-    demand, floor = plan.demand, plan.floor_uav_rf_per_hour
-    users = demand.users_high if plan.sectors is None else plan.sectors["needed_users"]
-    needed = float(users.to_numpy().sum() * (demand.slot / HOUR))
+    demand, floor = plan.demand, plan.least_uav_rf_per_hour
+    needed = plan.needed_users * (demand.slot / HOUR)
     return {
         "format": RUN_FORMAT,
         "method": plan.method,
-        "demand": "sites" if demand.sectors else "regions",
+        "demand": plan.solver,
         "needed_user_hours": needed,
         "unserved_user_hours": needed * plan.costs[plan.method].unserved_share,
         "start": plain(demand.edges[0]),

@@ -1,46 +1,110 @@
 """What is left for drones to carry, once events are added and the ground network has taken its part."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from data.model.area import Site
-from data.model.arrays import Array
+from data.model.arrays import Array, Mask
 from data.model.errors import InputError, Notice
 from data.model.forecast import Forecast
+from data.model.network import Network
 from data.model.scenario import Scenario
 from data.model.times import format_duration, parse_duration, readable
 from data.model.traffic import tidy
-from planning.demand.intervals import Pieces, spans
-from planning.demand.loads import SectorDemand, sector_demand
+from planning.demand.intervals import Intervals, spans
+from planning.demand.loads import Load
 
 MOST_SLOTS = 10_080
+# Sums of shares leave this much of a sector that is exactly full.
+_ROUNDING_USERS = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Demand:
-    """Active users in each slot (row) and region (column, in the map's order), with no gaps."""
+    """Active users on a network's footprints, slot by slot. In a pooled network, a region is one footprint.
 
-    users: pd.DataFrame
-    """What drones are expected to carry. It sets the energy."""
-    users_high: pd.DataFrame
-    """What they must be able to carry. It sets the limits."""
-    total_users: pd.DataFrame
-    ground_users: pd.DataFrame
-    """The part of `total_users` that the working sites carry."""
+    The frames sum them up, with a row for each slot and a column for each region.
+    """
+
+    network: Network
+    slots: pd.DatetimeIndex
     slot: pd.Timedelta
-    sectors: SectorDemand | None = None
-    """For a plan by sites. A region's `users` are then its sectors' overflow."""
+    mean: Load
+    """What is expected. It sets the energy."""
+    high: Load
+    """What must be served. It sets the limits."""
+    capacity_users: Array
+    """Shaped (slot, sector): the least in the slot."""
+    crowds: Array
+    """Shaped (slot, part): the users whom events add."""
+    forecast: Forecast | None = None
+    """What it was made from: each footprint's users before events."""
 
-    @property
+    @staticmethod
+    def of_regions(
+        network: Network, slot: pd.Timedelta, users: pd.DataFrame, high: pd.DataFrame, ground: pd.DataFrame
+    ) -> "Demand":
+        """From the frames `users`, `users_high` and `ground_users`, on a pooled network."""
+        none, carried = np.zeros(users.shape), ground.to_numpy(float)
+        mean, worst = (Load(each + carried, each, none, none > 0) for each in map(np.asarray, (users, high)))
+        return Demand(network, pd.DatetimeIndex(users.index), slot, mean, worst, carried, none)
+
+    @cached_property
     def edges(self) -> pd.DatetimeIndex:
         """The start of each slot, and the end of the last."""
-        return pd.date_range(self.users.index[0], periods=len(self.users) + 1, freq=self.slot)
+        return pd.date_range(self.slots[0], periods=len(self.slots) + 1, freq=self.slot)
+
+    @cached_property
+    def users(self) -> pd.DataFrame:
+        """What drones are expected to carry."""
+        return self._frame(self.by_region(self.mean.overflow))
+
+    @cached_property
+    def users_high(self) -> pd.DataFrame:
+        """What they must be able to carry."""
+        return self._frame(self.by_region(self.high.overflow))
+
+    @cached_property
+    def ground_users(self) -> pd.DataFrame:
+        """What the working sites carry."""
+        everyone = self.by_region(self.network.by_sector(self.mean.users))
+        return self._frame(_beyond(everyone, self.users.to_numpy()))
+
+    @property
+    def total_users(self) -> pd.DataFrame:
+        return self.users + self.ground_users
+
+    def by_region(self, by_sector: Array) -> Array:
+        """A sector's users count toward its mast's region, but an event's crowd first, toward its own."""
+        network = self.network
+        if not self.crowds.any():
+            return network.by_region(by_sector)
+        crowds = network.by_sector(self.crowds)
+        own = np.minimum(by_sector, crowds)
+        shares = np.divide(own, crowds, out=np.zeros_like(own), where=crowds > 0)
+        sums = network.by_region(by_sector - own)
+        regions = [part.region for part in network.parts]
+        np.add.at(sums.T, regions, (self.crowds * shares[:, network.sector_of_part]).T)
+        return sums
+
+    def of_slots(self, slots: slice) -> "Demand":
+        return replace(
+            self,
+            slots=self.slots[slots],
+            mean=self.mean.of_slots(slots),
+            high=self.high.of_slots(slots),
+            capacity_users=self.capacity_users[slots],
+            crowds=self.crowds[slots],
+        )
 
     def to_frame(self) -> pd.DataFrame:
         names = ("users", "users_high", "total_users", "ground_users")
         return tidy({name: getattr(self, name) for name in names})
+
+    def _frame(self, by_region: Array) -> pd.DataFrame:
+        return pd.DataFrame(by_region, self.slots, self.network.area.region_names)
 
 
 def plan_slots(scenario: Scenario, step: pd.Timedelta, horizon: pd.Timedelta) -> tuple[pd.Timedelta, int]:
@@ -57,39 +121,62 @@ def plan_slots(scenario: Scenario, step: pd.Timedelta, horizon: pd.Timedelta) ->
 
 
 def drone_demand(
-    scenario: Scenario, forecast: Forecast, start: pd.Timestamp, slot: pd.Timedelta, count: int
+    scenario: Scenario,
+    network: Network,
+    forecast: Forecast,
+    start: pd.Timestamp,
+    slot: pd.Timedelta,
+    count: int,
 ) -> Demand:
-    """Demand in `count` slots from `start`: by sites if the scenario and the forecast allow it.
+    """Demand in `count` slots from `start`. The forecast has a column for each of the network's sectors.
 
-    A slot expects the mean of its pieces and must carry their peak.
+    A slot expects the mean of its intervals and must carry their peak.
     """
-    names, pieces, sectors = scenario.area.region_names, Pieces(scenario, forecast, start, slot, count), None
-    if forecast.sectors and scenario.settings.by_sites:
-        network, sectors = scenario.network, sector_demand(scenario, forecast.sectors, pieces)
-        users, users_high = (
-            sectors.by_region(network, each.overflow) for each in (sectors.mean, sectors.high)
-        )
-        ground = (sectors.by_region(network, network.by_sector(sectors.mean.users)) - users).clip(0)
-    else:
-        (factor, extra), capacity = pieces.event_effects(), ground_capacity(scenario, pieces)
-        total, high = (pieces.of(table, names) * factor + extra for table in (forecast.mean, forecast.high))
-        users_high = pieces.peaks((np.maximum(high, total) - capacity).clip(0))
-        users = np.minimum(pieces.means((total - capacity).clip(0)), users_high)
-        ground = pieces.means(np.minimum(total, capacity))
-    tables = (users, users_high, users + ground, ground)
-    frames = [pd.DataFrame(values, index=pieces.slots, columns=names) for values in tables]
-    return Demand(frames[0], frames[1], frames[2], frames[3], slot, sectors)
+    intervals = Intervals(scenario, forecast, start, slot, count)
+    capacity, down = _capacity(scenario, network, intervals)
+    regions = np.array([part.region for part in network.parts])
+    areas_m2 = network.part_areas_m2 + _ROUNDING_USERS
+    of_region = areas_m2 / np.bincount(regions, areas_m2)[regions]
+    of_sector = np.array([part.share for part in network.parts])
+    factor, extra = (each[:, regions] for each in intervals.event_effects())
+    usual_users, usual_high = (
+        intervals.of(table, network.names)[:, network.sector_of_part] * of_sector
+        for table in (forecast.mean, forecast.high)
+    )
+    mean, high = (each * factor + extra * of_region for each in (usual_users, usual_high))
+    high = np.maximum(high, mean)
+    totals, high_totals = network.by_sector(mean), network.by_sector(high)
+    worst = Load(
+        intervals.peaks(high),
+        intervals.peaks(_beyond(high_totals, capacity)),
+        intervals.lows(_beyond(capacity, high_totals)),
+        down,
+    )
+    overflow = np.minimum(intervals.means(_beyond(totals, capacity)), worst.overflow)
+    expected = Load(intervals.means(mean), overflow, intervals.means(_beyond(capacity, totals)), down)
+    crowds = intervals.means((mean - usual_users).clip(0))
+    return Demand(network, intervals.slots, slot, expected, worst, intervals.lows(capacity), crowds, forecast)
 
 
-def ground_capacity(scenario: Scenario, pieces: Pieces) -> Array:
-    """Shaped (piece, region): the users that the working sites carry, if they could all be pooled."""
-    area, usual = scenario.area, scenario.settings.ground.capacity_users
-    column = {name: index for index, name in enumerate(area.region_names)}
-    capacity = np.zeros((len(pieces.starts), len(column)))
-    for site in area.sites or [Site(name, 0, 0, name) for name in column]:
-        if site.region is not None and (users := site.capacity_or(usual)):
-            capacity[:, column[site.region]] += users * pieces.working(site)
-    return capacity
+def known_demand(scenario: Scenario, network: Network, users: pd.DataFrame, step: pd.Timedelta) -> Demand:
+    """For users by sector that are taken as certain, on their own slots."""
+    return drone_demand(scenario, network, Forecast(users, users, step), users.index[0], step, len(users))
+
+
+def _capacity(scenario: Scenario, network: Network, intervals: Intervals) -> tuple[Array, Mask]:
+    """The users that each sector carries in each interval, and whether it is down in each slot."""
+    usual = scenario.settings.ground.capacity_users
+    capacity, working = np.zeros((2, len(intervals.starts), len(network.sectors)))
+    for column, sector in enumerate(network.sectors):
+        for site, share in sector.sites:
+            up = intervals.working(site) & site.counted
+            capacity[:, column] += up * share * site.capacity_or(usual)
+            working[:, column] += up
+    return capacity, intervals.peaks(1.0 * (working == 0)) > 0
+
+
+def _beyond(first: Array, second: Array) -> Array:
+    return np.where(first > second + _ROUNDING_USERS, first - second, 0.0)
 
 
 def idle_spans(

@@ -12,8 +12,8 @@ from data.model.forecast import Forecast
 from data.model.scenario import Scenario
 
 
-class Pieces:
-    """Nothing changes within a piece. Tables have a row for each piece, unless they are by slot."""
+class Intervals:
+    """Nothing changes within an interval. Tables have a row for each interval, unless they are by slot."""
 
     def __init__(
         self, scenario: Scenario, forecast: Forecast, start: pd.Timestamp, slot: pd.Timedelta, count: int
@@ -45,6 +45,10 @@ class Pieces:
         """By slot."""
         return np.maximum.reduceat(values, self._firsts)
 
+    def lows(self, values: Array) -> Array:
+        """By slot."""
+        return np.minimum.reduceat(values, self._firsts)
+
     def event_effects(self) -> tuple[Array, Array]:
         """For each region: what its users are multiplied by, and how many are added."""
         names = self._scenario.area.region_names
@@ -57,7 +61,7 @@ class Pieces:
 
     def working(self, site: Site) -> Mask:
         down = [during for failed, during in self._outages if failed & {site.name, site.mast}]
-        return ~np.any([np.zeros(len(self.starts), dtype=bool), *down], axis=0)
+        return ~np.any(down, axis=0) if down else np.ones(len(self.starts), dtype=bool)
 
     def _during(self, start: datetime, end: datetime | None) -> Mask:
         return (self.starts >= start) & (True if end is None else self.starts < end)

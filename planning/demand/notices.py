@@ -7,12 +7,10 @@ from data.model.forecast import Forecast
 from data.model.scenario import Scenario
 from data.model.times import HOUR
 from data.model.traffic import Traffic
-from planning.demand.demand import Demand
-from planning.demand.intervals import Pieces
-from planning.demand.loads import sector_demand
+from planning.demand.demand import Demand, drone_demand
 
 _RECENT = pd.Timedelta(days=7)
-_TELLING_USER_HOURS = 1.0
+_SIGNIFICANT_USER_HOURS = 1.0
 
 
 def pooling_notices(scenario: Scenario, demand: Demand, forecast: Forecast, history: Traffic) -> list[Notice]:
@@ -20,12 +18,12 @@ def pooling_notices(scenario: Scenario, demand: Demand, forecast: Forecast, hist
     if history.sectors is None or not scenario.area.sites:
         return []
     sectors = forecast.sectors or _usual_day(history.sectors, forecast)
-    pieces = Pieces(scenario, sectors, demand.edges[0], demand.slot, len(demand.users))
-    loads, network = sector_demand(scenario, sectors, pieces), scenario.network
+    network = scenario.network
+    loads = drone_demand(scenario, network, sectors, demand.edges[0], demand.slot, len(demand.slots))
     users = network.by_region(network.by_sector(loads.mean.users))
     pooled = (users - network.by_region(loads.capacity_users)).clip(0)
     overflow, hours = loads.mean.overflow.sum(axis=0), demand.slot / HOUR
-    if (overflow.sum() - pooled.sum()) * hours < _TELLING_USER_HOURS:
+    if (overflow.sum() - pooled.sum()) * hours < _SIGNIFICANT_USER_HOURS:
         return []
     worst = [network.names[at] for at in (-overflow).argsort(kind="stable") if overflow[at]]
     message = (
@@ -40,8 +38,7 @@ def pooling_notices(scenario: Scenario, demand: Demand, forecast: Forecast, hist
 
 def empty_outage_notices(scenario: Scenario, demand: Demand) -> list[Notice]:
     """For a plan by sites. A dead mast counts nothing, which is not the same as having no users."""
-    assert demand.sectors
-    network, load = scenario.network, demand.sectors.high
+    network, load = demand.network, demand.high
     failed = {name for outage in scenario.settings.outages for name in outage.sites}
     empty = (load.down.sum(axis=0) > 0) & ((load.overflow * load.down).sum(axis=0) == 0)
     names = [

@@ -8,11 +8,12 @@ import pandas as pd
 from data.model.errors import InputError, Notice
 from data.model.forecast import Holdout
 from data.model.work import IN_TURN, Work
-from planning.evaluation.hindsight import Trial, fly_days
+from planning.evaluation.hindsight import Replanning, fly_days
 from planning.evaluation.replay import Replay
 from planning.evaluation.samples import SampleNeeds, sample_needs
 from planning.evaluation.theorem3 import static_rises
-from planning.planner import Method, Planner, method_name, named
+from planning.placement.own_methods import Method, method_name, named
+from planning.planner import Planner
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +42,17 @@ def assess(
     keys = planner.scenario.settings.forecast
     rises = static_rises(planner.scenario, holdout)
     samples = sample_needs(rises, holdout.training_loss, holdout.training_samples, keys.rise_budget_share)
-    planned_on = holdout.sectors if holdout.sectors and planner.scenario.settings.by_sites else holdout
+    planned_on = planner.solver.by_footprint(holdout) or holdout
     others = [each for each in planned_on.quantiles if limits_bind and each != keys.quantile]
     rivals = dict(list(named(method, compare).items())[1:])
-    trials = [Trial(method), Trial(method, hindsight=True), *(Trial(method, each) for each in others)]
-    found = fly_days(planner, [*trials, *map(Trial, rivals.values())], holdout, work)
-    own = [each for each in found[: len(trials)] if isinstance(each, Replay)]
-    if len(own) < len(trials):
+    replannings = [
+        Replanning(method),
+        Replanning(method, hindsight=True),
+        *(Replanning(method, each) for each in others),
+    ]
+    found = fly_days(planner, [*replannings, *map(Replanning, rivals.values())], holdout, work)
+    own = [each for each in found[: len(replannings)] if isinstance(each, Replay)]
+    if len(own) < len(replannings):
         # One freak day in the past must not cost the user tomorrow's plan.
         error = next(each for each in found if isinstance(each, InputError))
         message = f"The plan's own rise is left out, because a held-out day cannot be planned. {error}"
@@ -55,7 +60,7 @@ def assess(
     flown, ideal, at_others = own[0], own[1], dict(zip(others, own[2:], strict=True))
     quantiles = {each: at_others.get(each, flown) for each in planned_on.quantiles if limits_bind}
     methods, notices = {method_name(method): flown}, []
-    for name, each in zip(rivals, found[len(trials) :], strict=True):
+    for name, each in zip(rivals, found[len(replannings) :], strict=True):
         if isinstance(each, Replay):
             methods[name] = each
         else:

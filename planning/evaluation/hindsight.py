@@ -11,12 +11,12 @@ from data.model.forecast import Forecast, Holdout
 from data.model.work import IN_TURN, Work
 from planning.demand.demand import drone_demand, plan_slots
 from planning.evaluation.replay import Replay, replay
-from planning.placement.sites.to_plan import SitePlanning
-from planning.planner import Method, Planner
+from planning.placement.own_methods import Method
+from planning.planner import Planner
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Replanning:
     """A method, and what it is told of each day."""
 
     method: Method
@@ -32,21 +32,23 @@ class Trial:
 
 
 def fly_days(
-    planner: Planner, trials: Sequence[Trial], holdout: Holdout, work: Work = IN_TURN
+    planner: Planner, replannings: Sequence[Replanning], holdout: Holdout, work: Work = IN_TURN
 ) -> list[Replay | InputError]:
-    """Each trial's sum over the days, or why one of them cannot be planned."""
+    """Each replanning's sum over the days, or why one of them cannot be planned."""
+    if not planner.solver.by_footprint(holdout):
+        planner = Planner(planner.scenario.with_keys("plan", demand="regions"), work)
     days = [day for day in holdout.days() if day.actual.notna().any(axis=None)]
     # A researcher's own function may keep state, so it stays in this process.
-    work = work if all(isinstance(each.method, str) for each in trials) else IN_TURN
+    work = work if all(isinstance(each.method, str) for each in replannings) else IN_TURN
     found = iter(
         work.map(
             partial(_fly_day, planner),
-            [(each, day) for each in trials for day in days],
+            [(each, day) for each in replannings for day in days],
             "Flying the held-out days",
         )
     )
     totals: list[Replay | InputError] = []
-    for own in ([next(found) for _ in days] for _ in trials):
+    for own in ([next(found) for _ in days] for _ in replannings):
         flown = sum((each for each in own if isinstance(each, Replay)), Replay())
         totals.append(next((each for each in own if isinstance(each, InputError)), flown))
     return totals
@@ -54,23 +56,18 @@ def fly_days(
 
 def with_hindsight(planner: Planner, method: Method, holdout: Holdout) -> Replay:
     """Each day planned on its actual traffic."""
-    if isinstance(found := fly_days(planner, [Trial(method, hindsight=True)], holdout)[0], InputError):
+    if isinstance(found := fly_days(planner, [Replanning(method, hindsight=True)], holdout)[0], InputError):
         raise found
     return found
 
 
-def _fly_day(planner: Planner, job: tuple[Trial, Holdout]) -> Replay | InputError:
-    (trial, day), scenario = job, planner.scenario
-    by_sector = (
-        Forecast(*trial.belief(day.sectors), day.step) if day.sectors and scenario.settings.by_sites else None
-    )
-    seen = Forecast(*trial.belief(day), day.step, sectors=by_sector)
+def _fly_day(planner: Planner, job: tuple[Replanning, Holdout]) -> Replay | InputError:
+    (replanning, day), scenario = job, planner.scenario
     start, end = day.actual.index[0], day.actual.index[-1] + day.step
+    seen = Forecast(*replanning.belief(planner.solver.by_footprint(day) or day), day.step)
     try:
-        demand = drone_demand(scenario, seen, start, *plan_slots(scenario, day.step, end - start))
-        problem, plan = planner.within_fleet(demand, trial.method)
-        held = problem.held(plan) if isinstance(problem, SitePlanning) else plan
-        tethered = problem.setting.tethered if isinstance(problem, SitePlanning) else ()
-        return replay(planner, demand.edges, held, day.actual_traffic, tethered)
+        slots = plan_slots(scenario, day.step, end - start)
+        demand = drone_demand(scenario, planner.solver.network, seen, start, *slots)
+        return replay(planner, planner.within_fleet(demand, replanning.method), day.actual_traffic)
     except InputError as error:
         return error

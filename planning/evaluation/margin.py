@@ -15,8 +15,10 @@ import pandas as pd
 from data.model.arrays import Array, Integers
 from data.model.forecast import Holdout
 from data.model.work import IN_TURN, Work
-from planning.demand.loads import SectorLoad, load_of
+from planning.demand.demand import known_demand
+from planning.demand.loads import Load
 from planning.planner import Planner
+from planning.radio.outcome import outcome_of
 
 SPREAD_QUANTILE = 0.95
 """A margin of 1 takes each sector to this quantile of its own forecast."""
@@ -44,7 +46,7 @@ class Calibration:
         return Calibration(pd.DatetimeIndex([], tz="UTC"), np.empty(0))
 
     @property
-    def telling(self) -> bool:
+    def is_significant(self) -> bool:
         return len(self.margins) >= _LEAST_SLOTS
 
     @property
@@ -90,14 +92,16 @@ def calibrate(
 
 
 def _least_margins(planner: Planner, samples: list["_Sample"]) -> Array:
-    actual = SectorLoad.joined([each.load(None) for each in samples])
+    actual = Load.joined([each.load(None) for each in samples])
     margins = np.where(actual.overflow.any(axis=1), np.inf, 0)
     for margin in MARGINS.tolist():
         if not len(open_slots := np.flatnonzero(np.isinf(margins))):
             break
-        planned = SectorLoad.joined([each.load(margin) for each in samples]).of_slots(open_slots)
-        outcome = planner.sites.outcome(actual.of_slots(open_slots), planner.sites.ideal_stations(planned))
-        margins[open_slots[outcome.unserved <= LEFT_OUT_SHARE * outcome.needed]] = margin
+        planned = Load.joined([each.load(margin) for each in samples]).of_slots(open_slots)
+        held = planner.solver.ideal_stations(planned)
+        outcome = outcome_of(planner.world.service, actual.of_slots(open_slots), held)
+        served = outcome.unserved.sum(axis=1) <= LEFT_OUT_SHARE * outcome.needed.sum(axis=1)
+        margins[open_slots[served]] = margin
     return margins
 
 
@@ -118,12 +122,12 @@ class _Sample:
             self._index = index + (date - index[0])
             usable = usable & (self._index + day.step > span[0]) & (self._index < span[1])
         slots = np.flatnonzero(usable)
-        count = _SHADED_SLOTS if planner.world.channel.shaded else _SLOTS
+        count = _SHADED_SLOTS if planner.world.propagation.shaded else _SLOTS
         picks = (np.arange(count) + number * 0.618 % 1) * len(slots) / count
         self.slots: Integers = slots[np.unique(picks.astype(int))] if len(slots) else slots
         self.times = index[self.slots]
 
-    def load(self, margin: float | None) -> SectorLoad:
+    def load(self, margin: float | None) -> Load:
         """Of the forecast with a margin, or for None of what came."""
         day = self._day
         users = (
@@ -131,4 +135,5 @@ class _Sample:
             if margin is None
             else with_margin(day.mean, day.quantiles[SPREAD_QUANTILE], margin)
         )
-        return load_of(self._scenario, users.set_axis(self._index), day.step).of_slots(self.slots)
+        demand = known_demand(self._scenario, self._scenario.network, users.set_axis(self._index), day.step)
+        return demand.high.of_slots(self.slots)

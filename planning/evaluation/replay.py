@@ -1,21 +1,18 @@
 """What a plan costs, and whom it leaves out, when it meets the traffic that really came."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import gcd
 
 import numpy as np
 import pandas as pd
 
-from data.model.arrays import Array, Integers
-from data.model.errors import InputError
-from data.model.forecast import Forecast
 from data.model.regrid import regrid
 from data.model.traffic import Traffic
-from planning.demand.demand import drone_demand
-from planning.demand.loads import load_of
-from planning.plan import Placement, tethers_at
+from planning.demand.demand import known_demand
+from planning.placement.solver import Visit
+from planning.plan import Deployment, tethers_at
 from planning.planner import Planner
+from planning.radio.outcome import outcome_of
 
 
 @dataclass(frozen=True)
@@ -51,68 +48,47 @@ class Replay:
         return self.unserved_user_hours / self.user_hours if self.user_hours else 0.0
 
 
-def replay(
-    planner: Planner,
-    edges: pd.DatetimeIndex,
-    plan: Integers | Sequence[Array],
-    actual: Traffic,
-    tethered: Sequence[Placement] = (),
-) -> Replay:
-    """Fly a plan through the `actual` users. It has counts by region, or else stations, for each slot.
+def replay(planner: Planner, deployment: Deployment, actual: Traffic) -> Replay:
+    """Fly a plan through the `actual` users.
 
     Whoever placed the stations, the unserved are counted by sector if the users were.
     """
-    scenario, energy, slot = planner.scenario, planner.world.energy, edges[1] - edges[0]
-    start, end = max(edges[0], actual.start), min(edges[-1], actual.end)
-    # Pieces short enough that neither the plan nor the traffic changes within one.
-    lengths = slot, actual.step, edges[0] - actual.start
-    piece = pd.Timedelta(seconds=gcd(*(round(each.total_seconds()) for each in lengths)))
-    pieces = pd.date_range(start, periods=(end - start) // piece, freq=piece)
-    total = regrid(actual.table, actual.step, pieces, piece).reindex(columns=scenario.area.region_names)
-    known, total = total.notna().to_numpy(), total.fillna(0)
-    slots, met = np.asarray((pieces - edges[0]) // slot), known.any(axis=1)
-    updates = [each for each in np.unique(slots[met]).tolist() if each]
-
-    outcome = None
-    if actual.sectors:
-        users = regrid(actual.sectors.table, actual.step, pieces, piece).fillna(0)
-        load = load_of(scenario, users, piece).of_slots(met)
-        held = planner.regions.held(plan) if isinstance(plan, np.ndarray) else plan
-        outcome = planner.sites.outcome(
-            load,
-            [held[each] for each in slots[met]],
-            [tethers_at(tethered, edges[each]) for each in slots[met]],
-        )
-        by_sector = outcome.by_sector
-    if isinstance(plan, np.ndarray):
-        pooled, sizing, regions = (
-            drone_demand(scenario, Forecast(total, total, piece), start, piece, len(pieces)),
-            planner.regions.sizing,
-            np.arange(plan.shape[1]),
-        )
-        problem, users = planner.regions.problem(pooled), pooled.users.to_numpy()
-        station_w = sizing.power_w(regions, plan[slots], users)[known].sum()
-        move_j = sum(problem.move_j(plan[each - 1], plan[each]) for each in updates)
-        if outcome is None:
-            tables = {"needed": users, "unserved": sizing.unserved_users(regions, plan[slots], users)}
-            by_sector = pd.DataFrame(
-                {name: (each * known).sum(axis=0) for name, each in tables.items()}, total.columns
-            )
-    else:
-        if outcome is None:
-            raise InputError("It was planned by sites, and the traffic is not counted by site.")
-        station_w = energy.station_w(sum(len(plan[each]) for each in slots[met]), outcome.sent_w.sum()).item()
-        mover = planner.world.mover
-        changes = [
-            plan[each - 1 : each + 1] for each in updates if not np.array_equal(plan[each - 1], plan[each])
-        ]
-        move_j = sum(mover.assign(*map(mover.stations, ends)).total_j for ends in changes)
-    piece_h = piece.total_seconds() / 3600
-    return Replay(
-        batteries=float((station_w * piece_h + move_j / 3600) / scenario.settings.drone.battery_wh),
-        hours=float(met.sum() * piece_h),
-        user_hours=float(total.to_numpy().sum() * piece_h),
-        needed_user_hours=float(by_sector["needed"].sum() * piece_h),
-        unserved_user_hours=float(by_sector["unserved"].sum() * piece_h),
-        by_sector=by_sector * piece_h,
+    scenario, visit = planner.scenario, _visit(planner, deployment, actual)
+    flown, step_h = planner.solver.flown(deployment, visit), visit.step.total_seconds() / 3600
+    outcome = visit.by_sector or flown.by_region
+    assert outcome
+    names = scenario.network.names if visit.by_sector else scenario.area.region_names
+    hours = pd.DataFrame(
+        {"needed": outcome.needed.sum(axis=0), "unserved": outcome.unserved.sum(axis=0)}, names
     )
+    hours = hours[hours.any(axis=1)] * step_h
+    return Replay(
+        batteries=(flown.station_w * step_h + flown.move_j / 3600) / planner.world.energy.drone.battery_wh,
+        hours=float(visit.known.any(axis=1).sum() * step_h),
+        user_hours=float(visit.users.to_numpy().sum() * step_h),
+        needed_user_hours=float(hours["needed"].sum()),
+        unserved_user_hours=float(hours["unserved"].sum()),
+        by_sector=hours,
+    )
+
+
+def _visit(planner: Planner, deployment: Deployment, actual: Traffic) -> Visit:
+    scenario, world, edges = planner.scenario, planner.world, deployment.edges
+    slot = edges[1] - edges[0]
+    start, end = max(edges[0], actual.start), min(edges[-1], actual.end)
+    lengths = slot, actual.step, edges[0] - actual.start
+    step = pd.Timedelta(seconds=gcd(*(round(each.total_seconds()) for each in lengths)))
+    steps = pd.date_range(start, periods=(end - start) // step, freq=step)
+    total = regrid(actual.table, actual.step, steps, step).reindex(columns=scenario.area.region_names)
+    known, slots, by_sector = total.notna().to_numpy(), np.asarray((steps - edges[0]) // slot), None
+    met = known.any(axis=1)
+    if actual.sectors:
+        users, held = regrid(actual.sectors.table, actual.step, steps, step).fillna(0), deployment.held()
+        by_sector = outcome_of(
+            world.service,
+            known_demand(scenario, scenario.network, users, step).high.of_slots(met),
+            [held[each] for each in slots[met]],
+            [world.on_tethers(tethers_at(deployment.tethered, edges[each])) for each in slots[met]],
+        )
+    updates = [each for each in np.unique(slots[met]).tolist() if each]
+    return Visit(total.fillna(0), known, step, slots, updates, by_sector)

@@ -8,7 +8,7 @@ from data.model.arrays import Array
 from data.model.forecast import Holdout
 from data.model.scenario import Scenario
 from planning.radio.coverage_radius import least_uav_rf, recall_constant
-from planning.radio.propagation import Channel
+from planning.radio.propagation import Propagation
 from planning.vehicles.drone_type import drone_types
 from planning.vehicles.energy import EnergyModel
 
@@ -39,7 +39,10 @@ def static_rises(scenario: Scenario, holdout: Holdout) -> pd.DataFrame:
     for region in scenario.area.regions:
         if region.name not in holdout.actual or not holdout.actual[region.name].count():
             continue
-        area_m2, link = region.shape.area, Channel(scenario.settings, scenario.area).link(region.environment)
+        area_m2, link = (
+            region.shape.area,
+            Propagation(scenario.settings, scenario.area).link(region.environment),
+        )
         k_per_hour = 3600 * recall_constant(link, energy.hover_w, area_m2, energy.battery_j)
         if not scenario.settings.battery_drones:
             k_per_hour = np.nan

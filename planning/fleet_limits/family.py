@@ -1,10 +1,10 @@
 """What fitting needs of a way of placing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from data.model.arrays import Array, Integers
-from planning.plan import Plan, Unflown
+from planning.placement.publishing import SolvedPlan
 
 UnservedByCap = Callable[[int], Array]
 """Shaped (slot, cap from zero up to the one given): the fewest users, by priority, that are left out."""
@@ -14,8 +14,6 @@ UnservedByCap = Callable[[int], Array]
 class PlanFamily:
     """A plan for an unlimited fleet, and the means to make it again with at most `caps[slot]` stations."""
 
-    full: Plan
-    replan: Callable[[Integers], Plan]
+    full: SolvedPlan
+    replan: Callable[[Integers], SolvedPlan]
     unserved_by_cap: UnservedByCap
-    without: Callable[[Plan, Sequence[Unflown]], Plan]
-    """One of its plans, with stations given up."""

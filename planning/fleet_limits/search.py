@@ -20,7 +20,7 @@ from planning.fleet_limits.unflyable import safely
 from planning.flights.flight_planner import FlightPlanner, Schedule
 from planning.flights.scheduling.timetable import Shortage, Timetable
 from planning.flights.sorties import Flights, Handover
-from planning.plan import Plan
+from planning.placement.publishing import SolvedPlan
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def fit_fleet(
     *,
     not_before: pd.Timestamp | None = None,
     earlier: Handover | None = None,
-) -> tuple[Plan, Flights, bool]:
+) -> tuple[SolvedPlan, Flights, bool]:
     """The plan that serves most users with the fleet, its flights, and whether the fleet has cut it.
 
     The first family's plan is the uncut one.
@@ -51,7 +51,7 @@ def fit_fleet(
     flight_planner = FlightPlanner(
         scenario, whole.full.demand.edges[0], not_before, earlier, whole.full.tethered
     )
-    safe, unlimited = safely(whole.full, whole, lambda each: flight_planner.best_flights(each.placements))
+    safe, unlimited = safely(whole.full, lambda each: flight_planner.best_flights(each.placements))
     if not safe.placements or flight_planner.fits(unlimited):
         return safe, unlimited, False
     plan, flights = _Fitter(flight_planner, replace(whole, full=safe)).best()
@@ -90,7 +90,7 @@ def fit_fleet(
     )
 
 
-def likely_caps(scenario: Scenario, full: Plan, unserved_by_cap: UnservedByCap) -> Integers | None:
+def likely_caps(scenario: Scenario, full: SolvedPlan, unserved_by_cap: UnservedByCap) -> Integers | None:
     """The search's better first guess, with no flight timed. None if it cuts nothing."""
     if not full.placements:
         return None
@@ -101,17 +101,17 @@ def likely_caps(scenario: Scenario, full: Plan, unserved_by_cap: UnservedByCap) 
 
 
 @dataclass(frozen=True, eq=False)
-class _Trial:
+class _Attempt:
     """A plan's flights under some caps. They are routed only if their timetable fits."""
 
-    plan: Plan
+    plan: SolvedPlan
     caps: Integers
     schedule: Schedule
     shortages: list[Shortage]
     flights: Flights | None
 
 
-def _rank(plan: Plan) -> tuple[float, float]:
+def _rank(plan: SolvedPlan) -> tuple[float, float]:
     cost = plan.costs[plan.method]
     return round(plan.ranked_unserved, 4), cost.station_wh + cost.move_wh + (cost.trip_wh or 0)
 
@@ -125,7 +125,7 @@ class _Fitter:
         )
         self.params, self._spent = FittingParams(), 0
 
-    def best(self) -> tuple[Plan, Flights]:
+    def best(self) -> tuple[SolvedPlan, Flights]:
         caps, best = self.caps, None
         flat = [np.full(len(caps.wanted), most) for most in range(caps.sustained, -1, -1)]
         shaped = [] if np.array_equal(guess := caps.shaped(), np.minimum(flat[0], caps.wanted)) else [guess]
@@ -143,7 +143,7 @@ class _Fitter:
             smaller
         ) and not smaller.unflown else best.flights
 
-    def _trimmed(self, caps: Integers, rival: _Trial | None) -> _Trial:
+    def _trimmed(self, caps: Integers, rival: _Attempt | None) -> _Attempt:
         """Lower the caps until the flights fit, or until the rival is better."""
         like = self.flight_planner.earlier_timetable
         for attempt in count():
@@ -159,7 +159,7 @@ class _Fitter:
             like = trial.schedule.timetable
         return trial
 
-    def _grown(self, best: _Trial) -> _Trial:
+    def _grown(self, best: _Attempt) -> _Attempt:
         barred, self._spent = np.zeros(len(best.caps), dtype=bool), 0
         added: list[int] = []
         while self._spent < self.params.most_sorties and (
@@ -183,10 +183,10 @@ class _Fitter:
             added = [period for period in added if not barred[period]]
         return best
 
-    def _flown(self, plan: Plan, like: Timetable, thorough: bool = False) -> _Trial:
+    def _flown(self, plan: SolvedPlan, like: Timetable, thorough: bool = False) -> _Attempt:
         flight_planner, trials = self.flight_planner, []
 
-        def fly(plan: Plan) -> Flights:
+        def fly(plan: SolvedPlan) -> Flights:
             schedule, flights = (
                 flight_planner.within_limits(flight_planner.link_tours(plan.placements), like, thorough),
                 None,
@@ -195,9 +195,9 @@ class _Fitter:
             if not (shortages := flight_planner.shortages(schedule.timetable)):
                 flights = flight_planner.flights(schedule)
                 shortages = flight_planner.shortages(flight_planner.timetable(flights))
-            trials.append(_Trial(plan, caps, schedule, shortages, flights))
+            trials.append(_Attempt(plan, caps, schedule, shortages, flights))
             return flights or Flights((), 0, 0)
 
         caps = self.caps.held(plan)
-        safely(plan, self.family, fly)
+        safely(plan, fly)
         return trials[-1]

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from planning.fleet_limits.family import PlanFamily
-from planning.plan import Cause, Plan, Shortfall, Unflown
+from planning.placement.publishing import SolvedPlan
+from planning.plan import Cause, Shortfall, Unflown
 
 if TYPE_CHECKING:
     from planning.flights.sorties import Flights
@@ -20,7 +20,7 @@ _MOST_DOUBLINGS = 14
 _CROWDED, _CROWDED_ROUNDS = 4, 7
 
 
-def safely(plan: Plan, family: PlanFamily, fly: "Callable[[Plan], Flights]") -> "tuple[Plan, Flights]":
+def safely(plan: SolvedPlan, fly: "Callable[[SolvedPlan], Flights]") -> "tuple[SolvedPlan, Flights]":
     """The plan, less the stations that cannot be flown by the rules, and its flights."""
     for attempt in count():
         if not (flights := fly(plan)).unflown:
@@ -28,13 +28,12 @@ def safely(plan: Plan, family: PlanFamily, fly: "Callable[[Plan], Flights]") -> 
         wider, attempt = pd.Timedelta(0), attempt + _CROWDED_ROUNDS * (len(flights.unflown) >= _CROWDED)
         if attempt >= _GENTLE_ROUNDS:
             wider = pd.Timedelta(minutes=5) * 2 ** min(attempt - _GENTLE_ROUNDS, _MOST_DOUBLINGS)
-        plan = family.without(
-            plan, [replace(each, start=each.start - wider, end=each.end + wider) for each in flights.unflown]
-        )
+        unflown = [replace(each, start=each.start - wider, end=each.end + wider) for each in flights.unflown]
+        plan = _blamed(plan.without(unflown), plan, unflown)
     return plan, flights
 
 
-def blamed(cut: Plan, before: Plan, unflown: Sequence[Unflown]) -> Plan:
+def _blamed(cut: SolvedPlan, before: SolvedPlan, unflown: Sequence[Unflown]) -> SolvedPlan:
     """Shortfalls that the cut has made, or made worse, take the cause for which it was made."""
 
     def cause(shortfall: Shortfall) -> Cause:

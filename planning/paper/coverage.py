@@ -10,7 +10,6 @@ from data.model.arrays import Array
 from data.model.forecast import Forecast
 from data.model.scenario import Scenario
 from data.model.table_i import FIRST_DAY, STEP
-from planning.demand.demand import drone_demand
 from planning.paper.figure import TOLERANCE, Claim, Figure, Number
 from planning.paper.parameters import AREA_M2, BATTERY_J, HOVER_W, URBAN
 from planning.planner import Planner
@@ -106,7 +105,7 @@ def figure_7(example: Scenario) -> Figure:
     # A slot for each density, each of which gets its own ideal placement.
     slots = pd.date_range(FIRST_DAY, periods=len(densities), freq=STEP, tz=scenario.settings.timezone)
     users = pd.DataFrame({region.name: densities * region.shape.area}, index=slots)
-    demand = drone_demand(scenario, Forecast(users, users, STEP), slots[0], STEP, len(slots))
+    demand = planner.demand(Forecast(users, users, STEP), slots[0], STEP, len(slots))
     placements = planner.plan(planner.problem(demand), "diligent").placements
     stations = pd.concat(
         pd.DataFrame(each.stations, columns=["x_m", "y_m", "altitude_m"]).assign(

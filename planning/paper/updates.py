@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,10 @@ from data.model.scenario import Scenario
 from data.model.settings.methods import METHODS
 from data.model.table_i import table_i_traffic
 from data.model.work import IN_TURN, CachingWork, Work
-from planning.demand.demand import drone_demand, plan_slots
+from planning.demand.demand import plan_slots
 from planning.paper.figure import TOLERANCE, Claim, Figure, Number
-from planning.placement.regions import counts_to_plan
+from planning.placement.publishing import cost_of, uav_rf_per_hour
+from planning.placement.regions.planning import RegionPlanning
 from planning.placement.regions.search import RegionSearch
 from planning.planner import Planner
 
@@ -33,7 +35,7 @@ _ASSUMED = (
 class PlannedDays:
     means: pd.DataFrame
     """A day's cost for each mobility power, start and method."""
-    first: Mapping[float, tuple[Planner, RegionSearch]]
+    first: Mapping[float, RegionPlanning]
     """The day that starts at hour 0, for each mobility power."""
 
     def by_start(self, column: str) -> pd.DataFrame:
@@ -55,30 +57,29 @@ def plan_days(example: Scenario, work: Work = IN_TURN) -> PlannedDays:
     rows, first = [], {}
     for power_w, hour in work.track(list(product(MOBILITY_W, START_HOURS)), "Planning"):
         planner = planners[power_w]
-        problem = planner.regions.problem(
-            drone_demand(example, known, traffic.start + pd.Timedelta(hours=hour), *slots)
-        )
-        floor = counts_to_plan.uav_rf_per_hour(problem, problem.station_j(problem.ideal).sum())
+        problem = planner.problem(planner.demand(known, traffic.start + pd.Timedelta(hours=hour), *slots))
+        problem = cast(RegionPlanning, problem)
+        floor = uav_rf_per_hour(problem, problem.station_j(problem.ideal).sum())
         for method in METHODS:
-            cost = counts_to_plan.cost_of(problem, planner.solve(problem, method))
+            cost = cost_of(problem, problem.tally(problem.solve(method)))
             rows.append(
                 {"mobility_w": power_w, "start_h": hour, "method": method}
                 | {name: each for name, each in vars(cost).items() if each is not None}
                 | {"floor_uav_rf_per_hour": floor, "above_floor_share": cost.uav_rf_per_hour / floor - 1}
             )
         if hour == 0:
-            first[power_w] = planner, problem
+            first[power_w] = problem
     return PlannedDays(pd.DataFrame(rows).drop(columns="unserved_share"), first)
 
 
 def figure_8(days: PlannedDays) -> Figure:
     tables = []
-    for power_w, (planner, problem) in days.first.items():
+    for power_w, problem in days.first.items():
         counts, fractional = (
-            planner.solve(problem, "smgd"),
-            planner.regions.sizing.unlimited_counts(problem.users),
+            problem.solve("smgd"),
+            problem.sizing.unlimited_counts(problem.users),
         )
-        for region, spec in enumerate(planner.regions.sizing.catalogue.specs):
+        for region, spec in enumerate(problem.sizing.catalogue.specs):
             columns = {
                 "mobility_w": power_w,
                 "region": problem.demand.users.columns[region],
@@ -111,14 +112,14 @@ def figure_8(days: PlannedDays) -> Figure:
 
 def figure_9(days: PlannedDays) -> Figure:
     tables = []
-    for power_w, (planner, problem) in days.first.items():
+    for power_w, problem in days.first.items():
         energies_j = {"floor": problem.station_j(problem.ideal).sum(axis=1)}
         for method in PAPER_METHODS:
-            counts = planner.solve(problem, method)
+            counts = problem.solve(method)
             energies_j[method] = problem.station_j(counts).sum(axis=1)
             for slot, before, after in problem.updates(counts):
                 energies_j[method][slot] += problem.move_j(before, after)
-        per_joule = problem.slots * counts_to_plan.uav_rf_per_hour(problem, 1.0)
+        per_joule = problem.slots * uav_rf_per_hour(problem, 1.0)
         for method, each in energies_j.items():
             columns = {"method": method, "time_h": _hours(problem), "uav_rf_per_hour": each * per_joule}
             tables.append(pd.DataFrame({"mobility_w": power_w} | columns))

@@ -18,7 +18,7 @@ def knife_edge(v: Array) -> Array:
     return np.where(v > -0.78, 10**0.69 * (np.sqrt(shifted**2 + 1) + shifted) ** 2, 1)
 
 
-class Shade:
+class Shadows:
     """Factors of at least 1. It remembers the links that it has traced, by users and station."""
 
     def __init__(self, area: Area, wavelength_m: float) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,10 +39,14 @@ ENVIRONMENTS = {
 }
 
 
+def sight_probability(elevation_deg: Any, a: Any, b: Any) -> Any:
+    """P0, the chance of a line of sight at an angle of elevation, eq. (3). Numbers, or arrays of them."""
+    return 1 / (1 + a * np.exp(b * (a - elevation_deg)))
+
+
 def line_of_sight(distance_m: ArrayLike, altitude_m: ArrayLike, environment: Environment) -> Array:
-    """P0, the chance of a line of sight at a ground distance, eq. (3)."""
-    elevation_deg = np.degrees(np.arctan2(altitude_m, distance_m))
-    return 1 / (1 + environment.a * np.exp(-environment.b * (elevation_deg - environment.a)))
+    """P0 at a ground distance."""
+    return sight_probability(np.degrees(np.arctan2(altitude_m, distance_m)), environment.a, environment.b)
 
 
 def excess_loss(distance_m: ArrayLike, altitude_m: ArrayLike, environment: Environment) -> Array:

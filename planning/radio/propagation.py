@@ -9,8 +9,8 @@ from scipy.spatial import KDTree
 from data.model.area import Area
 from data.model.arrays import Array, Integers, Mask
 from data.model.settings import Settings
-from planning.radio.diffraction import Shade
-from planning.radio.link import ENVIRONMENTS, LIGHT_MPS, Link
+from planning.radio.diffraction import Shadows
+from planning.radio.link import ENVIRONMENTS, LIGHT_MPS, Link, sight_probability
 
 # Among more stations than this, a user's best is looked for among so many of the nearest.
 _NEAREST = 12
@@ -53,7 +53,7 @@ class Receivers:
         return replace(self, **{name: values[which] for name, values in vars(self).items()})
 
 
-class Channel:
+class Propagation:
     """Losses are factors. Stations are shaped (station, 3), as x, y and altitude above the ground."""
 
     def __init__(self, settings: Settings, area: Area) -> None:
@@ -61,7 +61,7 @@ class Channel:
         self.received_w = self.link("urban").received_w
         self.most_loss = np.inf if radio.max_path_loss_db is None else 10 ** (radio.max_path_loss_db / 10)
         self.free_space = (4 * np.pi * radio.carrier_mhz * 1e6 / LIGHT_MPS) ** 2
-        self._area, self._shade = area, Shade(area, LIGHT_MPS / (radio.carrier_mhz * 1e6))
+        self._area, self._shade = area, Shadows(area, LIGHT_MPS / (radio.carrier_mhz * 1e6))
         self.shaded = bool(area.terrain or area.buildings)
         """Whether anything can stand between a station and a user."""
         self._grounds_m: dict[int, Array] = {}
@@ -137,8 +137,8 @@ class Channel:
         best, least = np.zeros(len(rows), dtype=np.int64), np.full(len(rows), np.inf)
         while len(rows):
             column = bounds[rows].argmin(axis=1)
-            hopeful = bounds[rows, column] < least[rows]
-            rows, column = rows[hopeful], column[hopeful]
+            possible = bounds[rows, column] < least[rows]
+            rows, column = rows[possible], column[possible]
             station = near[rows, column]
             loss = bounds[rows, column] * self._shade_of(users, stations, rows, station)
             better = loss < least[rows]
@@ -179,6 +179,6 @@ class _Paths:
         if in_sight:
             self.sight = np.ones(level_m2.shape)
         else:
-            self.sight = 1 / (1 + a * np.exp(b * (a - np.degrees(np.arctan(height_m / self.distance_m)))))
+            self.sight = sight_probability(np.degrees(np.arctan(height_m / self.distance_m)), a, b)
         self.excess = blocked + self.sight * (clear - blocked)
         self.loss = self.slant_m2 * self.excess

@@ -6,11 +6,13 @@ python -m tests.benchmarks.sites SCENARIO START
 import sys
 import time
 
+import pandas as pd
+
 import uavplan
 from data.readers.users import region_users, site_traffic
 from flows.store.plan_tables import stored_placements
 from planning.evaluation.replay import replay
-from planning.plan import stations_at
+from planning.plan import Deployment
 from planning.planner import Planner
 
 
@@ -21,11 +23,11 @@ def measure(path, start, demand, job):
     )
     result = job(scenario, start=start)
     seconds, planner = time.perf_counter() - began, Planner(result.scenario)
-    edges = result.demand["timestamp"].drop_duplicates().to_list()
+    edges = pd.date_range(result.start, result.end, freq=result.slot)
     placements = stored_placements(result, scenario.area.projection)
-    held = [stations_at(placements, moment) for moment in edges]
+    held = Deployment.of(placements, edges, scenario.area.region_names)
     actual = region_users(scenario, site_traffic(scenario), learning=False)
-    flown, cost = replay(planner, [*edges, result.end], held, actual), result.figures.cost
+    flown, cost = replay(planner, held, actual), result.figures.cost
     print(
         f"{job.__name__} by {demand}: {cost.station_hours:.1f} station-hours, "
         f"{flown.unserved_of_needed_share:.2%} unserved, {cost.above_floor_share:.1%} above the floor, "

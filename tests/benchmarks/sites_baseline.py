@@ -14,20 +14,19 @@ from scipy.cluster.vq import kmeans2
 from data.readers.scenario.loading import load_scenario
 from flows.jobs.inputs import known_inputs
 from flows.jobs.plans import problem_of
-from planning.placement.sites.service import Coverage
 from planning.planner import Planner
 
 STARTS, MOVES = 3, 60
 
 
 def fewest_stations(world, need, random):
-    patches = np.flatnonzero(need.wanted[0] > 0)
-    chances = need.wanted[0, patches] / need.wanted[0, patches].sum()
-    users = need.points.centres[random.choice(patches, 2000, p=chances)] + random.normal(0, 30, (2000, 2))
+    groups = np.flatnonzero(need.wanted[0] > 0)
+    chances = need.wanted[0, groups] / need.wanted[0, groups].sum()
+    users = need.points.centres[random.choice(groups, 2000, p=chances)] + random.normal(0, 30, (2000, 2))
     heights_m = world.airspace.lowest_m, world.airspace.ceiling_m
 
     def unserved(stations):
-        return Coverage(world, need.points, stations).exactly(need).unserved.sum()
+        return world.coverage(need.points, stations).exactly(need).unserved.sum()
 
     for count in range(math.ceil(need.total[0] / world.station_limits[0]), 1000):
         starts = (kmeans2(users, count, minit="++", rng=random)[0] for _ in range(STARTS))

@@ -7,7 +7,7 @@ import shapely
 
 import uavplan
 from data.readers.users import region_users, site_traffic
-from planning.demand.loads import load_of
+from planning.demand.demand import known_demand
 from tests.networks import grid_sites, hourly, outage, write_network
 
 HOUR = pd.Timedelta("1h")
@@ -28,7 +28,11 @@ def test_carriers_pool_and_a_site_without_an_azimuth_is_shared(tmp_path):
     table = region_users(scenario, site_traffic(scenario), learning=False).sectors.table
     assert table.iloc[0].to_dict() == {"a+b": 34, "c": 44, "far+twin": 3}
     assert scenario.network.sectors[2].position.tolist() == [900, 300]
-    assert load_of(scenario, table, HOUR).spare[0].tolist() == [250 - 34, 150 - 44, 200 - 3]
+    assert known_demand(scenario, scenario.network, table, HOUR).high.spare[0].tolist() == [
+        250 - 34,
+        150 - 44,
+        200 - 3,
+    ]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -64,9 +68,9 @@ def test_an_event_belongs_to_the_footprints_that_it_stands_in(tmp_path):
     }
     scenario = uavplan.load_scenario(write_network(tmp_path, sites, regions, tables={"events": [event]}))
     # The park is 2% of the left footprint and 6% of the right one, and a quarter of it is on the left.
-    assert load_of(scenario, hourly(sites, 50), HOUR).overflow[0] == pytest.approx(
-        [51 + 100 - 100, 53 + 300 - 100]
-    )
+    assert known_demand(scenario, scenario.network, hourly(sites, 50), HOUR).high.overflow[
+        0
+    ] == pytest.approx([51 + 100 - 100, 53 + 300 - 100])
 
 
 def test_a_mast_that_was_never_seen_up_is_not_taken_to_have_no_users(tmp_path):

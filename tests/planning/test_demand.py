@@ -6,7 +6,8 @@ import pytest
 
 from data.model.forecast import Forecast
 from data.model.regrid import regrid
-from planning.demand.demand import drone_demand, idle_spans
+from planning.demand.demand import idle_spans
+from planning.planner import Planner
 from tests.scenarios import make_scenario
 
 HOUR = pd.Timedelta("1h")
@@ -17,7 +18,9 @@ FAIR = {"name": "fair", "region": "west", "start": "2025-03-03 01:00", "end": "2
 
 
 def demand(folder, overrides=None, slot=HOUR, count=4, start=START):
-    return drone_demand(make_scenario(folder, overrides=overrides), FORECAST, start, slot, count)
+    return Planner(make_scenario(folder, overrides=overrides | {"plan.demand": "regions"})).demand(
+        FORECAST, start, slot, count
+    )
 
 
 def test_without_a_ground_network_drones_carry_everyone(tmp_path):

@@ -94,7 +94,9 @@ def test_replay_meets_each_slot_of_the_traffic_and_skips_missing_ones(tmp_path):
     planner = Planner(make_scenario(tmp_path, overrides={"ground.capacity_users": 10}))
     actual = table([[140, 10], [60, np.nan], [np.nan, np.nan], [110, 30]], HOUR / 2)
     planned = demand_of(planner.scenario, [[1, 0], [1, 0]], slot="1h")
-    flown = replay(planner, planned.edges, np.array([[1, 0], [1, 0]]), Traffic(actual, HOUR / 2))
+    flown = replay(
+        planner, planner.problem(planned).deployment(np.array([[1, 0], [1, 0]])), Traffic(actual, HOUR / 2)
+    )
     assert flown.hours == 1.5
     assert flown.unserved_share == pytest.approx((30 + 20) / 350)
     assert flown.uav_rf_per_hour == pytest.approx(1000 / 550, rel=0.01)

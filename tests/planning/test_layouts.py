@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from data.model.errors import InputError
 from planning.placement.regions.layouts.catalogue import Catalogue
 from planning.radio.link import user_power_w
-from planning.radio.propagation import Channel
+from planning.radio.propagation import Propagation
 from planning.world import World
 from tests.scenarios import make_scenario
 
@@ -68,7 +68,7 @@ def test_capacity_is_that_of_the_fullest_true_cell(tmp_path, name, zones):
     layouts, users, link = (
         catalogue_of(scenario),
         users_on(SHAPES[name]),
-        Channel(scenario.settings, scenario.area).link("urban"),
+        Propagation(scenario.settings, scenario.area).link("urban"),
     )
     for count in (1, 3, 7):
         stations = layouts.stations(0, count)

@@ -11,7 +11,7 @@ from data.model.settings.methods import METHODS
 from data.model.table_i import density_per_m2
 from data.readers.scenario.loading import load_scenario
 from planning.methods.problem import held
-from planning.moves import Stations
+from planning.moves import StationTrips
 from planning.planner import Planner
 from tests.scenarios import PAPER_DRONE, REAL_DRONE, demand_of, make_scenario
 
@@ -50,7 +50,7 @@ def table_i_problem(watts, first=0):
 def whole_move_j(problem, before, after):
     """One assignment over every station, those of unchanged regions too."""
     ends = [
-        Stations.joined([problem.move_costs.stations(*pair) for pair in enumerate(each)])
+        StationTrips.joined([problem.move_costs.stations(*pair) for pair in enumerate(each)])
         for each in (before, after)
     ]
     return problem.move_costs.mover.assign(*ends).total_j
@@ -92,22 +92,22 @@ def test_floor_and_lazy_on_table_i():
 
 @pytest.mark.parametrize("seed", range(16))
 def test_smgd_is_theorem_2(tmp_path, seed):
-    planner, problem = random_problem(tmp_path, seed, slots=14)
-    assert (planner.solve(problem, "smgd") == literal_theorem_2(problem)).all()
+    _, problem = random_problem(tmp_path, seed, slots=14)
+    assert (problem.solve("smgd") == literal_theorem_2(problem)).all()
 
 
 @pytest.mark.parametrize("watts", [0.05, 1.5, 50])
 def test_smgd_is_theorem_2_on_table_i(watts):
-    planner, problem = table_i_problem(watts)
-    assert (planner.solve(problem, "smgd") == literal_theorem_2(problem)).all()
+    _, problem = table_i_problem(watts)
+    assert (problem.solve("smgd") == literal_theorem_2(problem)).all()
 
 
 @pytest.mark.parametrize("seed", range(16))
 def test_exact_is_the_best_of_all_update_times(tmp_path, seed):
-    planner, problem = random_problem(tmp_path, seed)
+    _, problem = random_problem(tmp_path, seed)
     plans = [held(problem, [0, *times]) for size in range(7) for times in combinations(range(1, 7), size)]
     least_j = min(energy_j(problem, counts) for counts in plans if keeps_limits(problem, counts))
-    found = planner.solve(problem, "exact")
+    found = problem.solve("exact")
     assert keeps_limits(problem, found)
     assert energy_j(problem, found) == pytest.approx(least_j, rel=1e-12)
 
@@ -153,21 +153,21 @@ def test_best_improves_on_one_viterbi_pass_a_region(tmp_path):
         planner = Planner(scenario)
         problem = planner.problem(demand_of(scenario, users))
         alone = np.column_stack([viterbi_alone(problem, region, np.arange(1, 12)) for region in range(3)])
-        gains.append(energy_j(problem, alone) / energy_j(problem, planner.solve(problem, "best")) - 1)
+        gains.append(energy_j(problem, alone) / energy_j(problem, problem.solve("best")) - 1)
     assert min(gains) >= -1e-12
     assert max(gains) > 1e-6
 
 
 @pytest.mark.parametrize("watts", [0.05, 1.5, 50])
 def test_on_the_papers_example_best_is_the_joint_optimum(watts):
-    planner, problem = table_i_problem(watts)
+    _, problem = table_i_problem(watts)
     states = np.array(list(product(range(10, 17), range(14, 21))))
     moving_j = np.array([[problem.move_j(before, after) for after in states] for before in states])
     holding_j = np.array([problem.station_j(state).sum(axis=1) for state in states]).T
     totals_j = holding_j[0]
     for row in holding_j[1:]:
         totals_j = (totals_j[:, None] + moving_j).min(axis=0) + row
-    assert energy_j(problem, planner.solve(problem, "best")) == pytest.approx(totals_j.min(), rel=1e-12)
+    assert energy_j(problem, problem.solve("best")) == pytest.approx(totals_j.min(), rel=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(3, 24, 4))
@@ -191,7 +191,7 @@ def test_lazy_is_enlarged_just_enough(tmp_path):
     scenario = make_scenario(tmp_path)
     planner = Planner(scenario)
     problem = planner.problem(demand_of(scenario, [[50, 0], [250, 0], [120, 1]]))
-    assert planner.solve(problem, "lazy").tolist() == [[3, 1]] * 3
+    assert problem.solve("lazy").tolist() == [[3, 1]] * 3
 
 
 @pytest.mark.parametrize("method", METHODS)

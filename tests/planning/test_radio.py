@@ -11,10 +11,10 @@ import uavplan
 from data.model.buildings import Buildings
 from flows.report.map_grid import MapGrid
 from flows.report.signal import signal
-from planning.placement.sites.open_ground import open_points
 from planning.radio.backhaul import Backhaul
 from planning.radio.link import path_loss
-from planning.radio.propagation import Channel, Receivers
+from planning.radio.open_ground import open_points
+from planning.radio.propagation import Propagation, Receivers
 from tests.grounds import terrain_of
 from tests.networks import START, grid_sites, hourly, outage, write_network
 
@@ -49,14 +49,14 @@ def test_a_ridge_costs_its_knife_edge(flat):
 
 
 def test_the_difference_in_height_is_the_true_one(flat):
-    mean = path_loss(np.array(500.0), np.array(160.0), Channel(flat.settings, flat.area).link("urban"))
+    mean = path_loss(np.array(500.0), np.array(160.0), Propagation(flat.settings, flat.area).link("urban"))
     found = loss_db(over(flat, terrain=ridge(500, 100)), [(500, 0, 60)], [(1000, 0)])
     assert found == pytest.approx(10 * np.log10(mean), abs=0.01)
 
 
 def test_pruning_finds_the_strongest_station(flat):
     random = np.random.default_rng(0)
-    channel = Channel(flat.settings, over(flat, terrain=ridge(500, 100)).area)
+    channel = Propagation(flat.settings, over(flat, terrain=ridge(500, 100)).area)
     users = Receivers.of(random.uniform(0, 1000, (300, 2)), "urban")
     stations = random.uniform([0, 0, 40], [1000, 1000, 120], (6, 3))
     assert channel.strongest(users, stations)[1] == pytest.approx(channel.loss(users, stations).min(axis=1))

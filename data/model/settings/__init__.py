@@ -55,10 +55,15 @@ class Settings(SettingsTable):
         return not self._stand_ins
 
     @property
-    def by_sites(self) -> bool:
-        """Whether stations are placed over sectors' users, rather than evenly over regions."""
+    def placing(self) -> str:
+        """`plan.demand`, or its default: "sites" wherever more than the regions is known."""
         real = any((self.area.sites, self.area.terrain, self.area.buildings, self.tethered))
-        return real if self.plan.demand is None else self.plan.demand == "sites"
+        return self.plan.demand or ("sites" if real else "regions")
+
+    @property
+    def by_sites(self) -> bool:
+        """Whether each sector's traffic is read and forecast, beside each region's."""
+        return self.placing == "sites"
 
     @property
     def demand(self) -> str:

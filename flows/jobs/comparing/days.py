@@ -23,7 +23,7 @@ from forecasting import ForecastOptions, Model, predict
 from planning.evaluation.replay import Replay, replay
 from planning.evaluation.theorem3 import static_rises
 from planning.flights import Flights
-from planning.plan import Plan, stations_at
+from planning.plan import Deployment, Plan
 from planning.planner import Planner
 
 
@@ -55,7 +55,7 @@ class Scored:
 def margin_before(day: Day) -> float | None:
     """Chosen from the days before this one, and so from the past of every later day too."""
     inputs = day.inputs()
-    if not inputs.scenario.settings.by_sites or inputs.given:
+    if inputs.given or not inputs.scenario.settings.by_sites:
         return None
     model, forecast = _forecast(inputs, day.options)
     return (
@@ -97,12 +97,8 @@ def scored(day: Day) -> list[Scored]:
         plan, flights = own.plan(own.problem(demand), variant.method), None
         if settings.flights:
             plan, flights, _ = own.fly(plan, variant.method)
-        held = (
-            [stations_at(plan.placements, each) for each in demand.edges[:-1]]
-            if demand.sectors
-            else plan.counts[plan.method].to_numpy()
-        )
-        flown = replay(own, demand.edges, held, actual, plan.tethered)
+        held = (*plan.placements, *plan.tethered)
+        flown = replay(own, Deployment.of(held, demand.edges, scenario.area.region_names), actual)
         found.append(
             Scored(flown, _fleet_figures(own, plan, flights) | rises, (*inputs.notices, *forecast.notices))
         )

@@ -14,7 +14,7 @@ from flows.jobs.forecasts import options_of
 from flows.jobs.own_methods import listed, read_method
 from flows.jobs.plans import with_methods
 from forecasting import ForecastOptions
-from planning.planner import Method, method_name
+from planning.placement.own_methods import Method, method_name
 
 Choices = Sequence[Any] | Mapping[str, Any]
 """Methods or forecasters, with or without names."""

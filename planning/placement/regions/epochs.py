@@ -3,118 +3,103 @@
 Layouts depend on the zones, so each stretch of slots with the same zones continues the one before.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from data.model.area import Area
 from data.model.arrays import Array, Integers
+from data.model.settings.methods import METHODS
 from planning.demand.demand import Demand
-from planning.methods.exact_limits import too_large
-from planning.placement.regions.counts_to_plan import placements_of, to_plan
+from planning.placement.own_methods import Method
 from planning.placement.regions.placer import RegionPlacer
-from planning.placement.regions.search import RegionSearch
-from planning.plan import Cost, Placement, Plan
+from planning.placement.regions.planning import RegionPlanning, placements_of
+from planning.placement.solver import Restriction, Tally
+from planning.plan import Deployment, Placement, PlanDetails, Unflown
+from planning.vehicles.energy import EnergyModel
+
+_Chooser = Callable[[RegionPlanning, slice], Integers]
 
 
 class Epochs:
-    """`placers` has one for each slot."""
+    """`placers` has one for each slot. `usual` knows only the zones that are always active."""
 
     def __init__(
         self,
         demand: Demand,
+        usual: RegionPlacer,
         placers: Sequence[RegionPlacer],
-        caps: Integers | None,
+        restriction: Restriction,
         previous: Sequence[Placement] | None,
     ) -> None:
-        self.demand, self.caps, self._previous = demand, caps, previous
+        self.demand, self._restriction, self._previous = demand, restriction, previous
+        self._whole = usual.problem(demand, restriction)
         starts = [slot for slot, each in enumerate(placers) if not slot or each is not placers[slot - 1]]
         self._stretches = [
-            (slice(start, stop), placers[start])
+            (slice(start, stop), placers[start], demand.of_slots(slice(start, stop)))
             for start, stop in zip(starts, [*starts[1:], len(placers)], strict=True)
         ]
 
-    def solved(self, method: Callable[[RegionSearch, slice], Integers]) -> Integers:
-        return np.vstack([counts for _, counts in self._in_turn(method)])
+    @property
+    def energy(self) -> EnergyModel:
+        return self._whole.energy
 
-    def cheapest(self, area: Area, tried: Sequence[Integers]) -> Integers:
-        def energy_wh(counts: Integers) -> float:
-            return sum(
-                each.costs[""].station_wh + each.costs[""].move_wh for each in self._plans(area, "", counts)
-            )
+    def explore(self) -> None:
+        """Every layout is known beforehand."""
 
-        return min(tried, key=energy_wh) if len(tried) > 1 else tried[0]
+    def solve(self, method: Method) -> Integers:
+        if not isinstance(method, str):
+            return self._whole.solve(method)
+        if method != "best":
+            return np.vstack([own for _, own in self._in_turn(lambda problem, _: problem.solve(method))])
+        # The best for one stretch may leave the next a dear start.
+        tried = [self.solve(each) for each in METHODS[:-1] if each != "exact" or not self.too_large()]
+        tried.append(np.vstack([own for _, own in self._in_turn(lambda problem, _: problem.solve(method))]))
+        return min(tried, key=lambda each: (tally := self.tally(each)).station_j + tally.move_j)
+
+    solve_quickly = solve
 
     def too_large(self) -> str | None:
-        """Why `exact` cannot be afforded, if so."""
-        reasons = (too_large(placer.problem(self._demand(slots))) for slots, placer in self._stretches)
-        return next(filter(None, reasons), None)
+        return next(
+            filter(None, (placer.problem(own).too_large() for _, placer, own in self._stretches)), None
+        )
+
+    def tally(self, choice: Integers) -> Tally:
+        tallies = [problem.tally(own) for problem, own in self._parts(choice)]
+        names = "station_j", "move_j", "updates", "needed_users", "unserved_users"
+        return Tally(choice, **{name: sum(vars(each)[name] for each in tallies) for name in names})
+
+    def details(self, choice: Integers) -> PlanDetails:
+        parts = [problem.details(own) for problem, own in self._parts(choice)]
+        shares = [len(own.slots) / len(choice) for *_, own in self._stretches]
+        return PlanDetails(
+            placements=tuple(placement for each in parts for placement in each.placements),
+            moves=tuple(move for each in parts for move in each.moves),
+            least_uav_rf_per_hour=float(np.dot(shares, [each.least_uav_rf_per_hour for each in parts])),
+            shortfalls=tuple(shortfall for each in parts for shortfall in each.shortfalls),
+            limits_bind={name: any(each.limits_bind[name] for each in parts) for name in self.demand.users},
+            ranked_unserved=sum(each.ranked_unserved for each in parts),
+        )
+
+    def deployment(self, choice: Integers) -> Deployment:
+        return self._whole.deployment(choice)
+
+    def without(self, choice: Integers, unflown: Sequence[Unflown]) -> Integers:
+        return self._whole.without(choice, unflown)
 
     def unserved_by_cap(self, wanted: Integers, most: int) -> Array:
         return np.vstack(
-            [
-                placer.problem(self._demand(slots)).unserved_by_cap(wanted, most)
-                for slots, placer in self._stretches
-            ]
+            [each.problem(own).unserved_by_cap(wanted, most) for _, each, own in self._stretches]
         )
 
-    def to_plan(self, area: Area, method: str, solved: Mapping[str, Integers]) -> Plan:
-        plans = {name: self._plans(area, name, counts) for name, counts in solved.items()}
-        own, users = plans[method], self.demand.users
-        shares = [len(each.demand.users) / len(users) for each in own]
-        return Plan(
-            demand=self.demand,
-            method=method,
-            counts={
-                name: pd.DataFrame(counts, users.index, users.columns) for name, counts in solved.items()
-            },
-            costs={name: self._cost(each, shares) for name, each in plans.items()},
-            placements=tuple(placement for each in own for placement in each.placements),
-            moves=tuple(move for each in own for move in each.moves),
-            floor_uav_rf_per_hour=float(np.dot(shares, [each.floor_uav_rf_per_hour for each in own])),
-            shortfalls=tuple(shortfall for each in own for shortfall in each.shortfalls),
-            limits_bind={name: any(each.limits_bind[name] for each in own) for name in users},
-            ranked_unserved=sum(each.ranked_unserved for each in own),
-        )
+    def _parts(self, choice: Integers) -> Iterator[tuple[RegionPlanning, Integers]]:
+        return self._in_turn(lambda _, slots: choice[slots])
 
-    def _plans(self, area: Area, name: str, counts: Integers) -> list[Plan]:
-        return [
-            to_plan(problem, area, name, {name: own})
-            for problem, own in self._in_turn(lambda _, slots: counts[slots])
-        ]
-
-    def _cost(self, plans: list[Plan], shares: list[float]) -> Cost:
-        costs = [each.costs[each.method] for each in plans]
-        _, station_wh, move_wh, updates, _, _, station_hours = np.sum(
-            [astuple(each)[:-1] for each in costs], axis=0
-        ).tolist()
-        return Cost(
-            uav_rf_per_hour=float(np.dot(shares, [each.uav_rf_per_hour for each in costs])),
-            station_wh=station_wh,
-            move_wh=move_wh,
-            updates=round(updates),
-            peak_stations=max(each.peak_stations for each in costs),
-            unserved_share=sum(each.ranked_unserved for each in plans)
-            / (self.demand.users_high.to_numpy().sum() or 1),
-            station_hours=station_hours,
-        )
-
-    def _in_turn(
-        self, method: Callable[[RegionSearch, slice], Integers]
-    ) -> Iterator[tuple[RegionSearch, Integers]]:
-        previous = self._previous
-        for slots, placer in self._stretches:
-            problem = placer.problem(
-                self._demand(slots), None if self.caps is None else self.caps[slots], previous
-            )
-            counts = method(problem, slots)
+    def _in_turn(self, choose: _Chooser) -> Iterator[tuple[RegionPlanning, Integers]]:
+        previous, caps = self._previous, self._restriction.caps
+        for slots, placer, demand in self._stretches:
+            restriction = replace(self._restriction, caps=None if caps is None else caps[slots])
+            problem = placer.problem(demand, restriction, previous)
+            counts = choose(problem, slots)
             yield problem, counts
-            previous = [
-                each for each in placements_of(problem, counts) if each.end == problem.demand.edges[-1]
-            ]
-
-    def _demand(self, slots: slice) -> Demand:
-        names = "users", "users_high", "total_users", "ground_users"
-        return replace(self.demand, **{name: getattr(self.demand, name).iloc[slots] for name in names})
+            previous = [each for each in placements_of(problem, counts) if each.end == demand.edges[-1]]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from data.model.arrays import Array, Integers
-from planning.moves import Assignment, Mover, Stations
+from planning.moves import Assignment, Mover, StationTrips
 from planning.placement.regions.layouts.catalogue import Catalogue
 
 # In place of a count: the stations that an earlier plan left in a region, where they are not a layout.
@@ -25,7 +25,7 @@ class MoveCosts:
     def __init__(self, mover: Mover, catalogue: Catalogue) -> None:
         self.mover = mover
         self._catalogue = catalogue
-        self._stations: dict[tuple[int, int], Stations] = {}
+        self._stations: dict[tuple[int, int], StationTrips] = {}
         self._assignments: dict[Change, Assignment] = {}
         self._both_ways: dict[tuple[int, int, int], tuple[float, float]] = {}
 
@@ -48,15 +48,15 @@ class MoveCosts:
             self._stations[region, INHERITED] = self.mover.stations(points)
         return counts
 
-    def stations(self, region: int, count: int) -> Stations:
+    def stations(self, region: int, count: int) -> StationTrips:
         if (region, count) not in self._stations:
             self._stations[region, count] = self.mover.stations(self._catalogue.stations(region, count))
         return self._stations[region, count]
 
-    def assign(self, change: Change) -> tuple[Stations, Stations, Assignment]:
+    def assign(self, change: Change) -> tuple[StationTrips, StationTrips, Assignment]:
         """The changing regions' stations before and after, in the regions' order, and who flies where."""
-        before = Stations.joined([self.stations(region, count) for region, count, _ in change])
-        after = Stations.joined([self.stations(region, count) for region, _, count in change])
+        before = StationTrips.joined([self.stations(region, count) for region, count, _ in change])
+        after = StationTrips.joined([self.stations(region, count) for region, _, count in change])
         if change not in self._assignments:
             self._assignments[change] = self.mover.assign(before, after)
         return before, after, self._assignments[change]

@@ -27,7 +27,7 @@ class Sizing:
     def __init__(self, scenario: Scenario, world: World, work: Work = IN_TURN) -> None:
         self._scenario = scenario
         self.catalogue = Catalogue(scenario, world, work)
-        drone = scenario.settings.drone
+        self._drone = drone = world.energy.drone
         self.hover_w, self.grounded = world.energy.hover_w, world.grounded
         sent_w = np.array([_sent_per_user_w(spec) for spec in self.catalogue.specs])
         self.per_user_w = np.pad(sent_w / drone.amplifier_efficiency, ((0, 0), (1, 0)))
@@ -43,7 +43,7 @@ class Sizing:
 
     def most_sent_w(self, region: int, count: int, users: float) -> float:
         """What the busiest of so many drones sends, at most."""
-        drone = self._scenario.settings.drone
+        drone = self._drone
         served = min(users, float(self.capacity_users(region, np.array(count))))
         disc_w = served / count * self.per_user_w[region, count] * drone.amplifier_efficiency
         return float(min(disc_w * _CELL_OVER_DISC, drone.max_transmit_w or np.inf))

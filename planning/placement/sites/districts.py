@@ -3,7 +3,7 @@
 import numpy as np
 
 from data.model.arrays import Array, Integers, Mask
-from planning.placement.sites.need import Need
+from planning.radio.need import Need
 
 _MOST_WHOLE = 72
 """Up to so many overflowing sectors are searched as one."""

@@ -11,13 +11,6 @@ class SiteSearchParams:
     """
 
     seed: int = 0
-    points_per_sector: int = 192
-    """Who is served is counted on so many points."""
-    points_per_station: int = 96
-    """A sector that takes several stations gets at least so many for each."""
-    most_points_per_sector: int = 16_384
-    coarsening: int = 8
-    """Stations are moved over one point for every so many."""
     easy_load: float = 0.8
     """A load above this costs its excess squared, times `load_cost`. That evens out the loads."""
     load_cost: float = 15.0
@@ -31,7 +24,7 @@ class SiteSearchParams:
     """Of L-BFGS, each time that users are chosen."""
     tolerance: float = 2e-3
     """It stops at a step that gains less than this."""
-    hopeless_loads: tuple[float, ...] = 1.4, 1.12
+    abort_loads: tuple[float, ...] = 1.4, 1.12
     """Users are chosen once for each. A try with fewer stations is given up if a load is then above it."""
     least_neighbours: int = 3
     most_neighbours: int = 20
@@ -48,4 +41,4 @@ class SiteSearchParams:
     """A plan of up to so many slots can afford a `thorough` search."""
 
     def thorough(self) -> "SiteSearchParams":
-        return replace(self, restarts=8 * self.restarts, hopeless_loads=(3, 2, 1.5, 1.3, 1.15))
+        return replace(self, restarts=8 * self.restarts, abort_loads=(3, 2, 1.5, 1.3, 1.15))

@@ -8,13 +8,14 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from data.model.arrays import Array, Integers
-from planning.moves import Assignment, Stations
+from planning.moves import Assignment, StationTrips
 from planning.placement.sites.districts import districts
-from planning.placement.sites.need import Need
+from planning.placement.sites.local_search import SlotSearch
 from planning.placement.sites.params import SiteSearchParams
-from planning.placement.sites.service import SAME_USERS, Coverage
-from planning.placement.sites.slot_search import NEAR_MISS, SlotSearch, ranked_w
+from planning.placement.sites.solution import NEAR_MISS, ranked_w
 from planning.placement.sites.station_space import StationSpace
+from planning.radio.need import Need
+from planning.radio.service import SAME_USERS, Coverage
 from planning.world import World
 
 EMPTY = 0
@@ -45,7 +46,7 @@ class Pool:
         self.world, self.spaces, self.params, self.high, self.mean = world, spaces, params, high, mean
         self.slots = len(high.users)
         self.coverages: list[Coverage] = []
-        self.stations: list[Stations] = []
+        self.stations: list[StationTrips] = []
         self.counts: Integers = np.empty(0, dtype=np.int64)
         self._numbers: dict[bytes, int] = {}
         self._blocks = [_Block() for _ in range(0, self.slots, _BLOCK_SLOTS)]
@@ -86,10 +87,10 @@ class Pool:
         return self._in_districts[number]
 
     def add_stations(self, stations: Array) -> int:
-        return self.add(Coverage(self.spaces[0].world, self.high.points, stations))
+        return self.add(self.spaces[0].world.coverage(self.high.points, stations))
 
     def covering(self, number: int, slot: int) -> Coverage:
-        return self.coverages[number].under(self.spaces[slot].world)
+        return self.coverages[number].beside(self.spaces[slot].world.fixed)
 
     def add(self, coverage: Coverage) -> int:
         number = self._numbers.setdefault(coverage.stations.tobytes(), len(self.coverages))
@@ -168,7 +169,7 @@ class Pool:
                 dict.fromkeys(self.spaces),
                 key=lambda each: (
                     not each.world.grounded,
-                    -len(each.world.tethers),
+                    -len(each.world.fixed),
                     len(each.world.airspace.zones),
                 ),
             )
@@ -191,7 +192,7 @@ class Pool:
     def _search(self, slot: int, cap: int, before: int) -> int:
         if not cap or not self.high.total[slot]:
             return EMPTY
-        if len(self.spaces[slot].world.tethers) and not self.at(EMPTY, slot)[0]:
+        if len(self.spaces[slot].world.fixed) and not self.at(EMPTY, slot)[0]:
             return EMPTY
         if (number := self._of_like_slot(slot, cap)) is not None:
             return number
@@ -217,7 +218,7 @@ class Pool:
     def _of_like_slot(self, slot: int, cap: int) -> int | None:
         """Among shadows a search is slow, so a slot takes what does as well for it as for a like one."""
         need = self.high
-        for other, own_cap, number in self._thorough if self.world.channel.shaded else ():
+        for other, own_cap, number in self._thorough if self.world.propagation.shaded else ():
             alike = np.abs(need.wanted[slot] - need.wanted[other]).sum() <= _LIKE_SHARE * need.total[other]
             if alike and own_cap == cap and self.spaces[other] is self.spaces[slot]:
                 more = max(need.total[slot] - need.total[other], 0) * (cap < MOST_STATIONS)
@@ -231,7 +232,7 @@ class Pool:
     def _allowed(self, number: int, space: StationSpace) -> Coverage:
         stations = self.coverages[number].stations
         kept = self.add_stations(stations[space.allows(stations)]) if space.world.changes else number
-        return self.coverages[kept].under(space.world)
+        return self.coverages[kept].beside(space.world.fixed)
 
     def _row(self, number: int, index: int) -> Array:
         block = self._blocks[index]
@@ -240,7 +241,9 @@ class Pool:
             spaces = self.spaces[first : first + _BLOCK_SLOTS]
             for space in dict.fromkeys(spaces):
                 own = np.flatnonzero([each is space for each in spaces])
-                row[:, own] = self._tried(self.coverages[number].under(space.world), space, first + own)
+                row[:, own] = self._tried(
+                    self.coverages[number].beside(space.world.fixed), space, first + own
+                )
             block.rows[number], block.figures = len(block.rows), np.vstack([block.figures, row[None]])
         return block.figures[block.rows[number]]
 

@@ -8,11 +8,11 @@ from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 
 from data.model.arrays import Array, Mask
-from planning.placement.sites.need import Need
 from planning.placement.sites.params import SiteSearchParams
-from planning.placement.sites.service import Links
 from planning.placement.sites.shadows import out_of_shadows
 from planning.placement.sites.station_space import StationSpace
+from planning.radio.admission import Links
+from planning.radio.need import Need
 from planning.radio.propagation import Receivers
 from planning.world import World
 
@@ -29,35 +29,38 @@ class Positioner:
         self.world, self.space, self.params = world, space, params
 
     def improved(
-        self, need: Need, stations: Array, free: Mask, overload: float, hopeful: bool = False
+        self, need: Need, stations: Array, free: Mask, overload: float, may_abort: bool = False
     ) -> Array | None:
-        """With the `free` stations moved. If they must be `hopeful`, None once they are clearly too few.
+        """With the `free` stations moved. If it `may_abort`, None once they are clearly too few.
 
         `need` has one slot. Users are chosen until a station has `overload` times its limits: a high one
         aims to serve everyone, and one near 1 to serve as many as can be.
         """
         points, stations = need.points, stations.copy()
         users = points.to_coarse @ need.users[0]
-        at = np.flatnonzero((users > 0) & (need.overflow[0, points.sector[points.coarse_patch]] > 0))
+        at = np.flatnonzero((users > 0) & (need.overflow[0, points.sector[points.coarse_group]] > 0))
         if not len(at) or not free.any():
             return stations
-        count, limits = len(stations), self.world.limits(len(stations))
-        stations, free = np.vstack([stations, self.world.tethers]), np.pad(free, (0, len(self.world.tethers)))
-        receivers, patches = points.coarse[at], points.coarse_patch[at]
-        everyone = bool((need.wanted >= need.users * (1 - 1e-9))[:, patches].all())
+        count, limits = len(stations), self.world.fixed.limits_after(len(stations), self.world.energy.type)
+        stations, free = (
+            np.vstack([stations, self.world.fixed.stations]),
+            np.pad(free, (0, len(self.world.fixed))),
+        )
+        receivers, groups = points.coarse[at], points.coarse_group[at]
+        everyone = bool((need.wanted >= need.users * (1 - 1e-9))[:, groups].all())
         near = free.copy()
         near[np.argsort(cdist(stations[free], stations), axis=1)[:, : _BORDERING + 1]] = True
         before = None
-        for hopeless_load in self.params.hopeless_loads:
-            station, loss = self.world.channel.strongest(receivers, stations)
+        for abort_load in self.params.abort_loads:
+            station, loss = self.world.propagation.strongest(receivers, stations)
             links = Links(
-                points.sector[patches],
+                points.sector[groups],
                 station,
-                loss * self.world.channel.received_w,
-                points.weights[patches],
+                loss * self.world.propagation.received_w,
+                points.weights[groups],
                 len(stations),
             )
-            offered = (users[at] * (loss <= self.world.channel.most_loss * overload**2))[None]
+            offered = (users[at] * (loss <= self.world.propagation.most_loss * overload**2))[None]
             chosen = links.filled(offered, need.overflow, _FIRST_LOAD * limits) if not everyone else None
             chosen = links.filled(offered, need.overflow, overload * limits, chosen)[0]
             if before is not None and np.abs(chosen - before).sum() <= 0.02 * chosen.sum():
@@ -75,11 +78,11 @@ class Positioner:
                 limits[:, near],
             )
             stations[free], peak = cost.least()
-            if self.world.channel.shaded:
+            if self.world.propagation.shaded:
                 stations[near] = out_of_shadows(
                     self.space, self.params, receivers[used], chosen[used], stations[near], free[near]
                 )
-            if hopeful and peak > hopeless_load:
+            if may_abort and peak > abort_load:
                 return None
         return stations[:count]
 
@@ -110,16 +113,16 @@ class _Cost:
             self._space.trip_shares(own) - self._space.straight_trip_shares(own), posinf=0
         )
         self._peak = 0.0
-        channel = self._world.channel
-        self._shade = channel.shade(receivers, stations) if channel.shaded else 1.0
+        propagation = self._world.propagation
+        self._shade = propagation.shade(receivers, stations) if propagation.shaded else 1.0
         """Held as it is at the start."""
 
     def least(self) -> tuple[Array, float]:
         start = self._stations[self._free] / self._unit_m
         lowest, highest = np.divide(self._space.altitudes_m, self._unit_m)
         # Shadows grow as a station sinks, which the held shade does not show.
-        floors = (start[:, 2] * _SINKING * self._world.channel.shaded).clip(lowest, highest)
-        bounds = [each for floor in floors for each in ((None, None), (None, None), (floor, highest))]
+        lows = (start[:, 2] * _SINKING * self._world.propagation.shaded).clip(lowest, highest)
+        bounds = [each for low in lows for each in ((None, None), (None, None), (low, highest))]
         options = {"maxfun": self._params.steps, "ftol": self._params.tolerance / len(self._stations)}
         found = minimize(
             self._value, start.ravel(), jac=True, method="L-BFGS-B", bounds=bounds, options=options
@@ -129,9 +132,9 @@ class _Cost:
     def _value(self, flat: Array) -> tuple[float, Array]:
         world, params, stations = self._world, self._params, self._stations
         stations[self._free] = flat.reshape(-1, 3) * self._unit_m
-        loss, slopes = world.channel.loss_and_slopes(self._receivers, stations)
+        loss, slopes = world.propagation.loss_and_slopes(self._receivers, stations)
         loss *= self._shade
-        logs, watts = np.log(loss), loss * world.channel.received_w
+        logs, watts = np.log(loss), loss * world.propagation.received_w
         shares = np.exp((logs.min(axis=1, keepdims=True) - logs) / self._blur)
         shares /= shares.sum(axis=1, keepdims=True)
         served = shares * self._users
@@ -144,8 +147,8 @@ class _Cost:
         per_watt = float(world.energy.station_w(0, 1)) / world.energy.hover_w
         value = params.load_cost * (crowded @ crowded + strained @ strained) + per_watt * sent_w.sum()
         own, own_slope = params.signal_cost / self._full_users * logs, params.signal_cost / self._full_users
-        if np.isfinite(world.channel.most_loss):
-            excess = (logs + 2 * self._blur - np.log(world.channel.most_loss)).clip(0)
+        if np.isfinite(world.propagation.most_loss):
+            excess = (logs + 2 * self._blur - np.log(world.propagation.most_loss)).clip(0)
             own += params.unheard_cost / self._full_users * excess**2
             own_slope += 2 * params.unheard_cost / self._full_users * excess
         value += (served * own).sum()

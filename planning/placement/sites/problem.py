@@ -8,7 +8,7 @@ import numpy as np
 from data.model.arrays import Array, Integers
 from planning.moves import least_move_j
 from planning.placement.sites.pool import EMPTY, MOST_STATIONS, Pool
-from planning.placement.sites.service import SAME_USERS
+from planning.radio.service import SAME_USERS
 
 
 class SiteProblem:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from data.model.arrays import Mask
-from planning.placement.sites.need import Need
 from planning.placement.sites.station_space import StationSpace
+from planning.radio.need import Need
 
 # A station kept so far off that its power serves under this share of a load is not worth flying. Without
 # such a bar, dozens would line the edge of the range for a few users each.
@@ -16,7 +16,7 @@ _NEARER_SHARE = 0.2
 
 
 def reach(spaces: Sequence[StationSpace], need: Need) -> tuple[Mask, np.ndarray]:
-    """By slot and patch: whether it is worth trying, and the cause of any shortfall with unlimited drones."""
+    """By slot and group: whether it is worth trying, and the cause of any shortfall with unlimited drones."""
     found = {space: _reach(space, need) for space in dict.fromkeys(spaces)}
     return np.array([found[each][0] for each in spaces]), np.array([found[each][1] for each in spaces])
 
@@ -35,18 +35,18 @@ def _reach(space: StationSpace, need: Need) -> tuple[Mask, np.ndarray]:
     most_users, most_w = world.station_limits
     loads = np.minimum(need.overflow.max(axis=0, initial=0), most_users)[points.sector]
     worth = np.ones(len(overhead), dtype=bool)
-    for patch in np.flatnonzero((causes != "radio") | np.isfinite(world.channel.most_loss)):
-        offers = np.array([[*overhead[patch, :2], each] for each in np.geomspace(lowest_m, highest_m, 4)])
+    for group in np.flatnonzero((causes != "radio") | np.isfinite(world.propagation.most_loss)):
+        offers = np.array([[*overhead[group, :2], each] for each in np.geomspace(lowest_m, highest_m, 4)])
         offers = space.nearest_allowed(offers)
-        loss = world.channel.loss(points.fine[points.patch == patch], offers[space.allows(offers)])
+        loss = world.propagation.loss(points.fine[points.group == group], offers[space.allows(offers)])
         loss = loss.min(axis=1, initial=np.inf)
         affordable = (
             np.quantile(loss, _NEARER_SHARE, method="lower")
-            * world.channel.received_w
-            * loads[patch]
+            * world.propagation.received_w
+            * loads[group]
             * _USEFUL_LOAD
             <= most_w
         )
-        heard = np.isfinite(loss.min()) and loss.min() <= world.channel.most_loss
-        worth[patch] = heard and (affordable or causes[patch] == "radio")
+        heard = np.isfinite(loss.min()) and loss.min() <= world.propagation.most_loss
+        worth[group] = heard and (affordable or causes[group] == "radio")
     return worth, causes

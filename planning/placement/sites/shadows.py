@@ -22,12 +22,12 @@ def out_of_shadows(
     free: Mask,
 ) -> Array:
     """Each free station that suffers from a shadow tries higher up, aside, and toward those in it."""
-    channel, stations = space.world.channel, stations.copy()
-    station, loss = channel.strongest(receivers, stations)
-    shaded = loss > _SHADOW * channel.unshaded(receivers, stations[station, None])[:, 0]
-    sent_w = np.bincount(station, users * loss * channel.received_w, len(stations))
+    propagation, stations = space.world.propagation, stations.copy()
+    station, loss = propagation.strongest(receivers, stations)
+    shaded = loss > _SHADOW * propagation.unshaded(receivers, stations[station, None])[:, 0]
+    sent_w = np.bincount(station, users * loss * propagation.received_w, len(stations))
     strained = sent_w > params.easy_load * space.world.station_limits[1]
-    suffering = shaded & (strained[station] | (loss > channel.most_loss / _SHADOW))
+    suffering = shaded & (strained[station] | (loss > propagation.most_loss / _SHADOW))
     for index in np.unique(station[suffering & free[station]]):
         own, dark = station == index, suffering & (station == index)
         way = np.average(receivers.points[dark], axis=0, weights=users[dark]) - stations[index, :2]
@@ -42,10 +42,10 @@ def _costs(
     space: StationSpace, params: SiteSearchParams, receivers: Receivers, users: Array, offers: Array
 ) -> Array:
     """In stations, of serving the users from each offer."""
-    channel, (most_users, most_w) = space.world.channel, space.world.station_limits
-    loss, trips = channel.loss(receivers, offers), space.straight_trip_shares(offers)
-    unheard = np.log(np.maximum(_SHADOW * loss / channel.most_loss, 1)).clip(max=1)
-    strained = np.log(np.maximum(users @ loss * channel.received_w / (params.easy_load * most_w), 1))
+    propagation, (most_users, most_w) = space.world.propagation, space.world.station_limits
+    loss, trips = propagation.loss(receivers, offers), space.straight_trip_shares(offers)
+    unheard = np.log(np.maximum(_SHADOW * loss / propagation.most_loss, 1)).clip(max=1)
+    strained = np.log(np.maximum(users @ loss * propagation.received_w / (params.easy_load * most_w), 1))
     signal = users @ (params.signal_cost * np.log(loss) + params.unheard_cost * unheard)
     costs = signal / min(most_users, users.sum()) + params.load_cost * strained**2
     return np.where(trips <= space.most_trip_share, costs + 1 / (1 - trips.clip(max=0.99)), np.inf)

@@ -15,9 +15,8 @@ from scipy.spatial.distance import cdist
 from data.model.arrays import Array, Integers, Mask
 from data.model.scenario import Scenario
 from planning.airspace.airspace import STATION_CLEARANCE_M
-from planning.placement.sites.need import Need
-from planning.placement.sites.service import Coverage
 from planning.plan import Placement, runs_of
+from planning.radio.need import Need
 from planning.world import World
 
 DOWN = -1
@@ -28,7 +27,7 @@ _SAME_PLACE_M = 1.0
 
 
 class Trucks:
-    """`worth` is shaped (slot, patch). `previous` is None unless an earlier plan is continued."""
+    """`worth` is shaped (slot, group). `previous` is None unless an earlier plan is continued."""
 
     def __init__(
         self,
@@ -147,8 +146,9 @@ class Trucks:
 
     def _value(self, held: list[int]) -> Array:
         if (key := tuple(sorted(held))) not in self._values:
-            world = self._world.with_tethers(self._tops[list(key)])
-            served = Coverage(world, self._need.points, np.empty((0, 3))).quickly(self._need).served
+            fixed = self._world.on_tethers(self._tops[list(key)])
+            coverage = self._world.service.coverage(self._need.points, np.empty((0, 3)), fixed)
+            served = coverage.quickly(self._need).served
             self._values[key] = (served * self._worth).sum(axis=1)
         return self._values[key]
 

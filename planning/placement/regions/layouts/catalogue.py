@@ -82,7 +82,7 @@ class Catalogue:
     def _spec(self, index: int, altitude_m: float) -> LayoutSpec:
         region, centre = self._scenario.area.regions[index], self.centres[index]
         settings, world, reach = self._scenario.settings, self._world, None
-        drone, airspace, link = settings.drone, world.airspace, world.channel.link(region.environment)
+        drone, airspace, link = world.energy.drone, world.airspace, world.propagation.link(region.environment)
         if settings.flights:
             range_m = world.energy.useful_range_m(world.highest_station_m(region))
             reach = shapely.multipoints(world.area.depot_points[:, :2]).buffer(min(range_m, 1e7))

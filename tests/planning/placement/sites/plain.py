@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 from scipy.spatial.distance import cdist
 
 from planning.radio.link import path_loss
-from planning.radio.propagation import Channel
+from planning.radio.propagation import Propagation
 
 
 def grid_users(scenario, step_m=15):
@@ -19,7 +19,7 @@ def grid_users(scenario, step_m=15):
 
 
 def losses(scenario, points, stations):
-    link = Channel(scenario.settings, scenario.area).link("urban")
+    link = Propagation(scenario.settings, scenario.area).link("urban")
     return path_loss(cdist(points, stations[:, :2]), stations[:, 2], link), link.received_w
 
 

@@ -9,7 +9,7 @@ from scipy.optimize import LinearConstraint, approx_fprime, milp
 
 import uavplan
 from data.model.settings.methods import METHODS
-from planning.radio.propagation import Channel, Receivers
+from planning.radio.propagation import Propagation, Receivers
 from tests.networks import grid_sites, hourly, outage, planned, write_network
 from tests.planning.flights.rulebook import faults
 from tests.planning.placement.sites import plain
@@ -31,7 +31,7 @@ def random_users(seed, hot=5, hours=1):
 def test_the_channel_is_eq_4_and_its_slopes_are_its_derivatives(tmp_path):
     scenario, points = uavplan.load_scenario(write_network(tmp_path)), np.array([[10, 20], [400, -90.0]])
     channel, users, station = (
-        Channel(scenario.settings, scenario.area),
+        Propagation(scenario.settings, scenario.area),
         Receivers.of(points, "urban"),
         np.array([50, 70, 90.0]),
     )

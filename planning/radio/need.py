@@ -9,8 +9,8 @@ from scipy.optimize import LinearConstraint, milp
 
 from data.model.arrays import Array, Integers, Mask
 from data.model.network import Network
-from planning.demand.loads import SectorLoad
-from planning.placement.sites.users import UserPoints
+from planning.demand.loads import Load
+from planning.radio.user_points import UserPoints
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,17 +19,17 @@ class Need:
 
     points: UserPoints
     users: Array
-    """By patch."""
+    """By group."""
     overflow: Array
     """By sector of `points`."""
     help_users: Array
-    """By pair of patch and helper: the helper's whole spare capacity, or zero while the patch's is up."""
+    """By pair of group and helper: the helper's whole spare capacity, or zero while the group's is up."""
     helped: Array
-    """By patch: those whom a helper is taken to serve, who are in neither `users` nor `overflow`."""
+    """By group: those whom a helper is taken to serve, who are in neither `users` nor `overflow`."""
 
     @cached_property
     def wanted(self) -> Array:
-        """By patch: each sector's overflow, spread over its users."""
+        """By group: each sector's overflow, spread over its users."""
         totals = self.points.by_sector(self.users)
         share = np.divide(self.overflow, totals, out=np.zeros_like(totals), where=totals > 0)
         return self.users * share[:, self.points.sector]
@@ -44,21 +44,21 @@ class Need:
 
     def of_sectors(self, kept: Mask, points: UserPoints) -> "Need":
         """`points` are those of the `kept` sectors."""
-        patches = kept[self.points.sector]
-        pairs = patches[self.points.helped]
+        groups = kept[self.points.sector]
+        pairs = groups[self.points.helped]
         return Need(
             points,
-            self.users[:, patches],
+            self.users[:, groups],
             self.overflow[:, kept],
             self.help_users[:, pairs],
-            self.helped[:, patches],
+            self.helped[:, groups],
         )
 
-    def only(self, patches: Mask) -> "Need":
-        """Without the users of the other patches."""
-        users = self.users * patches
+    def only(self, groups: Mask) -> "Need":
+        """Without the users of the other groups."""
+        users = self.users * groups
         overflow = np.minimum(self.overflow, self.points.by_sector(users))
-        return replace(self, users=users, overflow=overflow, helped=self.helped * patches)
+        return replace(self, users=users, overflow=overflow, helped=self.helped * groups)
 
     def peaks(self, scale: float) -> "Need":
         """One slot with every sector's worst, scaled."""
@@ -66,7 +66,7 @@ class Need:
         return Need(self.points, users, overflow, 0 * self.help_users[:1], 0 * users)
 
 
-def need_of(load: SectorLoad, points: UserPoints, network: Network) -> Need:
+def need_of(load: Load, points: UserPoints, network: Network) -> Need:
     """Helpers take as many users as they can, and the nearest, which leaves drones a compact hole."""
     users = load.users[:, points.part] * points.share
     help_users = load.spare[:, points.helper] * load.down[:, points.sectors[points.sector[points.helped]]]
@@ -80,7 +80,7 @@ def need_of(load: SectorLoad, points: UserPoints, network: Network) -> Need:
         for slot in np.flatnonzero(help_users.any(axis=1)):
             limits = np.append(users[slot], load.spare[slot, helpers])
             helped[slot] = np.bincount(
-                points.helped, most(worth, matrix, limits, help_users[slot]), users.shape[1]
+                points.helped, maximize(worth, matrix, limits, help_users[slot]), users.shape[1]
             )
     users = np.where(users - helped > 1e-7 * users, users - helped, 0)
     overflow = np.minimum(load.overflow[:, points.sectors], points.by_sector(users))
@@ -92,7 +92,7 @@ def one_hot(rows: Integers, count: int, values: Array | float = 1.0) -> sparse.c
     return sparse.csr_array((np.ones(len(rows)) * values, (rows, np.arange(len(rows)))), (count, len(rows)))
 
 
-def most(worth: Array, matrix: sparse.sparray, limits: Array, bounds: Array) -> Array:
+def maximize(worth: Array, matrix: sparse.sparray, limits: Array, bounds: Array) -> Array:
     """The x from zero to `bounds` with the most `worth @ x` for which `matrix @ x` keeps the `limits`."""
     rules = LinearConstraint(matrix, ub=limits)
     # Presolving takes longer than so small a program does, but without it HiGHS fails now and then.

@@ -1,73 +1,37 @@
-"""From the placements that a method chose to what users get: costs, moves, shortfalls and sectors."""
+"""The problem by sites as the planner sees it: solved by any method, and turned into what users get."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
-import shapely
 
-from data.model.arrays import Array, Integers, Mask
+from data.model.arrays import Array, Integers
 from data.model.errors import Notice
-from data.model.scenario import Scenario
-from planning.demand.demand import Demand
-from planning.demand.loads import SectorDemand
+from planning import methods
+from planning.methods.exact_limits import too_large
 from planning.moves import moves_at
-from planning.placement.sites.floor import floor_w
-from planning.placement.sites.need import Need
+from planning.placement.own_methods import Method, PlacementTable
+from planning.placement.sites.given import table_choice
+from planning.placement.sites.lower_bound import lower_bound_w
 from planning.placement.sites.pool import MOST_STATIONS, Pool
 from planning.placement.sites.problem import SiteProblem
-from planning.placement.sites.service import Coverage, Service
-from planning.plan import Cause, Cost, Move, Placement, Plan, Shortfall, Unflown, runs_of, shortfalls_in
-from planning.world import World
+from planning.placement.sites.setting import SiteSetting
+from planning.placement.solver import Tally
+from planning.plan import (
+    Cause,
+    Deployment,
+    Move,
+    Placement,
+    PlanDetails,
+    Shortfall,
+    Unflown,
+    runs_of,
+    shortfalls_in,
+)
+from planning.vehicles.energy import EnergyModel
 
 _CAUSES: tuple[Cause, ...] = "fleet", "wind", "range", "airspace", "radio"
-
-
-@dataclass(frozen=True, eq=False)
-class SiteSetting:
-    """One demand, with all its users: also those whom no station could reach."""
-
-    scenario: Scenario
-    demand: Demand
-    high: Need
-    mean: Need
-    reachable: Mask
-    causes: np.ndarray
-    """Both by slot and patch, from `reach`."""
-    worlds: Sequence[World]
-    """Of each slot."""
-    tethered: tuple[Placement, ...]
-    _services: dict[tuple[Coverage, int], tuple[Service, Service]] = field(default_factory=dict)
-
-    @property
-    def loads(self) -> SectorDemand:
-        assert self.demand.sectors is not None
-        return self.demand.sectors
-
-    def services(self, coverage: Coverage, slot: int) -> tuple[Service, Service]:
-        """In one slot, on the high forecast and on the mean one."""
-        if (coverage, slot) not in self._services:
-            own = coverage.under(self.worlds[slot])
-            high = own.exactly(self.high.of_slots([slot]))
-            mean = high if self.mean is self.high else own.quickly(self.mean.of_slots([slot]))
-            self._services[coverage, slot] = high, mean
-        return self._services[coverage, slot]
-
-    @cached_property
-    def regions(self) -> shapely.STRtree:
-        return shapely.STRtree([each.shape for each in self.scenario.area.regions])
-
-    def regions_under(self, stations: Array) -> Integers:
-        """The region that each station is over, or else nearest to."""
-        return self.regions.query_nearest(shapely.points(stations[:, :2]), all_matches=False)[1]
-
-    def widened(self, by_sector: Array) -> Array:
-        """From the sectors that overflow to all of the network's."""
-        whole = np.zeros((len(by_sector), len(self.scenario.network.sectors)))
-        whole[:, self.high.points.sectors] = by_sector
-        return whole
 
 
 class SitePlanning(SiteProblem):
@@ -84,13 +48,34 @@ class SitePlanning(SiteProblem):
         super().__init__(pool, setting.demand.slot.total_seconds(), caps, previous, pinned)
         self.setting, self.demand = setting, setting.demand
 
-    def held(self, plan: Integers) -> list[Array]:
-        """Each slot's stations."""
+    @property
+    def energy(self) -> EnergyModel:
+        return self.pool.world.energy
+
+    def explore(self) -> None:
+        self.enlarged()  # it may turn out to be some slot's ideal placement
+
+    def solve(self, method: Method) -> Integers:
+        if isinstance(method, PlacementTable):
+            return table_choice(method, self, self.setting)
+        assert isinstance(method, str), "a function returns counts, so it plans by regions"
+        return methods.solve(self, method, self.setting.scenario.path)
+
+    def solve_quickly(self, method: Method) -> Integers:
+        return self.searched()[0] if method == "best" else self.solve(method)
+
+    def too_large(self) -> str | None:
+        return too_large(self)
+
+    def deployment(self, choice: Integers) -> Deployment:
+        held = partial(self._held, choice)
+        return Deployment(self.demand.edges, self._counts(choice), held, self.setting.tethered)
+
+    def _held(self, plan: Integers) -> list[Array]:
         return [self.pool.coverages[number].stations for number in plan]
 
-    def without(self, plan: Integers, unflown: Sequence[Unflown]) -> Integers:
-        """Without stations for which no safe flights were found."""
-        plan = plan.copy()
+    def without(self, choice: Integers, unflown: Sequence[Unflown]) -> Integers:
+        plan = choice.copy()
         for each in unflown:
             for slot in each.slots(self.demand.edges):
                 stations = self.pool.coverages[plan[slot]].stations
@@ -99,8 +84,7 @@ class SitePlanning(SiteProblem):
                 )
         return plan
 
-    def unserved_by_cap(self, most: int) -> Array:
-        """Shaped (slot, cap up to `most`): the ranked users that are left out."""
+    def unserved_by_cap(self, wanted: Integers, most: int) -> Array:
         caps = [
             SiteProblem(self.pool, self.slot_s, np.minimum(self.caps, cap), None, self.pinned)
             for cap in range(most + 1)
@@ -108,34 +92,42 @@ class SitePlanning(SiteProblem):
         unserved = np.array([self._figures(each.ideal)[0]["ranked_unserved"] for each in caps])
         return np.minimum.accumulate(unserved).T
 
-    def to_plan(self, method: str, solved: Mapping[str, Integers]) -> Plan:
-        """`solved` has the plan of the published `method`, and of those that are costed beside it."""
-        demand, plan, users = self.demand, solved[method], self.demand.users
-        high = self._figures(plan)[0]
-        return Plan(
-            demand=demand,
-            method=method,
-            counts={
-                name: pd.DataFrame(self._counts(each), users.index, users.columns)
-                for name, each in solved.items()
-            },
-            costs={name: self._cost(each) for name, each in solved.items()},
-            placements=self._placements(plan),
-            moves=tuple(self._moves(plan)),
-            floor_uav_rf_per_hour=self._floor(),
-            shortfalls=self._shortfalls(plan, high["unserved"]),
-            limits_bind=dict.fromkeys(users.columns, True),
+    def tally(self, choice: Integers) -> Tally:
+        (high, mean), updates = self._figures(choice), self.updates(choice)
+        station_j = float(self.energy.station_w(self.pool.counts[choice], mean["sent_w"]).sum() * self.slot_s)
+        move_j = sum(self.move_j(before, after) for _, before, after in updates)
+        trip_j = max(self.energy_j(choice) - station_j - move_j, 0)
+        return Tally(
+            counts=self._counts(choice),
+            station_j=station_j,
+            move_j=move_j,
+            updates=len(updates),
+            needed_users=float(self.setting.high.total.sum()),
+            unserved_users=float(high["unserved"].sum()),
+            fixed_stations=sum(len(each.fixed) for each in self.setting.worlds),
+            trip_j=trip_j if self.setting.scenario.settings.flights else None,
+        )
+
+    def details(self, choice: Integers) -> PlanDetails:
+        high = self._figures(choice)[0]
+        return PlanDetails(
+            placements=self._placements(choice),
+            moves=tuple(self._moves(choice)),
+            least_uav_rf_per_hour=self._lower_bound(),
+            shortfalls=self._shortfalls(choice, high["unserved"]),
+            limits_bind=dict.fromkeys(self.demand.users.columns, True),
             ranked_unserved=float(high["ranked_unserved"].sum()),
             tethered=self.setting.tethered,
             sectors=self._sectors(high["unserved"]),
-            notices=self._notices(plan),
+            sector_forecast=self.demand.forecast,
+            notices=self._notices(choice),
         )
 
     def _notices(self, plan: Integers) -> tuple[Notice, ...]:
         settings = self.setting.scenario.settings
         if (
             settings.radio.max_path_loss_db
-            or settings.drone.max_transmit_w
+            or self.energy.drone.max_transmit_w
             or not self.pool.counts[plan].any()
         ):
             return ()
@@ -158,47 +150,30 @@ class SitePlanning(SiteProblem):
             for services in zip(*both, strict=True)
         ]
 
-    def _cost(self, plan: Integers) -> Cost:
-        (high, mean), energy, counts = self._figures(plan), self.pool.world.energy, self.pool.counts[plan]
-        station_j = float(energy.station_w(counts, mean["sent_w"]).sum() * self.slot_s)
-        updates = self.updates(plan)
-        move_j = sum(self.move_j(before, after) for _, before, after in updates)
-        trip_wh = max(self.energy_j(plan) - station_j - move_j, 0) / 3600
-        return Cost(
-            uav_rf_per_hour=energy.batteries_per_hour(station_j + move_j, self.slots * self.slot_s),
-            station_wh=station_j / 3600,
-            move_wh=move_j / 3600,
-            updates=len(updates),
-            peak_stations=int(counts.max()),
-            unserved_share=float(high["unserved"].sum() / (self.setting.high.total.sum() or 1)),
-            station_hours=float(
-                (counts.sum() + sum(len(each.tethers) for each in self.setting.worlds)) * self.slot_s / 3600
-            ),
-            trip_wh=trip_wh if self.setting.scenario.settings.flights else None,
-        )
-
-    def _floor(self) -> float:
+    def _lower_bound(self) -> float:
         setting, world = self.setting, self.pool.world
-        by_tether = np.array([each.limits(0)[0].sum() for each in setting.worlds])
+        by_fixed = np.array([each.fixed.limits[0].sum() for each in setting.worlds])
         high, mean = (
-            (need.total - figures["unserved"].sum(axis=1) - by_tether).clip(0)
+            (need.total - figures["unserved"].sum(axis=1) - by_fixed).clip(0)
             for need, figures in zip((setting.high, setting.mean), self._figures(self.ideal), strict=True)
         )
-        watts = floor_w(world, setting.scenario.network, setting.loads.high, setting.loads.mean, (high, mean))
+        watts = lower_bound_w(
+            world, setting.scenario.network, self.demand.high, self.demand.mean, (high, mean)
+        )
         return world.energy.batteries_per_hour(watts.sum(), self.slots)
 
     def _counts(self, plan: Integers) -> Integers:
         numbers, which = np.unique(plan, return_inverse=True)
         regions = len(self.demand.users.columns)
         return np.array(
-            [np.bincount(self.setting.regions_under(each), minlength=regions) for each in self.held(numbers)]
+            [np.bincount(self.setting.regions_under(each), minlength=regions) for each in self._held(numbers)]
         )[which]
 
     def _placements(self, plan: Integers) -> tuple[Placement, ...]:
         """In the order of their start, then of the map. Each lasts while its region's stations stay put."""
         numbers, which = np.unique(plan, return_inverse=True)
         peaks_w = self._figures(plan)[0]["peak_w"]
-        whole = [each[np.lexsort(each.T)] for each in self.held(numbers)]
+        whole = [each[np.lexsort(each.T)] for each in self._held(numbers)]
         under, edges, found = list(map(self.setting.regions_under, whole)), list(self.demand.edges), []
         for region in np.unique(np.concatenate(under)).tolist():
             own = [stations[regions == region] for stations, regions in zip(whole, under, strict=True)]
@@ -245,7 +220,7 @@ class SitePlanning(SiteProblem):
         for cause in _CAUSES[1:]:
             blamed = points.by_sector(1.0 * (setting.causes == cause)) > 0
             by_cause[cause], left = np.where(left > 1e-5, left, 0) * blamed, left * ~blamed
-        by_region = partial(setting.loads.by_region, setting.scenario.network)
+        by_region = self.demand.by_region
         return tuple(
             each
             for cause in _CAUSES
@@ -253,7 +228,7 @@ class SitePlanning(SiteProblem):
         )
 
     def _sectors(self, unserved: Array) -> pd.DataFrame:
-        setting, network, loads = self.setting, self.setting.scenario.network, self.setting.loads
+        setting, network, loads = self.setting, self.setting.scenario.network, self.demand
         at = np.nonzero(loads.high.overflow)
         sectors = [network.sectors[each] for each in at[1]]
         names = {

@@ -11,15 +11,18 @@ from scipy.spatial import KDTree
 from data.model.arrays import Array, Integers, Mask
 from data.model.network import Network
 from data.model.scenario import Scenario
-from planning.demand.loads import SectorLoad
-from planning.placement.sites.open_ground import open_points
-from planning.placement.sites.params import SiteSearchParams
-from planning.radio.propagation import Receivers
+from planning.demand.loads import Load
+from planning.radio.open_ground import open_points
+from planning.radio.propagation import Propagation, Receivers
 from planning.sampling import ground_points
-from planning.world import World
+from planning.vehicles.drone_type import DroneType
 
 # Each priority outweighs the next by up to this factor, and all of them span at most its square.
 _PRIORITY_STEP = 1e4
+# Who is served is counted on so many points, and on more where a sector takes several stations. Stations are
+# moved over a coarser set. The values were found by trial, as a balance of station-hours against time.
+_POINTS_PER_SECTOR, _POINTS_PER_STATION, _MOST_POINTS_PER_SECTOR = 192, 96, 16_384
+_COARSENING = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,17 +37,17 @@ class _Sample:
 
 
 class UserPoints:
-    """A *patch* is the points of one part that the same other sectors reach. Its users are spread evenly.
+    """A *group* is the points of one part that the same other sectors reach. Its users are spread evenly.
 
     Patches are sorted by sector. Sectors are numbered among `sectors`, those of the network that overflow.
     """
 
     def __init__(self, network: Network, samples: dict[int, _Sample], failing: set[int]) -> None:
         self._made_of = network, samples, failing
-        patches: dict[tuple[int, tuple[int, ...]], int] = {}
-        self.patch = np.array(
+        groups: dict[tuple[int, tuple[int, ...]], int] = {}
+        self.group = np.array(
             [
-                patches.setdefault((part, helpers), len(patches))
+                groups.setdefault((part, helpers), len(groups))
                 for part, sample in samples.items()
                 for helpers in sample.helpers
             ],
@@ -53,28 +56,28 @@ class UserPoints:
         """Of each fine point."""
         self.fine = Receivers.joined([each.fine for each in samples.values()])
         self.coarse = Receivers.joined([each.coarse for each in samples.values()])
-        self.part = np.array([part for part, _ in patches], dtype=np.int64)
+        self.part = np.array([part for part, _ in groups], dtype=np.int64)
         self.sectors, self.sector = np.unique(network.sector_of_part[self.part], return_inverse=True)
-        self.sizes = np.bincount(self.patch, minlength=len(patches))
+        self.sizes = np.bincount(self.group, minlength=len(groups))
         self.share = self.sizes / np.bincount(self.part, self.sizes)[self.part]
         """Of its part's users."""
-        pairs = [(patch, helper) for (_, helpers), patch in patches.items() for helper in helpers]
+        pairs = [(group, helper) for (_, helpers), group in groups.items() for helper in helpers]
         self.helped, self.helper = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
-        """Pairs of a patch, and a sector of the network that reaches it."""
+        """Pairs of a group, and a sector of the network that reaches it."""
         self.weights = _weights(network, failing)[self.part]
-        """What a user of each patch counts for."""
+        """What a user of each group counts for."""
         sizes = [len(each.coarse.points) for each in samples.values()]
         self.spacing_m = np.repeat([each.spacing_m for each in samples.values()], sizes)
         """Of each coarse point."""
         firsts = np.cumsum([0, *sizes])
         clusters = [each.cluster + first for each, first in zip(samples.values(), firsts, strict=False)]
         self.to_coarse = sparse.csr_array(
-            (1 / self.sizes[self.patch], (np.concatenate([self.patch[:0], *clusters]), self.patch)),
-            shape=(firsts[-1], len(patches)),
+            (1 / self.sizes[self.group], (np.concatenate([self.group[:0], *clusters]), self.group)),
+            shape=(firsts[-1], len(groups)),
         )
-        """Turns users by patch into users by coarse point."""
-        self.coarse_patch = self.to_coarse.indices[self.to_coarse.indptr[:-1]]
-        """One of the patches of each coarse point, all of which have one sector and weight."""
+        """Turns users by group into users by coarse point."""
+        self.coarse_group = self.to_coarse.indices[self.to_coarse.indptr[:-1]]
+        """One of the groups of each coarse point, all of which have one sector and weight."""
 
     def of_sectors(self, kept: Mask) -> "UserPoints":
         network, samples, failing = self._made_of
@@ -84,25 +87,25 @@ class UserPoints:
 
     @cached_property
     def centres(self) -> Array:
-        """Of each patch."""
-        sums = [np.bincount(self.patch, axis, len(self.sizes)) for axis in self.fine.points.T]
+        """Of each group."""
+        sums = [np.bincount(self.group, axis, len(self.sizes)) for axis in self.fine.points.T]
         return np.transpose(sums) / self.sizes[:, None]
 
-    def by_sector(self, by_patch: Array) -> Array:
+    def by_sector(self, by_group: Array) -> Array:
         """Sums over the last axis."""
         if not len(self.sectors):
-            return by_patch
-        return np.add.reduceat(by_patch, np.searchsorted(self.sector, range(len(self.sectors))), -1)
+            return by_group
+        return np.add.reduceat(by_group, np.searchsorted(self.sector, range(len(self.sectors))), -1)
 
 
 class Sampler:
     """Samples each part of a network once for each density that is asked for."""
 
-    def __init__(self, scenario: Scenario, world: World, params: SiteSearchParams) -> None:
-        self._scenario, self._world, self._params = scenario, world, params
+    def __init__(self, scenario: Scenario, propagation: Propagation, drone_type: DroneType) -> None:
+        self._scenario, self._propagation, self._type = scenario, propagation, drone_type
         self._samples: dict[tuple[int, int, bool], _Sample] = {}
 
-    def points(self, load: SectorLoad) -> UserPoints:
+    def points(self, load: Load) -> UserPoints:
         network = self._scenario.network
         overflows = load.overflow.sum(axis=0) > 0
         failing, peaks = (
@@ -119,19 +122,19 @@ class Sampler:
 
     def _count(self, index: int, users: float) -> int:
         """Enough for the stations that the part's users could take, by their number or by Theorem 1."""
-        params, drone, part = self._params, self._scenario.settings.drone, self._scenario.network.parts[index]
-        link = self._world.channel.link(self._scenario.area.regions[part.region].environment)
+        drone, part = self._type.drone, self._scenario.network.parts[index]
+        link = self._propagation.link(self._scenario.area.regions[part.region].environment)
         transmit_w = min(drone.hover_w, (drone.max_transmit_w or np.inf) / drone.amplifier_efficiency)
         by_power = np.sqrt(users * part.shape.area * link.unit_power_w / transmit_w) / np.pi
-        wanted = params.points_per_station * max(users / (drone.max_users or np.inf), by_power)
-        usual = max(round(params.points_per_sector * part.share), 1)
-        return min(usual * 2 ** int(np.ceil(np.log2(max(wanted / usual, 1)))), params.most_points_per_sector)
+        wanted = _POINTS_PER_STATION * max(users / (drone.max_users or np.inf), by_power)
+        usual = max(round(_POINTS_PER_SECTOR * part.share), 1)
+        return min(usual * 2 ** int(np.ceil(np.log2(max(wanted / usual, 1)))), _MOST_POINTS_PER_SECTOR)
 
     def _sample(self, index: int, count: int, fails: bool) -> _Sample:
         part = self._scenario.network.parts[index]
         if part.shape.area:
             fine = open_points(part.shape, count, self._scenario.area.buildings)
-            seeds = ground_points(part.shape, max(count // self._params.coarsening, 1))
+            seeds = ground_points(part.shape, max(count // _COARSENING, 1))
             cluster = np.unique(KDTree(seeds).query(fine)[1], return_inverse=True)[1]
         else:
             fine, cluster = shapely.get_coordinates(part.shape), np.zeros(1, dtype=np.int64)

@@ -4,9 +4,9 @@ import numpy as np
 
 from data.model.arrays import Array
 from data.model.network import Network
-from planning.demand.loads import SectorLoad
-from planning.placement.sites.open_ground import least_open_m2
+from planning.demand.loads import Load
 from planning.radio.link import ENVIRONMENTS, user_power_w
+from planning.radio.open_ground import least_open_m2
 from planning.world import World
 
 _RADII_M = np.append(0, np.geomspace(1, 1e6, 700))
@@ -14,8 +14,8 @@ _ALTITUDES = 200
 _MOST_STATIONS = 2000
 
 
-def floor_w(
-    world: World, network: Network, high: SectorLoad, mean: SectorLoad, served: tuple[Array, Array]
+def lower_bound_w(
+    world: World, network: Network, high: Load, mean: Load, served: tuple[Array, Array]
 ) -> Array:
     """For each slot, in which drones serve `served` users of the high forecast and of the mean one."""
     least_w = _least_user_w(world)
@@ -25,7 +25,7 @@ def floor_w(
     areas_m2 = np.array([least_open_m2(part.shape, world.area.buildings) for part in network.parts])
     most_users, most_w = world.station_limits
 
-    def sent_w(load: SectorLoad, slot: int, users: float, counts: Array) -> tuple[Array, Array]:
+    def sent_w(load: Load, slot: int, users: float, counts: Array) -> tuple[Array, Array]:
         """The least that so many stations send, and the least loss of the farthest user."""
         densities = (
             load.users[slot]
@@ -34,25 +34,25 @@ def floor_w(
         )
         radii_m = np.sqrt(users / (counts * np.pi * max(densities.max(), 1e-300)))
         ring = np.searchsorted(_RADII_M, radii_m, side="right") - 1
-        return users * mean_w[ring], least_w[ring] / world.channel.received_w
+        return users * mean_w[ring], least_w[ring] / world.propagation.received_w
 
-    floors_w = np.zeros(len(served[0]))
+    bounds_w = np.zeros(len(served[0]))
     for slot in np.flatnonzero(served[0] > 0).tolist():
         counts = max(np.ceil(served[0][slot] / most_users - 1e-6), 1) + np.arange(_MOST_STATIONS, dtype=float)
         high_w, loss = sent_w(high, slot, served[0][slot], counts)
-        possible = (high_w <= counts * most_w) & (loss <= world.channel.most_loss)
+        possible = (high_w <= counts * most_w) & (loss <= world.propagation.most_loss)
         power_w = world.energy.station_w(counts, sent_w(mean, slot, served[1][slot], counts)[0])
-        floors_w[slot] = power_w[possible].min() if possible.any() else power_w[0]
-    return floors_w
+        bounds_w[slot] = power_w[possible].min() if possible.any() else power_w[0]
+    return bounds_w
 
 
 def _least_user_w(world: World) -> Array:
     """For each radius: the least that a user so far out or farther takes, at any altitude and anywhere."""
-    if world.channel.shaded:
+    if world.propagation.shaded:
         return _least_in_sight_w(world)
     lowest_m = max(world.airspace.lowest_m, 1e-3)
     altitudes_m = np.geomspace(lowest_m, max(min(world.airspace.ceiling_m, 1e7), lowest_m), _ALTITUDES)
-    links = map(world.channel.link, {region.environment for region in world.area.regions})
+    links = map(world.propagation.link, {region.environment for region in world.area.regions})
     watts = np.min([user_power_w(_RADII_M[:, None], altitudes_m, link).min(axis=1) for link in links], axis=0)
     # Between two altitudes of the grid, the loss is at least that at the upper one over their ratio squared.
     return np.minimum.accumulate(watts[::-1])[::-1] * (altitudes_m[0] / altitudes_m[1]) ** 2
@@ -63,4 +63,4 @@ def _least_in_sight_w(world: World) -> Array:
     relief_m = np.ptp(world.area.terrain.heights_m) if world.area.terrain else 0
     height_m = max(world.airspace.lowest_m - relief_m, 0)
     clear = min(min(ENVIRONMENTS[region.environment].excess) for region in world.area.regions)
-    return (_RADII_M**2 + height_m**2) * clear * world.channel.free_space * world.channel.received_w
+    return (_RADII_M**2 + height_m**2) * clear * world.propagation.free_space * world.propagation.received_w

@@ -1,0 +1,56 @@
+"""All that problems by sites on one demand share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from data.model.arrays import Array, Integers, Mask
+from data.model.scenario import Scenario
+from planning.demand.demand import Demand
+from planning.plan import Placement
+from planning.radio.need import Need
+from planning.radio.service import Coverage, Service
+from planning.world import World
+
+
+@dataclass(frozen=True, eq=False)
+class SiteSetting:
+    """One demand, with all its users: also those whom no station could reach."""
+
+    scenario: Scenario
+    demand: Demand
+    high: Need
+    mean: Need
+    reachable: Mask
+    causes: np.ndarray
+    """Both by slot and group, from `reach`."""
+    worlds: Sequence[World]
+    """Of each slot."""
+    tethered: tuple[Placement, ...]
+    _services: dict[tuple[Coverage, int], tuple[Service, Service]] = field(default_factory=dict)
+
+    def services(self, coverage: Coverage, slot: int) -> tuple[Service, Service]:
+        """In one slot, on the high forecast and on the mean one."""
+        if (coverage, slot) not in self._services:
+            own = coverage.beside(self.worlds[slot].fixed)
+            high = own.exactly(self.high.of_slots([slot]))
+            mean = high if self.mean is self.high else own.quickly(self.mean.of_slots([slot]))
+            self._services[coverage, slot] = high, mean
+        return self._services[coverage, slot]
+
+    @cached_property
+    def regions(self) -> shapely.STRtree:
+        return shapely.STRtree([each.shape for each in self.scenario.area.regions])
+
+    def regions_under(self, stations: Array) -> Integers:
+        """The region that each station is over, or else nearest to."""
+        return self.regions.query_nearest(shapely.points(stations[:, :2]), all_matches=False)[1]
+
+    def widened(self, by_sector: Array) -> Array:
+        """From the sectors that overflow to all of the network's."""
+        whole = np.zeros((len(by_sector), len(self.scenario.network.sectors)))
+        whole[:, self.high.points.sectors] = by_sector
+        return whole

@@ -1,0 +1,63 @@
+"""The one question that the search, the margin, the replay and the map ask of the radio: who is served?"""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from data.model.arrays import Array, Mask
+from planning.demand.loads import Load
+from planning.radio.need import Need
+from planning.radio.propagation import Propagation, Receivers
+from planning.radio.user_points import UserPoints
+from planning.vehicles.fixed import FixedStations
+
+SAME_USERS = 1e-5
+"""Fewer users than this are the rounding of a linear program."""
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """Tables have a row for each slot."""
+
+    unserved: Array
+    """By sector of the points."""
+    ranked_unserved: Array
+    """Their sum, with each user weighed by priority."""
+    served: Array
+    """By group."""
+    users: Array
+    sent_w: Array
+    """Both by battery drone's station."""
+    proven: Mask
+    """Whether no other choice of users would leave fewer unserved."""
+
+
+class Coverage(Protocol):
+    """Some stations over some users' points, beside the fixed ones. It can be asked about any slots."""
+
+    stations: Array
+
+    def beside(self, fixed: FixedStations) -> "Coverage":
+        """The same stations, with other fixed ones."""
+
+    def quickly(self, need: Need) -> Service:
+        """A choice of users that keeps every limit, and is mostly the best one."""
+
+    def exactly(self, need: Need) -> Service:
+        """The choice that leaves the fewest users out."""
+
+
+class ServiceModel(Protocol):
+    """`planning.radio.models` chooses a scenario's."""
+
+    propagation: Propagation
+
+    def need(self, load: Load, points: UserPoints | None = None) -> Need:
+        """The users whom the ground alone leaves out: on `points`, or else on points that suit the load."""
+
+    def coverage(self, points: UserPoints, stations: Array, fixed: FixedStations) -> Coverage: ...
+
+    @property
+    def good_loss_db(self) -> float | None:
+        """The most loss at which the map shows a signal as good. None if it is as good everywhere."""
+
+    def has_good_signal(self, users: Receivers, station: Array) -> Mask: ...

@@ -1,0 +1,36 @@
+"""Stations that are settled before the search begins, such as those of tethered drones."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from data.model.arrays import Array
+from planning.vehicles.drone_type import DroneType
+
+
+@dataclass(frozen=True, eq=False)
+class FixedStations:
+    """The search counts their users, and places the others round them."""
+
+    stations: Array
+    types: tuple[DroneType, ...]
+
+    def __len__(self) -> int:
+        return len(self.types)
+
+    @cached_property
+    def key(self) -> bytes:
+        return self.stations.tobytes()
+
+    @cached_property
+    def limits(self) -> Array:
+        """Shaped (2, station), as `DroneType.limits`."""
+        return np.array([each.limits for each in self.types]).reshape(-1, 2).T
+
+    def limits_after(self, count: int, others: DroneType) -> Array:
+        """Those of so many `others`, and then these stations' own."""
+        return np.hstack([np.repeat(others.limits[:, None], count, axis=1), self.limits])
+
+
+NO_STATIONS = FixedStations(np.empty((0, 3)), ())
