@@ -214,3 +214,15 @@ def test_a_drone_in_the_air_is_held_to_the_limits_of_the_plan_that_continues():
     earlier = Handover(Flights((east(-30),), 1, 1), START)
     flights = fly(scenario(depots=DEPOTS, max_altitude_m=70), [held(0, 5, (0, 300, 60))], earlier=earlier)
     assert flights.recall == ("S1",)
+
+
+def test_a_zone_that_is_entered_twice_is_reported_from_the_first_time():
+    (fault,) = audit(zones=(Zone("mill", WALL),)).of_fixed([sortie((0, 0), (600, 0), (0, 0))])
+    assert 8 <= fault.moment_s <= 28
+
+
+def test_over_terrain_even_the_shortest_excursion_is_found_at_its_time():
+    flown = sortie((0, 0), (300, 0), (300, 1), (300, 2), (600, 0))
+    flown.track[3, 2] = 125
+    (fault,) = new(flown, terrain=terrain_of(lambda x, _: 0 * x, (-1100, -1100, 1100, 1100), 20))
+    assert (fault.kind, fault.moment_s) == ("ceiling", pytest.approx(38.1))

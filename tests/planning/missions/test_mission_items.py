@@ -103,3 +103,12 @@ def test_a_leg_that_its_climb_or_descent_slows_needs_no_other_speed():
 
 def test_a_descent_on_the_way_to_the_pad_is_no_part_of_the_landing():
     assert [each["params"][6] for each in items(*UP, (50, 600, 0, 560), *DOWN)[2:]] == [60, 20]
+
+
+def test_a_short_step_is_flown_and_a_slightly_slower_leg_gets_its_speed():
+    rows = [*UP, (0.1, 0.5, 0, 580), (50.5, 600, 0, 580), *DOWN]
+    assert orders(*rows) == [("speed", 12), ("hold", 0), ("speed", 11.87), ("hold", 0)]
+
+
+def test_a_very_slow_leg_keeps_its_timing():
+    assert ("speed", 0.5) in orders(*UP, (20, 10, 0, 580), (50, 600, 0, 580), *DOWN)

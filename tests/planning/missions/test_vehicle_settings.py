@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
 from planning.missions.vehicle_settings import parameter_files, settings_notices
+from tests.grounds import terrain_of
 from tests.planning.flights.maps import battery_type, scenario
 
 DRONE = {"cruise_mps": 12, "climb_mps": 5, "descent_mps": 4, "min_altitude_m": 40, "max_altitude_m": 120}
@@ -52,3 +55,22 @@ def test_a_value_out_of_range_is_named_for_the_autopilot_that_refuses_it():
     assert notice.code == "vehicle-settings" and notice.message.startswith("PX4")
     assert "drone.descent_mps asks for 4.5 m/s, and MPC_Z_V_AUTO_DN takes 0.5 to 4 m/s" in notice.message
     assert len(written(cruise_mps=25)[2]) == 2
+
+
+def test_the_ceiling_fence_rises_with_the_highest_ground_over_the_lowest_depot():
+    slope = terrain_of(lambda x, _: 500 + x / 10, (-1000, -1000, 1000, 1000), 20)
+    ardupilot, px4, _ = written(replace(scenario(depots=((0, 0), (300, 0))).area, terrain=slope))
+    assert ardupilot["FENCE_ALT_MAX"] == px4["GF_MAX_VER_DIST"] == 125 + 100
+
+
+def test_a_breach_holds_the_drone_and_a_return_keeps_the_planned_height_and_speeds():
+    ardupilot, px4, _ = written()
+    assert [ardupilot[name] for name in ("RTL_CONE_SLOPE", "RTL_SPEED", "LAND_SPEED_HIGH")] == [0, 0, 0]
+    assert (px4["GF_ACTION"], px4["RTL_CONE_ANG"]) == (2, 0)
+    assert [px4[name] for name in ("MPC_ACC_UP_MAX", "MPC_ACC_DOWN_MAX", "MPC_LAND_SPEED")] == [2, 2, 0.6]
+    assert px4["MPC_LAND_ALT1"] == 13
+
+
+def test_a_return_height_out_of_range_names_the_key_that_sets_it():
+    (notice,) = written(min_altitude_m=160, max_altitude_m=200)[2]
+    assert "drone.min_altitude_m asks for 160 m, and RTL_RETURN_ALT takes 0 to 150 m" in notice.message

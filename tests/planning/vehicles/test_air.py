@@ -76,3 +76,7 @@ def test_a_drone_is_grounded_by_wind_by_gusts_or_for_lack_of_headway(conditions,
 
 def test_headings_run_clockwise_from_north():
     assert np.degrees(heading_of(np.array([[0, 1, 7], [1, 0, 7], [-1, -1, 7]]))).tolist() == [0, 90, -135]
+
+
+def test_no_weather_at_sea_level_is_the_default_air():
+    assert Air.of([Conditions()], drone(), 0) == Air()

@@ -92,3 +92,10 @@ def test_a_segment_that_climbs_on_its_way_has_no_time_left_over():
     assert ENERGY.flown_j(np.array([0, 100.0]), np.array([[0, 0, 0], [1200, 0, 100.0]])) == pytest.approx(
         120_000
     )
+
+
+def test_a_whole_flight_takes_off_to_its_first_corner_and_lands_from_its_last():
+    corners = np.array([[0, 0, 0], [0, 0, 50], [240, 0, 90], [480, 0, 11], [480, 0, 0.0]])
+    times_s, track = ENERGY.as_flown(corners, takes_off=True, lands=True)
+    assert times_s[track[:, 2] == 50][0] - times_s[1] == pytest.approx(50 / 5 + 2)
+    assert track[-3:].tolist() == [[480, 0, 11], [480, 0, 10], [480, 0, 0]]
