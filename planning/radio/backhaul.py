@@ -7,6 +7,7 @@ from scipy.spatial.distance import cdist
 from data.model.arrays import Array, Mask
 from data.model.scenario import Scenario
 from planning.airspace.obstacles import ground_surface, roof_surface
+from planning.vehicles.drone_type import drone_types
 
 _MAST_M, _DEPOT_M = 25.0, 10.0
 # An antenna on a building that is taller than that stands so far above its roof.
@@ -26,7 +27,7 @@ class Backhaul:
     ) -> None:
         self._area = area = scenario.area
         self._range_m = scenario.settings.radio.backhaul_m or np.inf
-        self._ceiling_m = scenario.settings.drone.max_altitude_m or np.inf
+        self._ceiling_m = drone_types(scenario.settings).battery.drone.max_altitude_m or np.inf
         self.key = _working_masts(scenario, start, end)
         """The places of the masts that work."""
         masts = np.array([(x, y, _MAST_M) for x, y in self.key]).reshape(-1, 3)

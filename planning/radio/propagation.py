@@ -11,6 +11,7 @@ from data.model.arrays import Array, Integers, Mask
 from data.model.settings import Settings
 from planning.radio.diffraction import Shadows
 from planning.radio.link import ENVIRONMENTS, LIGHT_MPS, Link, sight_probability
+from planning.vehicles.drone_type import drone_types
 
 # Among more stations than this, a user's best is looked for among so many of the nearest.
 _NEAREST = 12
@@ -74,7 +75,7 @@ class Propagation:
             rate_bps=radio.user_rate_kbps * 1e3,
             bandwidth_hz=radio.user_bandwidth_khz * 1e3,
             noise_w_per_hz=10 ** ((radio.noise_dbm_hz - 30) / 10),
-            efficiency=self._settings.drone.amplifier_efficiency,
+            efficiency=drone_types(self._settings).battery.drone.amplifier_efficiency,
         )
 
     def loss(self, users: Receivers, stations: Array) -> Array:

@@ -65,11 +65,6 @@ class Settings(SettingsTable):
         """Whether each sector's traffic is read and forecast, beside each region's."""
         return self.placing == "sites"
 
-    @property
-    def demand(self) -> str:
-        """`plan.demand`, with its default filled in."""
-        return "sites" if self.by_sites else "regions"
-
     def document(self) -> dict[str, Any]:
         """The keys as a file would give them, with every default filled in, and without secrets."""
         keys = self.model_dump(mode="json", exclude_none=True, exclude={"serve": {"notify"}})

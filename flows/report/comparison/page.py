@@ -39,7 +39,7 @@ def comparison_html(comparison: Comparison) -> str:
         flat_share=FLAT_SHARE,
         x_ticks=ticks(max(sizes.values())),
         y_ticks=ticks(max(gains)),
-        place=WORDING[comparison.scenarios[-1].settings.demand].place,
+        place=WORDING[comparison.scenarios[-1].settings.placing].place,
         worst=left.nlargest(_WORST_SECTORS, "unserved_user_hours").to_dict("records"),
         places_left=len(left),
         bills=priced,
