@@ -13,6 +13,8 @@ _UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", 
 # "Zürich" for the one, and "café" for the other.
 _CODE_PAGES = ("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp932")
 _CANDIDATES = ("ascii", *_UNICODE, *_CODE_PAGES, "cp949", "gb18030", "euc_jp", "koi8_r")
+# Letters of Central Europe and Turkey that would be rare signs in Western text, and words of other scripts.
+_NOT_WESTERN = re.compile(rb"[\x8a\x8c-\x8f\x9a\x9d-\x9f\xa3\xa5\xaf\xb3\xb9\xbc\xbe]|[\x80-\xff]{4}")
 
 
 @dataclass(frozen=True)
@@ -29,9 +31,7 @@ def as_utf8(data: bytes, place: str, encoding: Encoding) -> tuple[bytes, tuple[N
     cure = f"name its encoding with {encoding.setting}"
     # Padding at the end would pass for binary data. Up to three zeros may be part of a UTF-32 character.
     unpadded = data.rstrip(b"\0\x1a") if data.endswith((b"\x1a", bytes(4))) else data
-    found = chardet.detect(
-        unpadded, max_bytes=len(data) + 1, include_encodings=_CANDIDATES, compat_names=False
-    )["encoding"]
+    found = _detected(unpadded)
     if found in ("utf-8", "utf-8-sig") or (found == "ascii" and not encoding.name):
         return data.removeprefix(codecs.BOM_UTF8), ()  # decoding would copy a large file twice
     chosen = found if found in _UNICODE else encoding.name or found
@@ -52,3 +52,17 @@ def as_utf8(data: bytes, place: str, encoding: Encoding) -> tuple[bytes, tuple[N
         f"If that is wrong, save it as UTF-8, or {cure}."
     )
     return text.encode(), (Notice("encoding", message),)
+
+
+def _detected(data: bytes) -> str | None:
+    """A list with one "Forêt" or "Gràcia" tells chardet too little, so Western text wins a close call."""
+    ranked = chardet.detect_all(
+        data, True, max_bytes=len(data) + 1, include_encodings=_CANDIDATES, compat_names=False
+    )
+    best, western = ranked[0], next((each for each in ranked if each["encoding"] == "cp1252"), None)
+    close = (
+        western
+        and best["encoding"] in ("cp1250", "cp1254")
+        and 2 * western["confidence"] > best["confidence"]
+    )
+    return "cp1252" if close and not _NOT_WESTERN.search(data) else best["encoding"]
