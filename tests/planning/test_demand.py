@@ -18,7 +18,7 @@ FAIR = {"name": "fair", "region": "west", "start": "2025-03-03 01:00", "end": "2
 
 
 def demand(folder, overrides=None, slot=HOUR, count=4, start=START):
-    return Planner(make_scenario(folder, overrides=overrides | {"plan.demand": "regions"})).demand(
+    return Planner(make_scenario(folder, overrides=(overrides or {}) | {"plan.demand": "regions"})).demand(
         FORECAST, start, slot, count
     )
 

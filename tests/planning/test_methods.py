@@ -84,7 +84,7 @@ def literal_theorem_2(problem):
 def test_floor_and_lazy_on_table_i():
     planner, problem = table_i_problem(1.5)
     plan = planner.plan(problem, "lazy")
-    assert plan.floor_uav_rf_per_hour == pytest.approx(0.7223245, abs=1e-7)
+    assert plan.least_uav_rf_per_hour == pytest.approx(0.7223245, abs=1e-7)
     assert plan.costs["lazy"].uav_rf_per_hour == pytest.approx(0.7261670, abs=1e-7)
     assert plan.counts["lazy"].iloc[-1].tolist() == [13, 18]
     assert not any(plan.limits_bind.values())
@@ -122,7 +122,7 @@ def test_best_is_never_worse_than_the_others(tmp_path, seed):
         )
     plan = planner.plan(problem, "best", METHODS)
     best = plan.costs["best"]
-    assert best.uav_rf_per_hour >= plan.floor_uav_rf_per_hour * (1 - 1e-12)
+    assert best.uav_rf_per_hour >= plan.least_uav_rf_per_hour * (1 - 1e-12)
     for other in plan.costs.values():
         assert best.unserved_share <= other.unserved_share + 1e-8
         if other.unserved_share <= best.unserved_share + 1e-8:

@@ -38,7 +38,8 @@ def test_a_shortfall_is_shown(opened, tmp_path):
     page = opened(result)
     assert "Too small a fleet. fleet.max_stations allows 3 stations" in page.inner_text("#unserved")
     assert "of the users who needed a drone unserved" in page.inner_text("#own-rise")
-    assert page.locator("#congestion, .footprint").count() == 0
+    assert page.locator("#congestion").count() == 0
+    assert page.locator(".footprint").count() == len(result.scenario.area.regions)
 
 
 @pytest.mark.parametrize("peak", [0, 400])
