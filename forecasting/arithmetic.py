@@ -22,8 +22,21 @@ def fading(origins: Integers, days: Integers, half_life_days: float) -> Array:
 def weighted_sums(weights: Array, values: Array) -> tuple[Array, Array]:
     """The sum of the values that exist, and of their weights. `weights` is by [slot,] origin and day."""
     by_slot = values.transpose(1, 0, 2)
-    totals, counts = weights @ np.nan_to_num(by_slot), weights @ (~np.isnan(by_slot)).astype(float)
+    totals, counts = weights @ filled(by_slot), weights @ (~np.isnan(by_slot)).astype(float)
     return totals.transpose(1, 0, 2), counts.transpose(1, 0, 2)
+
+
+def median_of_known(values: Array, axis: int) -> Array:
+    """As `np.nanmedian`, which is ten times slower on small tables, and warns where nothing is known."""
+    ordered = np.sort(values, axis=axis)  # gaps go last
+    count = (~np.isnan(ordered)).sum(axis=axis, keepdims=True)
+    low, high = (np.take_along_axis(ordered, at, axis) for at in (np.maximum(count - 1, 0) // 2, count // 2))
+    return np.asarray((low + high).squeeze(axis) / 2)
+
+
+def filled(values: Array) -> Array:
+    """With zero in the gaps. `np.nan_to_num` takes several times as long."""
+    return np.where(np.isnan(values), 0.0, values)
 
 
 def smoothed(values: Array, hours: float) -> Array:

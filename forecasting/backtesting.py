@@ -7,19 +7,23 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from data.model.arrays import Array
+from data.model.arrays import Array, Integers
 from data.model.errors import Notice
 from data.model.forecast import Holdout
 from data.model.times import DAY
 from data.model.traffic import Traffic
 from data.model.work import IN_TURN, Work
-from forecasting.fallbacks import EMPTY
-from forecasting.features import LastHistory
+from forecasting.days import cut_into_days
+from forecasting.fallbacks import EMPTY, find_fallbacks
+from forecasting.features import History
+from forecasting.forecasters import CHRONOS, forecaster_type
 from forecasting.limits import MAX_HISTORY_DAYS, history_length
-from forecasting.model import Model
 from forecasting.options import ForecastOptions
-from forecasting.prediction import predict_levels
-from forecasting.training import train
+from forecasting.prediction import completed, pool_levels
+from forecasting.training import pools_of, training_loss
+
+Answer = tuple[Array, Array, Integers]
+"""A trial's forecast by level, slot and region; and each region's training loss, and its number of slots."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +47,7 @@ def backtest(
     if not trials:
         why = "There is too little traffic to measure the forecast's error. That takes two whole days."
         return None, (Notice("no-holdout", why),)
-    answers = work.map(partial(attempt, options), trials, "Backtesting")
+    answers = attempts(trials, options, work, "Backtesting")
     holdout = _holdout(traffic, options, trials, answers)
     if len(trials) == days:
         return holdout, ()
@@ -61,13 +65,30 @@ def trial(traffic: Traffic, index: pd.DatetimeIndex, history_days: int = MAX_HIS
     return Trial(Traffic(table[kept], traffic.step), index)
 
 
-def attempt(options: ForecastOptions, trial: Trial) -> tuple[Array, Model]:
-    """As `predict_levels`, with NaN for a region that had no traffic to go on; and the model."""
-    last = LastHistory()
-    model = train(trial.past, options, last=last)
-    made, fallbacks = predict_levels(model, trial.past, trial.index, last=last)
+def attempts(trials: Sequence[Trial], options: ForecastOptions, work: Work, label: str) -> list[Answer]:
+    """A region that had no traffic to go on is NaN."""
+    attempt = partial(_attempt, options)
+    # A regressor's code and Chronos-2's weights can change while the options stay the same.
+    if not isinstance(options.model, str) or options.model == CHRONOS:
+        return work.map(attempt, trials, label)
+    return work.map_kept(attempt, trials, label, given=options)
+
+
+def _attempt(options: ForecastOptions, trial: Trial) -> Answer:
+    """What `train` and then `predict` give, but pool by pool, so that both use the same features."""
+    days, names = cut_into_days(trial.past, options.holidays), list(trial.past.table)
+    fallbacks = find_fallbacks(days)
+    made = np.zeros((1 + len(options.quantiles), len(trial.index), len(names)))
+    losses, samples = np.zeros(len(names)), np.zeros(len(names), dtype=np.int64)
+    for columns in pools_of(names, fallbacks):
+        history = History(days.of_regions(columns))
+        near = history.features()
+        forecaster = forecaster_type(options.model).fit(options.model, near)
+        losses[columns], samples[columns] = training_loss(forecaster.hindcast(near), near)
+        made[..., columns] = pool_levels(forecaster, history, trial.index, options)
+    made = completed(made, trial.past, trial.index, fallbacks, options)
     made[..., [kind == EMPTY for kind in fallbacks.kinds]] = np.nan
-    return made, model
+    return made, losses, samples
 
 
 def _whole_days(traffic: Traffic) -> list[pd.DatetimeIndex]:
@@ -82,10 +103,11 @@ def _holdout(
     traffic: Traffic,
     options: ForecastOptions,
     trials: Sequence[Trial],
-    answers: Sequence[tuple[Array, Model]],
+    answers: Sequence[Answer],
 ) -> Holdout:
     index = trials[0].index.append([each.index for each in trials[1:]])
-    made, last = np.concatenate([levels for levels, _ in answers], axis=1), answers[-1][1]
+    made, (_, losses, samples) = np.concatenate([levels for levels, *_ in answers], axis=1), answers[-1]
+    trained = sorted((name, at) for at, name in enumerate(traffic.table) if samples[at])
     mean, *highs = (pd.DataFrame(np.nan_to_num(level), index, traffic.table.columns) for level in made)
     quantiles = dict(zip(options.quantiles, highs, strict=True))
     return Holdout(
@@ -95,6 +117,6 @@ def _holdout(
         step=traffic.step,
         origins=tuple(each.index[0] for each in trials),
         quantiles=quantiles,
-        training_loss=last.training_loss,
-        training_samples=last.training_samples,
+        training_loss={name: float(losses[at]) for name, at in trained},
+        training_samples={name: int(samples[at]) for name, at in trained},
     )

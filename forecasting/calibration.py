@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from data.model.arrays import Array
-from forecasting.arithmetic import fading, ratio, smoothed, weighted_sums
+from forecasting.arithmetic import fading, filled, ratio, smoothed, weighted_sums
 from forecasting.estimators import alike
 from forecasting.features import FEATURES, Features
 
@@ -58,7 +58,8 @@ def calibrate(
     rows = (
         rows if len(rows) <= _MOST_ROWS else np.random.default_rng(0).choice(rows, _MOST_ROWS, replace=False)
     )
-    signs, errors, weights = signs[rows], errors[rows], weights[rows] * total / weights[rows].sum()
+    signs, errors, weights = signs.take(rows, axis=0), errors[rows], weights[rows]
+    weights = weights * total / weights.sum()
     # Only too low a forecast leaves users unserved. Least squares on shares of the spread is a gamma fit.
     spread = signs @ even
     shares, sizes = signs / spread[:, None], 2 * np.maximum(errors, 0) / spread
@@ -69,9 +70,10 @@ def calibrate(
     mix = mix + 1e-6 * even
     spread = signs @ mix
     # Within a region, slots count by their spread, as they do in the pinball loss.
-    counts = np.quantile(
-        errors / spread, quantiles, weights=weights * spread / typical[rows], method="inverted_cdf"
-    )
+    scores = errors / spread
+    order = np.argsort(scores)
+    reached = np.cumsum((weights * spread / typical[rows])[order])
+    counts = scores[order[np.searchsorted(reached / reached[-1], quantiles)]]
     # The forecaster was fitted on these days, and will do a little worse on the next.
     return Calibration(mix, np.maximum(counts, 0) * (1 + 1 / days))
 
@@ -98,7 +100,7 @@ def error_signs(next_day: Features, next_day_mean: Array, features: Features, me
     region = average(always, overall)
     recent = average(lately, region)
     slot = average(always, region * mean, 1)
-    seen = np.nan_to_num(next_day.actual)
+    seen = filled(next_day.actual)
     peaks = np.array(
         [seen[max(0, at - _PEAK_DAYS) : at].max(axis=0, initial=0) for at in range(len(origins))]
     )

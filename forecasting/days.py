@@ -58,9 +58,16 @@ def cut_into_days(traffic: Traffic, holidays: str | None) -> Days:
     slots, origin = math.ceil(DAY / traffic.step), traffic.end
     cells = _cells(traffic.table.index, origin, slots)
     kept = (cells >= -MAX_HISTORY_DAYS * slots) & (cells < 0)
-    by_cell = traffic.table[kept].astype(float).groupby(cells[kept]).mean().dropna(how="all")
-    count = max(1, math.ceil(-min(by_cell.index, default=0) / slots))
-    values = by_cell.reindex(range(-count * slots, 0)).to_numpy().reshape(count, slots, -1)
+    known = traffic.table.to_numpy(dtype=float)
+    kept &= ~np.isnan(known).all(axis=1)
+    known, cells = known[kept], cells[kept]
+    if (np.diff(cells) <= 0).any():
+        means = pd.DataFrame(known).groupby(cells).mean()
+        known, cells = means.to_numpy(), means.index.to_numpy()
+    count = max(1, math.ceil(-cells.min(initial=0) / slots))
+    values = np.full((count * slots, known.shape[1]), np.nan)
+    values[cells] = known  # they count back from the end
+    values = values.reshape(count, slots, -1)
 
     offsets = np.arange(-count * slots, _AHEAD_DAYS * slots) * (DAY / slots).to_timedelta64()
     dates = pd.DatetimeIndex(origin.tz_localize(None) + _EVE + offsets).normalize()

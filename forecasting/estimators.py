@@ -6,7 +6,7 @@ Traffic here is by day, slot and region, at a level of about one.
 import numpy as np
 
 from data.model.arrays import Array, Integers, Mask
-from forecasting.arithmetic import fading, ratio, smoothed, weighted_sums
+from forecasting.arithmetic import fading, filled, median_of_known, ratio, smoothed, weighted_sums
 from forecasting.days import Days
 
 PROFILES = ("all days", "same kind of day", "same weekday", "median day")
@@ -57,8 +57,8 @@ def analogue_days(days: Days, traffic: Array, origins: Integers, lead: int, usua
     """The mean of the days that followed a day like the last one, so that a region's moods carry on."""
     past = np.arange(days.count)
     totals, counts = weighted_sums(np.ones((1, days.count)), traffic)
-    filled = np.where(np.isnan(traffic), ratio(totals, counts), traffic)
-    shapes = np.sqrt(smoothed(filled, 1)[:, :: max(1, days.slots // 24)]).transpose(2, 0, 1)
+    whole = np.where(np.isnan(traffic), ratio(totals, counts), traffic)
+    shapes = np.sqrt(smoothed(whole, 1)[:, :: max(1, days.slots // 24)]).transpose(2, 0, 1)
     last, before = shapes[:, origins - 1], shapes[:, past - 1 - lead] if lead < days.count else shapes
     squares = (last**2).sum(axis=2)[:, :, None] + (before**2).sum(axis=2)[:, None]
     distances = np.maximum(squares - 2 * last @ before.transpose(0, 2, 1), 0)
@@ -72,7 +72,7 @@ def analogue_days(days: Days, traffic: Array, origins: Integers, lead: int, usua
     )
     totals, counts = (
         (weights @ each.transpose(2, 0, 1)).transpose(1, 2, 0)
-        for each in (np.nan_to_num(traffic), np.isfinite(traffic).astype(float))
+        for each in (filled(traffic), np.isfinite(traffic).astype(float))
     )
     return smoothed((totals + 0.1 * usual) / (counts + 0.1), 0.3)
 
@@ -91,10 +91,7 @@ def _median_of_latest(traffic: Array, eligible: Mask, most: int, otherwise: Arra
     latest = np.sort(np.where(eligible, np.arange(len(traffic)), -1), axis=2)[:, :, -most:]
     values = traffic[latest, np.arange(traffic.shape[1])[:, None, None]]
     values[latest < 0] = np.nan
-    values.sort(axis=2)  # gaps go last
-    count = (~np.isnan(values)).sum(axis=2, keepdims=True)
-    middle = [np.take_along_axis(values, at, axis=2) for at in (np.maximum(count - 1, 0) // 2, count // 2)]
-    median = np.mean(middle, axis=0)[:, :, 0].transpose(1, 0, 2)
+    median = median_of_known(values, axis=2).transpose(1, 0, 2)
     return np.where(np.isnan(median), otherwise, median)
 
 
@@ -108,7 +105,7 @@ def _fourier(traffic: Array, origins: Integers, targets: Integers) -> Array:
     products = (terms[:count, :, :, None] * terms[:count, :, None]).reshape(count, slots, -1)
     weights = fading(origins, np.arange(count), 28)
     normal = np.tensordot(weights, ~np.isnan(by_region) @ products, 1).reshape(-1, regions, size, size)
-    moments = np.tensordot(weights, np.nan_to_num(by_region) @ terms[:count], 1)
+    moments = np.tensordot(weights, filled(by_region) @ terms[:count], 1)
     # Less than a week cannot tell the weekly wave from the level, so it is held back until then.
     weekly = np.where(origins < 7, 0.2, 1e-9)[:, None] * np.isin(np.arange(size), (1, 2))
     penalty = slots * (1e-9 + weekly)[:, None, :, None] * np.eye(size)

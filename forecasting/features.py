@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from data.model.arrays import Array, Integers
-from forecasting.arithmetic import ratio
+from forecasting.arithmetic import filled, ratio
 from forecasting.days import Days
 from forecasting.estimators import (
     ESTIMATORS,
@@ -82,7 +82,7 @@ def usual_of(values: Array) -> Array:
 
 def _without_glitches(values: Array) -> Array:
     """A counter that wraps or restarts gives one value that would otherwise outweigh weeks."""
-    ordered = np.sort(np.nan_to_num(values).reshape(-1, values.shape[2]), axis=0)
+    ordered = np.sort(filled(values).reshape(-1, values.shape[2]), axis=0)
     rank = np.maximum((ordered > 0).sum(axis=0) // 100, 1)
     busy = ordered[-1 - rank, np.arange(values.shape[2])]
     return np.minimum(values, np.where(busy > 0, _GLITCH * busy, np.inf))
@@ -158,7 +158,7 @@ class History:
         trust = np.where(days.holiday[before], HOLIDAY_WEIGHT, 1)[:, :, None]
         trust = trust * np.isfinite(traffic) * self._begun[:-1, None]
         most = 0.6 * (usual + 0.3)  # so that one burst is not taken for a level
-        whole = np.nan_to_num(traffic - usual)
+        whole = filled(traffic - usual)
         clipped = np.clip(whole, -most, most)
         age_h = (np.arange(days.slots)[::-1] + 0.5)[:, None] * days.slot_h
         shares = []
@@ -173,21 +173,3 @@ class History:
         )
         day_before = np.pad(shares[-1][:-1], ((1, 0), (0, 0), (0, 0)))
         return [*shares, day_before, np.pad(with_bursts, ((1, 0), (0, 0)))[:, None]]
-
-
-class LastHistory:
-    """Lets a forecast use the `History` that a training has just made of the same days."""
-
-    def __init__(self) -> None:
-        self._kept: dict[tuple[object, ...], History] = {}
-
-    def of(self, days: Days) -> History:
-        arrays = days.values, days.weekday, days.day_off, days.holiday
-        key = days.values.shape, days.origin, *(each.tobytes() for each in arrays)
-        if key not in self._kept:
-            self._kept = {key: History(days)}
-        return self._kept[key]
-
-    def __reduce__(self) -> tuple[type["LastHistory"], tuple[()]]:
-        """It is too large to send to another process."""
-        return LastHistory, ()

@@ -17,8 +17,8 @@ from forecasting import chronos
 from forecasting.calibration import calibrate, error_signs
 from forecasting.days import Days, cut_into_days
 from forecasting.fallbacks import Fallbacks, find_fallbacks
-from forecasting.features import History, LastHistory
-from forecasting.forecasters import CHRONOS, Blend
+from forecasting.features import History
+from forecasting.forecasters import CHRONOS, Blend, Forecaster
 from forecasting.limits import check_history, history_length
 from forecasting.model import Model, Pool
 from forecasting.options import ForecastOptions
@@ -38,7 +38,7 @@ def predict(
     check_history(traffic, start, horizon)
     index = pd.date_range(start, periods=math.ceil(horizon / traffic.step), freq=traffic.step)
     index, names = index.tz_convert(traffic.end.tz), list(traffic.table)
-    made, fallbacks = predict_levels(model, traffic, index, work)
+    made, fallbacks = _predict_levels(model, traffic, index, work)
     mean, high = (
         pd.DataFrame(made[level], index, traffic.table.columns)
         for level in (0, 1 + model.options.quantiles.index(quantile or model.options.quantile))
@@ -52,31 +52,32 @@ def predict(
     return Forecast(mean, high, traffic.step, models, (*_too_short(traffic), *fallbacks.notices(names)))
 
 
-def predict_levels(
-    model: Model,
-    traffic: Traffic,
-    index: pd.DatetimeIndex,
-    work: Work = IN_TURN,
-    last: LastHistory | None = None,
+def _predict_levels(
+    model: Model, traffic: Traffic, index: pd.DatetimeIndex, work: Work
 ) -> tuple[Array, Fallbacks]:
     """By level (the mean, then each of `ForecastOptions.quantiles`), slot of `index` and region."""
     days, names = cut_into_days(traffic, model.options.holidays), list(traffic.table)
     fallbacks = find_fallbacks(days)
-    # When the clock goes back, the first slots ahead can read earlier than the origin.
-    cells = np.maximum(days.cells(index), 0)
     pools = _pools_for(model, {names[at]: at for at in np.flatnonzero(fallbacks.learned).tolist()}, days)
     jobs = [(pool, days.of_regions(columns)) for pool, columns in pools]
     made = np.zeros((1 + len(model.options.quantiles), len(index), len(names)))
     for (_, columns), part in zip(
         pools,
-        work.map(partial(_predict_pool, model.options, last or LastHistory(), cells), jobs, "Forecasting"),
+        work.map(partial(_predict_pool, model.options, index), jobs, "Forecasting"),
         strict=True,
     ):
         made[..., columns] = part
-    if model.options.model == CHRONOS:
-        made = chronos.blend_in(made, traffic, index, fallbacks.learned, model.options)
+    return completed(made, traffic, index, fallbacks, model.options), fallbacks
+
+
+def completed(
+    made: Array, traffic: Traffic, index: pd.DatetimeIndex, fallbacks: Fallbacks, options: ForecastOptions
+) -> Array:
+    """The pools' levels, with Chronos-2's if it is chosen, and with the regions that no pool has."""
+    if options.model == CHRONOS:
+        made = chronos.blend_in(made, traffic, index, fallbacks.learned, options)
     fallbacks.fill(made)
-    return made, fallbacks
+    return made
 
 
 def hindcast(model: Model, traffic: Traffic, count: int, work: Work = IN_TURN) -> tuple[Array, Array]:
@@ -109,14 +110,19 @@ def _pools_for(model: Model, columns: dict[str, int], days: Days) -> list[tuple[
     return pools
 
 
-def _predict_pool(
-    options: ForecastOptions, last: LastHistory, cells: Integers, job: tuple[Pool, Days]
+def _predict_pool(options: ForecastOptions, index: pd.DatetimeIndex, job: tuple[Pool, Days]) -> Array:
+    return pool_levels(job[0].forecaster, History(job[1]), index, options)
+
+
+def pool_levels(
+    forecaster: Forecaster, history: History, index: pd.DatetimeIndex, options: ForecastOptions
 ) -> Array:
-    pool, days = job
-    history, forecaster, quantiles = last.of(days), pool.forecaster, options.quantiles
-    near = history.features()
+    """By level (the mean, then each of `ForecastOptions.quantiles`), slot of `index` and region."""
+    near, quantiles = history.features(), options.quantiles
     near_mean = forecaster.hindcast(near)
-    leads, slots = np.divmod(cells, days.slots)
+    # When the clock goes back, the first slots ahead can read earlier than the origin.
+    cells = np.maximum(near.days.cells(index), 0)
+    leads, slots = np.divmod(cells, near.days.slots)
     made = np.empty((1 + len(quantiles), len(cells), near_mean.shape[2]))
     calibration = None
     for lead in np.union1d(leads, 0).tolist():

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from data.model.arrays import Array, Integers
-from forecasting.arithmetic import ratio
+from forecasting.arithmetic import filled, ratio
 from forecasting.calibration import calibrate
 from forecasting.features import Features
 
@@ -76,7 +76,7 @@ class _Series:
         )
         usual, spread = self.profile[: len(traffic)], self._spread[: len(traffic)]
         self.known = known = ~np.isnan(traffic)
-        self.errors = errors = np.nan_to_num(traffic - usual)
+        self.errors = errors = filled(traffic - usual)
         self.weights = weights * known
         variance = ratio((self.weights * errors**2).sum(axis=0), self.weights.sum(axis=0))
         self.variance = np.maximum(variance, np.median(variance)) + 1e-9
@@ -132,7 +132,8 @@ def _ridge(inputs: Array, targets: Array, weights: Array) -> Array:
 def _fading_means(parts: Sequence[Array], slot_h: float) -> Array:
     """By part, slot, region and `_MEMORIES_H`."""
     kept = np.exp(-slot_h / np.array(_MEMORIES_H))
-    means = np.stack(parts, axis=1)[..., None] * (1 - kept)
+    # Memories come first here, so that the arithmetic runs along long rows.
+    means = np.stack(parts, axis=1)[:, None] * (1 - kept)[:, None, None]
     for at in range(1, len(means)):
-        means[at] += kept * means[at - 1]
-    return means.transpose(1, 0, 2, 3)
+        means[at] += kept[:, None, None] * means[at - 1]
+    return means.transpose(2, 0, 3, 1)

@@ -1,7 +1,5 @@
 """The held-out error taken apart, and whether more history would lessen it."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
@@ -10,7 +8,7 @@ from data.model.forecast import ErrorStudy, Holdout
 from data.model.times import DAY
 from data.model.traffic import Traffic
 from data.model.work import IN_TURN, Work
-from forecasting.backtesting import attempt, trial
+from forecasting.backtesting import attempts, trial
 from forecasting.limits import MAX_HISTORY_DAYS, history_length
 from forecasting.options import ForecastOptions
 from forecasting.scoring import covered
@@ -69,7 +67,7 @@ def _learning_curve(
         if all(history_length(each.past) >= DAY for each in trials)
     }
     jobs = [each for trials in lengths.values() for each in trials]
-    answers = iter(work.map(partial(attempt, options), jobs, "Learning curve"))
+    answers = iter(attempts(jobs, options, work, "Learning curve"))
     return {
         days: ((np.vstack([next(answers)[0][0] for _ in trials]) - actual) ** 2).mean()
         for days, trials in lengths.items()

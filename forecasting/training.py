@@ -10,8 +10,8 @@ from data.model.traffic import Traffic
 from data.model.work import IN_TURN, Work
 from forecasting.arithmetic import ratio
 from forecasting.days import Days, cut_into_days
-from forecasting.fallbacks import find_fallbacks
-from forecasting.features import LastHistory
+from forecasting.fallbacks import Fallbacks, find_fallbacks
+from forecasting.features import Features, History
 from forecasting.forecasters import forecaster_type
 from forecasting.limits import check_length
 from forecasting.model import Model, Pool
@@ -22,16 +22,12 @@ _POOL_SLOTS = 10_000
 """Regions times slots a day. Pools of a bounded size keep time linear in the regions, and memory flat."""
 
 
-def train(
-    traffic: Traffic, options: ForecastOptions, work: Work = IN_TURN, last: LastHistory | None = None
-) -> Model:
+def train(traffic: Traffic, options: ForecastOptions, work: Work = IN_TURN) -> Model:
     check_length(traffic)
     days, names = cut_into_days(traffic, options.holidays), list(traffic.table)
     fallbacks = find_fallbacks(days)
-    # By name, so that the order of a file's columns changes nothing.
-    learned = np.array(sorted(np.flatnonzero(fallbacks.learned), key=names.__getitem__), dtype=np.int64)
-    jobs = [(tuple(names[at] for at in part), days.of_regions(part)) for part in in_pools(learned, days)]
-    trained = work.map(partial(_train_pool, options, last or LastHistory()), jobs, "Training")
+    jobs = [(tuple(names[at] for at in part), days.of_regions(part)) for part in pools_of(names, fallbacks)]
+    trained = work.map(partial(_train_pool, options), jobs, "Training")
     descriptions = {name: kind or "" for name, kind in zip(names, fallbacks.kinds, strict=True)}
     losses, samples = {}, {}
     for pool, pool_losses, pool_samples in trained:
@@ -43,19 +39,26 @@ def train(
     return Model(options, traffic.end, traffic.step, pools, descriptions, losses, samples)
 
 
+def pools_of(names: list[str], fallbacks: Fallbacks) -> list[Integers]:
+    """The columns that are trained together. By name, so that a file's order of columns changes nothing."""
+    learned = sorted(np.flatnonzero(fallbacks.learned), key=names.__getitem__)
+    return in_pools(np.array(learned, dtype=np.int64), fallbacks.days)
+
+
 def in_pools(columns: Integers, days: Days) -> list[Integers]:
     most = max(1, min(_POOL_REGIONS, _POOL_SLOTS // days.slots))
     return np.array_split(columns, math.ceil(len(columns) / most)) if len(columns) else []
 
 
-def _train_pool(
-    options: ForecastOptions, last: LastHistory, job: tuple[tuple[str, ...], Days]
-) -> tuple[Pool, Array, Integers]:
-    names, days = job
-    near = last.of(days).features()
-    forecaster = forecaster_type(options.model).fit(options.model, near)
-    mean = forecaster.hindcast(near)
-    positive = near.actual > 0
+def training_loss(mean: Array, near: Features) -> tuple[Array, Integers]:
+    """By region: `Model.training_loss` of the hindcast `mean`, and how many slots it is the mean of."""
     losses = np.minimum(1, ratio(mean - near.actual, near.actual) ** 2).sum(axis=(0, 1))
-    samples = positive.sum(axis=(0, 1))
-    return Pool(names, forecaster), ratio(losses, samples), samples
+    samples = (near.actual > 0).sum(axis=(0, 1))
+    return ratio(losses, samples), samples
+
+
+def _train_pool(options: ForecastOptions, job: tuple[tuple[str, ...], Days]) -> tuple[Pool, Array, Integers]:
+    names, days = job
+    near = History(days).features()
+    forecaster = forecaster_type(options.model).fit(options.model, near)
+    return Pool(names, forecaster), *training_loss(forecaster.hindcast(near), near)

@@ -5,7 +5,6 @@ and a second one pulls each region's away from those, as far as its own backtest
 """
 
 from dataclasses import dataclass
-from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -69,24 +68,26 @@ def _weights(features: Features, model: str) -> Array:
     # Estimators enter by how they differ from the usual day, so that their weights add up to one.
     is_estimator = np.isin(FEATURES, ESTIMATORS)
     used = ~np.isin(FEATURES, list(_ALONE.values()) if model == "profile" else [])
-    inputs = (features.values - features.usual[..., None] * is_estimator) * used
     errors = np.nan_to_num(features.actual - features.usual)
     variance = ratio((features.weights * errors**2).sum(axis=(0, 1)), features.weights.sum(axis=(0, 1)))
     # Erratic regions count less, but very regular ones no more than the typical one.
     typical = np.median(variance[variance > 0]) if variance.any() else 0
     weights = features.weights / (np.maximum(variance, typical) + 1e-9)
 
-    # A region's rows count only through these products, so their square root stands in for them all.
-    rows = np.concatenate([inputs, errors[..., None]], axis=-1) * np.sqrt(weights)[..., None]
+    # A region's rows count only through their products.
+    rows = np.concatenate([features.values, errors[..., None]], axis=-1)
+    rows[..., : len(ESTIMATORS)] -= features.usual[..., None]
+    rows *= np.sqrt(weights)[..., None]
     rows = rows.reshape(-1, regions, len(FEATURES) + 1).transpose(1, 0, 2)
-    sizes, axes = np.linalg.eigh(rows.transpose(0, 2, 1) @ rows)
-    factors = np.sqrt(sizes.clip(0))[:, :, None] * axes.transpose(0, 2, 1)
-    own_inputs, own_errors = factors[..., :-1], factors[..., -1]
-    ridge = partial(ridge_regression, solver="cholesky", check_input=False)
-    shared = ridge(np.vstack(list(own_inputs)), own_errors.ravel(), _SHARED_PENALTY)
-    own = [
-        ridge(each, left, _OWN_PENALTY)
-        for each, left in zip(own_inputs, own_errors - own_inputs @ shared, strict=True)
-    ]
-    pulls = shared + np.array(own)
+    products = rows.transpose(0, 2, 1) @ rows * np.outer(*[np.append(used, True)] * 2)
+    # The square root of the products stands in for all the regions' rows.
+    sizes, axes = np.linalg.eigh(products.sum(axis=0))
+    root = np.sqrt(sizes.clip(0))[:, None] * axes.T
+    shared = ridge_regression(
+        root[:, :-1], root[:, -1], _SHARED_PENALTY, solver="cholesky", check_input=False
+    )
+    # The regions' own ridges are solved at once, since a call for each costs far more than its sums.
+    normal, moments = products[:, :-1, :-1], products[:, :-1, -1]
+    left = moments - normal @ shared
+    pulls = shared + np.linalg.solve(normal + _OWN_PENALTY * np.eye(len(FEATURES)), left[..., None])[..., 0]
     return pulls + _USUAL * (1 - pulls[:, is_estimator].sum(axis=1, keepdims=True))
