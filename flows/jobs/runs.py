@@ -12,7 +12,7 @@ from flows.jobs.flights import with_flights
 from flows.jobs.forecasts import train_users
 from flows.jobs.inputs import Inputs
 from flows.jobs.plans import plan_result, problem_of
-from flows.jobs.sectors import by_sector
+from flows.jobs.sectors import by_sector, expect_site_search
 from flows.store.plan_tables import forecast_table, holdout_table, plan_tables
 from flows.store.result import Result
 from flows.store.summarize import with_assessment, with_notices, with_study
@@ -33,6 +33,8 @@ def run(inputs: Inputs, work: Work = IN_TURN) -> Result:
     """Train, measure the error, forecast, plan, fly, and price the error."""
     scenario, method, compare = inputs.scenario, inputs.method, inputs.scored
     with spread(scenario, work) as work:
+        if not inputs.given and scenario.settings.forecast.price_error:
+            expect_site_search(scenario, work)
         planner = Planner(scenario, work)
         forecast, errors = _forecast(planner, inputs, work)
         full = work.step(

@@ -18,6 +18,8 @@ from planning.planner import Planner
 
 # The held-out days are planned again at each of these, which by sites takes long.
 _OTHER_QUANTILES = 0.8, 0.99
+_MANY_SECTORS = 50
+"""With fewer, the held-out days are often planned before a worker has started."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,12 @@ class BySector:
     forecast: Forecast
     holdout: Holdout | None
     margin: float
+
+
+def expect_site_search(scenario: Scenario, work: Work) -> None:
+    """Has any workers load the search now, where many days of a sizeable network are to be planned."""
+    if scenario.settings.by_sites and len(scenario.area.sites) >= _MANY_SECTORS:
+        work.expect_long("planning.evaluation.margin", "planning.placement.sites.descent_kernels")
 
 
 def by_sector(

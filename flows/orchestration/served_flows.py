@@ -19,6 +19,7 @@ from flows.jobs.serving.service import Service
 from flows.orchestration.runs_queue import ASKED
 from flows.orchestration.tasks import EXPECTED, Ending, Tasks, explained, log_failure, say
 from flows.store.layouts import remembering
+from flows.store.shelf import shelving
 
 # Plain types with plain defaults, since the UI shows no box for one that may be None.
 _Method = Literal["as in the scenario", MethodName]
@@ -28,11 +29,12 @@ def served_flows(service: Service, label: str) -> tuple[Flow[..., Any], ...]:
     """The paths are no parameters, so that nobody can change them through the UI."""
 
     def planned(steps: Callable[..., Ending], form: Form) -> State[Any]:
-        def with_layouts(tasks: Tasks) -> Ending:
-            with remembering(service.home.layouts, tasks) as work:
+        def with_caches(tasks: Tasks) -> Ending:
+            home = service.home
+            with shelving(home.past_days, tasks) as shelved, remembering(home.layouts, shelved) as work:
                 return steps(service, label, tasks, work, form)
 
-        return _ended(with_layouts)
+        return _ended(with_caches)
 
     @flow(name="retrain", persist_result=False)
     def retrain(accept_held_traffic: bool = False) -> State[Any]:

@@ -39,6 +39,10 @@ class Home:
         return self.folder / "layouts.npz"
 
     @property
+    def past_days(self) -> Path:
+        return self.folder / "past-days"
+
+    @property
     def models(self) -> Models:
         return Models(self.folder / "models")
 

@@ -32,7 +32,7 @@ def compare(
     check_writable(out)
     with progress() as work:
         found = job.compare(loaded, grid, days=days, work=work, announce=lambda each: terminal.warn([each]))
-    job.store_comparison(found, out)
+        work.step("Write the report", lambda: job.store_comparison(found, out))
     terminal.warn(found.notices)
     terminal.show_comparison(found.table)
     print(f"Report: {out / 'compare.html'}")

@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 from joblib import cpu_count
-from sklearn.base import clone
 
 from data.model.errors import InputError, Notice
 from data.model.scenario import Scenario
@@ -19,6 +18,7 @@ from flows.jobs.cluster import spread
 from flows.jobs.comparing.days import Day, Scored, margin_before, scored
 from flows.jobs.comparing.table import tables
 from flows.jobs.comparing.variants import Choices, Variant, variants_of
+from flows.jobs.sectors import expect_site_search
 from flows.report.comparison import comparison_html
 from flows.store.comparison import Comparison
 from flows.store.folders import replacing
@@ -48,7 +48,9 @@ def compare(
         raise InputError(
             "seeds: there is no Table I traffic and no regressor's random_state to seed. Leave them out."
         )
-    traffics = {seed: site_traffic(_seeded(scenario, seed)) for seed in draws}
+    traffics = work.step(
+        "Read the traffic", lambda: {seed: site_traffic(_seeded(scenario, seed)) for seed in draws}
+    )
     edges = _day_edges(scenario, traffics[draws[0]], days)
     if notice := _long_wait(variants, days * len(draws)):
         announce(notice)
@@ -66,6 +68,7 @@ def compare(
     ]
     firsts = dict(reversed(tasks))
     with spread(scenario, work) as work:
+        expect_site_search(scenario, work)
         margins = dict(
             zip(firsts, work.map(margin_before, list(firsts.values()), "Choosing the margins"), strict=True)
         )
@@ -117,16 +120,18 @@ def _seeded(scenario: Scenario, seed: int | None) -> Scenario:
 
 def _is_random(options: ForecastOptions) -> list[str]:
     """The parameters of an own regressor that take a seed."""
-    return (
-        []
-        if isinstance(options.model, str)
-        else [each for each in clone(options.model).get_params() if each.endswith("random_state")]
-    )
+    if isinstance(options.model, str):
+        return []
+    from sklearn.base import clone
+
+    return [each for each in clone(options.model).get_params() if each.endswith("random_state")]
 
 
 def _with_seed(options: ForecastOptions, seed: int | None) -> ForecastOptions:
     if seed is None or not (names := _is_random(options)):
         return options
+    from sklearn.base import clone
+
     return replace(options, model=clone(options.model).set_params(**dict.fromkeys(names, seed)))
 
 

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 
 import psutil
 import pytest
@@ -20,21 +21,27 @@ from tests.scenarios import daily_traffic, make_scenario
 
 
 @pytest.mark.skipif(os.cpu_count() < 2, reason="It takes a second core.")
-def test_workers_keep_the_order_and_leave_errors_to_this_process(monkeypatch):
+def test_workers_keep_the_order_and_leave_errors_to_this_process(tmp_path, monkeypatch):
     monkeypatch.setattr(cores, "_WORTH_STARTING_S", 0)
     monkeypatch.setattr(cores, "_WORTH_SENDING_S", 0)
-    lock = threading.Lock()
+    lock, here, joined = threading.Lock(), os.getpid(), tmp_path / "joined"
 
     def square(number):
-        if number == 13:
-            raise InputError(f"thirteen in {os.getpid()}")
+        if os.getpid() != here:
+            joined.touch()
+        while number and not joined.exists():  # or this process would do it all alone
+            time.sleep(0.05)
+        time.sleep(0.02)
+        if number > 11:
+            raise InputError(f"too large in {os.getpid()}")
         return number**2, os.getpid()
 
     with cores.on_all_cores(IN_TURN) as work:
-        with pytest.raises(InputError, match=f"thirteen in {os.getpid()}"):
-            work.map(square, range(14), "")
-        assert work.map(lambda each: lock.locked() + each, range(5), "") == [*range(5)]  # cannot be sent
         squares, processes = zip(*work.map(square, range(12), ""), strict=True)
+        with pytest.raises(InputError, match=f"too large in {here}"):
+            work.map(square, range(8, 20), "")
+        assert work.map(lambda each: lock.locked() + each, range(5), "") == [*range(5)]  # cannot be sent
+        assert work.map(lambda each: each.locked(), [lock] * 5, "") == [False] * 5
     assert squares == tuple(each**2 for each in range(12))
     workers = set(processes) - {os.getpid()}
     assert workers and not any(map(psutil.pid_exists, workers))
