@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,9 @@ from planning.airspace.visibility_graph import VisibilityGraph
 from planning.plan import Move
 from planning.vehicles.air import heading_of
 from planning.vehicles.energy import EnergyModel
+
+# Flights priced in one go. Larger arrays leave the processor's cache, and each is fresh memory to map.
+_BLOCK = 12_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +39,10 @@ class StationTrips:
     def points(self) -> Array:
         return self.rows[:, :3]
 
-    @property
+    @cached_property
     def places(self) -> Array:
         """Rows of (x, y, elevation)."""
-        return self.rows[:, [0, 1, 6]]
+        return self.rows.take([0, 1, 6], axis=1)
 
     @property
     def launch_j(self) -> Array:
@@ -95,13 +100,22 @@ class Mover:
     def _places(self, points: Array) -> Array:
         return points + self._terrain.at(points)[:, None] * [0, 0, 1] if self._terrain else points
 
+    def straight_j(self, before: StationTrips, after: StationTrips) -> Array:
+        """Shaped (before, after): each flight, if no zone were in its way."""
+        old, new = before.places, after.places
+        flights_j, elevations_m = cdist(old[:, :2], new[:, :2]), new[:, 2].copy()
+        rows = _BLOCK // max(len(new), 1) + 1
+        for start in range(0, len(old), rows):
+            some, block = old[start : start + rows, None], flights_j[start : start + rows]
+            heading = heading_of(new - some) if self.energy.air.winds else None
+            block[:] = self.energy.move_j(block, elevations_m - some[..., 2], heading)
+        return flights_j
+
     def _straight_extra_j(self, before: StationTrips, after: StationTrips) -> Array:
         """Shaped (before, after): what a straight flight takes beyond a landing and a launch, if negative."""
-        old, new = before.places, after.places
-        heading = heading_of(new - old[:, None]) if self.energy.air.winds else None
-        extra_j = self.energy.move_j(cdist(old[:, :2], new[:, :2]), new[:, 2] - old[:, 2, None], heading)
+        extra_j = self.straight_j(before, after)
         extra_j -= before.landing_j[:, None]
-        extra_j -= after.launch_j
+        extra_j -= after.launch_j.copy()
         return np.minimum(extra_j, 0, out=extra_j)
 
     def assign(self, before: StationTrips, after: StationTrips) -> Assignment:
@@ -131,6 +145,39 @@ class Mover:
             extra_j[pairs] = np.fmin(flown_j - before.landing_j[pairs[0]] - after.launch_j[columns], 0)
         return self.priced(before, after, origins, targets)
 
+    def both_ways_j(
+        self, placements: Sequence[StationTrips], pairs: Sequence[tuple[int, int]]
+    ) -> list[tuple[float, float]]:
+        """For each pair of placements: the cheapest change, and undoing it with each drone going back."""
+        sizes = [len(each) for each in placements]
+        if self.routes.is_open and sum(sizes) ** 2 <= sum(2 * sizes[a] * sizes[b] + _BLOCK for a, b in pairs):
+            return self._both_ways_at_once_j(placements, pairs)
+        found = []
+        for first, second in pairs:
+            there = self.assign(placements[first], placements[second])
+            back = self.priced(placements[second], placements[first], there.targets, there.origins)
+            found.append((there.total_j, back.total_j))
+        return found
+
+    def _both_ways_at_once_j(
+        self, placements: Sequence[StationTrips], pairs: Sequence[tuple[int, int]]
+    ) -> list[tuple[float, float]]:
+        """In open air, one table of flights serves every pair."""
+        stations = StationTrips.joined(placements)
+        extra_j = self.straight_j(stations, stations) - stations.landing_j[:, None] - stations.launch_j
+        worth_j, back_j = np.minimum(extra_j, 0), np.where(extra_j < 0, extra_j.T, 0)
+        own = [slice(*ends) for ends in pairwise(accumulate(map(len, placements), initial=0))]
+        landings_j = [each.landing_j.sum() for each in placements]
+        launches_j = [each.launch_j.sum() for each in placements]
+        found = []
+        for first, second in pairs:
+            block = own[first], own[second]
+            flown = linear_sum_assignment(worth_j[block])
+            there_j = landings_j[first] + launches_j[second] + worth_j[block][flown].sum()
+            undone_j = landings_j[second] + launches_j[first] + back_j[block][flown].sum()
+            found.append((float(there_j), float(undone_j)))
+        return found
+
     def priced(
         self, before: StationTrips, after: StationTrips, origins: Integers, targets: Integers
     ) -> Assignment:
@@ -141,7 +188,8 @@ class Mover:
 
     def _routed_j(self, origins: Array, targets: Array) -> Array:
         lengths_m = self.routes.lengths_m(origins, targets)
-        return self.energy.move_j(lengths_m, targets[:, 2] - origins[:, 2], heading_of(targets - origins))
+        heading = heading_of(targets - origins) if self.energy.air.winds else None
+        return self.energy.move_j(lengths_m, targets[:, 2] - origins[:, 2], heading)
 
 
 def _others(values: Array, taken: Integers) -> float:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # loads ndimage when it is first used
 import shapely
-from scipy.ndimage import map_coordinates
 from shapely.geometry.base import BaseGeometry
 
 from data.model.arrays import Array, Mask
@@ -32,7 +32,7 @@ class Terrain:
     def at(self, points: Array) -> Array:
         """The elevation under points whose last axis starts with x and y."""
         pixels = self._pixels(points)
-        return map_coordinates(self.heights_m, pixels, float, order=1, mode="nearest").reshape(
+        return scipy.ndimage.map_coordinates(self.heights_m, pixels, float, order=1, mode="nearest").reshape(
             points.shape[:-1]
         )
 

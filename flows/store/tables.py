@@ -24,7 +24,8 @@ def csv_text(frame: pd.DataFrame) -> str:
         if isinstance(column.dtype, pd.DatetimeTZDtype):
             cells[name] = _each_distinct(column, iso_time)
         elif pd.api.types.is_numeric_dtype(column):
-            cells[name] = column
+            # Python writes a float with the same digits as numpy, and sooner.
+            cells[name] = column.astype(object) if column.dtype == np.float64 else column
         else:
             cells[name] = _each_distinct(column, _text_cell)
     return pd.DataFrame(cells, columns=frame.columns).to_csv(index=False, lineterminator="\n")

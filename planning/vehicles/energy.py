@@ -69,6 +69,10 @@ class EnergyModel:
         level_j_per_m = factor * drone.cruise_w / self.air.ground_mps(drone.cruise_mps, heading)
         return np.multiply(distance_m, level_j_per_m) + np.maximum(climb_j, descent_j)
 
+    def least_level_j(self, distance_m: Array) -> Array:
+        """What no flight over a distance undercuts: wind never speeds a drone up."""
+        return distance_m * (self.air.power_factor * self.drone.cruise_w / self.drone.cruise_mps)
+
     def move_s(self, distance_m: ArrayLike, rise_m: ArrayLike, heading: ArrayLike | None = None) -> Array:
         """The least time for the same flight, which climbs or descends on its way."""
         return self._axis_times_s(distance_m, rise_m, heading).max(axis=0)

@@ -11,7 +11,7 @@ from data.model.settings.methods import METHODS
 from data.model.table_i import density_per_m2
 from data.readers.scenario.loading import load_scenario
 from planning.methods.problem import held
-from planning.moves import StationTrips
+from planning.moves import StationTrips, least_move_j
 from planning.planner import Planner
 from tests.scenarios import PAPER_DRONE, REAL_DRONE, demand_of, make_scenario
 
@@ -226,3 +226,24 @@ def test_an_absurd_demand_is_refused(tmp_path):
     planner = Planner(scenario)
     with pytest.raises(InputError, match=r'"west" would need 500 stations or more.*traffic\.unit'):
         planner.plan(planner.problem(demand_of(scenario, [[1e9, 1]])), "best")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_update_costs_less_than_its_lower_bound(tmp_path, seed):
+    _, problem = random_problem(tmp_path, seed)
+    for start, before in enumerate(problem.ideal):
+        true_j = [whole_move_j(problem, before, after) for after in problem.ideal[start + 1 :]]
+        assert (problem.least_update_j(start, problem.slots) <= true_j).all()
+
+
+def test_the_lower_bound_sees_stations_shift_where_the_depots_see_little():
+    _, problem = table_i_problem(0.05)
+    bounds_j = problem.least_update_j(0, problem.slots)
+    assert (bounds_j > 1.5 * least_move_j(*problem.ideal_depot_energies_j, 0, slice(1, None))).any()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_regions_table_of_changes_is_that_of_single_assignments(tmp_path, seed):
+    costs, counts = random_problem(tmp_path, seed)[1].move_costs, [0, 1, 2, 4, 7]
+    single_j = [[costs.energy_j(((1, before, after),)) for after in counts] for before in counts]
+    assert costs.steps_j(1, counts, len(counts)) == pytest.approx(np.array(single_j), abs=1e-6)

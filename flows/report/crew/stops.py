@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from itertools import groupby
 from operator import attrgetter
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,9 @@ from data.model.area import Area
 from data.model.arrays import Array
 from flows.store.result import Result
 from flows.store.tables import positions
-from planning.flights import Sortie
-from planning.flights.rules import on_station_m
+
+if TYPE_CHECKING:
+    from planning.flights import Sortie
 
 _SAME_M = 0.5
 _LONGEST_WAIT = timedelta(minutes=2)
@@ -39,13 +41,15 @@ def position(point: Array, area: Area) -> str:
 
 def hovers(result: Result) -> dict[str, list[Stop]]:
     """For each sortie, without its short waits beside a station or on the way."""
+    from planning.flights.rules import on_station_m  # a plan without flights does not load them
+
     area, table = result.scenario.area, result.placements
     table = table.drop_duplicates([*area.projection.columns, "altitude_m"])
     stations = KDTree(positions(table, area.projection))
     names = [*table.get("station", table["region"]), _ELSEWHERE]
     reach_m = on_station_m(result.scenario.settings.fleet.separation_m)
 
-    def of(sortie: Sortie) -> list[Stop]:
+    def of(sortie: "Sortie") -> list[Stop]:
         track, elapsed_ms = area.with_altitude(sortie.track), (sortie.elapsed_s * 1000).round().tolist()
         still = np.linalg.norm(np.diff(track, axis=0), axis=1) < _SAME_M / 10
         corners = np.flatnonzero(still & (np.diff(sortie.elapsed_s) > 0) & (track[1:, 2] > _SAME_M))

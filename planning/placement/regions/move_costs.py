@@ -1,6 +1,8 @@
 """The energy of going from one set of counts to another, remembered."""
 
 from collections.abc import Iterable, Mapping
+from itertools import accumulate, groupby
+from operator import itemgetter
 
 import numpy as np
 
@@ -27,7 +29,7 @@ class MoveCosts:
         self._catalogue = catalogue
         self._stations: dict[tuple[int, int], StationTrips] = {}
         self._assignments: dict[Change, Assignment] = {}
-        self._both_ways: dict[tuple[int, int, int], tuple[float, float]] = {}
+        self._both_ways: dict[int, dict[tuple[int, int], tuple[float, float]]] = {}
 
     def __getstate__(self) -> dict[str, object]:
         """Assignments are large, and of little use for another day."""
@@ -50,8 +52,18 @@ class MoveCosts:
 
     def stations(self, region: int, count: int) -> StationTrips:
         if (region, count) not in self._stations:
-            self._stations[region, count] = self.mover.stations(self._catalogue.stations(region, count))
+            self.prepare([(region, count)])
         return self._stations[region, count]
+
+    def prepare(self, wanted: Iterable[tuple[int, int]]) -> None:
+        """Lay out many (region, count) pairs, and price their trips to the depots a region at a time."""
+        missing = sorted({pair for pair in wanted if pair not in self._stations})
+        self._catalogue.prepare(missing)
+        for region, pairs in groupby(missing, itemgetter(0)):
+            counts = [count for _, count in pairs]
+            trips = self.mover.stations(np.vstack([self._catalogue.stations(region, n) for n in counts]))
+            for count, end in zip(counts, accumulate(counts), strict=True):
+                self._stations[region, count] = StationTrips(trips.rows[end - count : end])
 
     def assign(self, change: Change) -> tuple[StationTrips, StationTrips, Assignment]:
         """The changing regions' stations before and after, in the regions' order, and who flies where."""
@@ -65,18 +77,24 @@ class MoveCosts:
         """Of the cheapest assignment over all the changing regions at once."""
         return (self._assignments.get(change) or self.assign(change)[2]).total_j
 
-    def both_ways_j(self, region: int, fewer: int, more: int) -> tuple[float, float]:
-        """Of one region's change, and of undoing it with each drone going back to where it came from."""
-        if (key := (region, fewer, more)) not in self._both_ways:
-            before, after = self.stations(region, fewer), self.stations(region, more)
-            there = self.mover.assign(before, after)
-            back = self.mover.priced(after, before, there.targets, there.origins)
-            self._both_ways[key] = there.total_j, back.total_j
-        return self._both_ways[key]
+    def steps_j(self, region: int, counts: list[int], band: int) -> Array:
+        """Shaped (before, after): one region's changes among rising counts, up to `band` places apart.
+
+        A fall is priced as the rise undone, with each drone going back to where it came from.
+        """
+        size, known = len(counts), self._both_ways.setdefault(region, {})
+        pairs = [(low, high) for low in range(size) for high in range(low + 1, min(low + band + 1, size))]
+        if missing := [(low, high) for low, high in pairs if (counts[low], counts[high]) not in known]:
+            solved = self.mover.both_ways_j([self.stations(region, count) for count in counts], missing)
+            known.update(zip([(counts[low], counts[high]) for low, high in missing], solved, strict=True))
+        moving_j = np.where(np.eye(size), 0, np.inf)
+        for low, high in pairs:
+            moving_j[low, high], moving_j[high, low] = known[counts[low], counts[high]]
+        return moving_j
 
     def depot_energies_j(self, counts: Integers) -> tuple[Array, Array]:
         """For each row of counts, the energy of launching all its drones, and of landing them all."""
-        self._catalogue.prepare(_pairs(counts))
+        self.prepare(_pairs(counts))
         totals = np.zeros((2, len(counts)))
         for region, column in enumerate(counts.T):
             values, which = np.unique(column, return_inverse=True)

@@ -7,6 +7,7 @@ import numpy as np
 from data.model.arrays import Array, Integers
 from planning.demand.demand import Demand
 from planning.moves import least_move_j
+from planning.placement.regions.move_bounds import MoveBounds
 from planning.placement.regions.move_costs import MoveCosts, change_between
 from planning.placement.regions.rationing import ration
 from planning.placement.regions.sizing import SAME_USERS, Sizing
@@ -48,6 +49,10 @@ class RegionProblem:
     @cached_property
     def ideal_depot_energies_j(self) -> tuple[Array, Array]:
         return self.move_costs.depot_energies_j(self.ideal)
+
+    @cached_property
+    def _ideal_move_bounds(self) -> MoveBounds:
+        return MoveBounds(self.move_costs, self.ideal)
 
     @property
     def peak_stations(self) -> int:
@@ -113,7 +118,9 @@ class RegionProblem:
         return np.cumsum(counts.sum() * self.sizing.hover_w + sent_w) * self.slot_s
 
     def least_update_j(self, start: int, stop: int) -> Array:
-        return least_move_j(*self.ideal_depot_energies_j, start, slice(start + 1, stop))
+        later = slice(start + 1, stop)
+        by_depots_j = least_move_j(*self.ideal_depot_energies_j, start, later)
+        return np.maximum(by_depots_j, self._ideal_move_bounds.least_j(start, later))
 
     def move_j(self, before: Integers, after: Integers) -> float:
         return self.move_costs.energy_j(change_between(before, after))

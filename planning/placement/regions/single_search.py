@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
 from data.model.arrays import Array, Integers
 from planning.placement.regions.problem import RegionProblem
-from planning.placement.regions.viterbi import cheapest_path, cheapest_so_far
+from planning.placement.regions.viterbi import cheapest_paths
 
 # Counts this far beyond the ideal ones are tried, and further while the best path uses the outermost.
 _MARGIN = 2
@@ -26,27 +26,41 @@ class CountChoices:
 def region_by_region(problem: RegionProblem) -> tuple[Integers, list[CountChoices]]:
     """One Viterbi pass for each region. Under caps, each takes only what the others leave."""
     counts = problem.ideal.copy()
-    spans = [_widened(problem, region, column) for region, column in enumerate(counts.T)]
-    problem.sizing.catalogue.prepare((region, n) for region, span in enumerate(spans) for n in span.tolist())
-    found = []
-    for region, span in enumerate(spans):
-        while True:
-            choices = choices_among(problem, region, span)
-            holding_j = holding_table_j(problem, counts, region, span)
-            if problem.caps is not None:
-                spare = problem.caps - counts.sum(axis=1) + counts[:, region]
-                holding_j[span > spare[:, None]] = np.inf
-            if problem.previous is not None:
-                before = int(problem.previous[region])
-                holding_j[0] += [_move_j(problem, region, before, count) for count in span.tolist()]
-            moving_j = np.broadcast_to(choices.moving_j, (problem.slots, len(span), len(span)))
-            counts[:, region] = span[cheapest_path(cheapest_so_far(holding_j, moving_j), moving_j)]
-            further = np.union1d(span, _widened(problem, region, counts[:, region]))
-            if len(further) == len(span) or not np.isin(span[[0, -1]], counts[:, region]).any():
-                break
-            span = further
-        found.append(choices)
-    return counts, found
+    spans = {region: _widened(problem, region, column) for region, column in enumerate(counts.T)}
+    problem.move_costs.prepare((region, n) for region, span in spans.items() for n in span.tolist())
+    found: dict[int, CountChoices] = {}
+    for waiting in [spans] if problem.caps is None else [{region: span} for region, span in spans.items()]:
+        while waiting:
+            found |= {region: choices_among(problem, region, span) for region, span in waiting.items()}
+            for size in {len(span) for span in waiting.values()}:
+                _replan(problem, counts, {at: found[at] for at, span in waiting.items() if len(span) == size})
+            further = {
+                region: np.union1d(span, _widened(problem, region, counts[:, region]))
+                for region, span in waiting.items()
+                if counts[:, region].min() == span[0] or counts[:, region].max() == span[-1]
+            }
+            waiting = {region: span for region, span in further.items() if len(span) > len(waiting[region])}
+    return counts, list(found.values())
+
+
+def _replan(problem: RegionProblem, counts: Integers, choices: dict[int, CountChoices]) -> None:
+    """Writes the best paths into `counts`. The regions have equally many choices, so one pass takes all."""
+    holding_j = np.stack([_holding_j(problem, counts, at, each.counts) for at, each in choices.items()], -1)
+    paths = cheapest_paths(holding_j, np.stack([each.moving_j for each in choices.values()], -1))
+    for (region, each), path in zip(choices.items(), paths.T, strict=True):
+        counts[:, region] = each.counts[path]
+
+
+def _holding_j(problem: RegionProblem, counts: Integers, region: int, span: Integers) -> Array:
+    """Within the caps, and with the move from an earlier plan."""
+    holding_j = holding_table_j(problem, counts, region, span)
+    if problem.caps is not None:
+        spare = problem.caps - counts.sum(axis=1) + counts[:, region]
+        holding_j[span > spare[:, None]] = np.inf
+    if problem.previous is not None:
+        before = int(problem.previous[region])
+        holding_j[0] += [_move_j(problem, region, before, count) for count in span.tolist()]
+    return holding_j
 
 
 def holding_table_j(problem: RegionProblem, counts: Integers, region: int, choices: Integers) -> Array:
@@ -64,11 +78,7 @@ def choices_among(problem: RegionProblem, region: int, counts: Integers) -> Coun
     """In a very large region only near counts are solved, and a jump is priced as a chain of steps."""
     size, values = len(counts), counts.tolist()
     band = size if (size * values[-1]) ** 2 <= _AFFORDABLE else 2
-    moving_j = np.where(np.eye(size), 0, np.inf)
-    for low in range(size):
-        for high in range(low + 1, min(low + band + 1, size)):
-            both_j = problem.move_costs.both_ways_j(region, values[low], values[high])
-            moving_j[low, high], moving_j[high, low] = both_j
+    moving_j = problem.move_costs.steps_j(region, values, band)
     return CountChoices(
         counts, moving_j if band == size else floyd_warshall(csgraph_from_dense(moving_j, np.inf))
     )

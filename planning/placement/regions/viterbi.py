@@ -25,6 +25,15 @@ def cheapest_path(so_far: Array, moving: Array) -> Integers:
     return np.array(path[::-1])
 
 
+def cheapest_paths(holding: Array, moving: Array) -> Integers:
+    """Many problems side by side, on the last axis of both. `moving` is the same in every slot."""
+    so_far = cheapest_so_far(holding, np.broadcast_to(moving, (len(holding), *moving.shape)))
+    problems, paths = np.arange(holding.shape[-1]), [so_far[-1].argmin(axis=0)]
+    for totals in so_far[-2::-1]:
+        paths.append((totals + moving[:, paths[-1], problems]).argmin(axis=0))
+    return np.array(paths[::-1])
+
+
 def regrets(so_far: Array, holding: Array, moving: Array) -> Array:
     """For each (slot from the second, from, to): how much dearer the best path is through that move."""
     from_here = holding.copy()

@@ -1,6 +1,7 @@
 """One region's layout for one count of drones."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -10,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from data.model.arrays import Array, Integers
 from planning.placement.regions.layouts.allowed_areas import apart
 from planning.placement.regions.layouts.balance import EVEN, Limits, Loaded, LoadMeter, balance
-from planning.placement.regions.layouts.spread import random_start, relax, spreads_m2, strip_start
+from planning.placement.regions.layouts.spread import Strips, random_start, relax, spreads_m2
 from planning.radio.link import Link
 from planning.sampling import confine, ground_points, long_axis
 
@@ -52,8 +53,7 @@ def lay_out(job: tuple[LayoutSpec, int]) -> Layout:
     """Spread a count of stations evenly, then, where a limit could bind, even out their cells."""
     spec, count = job
     shapely.prepare(spec.allowed_areas)
-    # Sizes go up in doublings, so that neighbouring counts share their points.
-    ground = ground_points(spec.shape, max(512, 2 ** int(np.ceil(np.log2(_POINTS_PER_STATION * count)))))
+    ground = ground_points(spec.shape, _ground_size(count))
     limited = spec.limits != Limits()
     batch, allowed_area, allowance = _even_layouts(spec, ground, count, keep_all=limited)
     gap_m = float(spec.radius_m(count)) / 50
@@ -106,11 +106,22 @@ def _even_layouts(
     return widest, spec.allowed_areas[-1], SPREAD_ALLOWANCE
 
 
-def _starts(shape: BaseGeometry, ground: Array, count: int, awkward: bool) -> Array:
+def _ground_size(count: int) -> int:
+    """Sizes go up in doublings, so that neighbouring counts share their points."""
+    return max(512, 2 ** int(np.ceil(np.log2(_POINTS_PER_STATION * count))))
+
+
+@lru_cache(maxsize=16)
+def _strips(shape: BaseGeometry, size: int, half_turns: float) -> Strips:
     x, y = long_axis(shape)
-    turns = 1 if count == 1 else 6 if count <= 8 else 3
-    angles = np.arctan2(y, x) + np.pi * np.array([0, 1 / 2, 1 / 4, 3 / 4, 1 / 8, 5 / 8])[:turns]
-    starts = [strip_start(ground, count, np.array([np.cos(angle), np.sin(angle)])) for angle in angles]
+    angle = np.arctan2(y, x) + np.pi * half_turns
+    return Strips(ground_points(shape, size), np.array([np.cos(angle), np.sin(angle)]))
+
+
+def _starts(shape: BaseGeometry, ground: Array, count: int, awkward: bool) -> Array:
+    turns = (0, 1 / 2, 1 / 4, 3 / 4, 1 / 8, 5 / 8)[: 1 if count == 1 else 6 if count <= 8 else 3]
+    size = _ground_size(count)
+    starts = [_strips(shape, size, each).centres(count) for each in turns]
     if awkward and count > 1:
         generator = np.random.default_rng(count)
         starts += [random_start(ground, count, generator) for _ in range(8 if count <= 40 else 2)]

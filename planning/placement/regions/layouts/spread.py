@@ -18,17 +18,25 @@ _OVERSHOOT = 1.7
 _FEW = 128
 
 
-def strip_start(ground: Array, count: int, direction: Array) -> Array:
-    """The centres of equal cells, cut from strips that lie across `direction`."""
-    along, across = ground @ direction, ground @ [-direction[1], direction[0]]
-    length, width = (max(each @ each - each.sum() ** 2 / len(each), 1e-9) ** 0.5 for each in (along, across))
-    strips = min(max(round((1.1 * count * length / width) ** 0.5), 1), count)
-    cell_of_rank = np.arange(len(ground)) * count // len(ground)
-    strip = np.empty(len(ground), dtype=np.int64)
-    strip[np.argsort(along, kind="stable")] = (2 * cell_of_rank + 1) * strips // (2 * count)
-    ordered = ground[np.lexsort((across, strip))]
-    sizes = np.bincount(cell_of_rank)
-    return np.add.reduceat(ordered, np.cumsum(sizes) - sizes) / sizes[:, None]
+class Strips:
+    """The ground, sorted once along and across a direction, to be cut into any number of cells."""
+
+    def __init__(self, ground: Array, direction: Array) -> None:
+        axes = ground @ direction, ground @ [-direction[1], direction[0]]
+        self._length, self._width = (
+            max(each @ each - each.sum() ** 2 / len(each), 1e-9) ** 0.5 for each in axes
+        )
+        along, across = (np.argsort(each, kind="stable") for each in axes)
+        self._ground, self._rank_along = ground[across], np.argsort(along)[across]
+
+    def centres(self, count: int) -> Array:
+        """Of equal cells, cut from strips that lie across the direction."""
+        strips = min(max(round((1.1 * count * self._length / self._width) ** 0.5), 1), count)
+        cell_of_rank = np.arange(len(self._ground)) * count // len(self._ground)
+        strip = ((2 * cell_of_rank + 1) * strips // (2 * count)).astype(np.int16)[self._rank_along]
+        ordered = self._ground.take(np.argsort(strip, kind="stable"), axis=0)
+        sizes = np.bincount(cell_of_rank)
+        return np.add.reduceat(ordered, np.cumsum(sizes) - sizes) / sizes[:, None]
 
 
 def random_start(ground: Array, count: int, generator: np.random.Generator) -> Array:
