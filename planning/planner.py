@@ -21,7 +21,6 @@ from planning.fleet_limits.limits import is_limited
 from planning.placement.own_methods import Method, PlacementTable, method_name, named
 from planning.placement.publishing import SolvedPlan, to_plan
 from planning.placement.regions.solver import RegionSolver
-from planning.placement.sites.solver import SiteSolver
 from planning.placement.solver import FREE, Problem, Restriction, Solver
 from planning.plan import Deployment, Placement, Plan, Shortfall, stations_at
 from planning.world import World
@@ -29,7 +28,18 @@ from planning.world import World
 if TYPE_CHECKING:
     from planning.flights import Flights, Handover
 
-SOLVERS: dict[str, Callable[[Scenario, World, Work], Solver]] = {"regions": RegionSolver, "sites": SiteSolver}
+
+def _site_solver(scenario: Scenario, world: World, work: Work) -> Solver:
+    """Imported here, so that a plan by regions does not load the search by sites."""
+    from planning.placement.sites.solver import SiteSolver
+
+    return SiteSolver(scenario, world, work)
+
+
+SOLVERS: dict[str, Callable[[Scenario, World, Work], Solver]] = {
+    "regions": RegionSolver,
+    "sites": _site_solver,
+}
 """By the value of `plan.demand`."""
 
 

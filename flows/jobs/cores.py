@@ -88,6 +88,8 @@ class _Cores(Work):
     def _is_worth_it(self, done: int, left: int, spent_s: float) -> bool:
         if left < 2 or not done:
             return left > 1 and self._long
+        if not self._executor and spent_s < _WORTH_SENDING_S:
+            return False  # the first item also fills caches, so a moment says little of the pace
         rest_s = spent_s / done * left
         return rest_s > _WORTH_SENDING_S and self._mapped_s + spent_s + rest_s > _WORTH_STARTING_S
 

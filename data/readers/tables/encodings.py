@@ -4,8 +4,6 @@ import codecs
 import re
 from dataclasses import dataclass
 
-import chardet
-
 from data.model.errors import InputError, Notice
 
 _UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
@@ -15,6 +13,7 @@ _CODE_PAGES = ("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp12
 _CANDIDATES = ("ascii", *_UNICODE, *_CODE_PAGES, "cp949", "gb18030", "euc_jp", "koi8_r")
 # Letters of Central Europe and Turkey that would be rare signs in Western text, and words of other scripts.
 _NOT_WESTERN = re.compile(rb"[\x8a\x8c-\x8f\x9a\x9d-\x9f\xa3\xa5\xaf\xb3\xb9\xbc\xbe]|[\x80-\xff]{4}")
+_PLAIN = bytes(range(32, 127)) + b"\t\r\n"
 
 
 @dataclass(frozen=True)
@@ -56,6 +55,10 @@ def as_utf8(data: bytes, place: str, encoding: Encoding) -> tuple[bytes, tuple[N
 
 def _detected(data: bytes) -> str | None:
     """A list with one "Forêt" or "Gràcia" tells chardet too little, so Western text wins a close call."""
+    if data and data.isascii() and not data.translate(None, _PLAIN):
+        return "ascii"  # without the tenth of a second that chardet takes to load
+    import chardet
+
     ranked = chardet.detect_all(
         data, True, max_bytes=len(data) + 1, include_encodings=_CANDIDATES, compat_names=False
     )
