@@ -1,6 +1,7 @@
 """The commands that make a scenario, a plan or flights."""
 
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from shlex import quote
 from typing import TYPE_CHECKING, Annotated
@@ -106,9 +107,9 @@ def fly(
     from flows.store.runs import load_result
     from uavplan.cli.progress import progress
 
-    planned = with_flight_keys(load_result(folder), overrides)
-    check_writable(folder)
     with progress() as work:
+        planned = with_flight_keys(work.step("Read the plan", lambda: load_result(folder)), overrides)
+        check_writable(folder)
         result = store(fly_result(planned, work), folder, work=work)
     _finish(result)
 
@@ -163,9 +164,20 @@ def init(
             "--unit is missing, and is never guessed. Give users, kbps, mbps, gbps, kb, mb or gb."
         )
     else:
-        path, notices = write_starter(
-            folder, traffic=traffic, unit=unit, sites=sites, regions=regions, timezone=timezone, **columns
+        from uavplan.cli.progress import progress
+
+        write = partial(
+            write_starter,
+            folder,
+            traffic=traffic,
+            unit=unit,
+            sites=sites,
+            regions=regions,
+            timezone=timezone,
+            **columns,
         )
+        with progress() as work:
+            path, notices = work.step("Read the files", write)
         warn(notices)
     print(f"Wrote {path}. Read it and correct it, then: uavplan run {quote(str(folder))}")
 

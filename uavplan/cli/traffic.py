@@ -2,12 +2,15 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from data.model.errors import InputError, placed
 from uavplan.cli import options
+
+if TYPE_CHECKING:
+    from data.model.traffic import Traffic
 
 
 def read(
@@ -23,14 +26,13 @@ def read(
     encoding: options.Encoding = None,
 ) -> None:
     """Print traffic as it is understood, and what was assumed."""
-    from data.readers.traffic import read_traffic
     from flows.store.tables import csv_text
     from uavplan.cli.terminal import warn
 
     columns = options.columns(
         time_column, region_column, value_column, sheet, date_order, decimal, stamps, encoding
     )
-    found = read_traffic(traffic, timezone, **columns)
+    found = _read(traffic, timezone, columns)
     try:
         sys.stdout.buffer.write(csv_text(found.to_frame()).encode())
         sys.stdout.flush()
@@ -61,7 +63,6 @@ def forecast(
 ) -> None:
     """Forecast traffic from the slot after its last, in its own unit."""
     from data.model.times import parse_duration, parse_time, readable
-    from data.readers.traffic import read_traffic
     from flows.jobs.forecasts import checked, forecast_traffic
     from flows.store.folders import write_whole
     from flows.store.tables import csv_text
@@ -77,7 +78,7 @@ def forecast(
     columns = options.columns(
         time_column, region_column, value_column, sheet, date_order, decimal, stamps, encoding
     )
-    found = read_traffic(traffic, timezone, **columns)
+    found = _read(traffic, timezone, columns)
     origin = None if start is None else parse_time(start, timezone)
     with progress() as work, placed(traffic):
         made = forecast_traffic(found, chosen, length, origin, work)
@@ -108,7 +109,6 @@ def backtest(
     encoding: options.Encoding = None,
 ) -> None:
     """Show how well the last days of traffic would have been forecast."""
-    from data.readers.traffic import read_traffic
     from flows.jobs.forecasts import backtest_scores, checked
     from flows.store.folders import write_whole
     from flows.store.tables import csv_text
@@ -122,13 +122,21 @@ def backtest(
     columns = options.columns(
         time_column, region_column, value_column, sheet, date_order, decimal, stamps, encoding
     )
-    found = read_traffic(traffic, timezone, **columns)
+    found = _read(traffic, timezone, columns)
     with progress() as work, placed(traffic):
         scores, held_out, notices = backtest_scores(found, chosen, days, work)
     if out:
         write_whole(out, csv_text(scores.reset_index()))
     warn([*found.notices, *notices])
     show_scores(scores, held_out, quantile)
+
+
+def _read(traffic: Path, timezone: str, columns: dict[str, Any]) -> "Traffic":
+    from data.readers.traffic import read_traffic
+    from uavplan.cli.progress import progress
+
+    with progress() as work:
+        return work.step("Read the traffic", lambda: read_traffic(traffic, timezone, **columns))
 
 
 def _check_out(out: Path, traffic: Path) -> None:

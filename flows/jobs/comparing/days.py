@@ -11,7 +11,7 @@ from data.model.forecast import Forecast
 from data.model.given_forecast import overlap
 from data.model.times import HOUR, format_duration
 from data.model.traffic import Traffic
-from data.model.work import IN_TURN
+from data.model.work import IN_TURN, Work
 from data.readers.users import region_users
 from flows.jobs.comparing.variants import Variant
 from flows.jobs.forecasts import train_users
@@ -52,7 +52,7 @@ class Scored:
     notices: tuple[Notice, ...]
 
 
-def margin_before(day: Day) -> float | None:
+def margin_before(day: Day, work: Work = IN_TURN) -> float | None:
     """Chosen from the days before this one, and so from the past of every later day too."""
     inputs = day.inputs()
     if inputs.given or not inputs.scenario.settings.by_sites:
@@ -66,7 +66,7 @@ def margin_before(day: Day) -> float | None:
             model.sectors,
             forecast,
             None,
-            IN_TURN,
+            work,
         ).margin
         if model.sectors
         else None

@@ -69,9 +69,7 @@ def compare(
     firsts = dict(reversed(tasks))
     with spread(scenario, work) as work:
         expect_site_search(scenario, work)
-        margins = dict(
-            zip(firsts, work.map(margin_before, list(firsts.values()), "Choosing the margins"), strict=True)
-        )
+        margins = dict(zip(firsts, _margins(list(firsts.values()), work), strict=True))
         found = work.map(
             scored, [replace(day, margin=margins[key]) for key, day in tasks], "Planning the days"
         )
@@ -91,6 +89,13 @@ def store_comparison(comparison: Comparison, folder: Path) -> None:
     with replacing(folder) as draft:
         write_csv(comparison.table, draft / "compare.csv")
         (draft / "compare.html").write_text(comparison_html(comparison), "utf-8")
+
+
+def _margins(days: list[Day], work: Work) -> list[float | None]:
+    """A single day spreads the days before it instead, or it would leave all but one core idle."""
+    if len(days) == 1:
+        return [work.step("Choose the margin", lambda: margin_before(days[0], work))]
+    return work.map(margin_before, days, "Choosing the margins")
 
 
 def _day_edges(scenario: Scenario, traffic: Traffic, days: int) -> pd.DatetimeIndex:
