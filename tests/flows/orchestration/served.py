@@ -14,6 +14,9 @@ from pathlib import Path
 import httpx
 import psutil
 
+# One for all requests, since each new client loads the certificates again, and the tests poll.
+_HTTP = httpx.Client(timeout=60, trust_env=False, limits=httpx.Limits(max_keepalive_connections=0))
+
 
 def eventually(look, what, seconds=150):
     """The first true value of `look()`. The limit only ends a test that would hang."""
@@ -96,7 +99,7 @@ class Served:
         self.process.wait()
 
     def ask(self, method, path, **body):
-        answer = httpx.request(method, f"{self.address}/api/{path}", json=body, timeout=60, trust_env=False)
+        answer = _HTTP.request(method, f"{self.address}/api/{path}", json=body)
         return answer.raise_for_status().content and answer.json()
 
     def post(self, path, **body):
@@ -114,7 +117,7 @@ class Served:
         return eventually(lambda: [each for each in self.runs(*states) if each["name"] == name], name)[0]
 
     def front(self):
-        return httpx.get(re.search(r"Front page: (\S+)", self.log.read_text())[1], trust_env=False).text
+        return _HTTP.get(re.search(r"Front page: (\S+)", self.log.read_text())[1]).text
 
     def runs(self, *states):
         return self.post("flow_runs/filter", flow_runs={"state": {"type": {"any_": states}}})
