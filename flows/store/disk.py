@@ -2,10 +2,12 @@
 
 import os
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
 _PAUSES_S = (0.05, 0.2, 0.5)
+_FLUSHED_AT_ONCE = 16
 
 
 def rename(source: Path, target: Path) -> None:
@@ -31,12 +33,20 @@ def commit(source: Path, target: Path) -> None:
 
 def flush(path: Path) -> None:
     """Have a file, or all of a folder, on the disk."""
-    for each in () if path.is_symlink() else (*path.rglob("*"), path):
-        if each.is_dir():
-            flush_names(each)
-        elif not each.is_symlink():
-            with suppress(PermissionError), each.open("rb+") as opened:  # a user's own file may be read-only
-                os.fsync(opened.fileno())
+    if path.is_symlink():
+        return
+    # A large fleet has thousands of missions, and a disk takes many files at once in the time of one.
+    with ThreadPoolExecutor(_FLUSHED_AT_ONCE) as pool:
+        list(pool.map(_flush_one, path.rglob("*")))
+    _flush_one(path)
+
+
+def _flush_one(path: Path) -> None:
+    if path.is_dir():
+        flush_names(path)
+    elif not path.is_symlink():
+        with suppress(PermissionError), path.open("rb+") as opened:  # a user's own file may be read-only
+            os.fsync(opened.fileno())
 
 
 def flush_names(folder: Path) -> None:

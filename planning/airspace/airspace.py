@@ -1,5 +1,6 @@
 """Where a drone may be while some zones are active."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -49,12 +50,21 @@ class Airspace:
         self._ceilings_m = np.minimum(
             ceilings_m + VERTICAL_CLEARANCE_M, np.maximum(ceilings_m, self.ceiling_m)
         )
+        self._sorted_floors_m = sorted(self._floors_m.tolist())
+        self._sorted_ceilings_m = sorted(self._ceilings_m.tolist())
+        self._by_rank: dict[tuple[int, int], Layer] = {}
         self._layers: dict[bytes, Layer] = {}
         self._for_stations: dict[Layer, BaseGeometry] = {}
 
     def layer(self, low_m: float, high_m: float | None = None) -> Layer:
         """The zones that bar a height, or any height up to a second one."""
-        barring = (self._floors_m < (low_m if high_m is None else high_m)) & (low_m < self._ceilings_m)
+        high_m = low_m if high_m is None else high_m
+        key = bisect_left(self._sorted_floors_m, high_m), bisect_right(self._sorted_ceilings_m, low_m)
+        if key not in self._by_rank:
+            self._by_rank[key] = self._layer_of((self._floors_m < high_m) & (low_m < self._ceilings_m))
+        return self._by_rank[key]
+
+    def _layer_of(self, barring: Mask) -> Layer:
         if (key := barring.tobytes()) not in self._layers:
             shapes = [zone.shape for zone, bars in zip(self.zones, barring, strict=True) if bars]
             self._layers[key] = Layer(self.area, shapely.union_all(shapes))
@@ -128,7 +138,9 @@ class Airspace:
     def in_sight(self, origin: Array, targets: Array) -> tuple[Mask, Mask]:
         """Whether the straight line to each target enters no zone; and whether the target has clearance."""
         clear = np.ones((2, len(targets)), dtype=bool)
-        for altitude_m in np.unique(targets[:, 2]) if self.zones else ():
-            level, layer = targets[:, 2] == altitude_m, self.layer(*sorted([origin[2], altitude_m]))
+        own_m, altitudes_m = float(origin[2]), targets[:, 2].tolist() if self.zones else []
+        layers = [self.layer(min(own_m, each), max(own_m, each)) for each in altitudes_m]
+        for layer in dict.fromkeys(layers):
+            level = np.array([each is layer for each in layers])
             clear[:, level] = layer.in_sight(origin, targets[level]), layer.has_clearance(targets[level])
         return clear[0], clear[1]

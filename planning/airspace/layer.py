@@ -49,9 +49,19 @@ class Layer:
     def has_clearance(self, points: Array) -> Mask:
         return self._wide.outside(points) & shapely.intersects_xy(self._bounds, points[:, 0], points[:, 1])
 
+    def is_clear(self, point: Array) -> bool:
+        """The same for one point."""
+        x, y = point[:2].tolist()
+        clear = self._wide.is_beside(point, point) or self._wide.outside(point[None])[0]
+        return bool(clear and shapely.intersects_xy(self._bounds, x, y))
+
     def outside(self, points: Array) -> Mask:
         """Whether a drone may be at each point at all."""
         return self._tight.outside(points)
+
+    def is_outside(self, point: Array) -> bool:
+        """The same for one point."""
+        return self._tight.is_beside(point, point) or bool(self.outside(point[None])[0])
 
     def in_sight(self, origin: Array, targets: Array) -> Mask:
         """Whether the straight line to each target enters no zone."""
@@ -60,7 +70,9 @@ class Layer:
     def route(self, origin: Array, target: Array) -> Array | None:
         """The (x, y) corners of a route to fly, with both its ends; None if there is none."""
         wide = self._wide.route(origin, target)
-        if wide is not None and length_m(wide) <= 1.05 * length_m(wide[[0, -1]]) + 10 * CLEARANCE_M:
+        if wide is not None and (
+            len(wide) == 2 or length_m(wide) <= 1.05 * length_m(wide[[0, -1]]) + 10 * CLEARANCE_M
+        ):
             return wide
         tight = self._tight.route(origin, target)
         if wide is None or tight is None:

@@ -1,6 +1,8 @@
 """The corners of a flight: up or down, a slope over a route, and up or down again."""
 
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from math import atan2, cos, dist, sin
 
 import numpy as np
 
@@ -63,26 +65,29 @@ def _way(
     airspace: Airspace, origin: Array, target: Array, heights_m: list[float], detour: Detour
 ) -> Array | None:
     for end, height_m in zip((origin, target), heights_m, strict=True) if airspace.zones else ():
-        if not airspace.layer(*sorted([end[2], height_m])).outside(end[None])[0]:
+        if not airspace.layer(*sorted([end[2], height_m])).is_outside(end):
             return None
     corners = _route(airspace.layer(*sorted(heights_m)), origin[:2], target[:2], detour)
     if corners is None:
         return None
-    covered_m = np.append(0, np.cumsum(np.hypot(*(corners[1:] - corners[:-1]).T) + 1e-9))
-    slope_m = heights_m[0] + (heights_m[1] - heights_m[0]) * covered_m / covered_m[-1]
-    return np.vstack([origin, np.column_stack([corners, slope_m]), target])
+    points, (first_m, last_m) = corners.tolist(), heights_m
+    covered_m = [0, *accumulate(dist(*pair) + 1e-9 for pair in pairwise(points))]
+    slope = [
+        [x, y, first_m + (last_m - first_m) * each / covered_m[-1]]
+        for (x, y), each in zip(points, covered_m, strict=True)
+    ]
+    return np.array([origin.tolist(), *slope, target.tolist()], dtype=float)
 
 
 def _route(layer: Layer, origin: Array, target: Array, detour: Detour) -> Array | None:
     if not detour.aside_m:
         return layer.route(origin, target)
-    heading = np.arctan2(*(target - origin)[::-1])
-    via = (
-        origin
-        + detour.along * (target - origin)
-        + detour.aside_m * np.array([-np.sin(heading), np.cos(heading)])
+    (x, y), (east_m, north_m) = origin.tolist(), (target - origin).tolist()
+    heading, along, aside_m = atan2(north_m, east_m), detour.along, detour.aside_m
+    via = np.array(
+        [x + along * east_m - aside_m * sin(heading), y + along * north_m + aside_m * cos(heading)]
     )
-    if not layer.has_clearance(via[None])[0]:
+    if not layer.is_clear(via):
         return None
     there, onward = layer.route(origin, via), layer.route(via, target)
-    return None if there is None or onward is None else np.vstack([there, onward[1:]])
+    return None if there is None or onward is None else np.concatenate([there, onward[1:]])

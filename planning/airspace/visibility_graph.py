@@ -23,6 +23,7 @@ class VisibilityGraph:
         self.obstacles, self._bounds = obstacles, bounds
         self._core = obstacles.buffer(-_SKIN_M, join_style="mitre")
         shapely.prepare([obstacles, self._core])
+        self._box: list[float] = shapely.bounds(obstacles).tolist()
         self._sights: dict[bytes, tuple[Array, Array]] = {}
 
     def lengths_m(self, origins: Array, targets: Array) -> Array:
@@ -37,7 +38,7 @@ class VisibilityGraph:
     def route(self, origin: Array, target: Array) -> Array | None:
         """The (x, y) corners of the shortest route, with both its ends; None if there is none."""
         origin, target = origin[:2], target[:2]
-        if not self.blocked(origin[None], target[None])[0]:
+        if self.is_beside(origin, target) or not self.blocked(origin[None], target[None])[0]:
             return np.array([origin, target])
         between_m, previous = self._graph
         ways = self._sight(origin)[1] + self._sight(target)[0]
@@ -48,6 +49,21 @@ class VisibilityGraph:
         while backwards[-1] != first:
             backwards.append(previous[first, backwards[-1]])
         return np.vstack([origin, self._corners[0][backwards[::-1]], target])
+
+    def is_beside(self, origin: Array, target: Array) -> bool:
+        """Whether a line misses even the box round all obstacles, which is quick to see."""
+        west, south, east, north = self._box
+        (x, y), (to_x, to_y) = origin[:2].tolist(), target[:2].tolist()
+        if (
+            self.is_open
+            or max(x, to_x) < west
+            or min(x, to_x) > east
+            or max(y, to_y) < south
+            or min(y, to_y) > north
+        ):
+            return True
+        sides = [(to_x - x) * (b - y) - (to_y - y) * (a - x) for a in (west, east) for b in (south, north)]
+        return min(sides) > 0 or max(sides) < 0
 
     def outside(self, points: Array) -> Mask:
         return ~shapely.contains_xy(self.obstacles, points[:, 0], points[:, 1])

@@ -200,7 +200,8 @@ class FlightPlanner:
                 self.scenario.area, self.rules, self.zero, past.kept, past.known, past.airborne, past.lost
             ).sorties(tracks)
             faults = self._audit.of_new(new, self._fixed, self._holding, schedule.holds)
-            failures = [_failure(each, dict(zip(new, tracks, strict=True))) for each in faults]
+            routed = dict(zip(new, tracks, strict=True))
+            failures = [_failure(each, routed) for each in faults]
         sorties = tuple(
             sorted([*past.airborne, *([] if failures else new)], key=lambda sortie: sortie.launch)
         )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
+from operator import add
 
 import numpy as np
 import pandas as pd
@@ -23,8 +24,8 @@ def _variants(count: int) -> list[tuple[float, float, float, float]]:
     plain: list[tuple[float, float, float, float]]
     plain = [(0, 0, 0, 0), (1, 1, 0, 0), (0, 0, 0.5, 2), (0, 0, 0.5, -2), (2, 2, 0, 0), (3, 0, 0, 0)]
     plain += [(0, 3, 0, 0), (-1, -1, 0, 0), (0, 0, 0, 1.5), (0, 0, 0, -1.5), (0, 0, 1, 1.5), (0, 0, 1, -1.5)]
-    draws = np.random.default_rng(0).uniform(size=(count - len(plain), 4))
-    widths = np.linspace(2, 9, len(draws))
+    draws = np.random.default_rng(0).uniform(size=(count - len(plain), 4)).tolist()
+    widths = np.linspace(2, 9, len(draws)).tolist()
     return plain + [
         ((1.4 * a - 0.4) * width, (1.4 * b - 0.4) * width, 1.2 * along - 0.1, (2 * aside - 1) * width)
         for (a, b, along, aside), width in zip(draws, widths, strict=True)
@@ -41,7 +42,13 @@ class Leg:
     times_s: Array
     track: Array
     energy_j: float
-    rows: Array
+    undelayed_rows: Array
+    delay_s: float = 0
+
+    @property
+    def rows(self) -> Array:
+        """Most legs are turned down before these are needed."""
+        return delayed(self.undelayed_rows, self.delay_s) if self.delay_s else self.undelayed_rows
 
     @property
     def start_s(self) -> float:
@@ -57,7 +64,9 @@ class Leg:
 
     def leaving(self, moment_s: float) -> "Leg":
         delay_s = moment_s - self.start_s
-        return Leg(self.times_s + delay_s, self.track, self.energy_j, delayed(self.rows, delay_s))
+        return Leg(
+            self.times_s + delay_s, self.track, self.energy_j, self.undelayed_rows, self.delay_s + delay_s
+        )
 
     def arriving(self, moment_s: float) -> "Leg":
         return self.leaving(moment_s - self.duration_s)
@@ -136,27 +145,27 @@ class LegBuilder:
         """What a battery has left for holding a point, after the cheapest round trip and one relief."""
         rules = self.rules
         kept_j = rules.allowance_j + rules.early_s * rules.energy.hover_w
-        return float(rules.usable_j - kept_j - self.trips(point)[:2].sum(axis=0).min())
+        out_j, back_j = self.trips(point)[:2].tolist()
+        return float(rules.usable_j - kept_j - min(map(add, out_j, back_j)))
 
     def _between(
         self, origin: Array, target: Array, variant: int, takes_off: bool = False, lands: bool = False
     ) -> Leg | None:
         key = origin.tobytes(), target.tobytes(), variant
         if key not in self._legs:
-            first, last, along, aside = np.array(VARIANTS[variant]) * [
-                *[self.rules.spacing_m] * 2,
-                1,
-                self.rules.spacing_m,
-            ]
-            ways = corners_between(
-                self.airspace, origin, target, Detour(first, last, along, aside), takes_off, lands
-            )
+            (first, last, along, aside), step_m = VARIANTS[variant], self.rules.spacing_m
+            detour = Detour(first * step_m, last * step_m, along, aside * step_m)
+            ways = corners_between(self.airspace, origin, target, detour, takes_off, lands)
             legs = [] if self.world.grounded else [self._flown(each, takes_off, lands) for each in ways]
             self._legs[key] = min(legs, key=lambda leg: leg.energy_j, default=None)
         return self._legs[key]
 
     def _flown(self, corners: Array, takes_off: bool, lands: bool) -> Leg:
-        corners = corners[np.append(True, np.abs(np.diff(corners, axis=0)).max(axis=1) > _SAME_M)]
+        distinct = (
+            max(abs(x - a), abs(y - b), abs(z - c)) > _SAME_M
+            for (a, b, c), (x, y, z) in pairwise(corners.tolist())
+        )
+        corners = corners.compress([True, *distinct], axis=0)
         times_s, track = self.world.energy.as_flown(corners, takes_off, lands)
         return Leg(
             times_s,

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from operator import attrgetter
 from typing import Literal
 
@@ -37,7 +38,7 @@ class Sortie:
     """The regions whose stations it holds, in order."""
     type: DroneType
 
-    @property
+    @cached_property
     def landing(self) -> pd.Timestamp:
         return self.launch + pd.Timedelta(milliseconds=round(self.elapsed_s[-1] * 1000))
 

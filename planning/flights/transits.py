@@ -40,8 +40,7 @@ def book_first(
         before = legs.hover(origin.point, origin.end_s, leg.start_s) if origin else NO_ROWS
         after = legs.hover(target.point, leg.end_s, target.due_s) if target else NO_ROWS
         rows = np.concatenate([before, leg.rows, after])
-        others = reserved.near(rows)
-        if reserved.apart(rows, others[(others[:, OWNER] != own[0]) & (others[:, OWNER] != own[-1])]):
+        if reserved.apart(rows, own):
             rows[:, OWNER] = own[-1]
             reserved.book(rows)
             return leg

@@ -9,6 +9,7 @@ each zone gets its cheapest fence, and then the points that are left buy closer 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from data.model.area import Zone
+from data.model.area import Area, Zone
 from data.model.arrays import Array
 from data.model.scenario import Scenario
 from planning.flights.failsafe import swept
@@ -38,23 +39,30 @@ _CHEAP_POINTS = 8
 
 _Rings = list[Array]
 
+_FITTED: "WeakKeyDictionary[Sortie, tuple[Area, pd.Timedelta, _Fence]]" = WeakKeyDictionary()
+"""With the map and the margin that each is for. The crew's warnings and the missions need the same ones."""
+
 
 class Fences:
     """The map must be geographic."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._projection = scenario.area.projection
+        self._area, self._projection = scenario.area, scenario.area.projection
         self._margin = pd.Timedelta(seconds=scenario.settings.fleet.timing_s)
         self._zones = [_Outlines(zone) for zone in scenario.area.zones if zone.floor_m <= 0]
         self._tree = shapely.STRtree([each.zone.shape for each in self._zones])
         self._known: dict[tuple[bytes, tuple[int, ...]], _Fence] = {}
+        self._projected: dict[tuple[bytes, ...], list[Array]] = {}
 
     def of(self, sortie: Sortie) -> list[dict[str, Any]]:
         """`geoFence.polygons` of a .plan: clockwise, and with the first corner not repeated."""
         if not (rings := self._fence(sortie).rings):
             return []
-        lat_lon = self._projection.from_metres(np.vstack(rings))[:, ::-1].round(7)
-        polygons = np.split(lat_lon, np.cumsum([len(each) for each in rings])[:-1])
+        # Most sorties get the same outlines.
+        if (key := tuple(each.tobytes() for each in rings)) not in self._projected:
+            lat_lon = self._projection.from_metres(np.vstack(rings))[:, ::-1].round(7)
+            self._projected[key] = np.split(lat_lon, np.cumsum([len(each) for each in rings])[:-1])
+        polygons = self._projected[key]
         return [{"version": 1, "inclusion": False, "polygon": each.tolist()} for each in polygons]
 
     def left_out(self, sortie: Sortie) -> tuple[str, ...]:
@@ -62,17 +70,24 @@ class Fences:
         return tuple(dict.fromkeys(self._fence(sortie).left_out))
 
     def _fence(self, sortie: Sortie) -> "_Fence":
+        fitted = _FITTED.get(sortie)
+        if not (fitted and fitted[0] is self._area and fitted[1] == self._margin):
+            fitted = _FITTED[sortie] = self._area, self._margin, self._fitted(sortie)
+        return fitted[2]
+
+    def _fitted(self, sortie: Sortie) -> "_Fence":
         corners = sortie.track[:, :2]
         corners = corners[np.append(True, np.diff(corners, axis=0).any(axis=1))]
         start, end = sortie.launch - self._margin, sortie.landing + self._margin
-        within = self._tree.query(shapely.multipoints(corners).convex_hull, "dwithin", NEAR_M)
+        track = _Track(corners)
+        within = self._tree.query(track.hull, "dwithin", NEAR_M)
         zones = {at: self._zones[at].zone for at in sorted(within.tolist())}
         barring = tuple(
             at for at, zone in zones.items() if _lasts(zone, start, end) and _too_high(zone, sortie.type)
         )
         key = corners.tobytes(), barring
         if key not in self._known:
-            self._known[key] = _Fence(_Track(corners), [self._zones[at] for at in barring])
+            self._known[key] = _Fence(track, [self._zones[at] for at in barring])
         return self._known[key]
 
 
@@ -101,12 +116,16 @@ class _Track:
     def __init__(self, corners: Array) -> None:
         self._corners = corners if len(corners) > 1 else corners[[0, 0]]
         self.line = shapely.linestrings(self._corners)
-        self._legs = swept(self._corners[:-1], self._corners[1:])
+        self.hull = self.line.convex_hull
+
+    @cached_property
+    def _legs(self) -> NDArray[np.object_]:
+        return swept(self._corners[:-1], self._corners[1:])
 
     @cached_property
     def window(self) -> BaseGeometry:
         """A rectangle round all that is near."""
-        return _grown(shapely.multipoints(self._corners).convex_hull, NEAR_M).minimum_rotated_rectangle
+        return _grown(self.hull, NEAR_M).minimum_rotated_rectangle
 
     @cached_property
     def ways_home(self) -> BaseGeometry:

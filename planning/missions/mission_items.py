@@ -6,6 +6,7 @@ MAVLink's common set. Altitudes are above the launch point.
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from math import hypot
 from typing import Any
 
 import numpy as np
@@ -34,12 +35,14 @@ Json = dict[str, Any]
 def mission_plans(sorties: Sequence[Sortie], scenario: Scenario) -> Iterator[tuple[str, Json]]:
     """Each sortie's name and the content of its `.plan`. The map must be geographic."""
     fences = Fences(scenario)
-    for sortie in sorties:
+    corners = _lat_lon(np.vstack([np.empty((0, 3)), *(each.track for each in sorties)]), scenario.area)
+    ends = np.cumsum([len(each.track) for each in sorties], dtype=int)
+    for sortie, lat_lon in zip(sorties, np.split(corners, ends)[:-1], strict=True):
         plan = {
             "fileType": "Plan",
             "version": 1,
             "groundStation": "uavplan",
-            "mission": _mission(sortie, scenario.area),
+            "mission": _mission(sortie, lat_lon),
             "geoFence": {"version": 2, "circles": [], "polygons": fences.of(sortie)},
             # The guide has moved on to version 3, but QGroundControl and MAVSDK both load version 2.
             "rallyPoints": {"version": 2, "points": []},
@@ -47,9 +50,9 @@ def mission_plans(sorties: Sequence[Sortie], scenario: Scenario) -> Iterator[tup
         yield sortie.id, plan
 
 
-def _mission(sortie: Sortie, area: Area) -> Json:
+def _mission(sortie: Sortie, lat_lon: Array) -> Json:
     heights_m = (sortie.track[:, 2] - sortie.track[0, 2]).round(2)
-    places = np.column_stack([_lat_lon(sortie.track, area), heights_m]).tolist()
+    places = np.column_stack([lat_lon, heights_m]).tolist()
     cruise_mps = sortie.type.drone.cruise_mps
     items = [
         {"type": "SimpleItem", "doJumpId": number, "autoContinue": True, **item}
@@ -70,16 +73,17 @@ def _mission(sortie: Sortie, area: Area) -> Json:
 def _items(sortie: Sortie, places: list[list[float]]) -> Iterator[Json]:
     """A track rises straight from its depot, and comes straight down to one."""
     energy = EnergyModel(sortie.type)
-    steps, seconds = np.diff(sortie.track, axis=0), np.diff(sortie.elapsed_s)
-    levels_m = np.hypot(*steps[:, :2].T)
+    steps, seconds = np.diff(sortie.track, axis=0).tolist(), np.diff(sortie.elapsed_s).tolist()
+    levels_m = [hypot(east_m, north_m) for east_m, north_m, _ in steps]
+    climbs_s = energy.move_s(0, [rise_m for _, _, rise_m in steps]).tolist()
     landing = len(steps) - 1
-    while levels_m[landing - 1] <= _STILL_M and steps[landing - 1, 2] < -_STILL_M:
+    while levels_m[landing - 1] <= _STILL_M and steps[landing - 1][2] < -_STILL_M:
         landing -= 1
-    moves = [at for at in range(1, landing) if np.abs(steps[at]).max() > _STILL_M]
+    moves = [at for at in range(1, landing) if max(map(abs, steps[at])) > _STILL_M]
     ramps_s = [0, *(energy.ramp_s(steps[at], seconds[at]) for at in moves), 0]
     # A wait in the track includes the time that stopping and starting lose, and a hold does not.
     holds_s = [
-        seconds[before + 1 : after].sum() - sum(ramps)
+        sum(seconds[before + 1 : after]) - sum(ramps)
         for (before, after), ramps in zip(pairwise([0, *moves, landing]), pairwise(ramps_s), strict=True)
     ]
     holds_s = [round(each) if each >= _LEAST_HOLD_S else 0 for each in holds_s]
@@ -90,8 +94,7 @@ def _items(sortie: Sortie, places: list[list[float]]) -> Iterator[Json]:
         yield _go(WAYPOINT, places[1], holds_s[0])
     for at, hold_s in zip(moves, holds_s[1:], strict=True):
         # Into the wind a leg is slower, and the separation rests on its timing.
-        climb_s = float(energy.move_s(0, steps[at, 2]))
-        if abs(max(levels_m[at] / speed_mps, climb_s) - seconds[at]) > _SAME_S:
+        if abs(max(levels_m[at] / speed_mps, climbs_s[at]) - seconds[at]) > _SAME_S:
             speed_mps = min(max(round(levels_m[at] / seconds[at], 2), 0.01), energy.drone.cruise_mps)
             yield _speed(speed_mps)
         yield _go(WAYPOINT, places[at + 1], hold_s)

@@ -1,14 +1,17 @@
 """Every joule and second of flight. Eq. (41) stands here, and nowhere else."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
+from math import atan2, ceil, hypot
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from data.model.arrays import Array
 from data.model.settings.hardware import Drone
-from planning.vehicles.air import Air, heading_of
+from planning.vehicles.air import Air
 from planning.vehicles.drone_type import DroneType
 
 # A sortie that could stay for less than this share of its battery would need a relief almost at once.
@@ -77,13 +80,9 @@ class EnergyModel:
         """The least time for the same flight, which climbs or descends on its way."""
         return self._axis_times_s(distance_m, rise_m, heading).max(axis=0)
 
-    def segments_s(self, track: Array) -> Array:
-        """The least time for each segment of a track, shaped (corner, 3)."""
-        return self.move_s(*_segments(track))
-
-    def ramp_s(self, step_m: Array, duration_s: float) -> float:
+    def ramp_s(self, step_m: Array | Sequence[float], duration_s: float) -> float:
         """The time that a start or a stop loses, on a segment that is flown at constant speed in between."""
-        level_s, vertical_s = np.hypot(step_m[0], step_m[1]) / _LEVEL_MPS2, abs(step_m[2]) / _VERTICAL_MPS2
+        level_s, vertical_s = hypot(step_m[0], step_m[1]) / _LEVEL_MPS2, abs(step_m[2]) / _VERTICAL_MPS2
         return float(max(level_s, vertical_s) / duration_s + _EASING_S) / 2
 
     def as_flown(self, corners: Array, takes_off: bool, lands: bool) -> tuple[Array, Array]:
@@ -92,34 +91,41 @@ class EnergyModel:
         A take-off is the first segment and a landing the last. A start or a stop stands in the track as a
         short wait at its corner.
         """
-        cruise = corners[takes_off : len(corners) - lands]
-        rows: list[tuple[float, Array]] = [(0, corners[0])]
+        points = corners.tolist()
+        cruise = points[takes_off : len(points) - lands]
+        rows: list[tuple[float, list[float]]] = [(0, points[0])]
         if takes_off:
             climb_mps = self.drone.climb_mps
-            rows.append(((cruise[0, 2] - corners[0, 2]) / climb_mps + climb_mps / _TAKE_OFF_MPS2, cruise[0]))
+            rows.append(((cruise[0][2] - points[0][2]) / climb_mps + climb_mps / _TAKE_OFF_MPS2, cruise[0]))
         if len(cruise) > 1:
-            seconds, steps_m = self.segments_s(cruise), np.diff(cruise, axis=0)
-            rows += [
-                (self.ramp_s(steps_m[0], seconds[0]), cruise[0]),
-                *zip(seconds.tolist(), cruise[1:], strict=True),
-            ]
+            steps_m = _steps_m(cruise)
+            seconds = [max(self._step_times_s(*each)) for each in steps_m]
+            rows += [(self.ramp_s(steps_m[0], seconds[0]), cruise[0]), *zip(seconds, cruise[1:], strict=True)]
             rows.append((self.ramp_s(steps_m[-1], seconds[-1]), cruise[-1]))
         if lands:
-            if (quick_m := cruise[-1, 2] - corners[-1, 2] - SLOW_LANDING_M) > 0.1:
-                rows.append((quick_m / self.drone.descent_mps, cruise[-1] - [0, 0, quick_m]))
-            rows.append((max(_SLOW_LANDING_S, SLOW_LANDING_M / self.drone.descent_mps), corners[-1]))
+            x, y, z = cruise[-1]
+            if (quick_m := z - points[-1][2] - SLOW_LANDING_M) > 0.1:
+                rows.append((quick_m / self.drone.descent_mps, [x, y, z - quick_m]))
+            rows.append((max(_SLOW_LANDING_S, SLOW_LANDING_M / self.drone.descent_mps), points[-1]))
+        rows_ms = [(ceil(duration_s * 1000), point) for duration_s, point in rows]
         # What the rounding adds is spent hovering, at the end that is a station.
-        rows.insert(1 if lands else len(rows), (0, corners[0 if lands else -1]))
-        durations_s = np.ceil(np.array([each for each, _ in rows]) * 1000) / 1000
-        durations_s[1 if lands else -1] = np.ceil(durations_s.sum() - 1e-9) - durations_s.sum()
-        kept = np.append(True, durations_s[1:] > 1e-6)
-        return durations_s.cumsum().round(3)[kept], np.array([point for _, point in rows])[kept]
+        spare_ms = -sum(each for each, _ in rows_ms) % 1000
+        rows_ms.insert(1 if lands else len(rows), (spare_ms, points[0 if lands else -1]))
+        durations_ms, track = zip(rows_ms[0], *(each for each in rows_ms[1:] if each[0] > 0), strict=True)
+        return np.array([each / 1000 for each in accumulate(durations_ms)]), np.array(track, dtype=float)
 
     def flown_j(self, times_s: Array, track: Array) -> float:
         """Each segment's move energy, plus hovering for any time left over."""
-        segments = _segments(track)
-        left_over_s = np.maximum(np.diff(times_s) - self._axis_times_s(*segments).sum(axis=0), 0)
-        return float(self.move_j(*segments).sum() + self.hover_w * left_over_s.sum())
+        drone, total_j = self.drone, 0.0
+        for (start_s, end_s), step_m in zip(
+            pairwise(times_s.tolist()), _steps_m(track.tolist()), strict=True
+        ):
+            level_s, vertical_s = self._step_times_s(*step_m)
+            total_j += level_s * drone.cruise_w + vertical_s * (
+                drone.climb_w if step_m[2] > 0 else drone.descent_w
+            )
+            total_j += max(end_s - start_s - level_s - vertical_s, 0) * drone.hover_w
+        return total_j * self.air.power_factor
 
     def range_m(self, energy_j: float, altitude_m: float) -> float:
         """The longest route to a station at this altitude that so much energy flies both ways."""
@@ -147,7 +153,14 @@ class EnergyModel:
             )
         )
 
+    def _step_times_s(self, east_m: float, north_m: float, rise_m: float) -> tuple[float, float]:
+        """The same for one segment, in plain floats, since routing times legs by the hundred thousand."""
+        drone = self.type.drone
+        ground_mps = float(self.air.ground_mps(drone.cruise_mps, atan2(east_m, north_m)))
+        return hypot(east_m, north_m) / ground_mps, rise_m / (
+            drone.climb_mps if rise_m > 0 else -drone.descent_mps
+        )
 
-def _segments(track: Array) -> tuple[Array, Array, Array]:
-    steps = track[1:] - track[:-1]
-    return np.hypot(steps[:, 0], steps[:, 1]), steps[:, 2], heading_of(steps)
+
+def _steps_m(points: list[list[float]]) -> list[tuple[float, float, float]]:
+    return [(x - a, y - b, z - c) for (a, b, c), (x, y, z) in pairwise(points)]

@@ -1,7 +1,9 @@
 """plan.kml: the depots, stations, trucks, tracks and zones, for any map that reads KML."""
 
 import re
+from collections.abc import Sequence
 from html import escape
+from itertools import islice
 
 import numpy as np
 import shapely
@@ -22,21 +24,26 @@ def plan_kml(result: Result) -> str:
     area, timezone = result.scenario.area, result.scenario.settings.timezone
     hovers, sorties = stops.hovers(result), result.flights.sorties if result.flights else ()
 
-    def point(place: Array) -> str:
-        return f"<Point>{_ABOVE}{_coordinates(place[None], area)}</Point>"
+    def points(places: Sequence[Array]) -> list[str]:
+        return [
+            f"<Point>{_ABOVE}{each}</Point>" for each in _coordinates([one[None] for one in places], area)
+        ]
 
     def stay(stop: stops.Stop) -> str:
         return f"{clock(stop.start, result)} to {clock(stop.end, result)}, at {stop.point[2]:.0f} m"
 
     stations: dict[tuple[str, str], list[str]] = {}
-    for sortie in sorties:
-        for stop in hovers[sortie.id]:
-            stations.setdefault((stop.name, point(stop.point)), []).append(f"{sortie.drone}: {stay(stop)}")
+    held = [(sortie.drone, stop) for sortie in sorties for stop in hovers[sortie.id]]
+    for (drone, stop), shape in zip(held, points([stop.point for _, stop in held]), strict=True):
+        stations.setdefault((stop.name, shape), []).append(f"{drone}: {stay(stop)}")
+    lines = _coordinates([area.with_altitude(each.track) for each in sorties], area)
     folders = {
-        "Depots": [_mark(a.name, "", point(b)) for a, b in zip(area.depots, area.depot_points, strict=True)],
+        "Depots": [
+            _mark(a.name, "", b) for a, b in zip(area.depots, points(list(area.depot_points)), strict=True)
+        ],
         "Stations": [_mark(name, "; ".join(said), shape) for (name, shape), said in stations.items()],
         "Trucks": [
-            _mark(f"{drone}: {each.name}", stay(each), point(each.point))
+            _mark(f"{drone}: {each.name}", stay(each), points([each.point])[0])
             for drone, stays in stops.trucks(result).items()
             for each in stays
         ],
@@ -45,9 +52,9 @@ def plan_kml(result: Result) -> str:
                 each.id,
                 f"{each.drone} with {each.battery}, from {each.from_depot} at {clock(each.launch, result)} "
                 f"to {each.to_depot} at {clock(each.landing, result)}",
-                f"<LineString>{_ABOVE}{_coordinates(area.with_altitude(each.track), area)}</LineString>",
+                f"<LineString>{_ABOVE}{line}</LineString>",
             )
-            for each in sorties
+            for each, line in zip(sorties, lines, strict=True)
         ],
         "No-fly zones": [
             _mark(
@@ -74,10 +81,15 @@ def _mark(name: str, description: str, geometry: str) -> str:
     return f"\n<Placemark>{text}{geometry}</Placemark>"
 
 
-def _coordinates(points: Array, area: Area) -> str:
+def _coordinates(shapes: Sequence[Array], area: Area) -> list[str]:
+    """An element for each shape's points. They are projected in one call, which is far quicker."""
+    if not shapes:
+        return []
+    points = np.concatenate(shapes)
     heights = points[:, 2].clip(0) if points.shape[1] > 2 else np.zeros(len(points))
     rows = np.column_stack([area.projection.from_metres(points[:, :2]), heights])
-    return f"<coordinates>{' '.join(f'{x:.7f},{y:.7f},{z:.1f}' for x, y, z in rows)}</coordinates>"
+    texts = (f"{x:.7f},{y:.7f},{z:.1f}" for x, y, z in rows.tolist())
+    return [f"<coordinates>{' '.join(islice(texts, len(each)))}</coordinates>" for each in shapes]
 
 
 def _outline(shape: shapely.Geometry, area: Area) -> str:
@@ -86,8 +98,7 @@ def _outline(shape: shapely.Geometry, area: Area) -> str:
         rings = ""
         for at, ring in enumerate(shapely.get_rings(part)):
             tag = "innerBoundaryIs" if at else "outerBoundaryIs"
-            rings += (
-                f"<{tag}><LinearRing>{_coordinates(shapely.get_coordinates(ring), area)}</LinearRing></{tag}>"
-            )
+            (corners,) = _coordinates([shapely.get_coordinates(ring)], area)
+            rings += f"<{tag}><LinearRing>{corners}</LinearRing></{tag}>"
         polygons.append(f"<Polygon>{rings}</Polygon>")
     return f"<styleUrl>#Zones</styleUrl><MultiGeometry>{''.join(polygons)}</MultiGeometry>"

@@ -31,13 +31,16 @@ def crew_sheet(result: Result) -> str:
     area, timezone = scenario.area, scenario.settings.timezone
     codes = {*_FOR_CREW, *(result.figures.flights.warnings if result.figures.flights else ())}
     codes.discard("slot-outlasts-battery")  # advice for the planner
+    hovers, trucks = stops.hovers(result), stops.trucks(result)
+    points = [stop.point for each in (*hovers.values(), *trucks.values()) for stop in each]
+    positions = stops.position_texts([*area.depot_points, *points], area)
     template = environment().get_template("crew.html")
     return template.render(
         result=result,
         settings=scenario.settings,
         geographic=area.projection.geographic,
         clock=partial(words.clock, result=result),
-        position=partial(stops.position, area=area),
+        position=lambda point: positions[point.tobytes()],
         needed=words.crew_needed(result),
         changes=words.changes(result),
         recall=recall(result),
@@ -46,9 +49,9 @@ def crew_sheet(result: Result) -> str:
         stock=stock,
         sorties=sorties,
         lists=lists,
-        hovers=stops.hovers(result),
+        hovers=hovers,
         rotas=rotas,
-        trucks=stops.trucks(result),
+        trucks=trucks,
         zones=[(each.name, zones.hours(each, timezone), zones.heights(each)) for each in area.zones],
         wind=f"{weather.weather_used(scenario)} {weather.too_much_wind(result)}",
         notices=[each.message for each in result.warnings if each.code in codes],

@@ -1,10 +1,12 @@
 """Where each sortie hovers, and where each truck stands."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from itertools import groupby
-from operator import attrgetter
+from operator import itemgetter
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -16,10 +18,10 @@ from flows.store.result import Result
 from flows.store.tables import positions
 
 if TYPE_CHECKING:
-    from planning.flights import Sortie
+    from planning.flights import Flights, Sortie
 
 _SAME_M = 0.5
-_LONGEST_WAIT = timedelta(minutes=2)
+_LONGEST_WAIT_MS = 120_000
 _ELSEWHERE = "Earlier station"
 """One of the plan that this one continues."""
 
@@ -34,13 +36,31 @@ class Stop:
     end: pd.Timestamp
 
 
+_HOVERS: WeakKeyDictionary["Flights", tuple[pd.DataFrame, dict[str, list[Stop]]]] = WeakKeyDictionary()
+"""With the placements that name them. The sheet, the KML file and the report all show the same ones."""
+
+
 def position(point: Array, area: Area) -> str:
-    east, north = area.projection.from_metres(point[:2])[0]
-    return f"{north:.5f}, {east:.5f}" if area.projection.geographic else f"x {east:.0f} m, y {north:.0f} m"
+    return position_texts([point], area)[point.tobytes()]
+
+
+def position_texts(points: Sequence[Array], area: Area) -> dict[bytes, str]:
+    """As the crew reads them, by each point's bytes. They are projected in one call, which is far quicker."""
+    places = area.projection.from_metres(np.reshape([each[:2] for each in points], (-1, 2))).tolist()
+    form = "{1:.5f}, {0:.5f}" if area.projection.geographic else "x {0:.0f} m, y {1:.0f} m"
+    return {point.tobytes(): form.format(*place) for point, place in zip(points, places, strict=True)}
 
 
 def hovers(result: Result) -> dict[str, list[Stop]]:
     """For each sortie, without its short waits beside a station or on the way."""
+    if not (flights := result.flights):
+        return {}
+    if flights not in _HOVERS or not _HOVERS[flights][0].equals(result.placements):
+        _HOVERS[flights] = result.placements.copy(), _hovers(flights, result)
+    return _HOVERS[flights][1]
+
+
+def _hovers(flights: "Flights", result: Result) -> dict[str, list[Stop]]:
     from planning.flights.rules import on_station_m  # a plan without flights does not load them
 
     area, table = result.scenario.area, result.placements
@@ -54,23 +74,24 @@ def hovers(result: Result) -> dict[str, list[Stop]]:
         still = np.linalg.norm(np.diff(track, axis=0), axis=1) < _SAME_M / 10
         corners = np.flatnonzero(still & (np.diff(sortie.elapsed_s) > 0) & (track[1:, 2] > _SAME_M))
         nearest = stations.query(track[corners], distance_upper_bound=reach_m)[1]
-        stops: list[Stop] = []
-        for at, station in zip(corners, nearest, strict=True):
-            start, end = (sortie.launch + timedelta(milliseconds=each) for each in elapsed_ms[at : at + 2])
-            if stops and stops[-1].end == start:
-                stops[-1] = replace(stops[-1], end=end)
+        waits: list[tuple[str, int, float, float]] = []
+        for at, station in zip(corners.tolist(), nearest.tolist(), strict=True):
+            if waits and waits[-1][3] == elapsed_ms[at]:
+                waits[-1] = (*waits[-1][:3], elapsed_ms[at + 1])
             else:
-                stops.append(Stop(names[station], track[at], start, end))
-        longest = [max(own, key=_length) for _, own in groupby(stops, attrgetter("name"))]
+                waits.append((names[station], at, elapsed_ms[at], elapsed_ms[at + 1]))
+        longest = [max(own, key=_length_ms) for _, own in groupby(waits, itemgetter(0))]
+        kept = [each for each in longest if each[0] != _ELSEWHERE or _length_ms(each) > _LONGEST_WAIT_MS]
         return [
-            each for each in longest if each.name != _ELSEWHERE or _length(each) > _LONGEST_WAIT
-        ] or longest
+            Stop(name, track[at], *(sortie.launch + timedelta(milliseconds=each) for each in span_ms))
+            for name, at, *span_ms in kept or longest
+        ]
 
-    return {each.id: of(each) for each in (result.flights.sorties if result.flights else ())}
+    return {each.id: of(each) for each in flights.sorties}
 
 
-def _length(stop: Stop) -> pd.Timedelta:
-    return stop.end - stop.start
+def _length_ms(wait: tuple[str, int, float, float]) -> float:
+    return wait[3] - wait[2]
 
 
 def trucks(result: Result) -> dict[str, list[Stop]]:

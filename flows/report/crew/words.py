@@ -11,7 +11,7 @@ from flows.store.result import Result
 def clock(moment: pd.Timestamp | str, result: Result) -> str:
     """Local time, with the date where it is not the plan's first, and the zone once the clocks change."""
     start = result.start
-    local = datetime.fromtimestamp(round(pd.Timestamp(moment).timestamp()), start.tz)
+    local = datetime.fromtimestamp(round(pd.Timestamp(moment).value / 1e9), start.tz)
     day = "" if local.date() == start.date() else f"{local.day} {local:%b} "
     return f"{day}{local:%H:%M:%S}{'' if local.utcoffset() == start.utcoffset() else f' {local:%Z}'}"
 

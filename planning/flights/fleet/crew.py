@@ -1,7 +1,9 @@
 """Who flies each sortie, and which charger takes each battery."""
 
+from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from heapq import heappop, heappush
 
 import numpy as np
 import pandas as pd
@@ -95,15 +97,20 @@ def rotas(
 
 
 def _rota(fills: Sequence[tuple[float, str, float]], charge_s: float, zero: pd.Timestamp) -> Rota:
-    """`fills` has when each battery is full, its name, and the energy that it takes."""
-    slots: dict[int, tuple[float, float]] = {}
+    """`fills` has when each battery is full, its name, and the energy that it takes, in order of time."""
+    in_use: deque[tuple[float, int]] = deque()
+    free: list[int] = []
+    drawn_w: deque[float] = deque()
     charges, peak_w = [], 0.0
     for full_s, battery, energy_wh in fills:
         start_s, power_w = full_s - charge_s, energy_wh * 3600 / charge_s
-        slots = {at: each for at, each in slots.items() if each[0] > start_s + 1e-3}
-        charger = next(at for at in range(1, len(slots) + 2) if at not in slots)
-        slots[charger] = full_s, power_w
-        peak_w = max(peak_w, sum(each[1] for each in slots.values()))
+        while in_use and in_use[0][0] <= start_s + 1e-3:
+            heappush(free, in_use.popleft()[1])
+            drawn_w.popleft()
+        charger = heappop(free) if free else len(in_use) + 1
+        in_use.append((full_s, charger))
+        drawn_w.append(power_w)
+        peak_w = max(peak_w, sum(drawn_w))
         start, full = (zero + pd.Timedelta(seconds=round(each, 3)) for each in (start_s, full_s))
         charges.append(Charge(battery, charger, start, full, power_w))
     return Rota(tuple(charges), max((each.charger for each in charges), default=0), peak_w)

@@ -3,8 +3,8 @@
 The incoming one is there before the other can have left, and steps in only after it must have.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from data.model.arrays import Array
 from planning.flights.legs import Leg, LegBuilder, joined
-from planning.flights.reservations import OWNER, Reservations, without
+from planning.flights.reservations import Reservations
 from planning.flights.routing.pads import Pads
 from planning.flights.routing.tour_ends import detour_j
 from planning.flights.scheduling.hovers import Hover, waiting_points
@@ -31,7 +31,7 @@ class ReliefRequest:
     """A relief at `hover`, from the depot `origin`. The outgoing drone has `left_j` to reach `target`."""
 
     hover: Hover
-    tour: Array
+    tour: Sequence[int]
     """The indexes of the hovers of its tour, whose rows are the outgoing drone's until `moment_s`."""
     moment_s: float
     origin: int
@@ -68,7 +68,11 @@ class ReliefRouter:
         for variant in range(variants):
             leg = self._pads.first_free(request.target, point, partial(make, variant))
             taken_s = request.moment_s + legs.rules.swap_s
-            if leg and leg.energy_j <= request.left_j and self._clear(leg.rows, request, -np.inf, taken_s):
+            if (
+                leg
+                and leg.energy_j <= request.left_j
+                and self.reserved.apart(leg.rows, request.tour, (-np.inf, taken_s))
+            ):
                 yield leg
 
     def _way_in(self, request: ReliefRequest, outgoing: Leg, variants: int) -> Leg | None:
@@ -77,7 +81,7 @@ class ReliefRouter:
         most_j = legs.trips(hover.point)[0, request.origin] + detour_j(hover, request.origin, legs)
 
         def clear(rows: Array) -> bool:
-            return self._clear(rows, request, request.moment_s, np.inf, outgoing.rows)
+            return self.reserved.apart(rows, request.tour, (request.moment_s, np.inf), outgoing.rows)
 
         def make(waiting_point: Array, variant: int, pad: Array) -> Leg | None:
             way = legs.launch(pad, waiting_point, variant)
@@ -89,7 +93,7 @@ class ReliefRouter:
                 rows = np.concatenate([legs.hover(waiting_point, arrival_s, step_s), step.rows])
                 if clear(rows):
                     transmitter_j = (hover.power_w - rules.energy.hover_w) * step.duration_s
-                    yield replace(step, rows=rows, energy_j=step.energy_j + transmitter_j)
+                    yield Leg(step.times_s, step.track, step.energy_j + transmitter_j, rows)
 
         for entry in islice(entries(), 2 + variants // 10):
             for variant in range(variants):
@@ -101,14 +105,6 @@ class ReliefRouter:
                 if leg and leg.energy_j <= most_j and leg.start_s >= self._not_before_s and clear(leg.rows):
                     return joined([leg, entry], hover.power_w)
         return None
-
-    def _clear(self, rows: Array, request: ReliefRequest, start_s: float, end_s: float, *more: Array) -> bool:
-        """Of all that is booked, but for the tour's own rows in the span in which they are this drone's."""
-        near = self.reserved.near(rows)
-        own = (near[:, OWNER, None] == request.tour).any(axis=1)
-        return self.reserved.apart(
-            rows, np.concatenate([near[~own], without(near[own], start_s, end_s), *more])
-        )
 
     def _waiting_points_at(self, request: ReliefRequest, legs: LegBuilder) -> Array:
         hover = request.hover

@@ -81,7 +81,7 @@ class _TourRouter:
         self.moments_s = relief_moments_s(tour, self.legs)
         self.homes_j = tour.drawn_j(self.moments_s)[:, None] + tour.trips(self.moments_s, self.legs)[:, 1]
         """The tour's energy up to each moment (row), plus the way home from there to each depot."""
-        self._indexes = np.array([hover.index for hover in tour.hovers], dtype=float)
+        self._indexes = [hover.index for hover in tour.hovers]
 
     def flights(self, split: Split, out: Leg, landing: Leg) -> Iterator[RoutedFlight]:
         tour = self.tour

@@ -10,7 +10,7 @@ import pandas as pd
 from data.model.area import Area
 from data.model.arrays import Array
 from planning.flights.legs import LegBuilder
-from planning.flights.reservations import OWNER, Reservations, within
+from planning.flights.reservations import FROM, OWNER, UNTIL, Reservations, within
 from planning.flights.rules import GRACE_S, ROUNDING_M
 from planning.plan import Cause, Placement
 
@@ -80,6 +80,14 @@ def held_spans(
     """When some drone is within a distance of the hold's station, even if it runs so much early or late."""
     since_s = hold.start_s - _PASSING_S - timing_s
     rows = tracks.during(since_s, hold.end_s + timing_s)
+    # Most rows are of drones that hover elsewhere or fly far off, which one axis is enough to show.
+    east_m = rows[:, 2] - hold.station[0]
+    first_m, last_m = east_m + rows[:, 5] * rows[:, FROM], east_m + rows[:, 5] * rows[:, UNTIL]
+    rows = rows.compress(
+        (np.minimum(first_m, last_m) <= radius_m) & (np.maximum(first_m, last_m) >= -radius_m), axis=0
+    )
+    if not len(rows):
+        return []
     enters, leaves = within(rows, hold.station, radius_m)
     inside = (enters < leaves) & (enters < hold.end_s + timing_s) & (leaves > since_s)
     by_owner: dict[float, list[tuple[float, float]]] = {}

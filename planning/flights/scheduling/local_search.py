@@ -12,13 +12,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from data.model.arrays import Array
+from data.model.arrays import Array, Integers
 from planning.flights.scheduling.depot_load import Stock, TimeGrid
 from planning.flights.scheduling.params import StaggerParams
 from planning.flights.scheduling.splitting import Cut, Splitter
 
 _FORBIDDEN_PRICE = 1e4
-_KINDS = np.arange(2)[:, None]
 
 
 class LocalSearch:
@@ -35,6 +34,7 @@ class LocalSearch:
         self.splitters, self.cuts, self.grid = splitters, list(cuts), grid
         self._taken = [grid.taken(each.launches_s) for each in splitters]
         self._returned = [grid.returned(each.landings_s) for each in splitters]
+        self._rows = [_as_index(each.depots) for each in splitters]
         self.load = grid.stocked(stock)
         for tour, cut in enumerate(cuts):
             self.load[:, splitters[tour].depots] += self._own(tour, cut, slice(0, len(grid.times_s)))
@@ -62,7 +62,7 @@ class LocalSearch:
     def recut(self, tour: int, first: int, stop: int) -> None:
         """Try another cut for the tour's sorties from `first` up to `stop`."""
         splitter, whole, sharpness = self.splitters[tour], self.cuts[tour], self._sharpness
-        old, rows = whole[:, first:stop], splitter.depots
+        old, rows = whole[:, first:stop], self._rows[tour]
         span = splitter.span(old[0, 0], old[1, -1])
         taken, returned = self._taken[tour][:, span], self._returned[tour][:, :, span]
         steps = slice(int(taken.min()), int(returned.max()) + 1)
@@ -81,10 +81,10 @@ class LocalSearch:
             :, :, None
         ]
         # A launch pays for all later moments at its depot, and a landing gets back those after its rest.
-        places = np.arange(len(rows))[:, None] * later.shape[2] - steps.start
+        places = np.arange(len(taken))[:, None] * later.shape[2] - steps.start
         launch = (later[0] + later[1]).take(places + taken)
         landing = -later[0].take(places + returned[0]) - later[1].take(places + returned[1])
-        if len(rows) > 1:
+        if len(taken) > 1:
             self._restrict_depots(splitter, old, span, launch, landing)
         new = splitter.cut(span, launch, landing)
         if np.array_equal(new, old):
@@ -130,7 +130,24 @@ class LocalSearch:
     def _own(self, tour: int, cut: Cut, steps: slice) -> Array:
         """The load of some sorties on their tour's depots: launches so far, less what is ready again."""
         firsts, lasts, origins, targets = cut
-        changes = np.zeros((2, len(self.splitters[tour].depots), steps.stop - steps.start))
-        np.add.at(changes, (_KINDS, origins, self._taken[tour][origins, firsts] - steps.start), 1)
-        np.add.at(changes, (_KINDS, targets, self._returned[tour][:, targets, lasts] - steps.start), -1)
-        return changes.cumsum(axis=2)
+        depots, length = len(self.splitters[tour].depots), steps.stop - steps.start
+        changes: list[list[tuple[int, int]]] = [[] for _ in range(2 * depots)]
+        taken = (self._taken[tour][origins, firsts] - steps.start).tolist()
+        for kind, returned in enumerate((self._returned[tour][:, targets, lasts] - steps.start).tolist()):
+            for where, when, change in ((origins, taken, 1), (targets, returned, -1)):
+                for depot, step in zip(where.tolist(), when, strict=True):
+                    changes[kind * depots + depot].append((step, change))
+        # The load changes at few steps, so runs of it are quicker to lay out than a running sum.
+        levels, runs = [], []
+        for row in changes:
+            level = since = 0
+            for step, change in (*sorted(row), (length, 0)):
+                levels.append(level)
+                runs.append(step - since)
+                level, since = level + change, step
+        return np.array(levels, dtype=float).repeat(runs).reshape(2, depots, length)
+
+
+def _as_index(depots: Integers) -> Integers | slice:
+    """A slice where one will do, for it picks their rows without a copy."""
+    return slice(depots[0], depots[-1] + 1) if len(depots) and np.ptp(depots) < len(depots) else depots

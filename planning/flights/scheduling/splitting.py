@@ -99,13 +99,14 @@ class Splitter:
         )
         # From here on, `out` also holds the cost of getting to each moment.
         out[:, max(inside.start + 1, self._arrivals - base) : blocks[0][1] - base] = np.inf
+        least = np.minimum.reduce
         for low, start, end, picks in blocks:
             # Column n is the cheapest start among the n moments before the block.
             cheapest = np.empty((len(out), start - low + 1))
             cheapest[:, 0] = np.inf
             np.minimum.accumulate(out[:, low - base : start - base][:, ::-1], axis=1, out=cheapest[:, 1:])
             block = slice(start - base, end - base)
-            out[:, block] += (cheapest.take(picks).min(axis=0) + back[:, block]).min(axis=0)
+            out[:, block] += least(least(cheapest.take(picks)) + back[:, block])
         last, sorties = span.stop - 1, []
         for low, start, _, _ in reversed(blocks):
             if last >= start:

@@ -6,7 +6,7 @@ import shapely
 
 from data.model.area import Zone
 from planning.flights import Handover, fly
-from planning.flights.reservations import closest, motion
+from planning.flights.reservations import Reservations, closest, motion
 from tests.planning.flights.maps import held, minute, random_placements, random_scenario, scenario
 from tests.planning.flights.rulebook import delayed, energy_wh, faults, faults_in_the_air
 
@@ -126,3 +126,20 @@ def test_the_closest_approach_under_slip_is_that_of_a_search(seed):
     apart = np.linalg.norm(one[:, None] - other, axis=2)[np.abs(ticks[:, None] - ticks) <= slip_s + 1e-9]
     found = closest(motion(times[0], tracks[0], 0), motion(times[1], tracks[1], 1), slip_s, 1000)[0]
     assert found == pytest.approx(apart.min(), abs=1.5) and found <= apart.min() + 1e-6
+
+
+@pytest.mark.parametrize("slip_s", [0, 5, 40])
+def test_reservations_refuse_just_what_the_audit_measures_as_too_near(slip_s):
+    random, verdicts = np.random.default_rng(slip_s), []
+    for _ in range(300):
+        times, tracks = np.sort(random.uniform(150, 400, (2, 5))), random.uniform(0, 100, (2, 5, 3))
+        tracks[:, 2] = tracks[:, 1]
+        ours, theirs = motion(times[0], tracks[0]), motion(times[1], tracks[1], 7)
+        empty, booked = Reservations(20, slip_s), Reservations(20, slip_s)
+        booked.book(theirs)
+        verdicts.append(closest(ours, theirs, slip_s)[0] >= 20.25)
+        assert booked.apart(ours) == empty.apart(ours, more=theirs) == verdicts[-1]
+        assert booked.apart(ours, own=[7])
+        later = motion(times[1, 2:], tracks[1, 2:])
+        assert booked.apart(ours, [7], (0, times[1, 2])) == (closest(ours, later, slip_s)[0] >= 20.25)
+    assert 30 < sum(verdicts) < 270

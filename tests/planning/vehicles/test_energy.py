@@ -52,7 +52,9 @@ def test_thin_air_raises_every_power():
 def test_wind_slows_the_legs_into_it_and_speeds_up_none():
     windy = replace(ENERGY, air=Air(winds=((4, 90),)))
     east_and_back = np.array([[0, 0, 0], [1200, 0, 0], [0, 0, 0.0]])
-    assert windy.segments_s(east_and_back).tolist() == pytest.approx([150, 100])
+    assert [
+        windy.flown_j(np.zeros(2), east_and_back[at : at + 2]) / windy.drone.cruise_w for at in (0, 1)
+    ] == pytest.approx([150, 100])
     assert windy.round_trip_j(1200, 100) == pytest.approx(250 * 950 + 46_250)
     assert windy.round_trip_j(1200, 0, 0) == pytest.approx(2 * 1200 / np.sqrt(12**2 - 4**2) * 950)
 
