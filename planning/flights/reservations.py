@@ -234,7 +234,7 @@ class Reservations:
         for bucket in _buckets(-max(each[4] for each in reaches), max(each[0] for each in reaches)):
             if bucket not in self._bounds:
                 continue
-            first, second = (self._bounds[bucket] < limits).all(axis=1).nonzero()
+            first, second = np.asarray((self._bounds[bucket] < limits).all(axis=1)).nonzero()
             for at, other in zip(
                 first.tolist(), self._buckets[bucket].take(second, axis=0).tolist(), strict=True
             ):
