@@ -110,15 +110,14 @@ class Planner:
             plan = replace(costed, shortfalls=plan.shortfalls)
         return replace(plan, shortfalls=(*self._gaps(plan, flights), *plan.shortfalls)), flights, limited
 
-    def within_fleet(self, demand: Demand, method: Method) -> Deployment:
+    def within_fleet(self, problem: Problem, method: Method) -> Deployment:
         """A method's plan under the caps that the fleet's average rates allow."""
-        problem = self.problem(demand)
         if self.scenario.settings.flights and is_limited(self.scenario.settings):
             from planning.fleet_limits.search import likely_caps
 
             full = self.plan(problem, method)
             caps = likely_caps(self.scenario, full, partial(self._unserved_by_cap, full, FREE))
-            problem = problem if caps is None else self.problem(demand, caps)
+            problem = problem if caps is None else self.problem(problem.demand, caps)
         return problem.deployment(problem.solve_quickly(method))
 
     def _published(

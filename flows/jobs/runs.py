@@ -75,6 +75,7 @@ def _forecast(planner: Planner, inputs: Inputs, work: Work) -> tuple[Forecast, _
     if inputs.given:
         return inputs.given, work.step("Measure the error", lambda: _outside_errors(inputs.given_holdout))
     history, keys = inputs.history, inputs.scenario.settings.forecast
+    planner.solver.check(history)
     days = keys.holdout_days if keys.price_error else 0
     chosen = inputs.options
     assert chosen is not None

@@ -166,12 +166,18 @@ def known_demand(scenario: Scenario, network: Network, users: pd.DataFrame, step
 def _capacity(scenario: Scenario, network: Network, intervals: Intervals) -> tuple[Array, Mask]:
     """The users that each sector carries in each interval, and whether it is down in each slot."""
     usual = scenario.settings.ground.capacity_users
-    capacity, working = np.zeros((2, len(intervals.starts), len(network.sectors)))
+    steady = np.zeros((2, len(network.sectors)))
+    changes = np.zeros((2, len(intervals.starts), len(network.sectors)))
     for column, sector in enumerate(network.sectors):
         for site, share in sector.sites:
-            up = intervals.working(site) & site.counted
-            capacity[:, column] += up * share * site.capacity_or(usual)
-            working[:, column] += up
+            if site.counted and intervals.may_fail(site):
+                changes[:, :, column] += np.outer(
+                    [share * site.capacity_or(usual), 1], intervals.working(site)
+                )
+            elif site.counted:
+                steady[0, column] += share * site.capacity_or(usual)
+                steady[1, column] += 1
+    capacity, working = changes + steady[:, None]
     return capacity, intervals.peaks(1.0 * (working == 0)) > 0
 
 

@@ -59,6 +59,9 @@ class Intervals:
             extra[where] += event.extra_users or 0
         return factor, extra
 
+    def may_fail(self, site: Site) -> bool:
+        return any(site.name in failed or site.mast in failed for failed, _ in self._outages)
+
     def working(self, site: Site) -> Mask:
         down = [during for failed, during in self._outages if failed & {site.name, site.mast}]
         return ~np.any(down, axis=0) if down else np.ones(len(self.starts), dtype=bool)

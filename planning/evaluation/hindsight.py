@@ -12,6 +12,7 @@ from data.model.work import IN_TURN, Work
 from planning.demand.demand import drone_demand, plan_slots
 from planning.evaluation.replay import Replay, replay
 from planning.placement.own_methods import Method
+from planning.placement.solver import Problem, Restriction
 from planning.planner import Planner
 
 
@@ -40,15 +41,9 @@ def fly_days(
     days = [day for day in holdout.days() if day.actual.notna().any(axis=None)]
     # A researcher's own function may keep state, so it stays in this process.
     work = work if all(isinstance(each.method, str) for each in replannings) else IN_TURN
-    found = iter(
-        work.map(
-            partial(_fly_day, planner),
-            [(each, day) for each in replannings for day in days],
-            "Flying the held-out days",
-        )
-    )
+    found = work.map(partial(_fly_day, planner, replannings), days, "Flying the held-out days")
     totals: list[Replay | InputError] = []
-    for own in ([next(found) for _ in days] for _ in replannings):
+    for own in ([each[at] for each in found] for at in range(len(replannings))):
         flown = sum((each for each in own if isinstance(each, Replay)), Replay())
         totals.append(next((each for each in own if isinstance(each, InputError)), flown))
     return totals
@@ -61,13 +56,23 @@ def with_hindsight(planner: Planner, method: Method, holdout: Holdout) -> Replay
     return found
 
 
-def _fly_day(planner: Planner, job: tuple[Replanning, Holdout]) -> Replay | InputError:
-    (replanning, day), scenario = job, planner.scenario
+def _fly_day(planner: Planner, replannings: Sequence[Replanning], day: Holdout) -> list[Replay | InputError]:
+    """Methods that are told the same share one problem."""
+    scenario, own = planner.scenario, planner.solver.by_footprint(day) or day
     start, end = day.actual.index[0], day.actual.index[-1] + day.step
-    seen = Forecast(*replanning.belief(planner.solver.by_footprint(day) or day), day.step)
-    try:
-        slots = plan_slots(scenario, day.step, end - start)
-        demand = drone_demand(scenario, planner.solver.network, seen, start, *slots)
-        return replay(planner, planner.within_fleet(demand, replanning.method), day.actual_traffic)
-    except InputError as error:
-        return error
+    problems: dict[tuple[bool, float | None], Problem] = {}
+    found: list[Replay | InputError] = []
+    for each in replannings:
+        try:
+            if (told := (each.hindsight, each.quantile)) not in problems:
+                seen, slots = (
+                    Forecast(*each.belief(own), day.step),
+                    plan_slots(scenario, day.step, end - start),
+                )
+                demand = drone_demand(scenario, planner.solver.network, seen, start, *slots)
+                problems[told] = planner.problem(demand, restriction=Restriction(quick=True))
+            deployment = planner.within_fleet(problems[told], each.method)
+            found.append(replay(planner, deployment, day.actual_traffic))
+        except InputError as error:
+            found.append(error)
+    return found

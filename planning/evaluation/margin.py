@@ -14,6 +14,7 @@ import pandas as pd
 
 from data.model.arrays import Array, Integers
 from data.model.forecast import Holdout
+from data.model.scenario import Scenario
 from data.model.work import IN_TURN, Work
 from planning.demand.demand import known_demand
 from planning.demand.loads import Load
@@ -29,7 +30,8 @@ CALIBRATION_DAYS = 7
 _SLOTS, _SHADED_SLOTS = 12, 3
 """Of each day. Among hills or buildings a slot takes several times as long to plan."""
 _LEAST_SLOTS = 20
-_DAYS_TOGETHER = 2
+_IN_TURN = 3
+_FLEETS, _FEW_STATIONS = 4, 20
 # Without enough days, half of what each sector alone would take. That is about what real networks gave.
 _USUAL_SHARE = 0.5
 
@@ -82,58 +84,76 @@ def calibrate(
     work: Work = IN_TURN,
 ) -> Calibration:
     """With a `span`, each day is moved into it, so that it meets the events and outages planned for then."""
-    samples = [_Sample(planner, day, number, span) for number, day in enumerate(sectors.days())]
-    if not (samples := [each for each in samples if len(each.slots)]):
+    scenario, days = planner.scenario, sectors.days()
+    if not (
+        samples := [each for each in (_Sample.of(planner, day, span) for day in days) if len(each.slots)]
+    ):
         return Calibration.empty()
-    # A slot starts from the stations of those before it, so a few days go together.
-    groups = [samples[first : first + _DAYS_TOGETHER] for first in range(0, len(samples), _DAYS_TOGETHER)]
-    margins = np.concatenate(work.map(partial(_least_margins, planner), groups, "Choosing the margin"))
-    return Calibration(samples[0].times.append([each.times for each in samples[1:]]), margins)
+    given = scenario.settings, scenario.area, scenario.weather
+    found = work.map_kept(partial(_least_margins, planner), samples, "Choosing the margin", given)
+    margins = np.concatenate([each for (each,) in found])
+    times, tried = samples[0].times.append([each.times for each in samples[1:]]), ~np.isnan(margins)
+    return Calibration(times[tried], margins[tried])
 
 
-def _least_margins(planner: Planner, samples: list["_Sample"]) -> Array:
-    actual = Load.joined([each.load(None) for each in samples])
-    margins = np.where(actual.overflow.any(axis=1), np.inf, 0)
-    for margin in MARGINS.tolist():
-        if not len(open_slots := np.flatnonzero(np.isinf(margins))):
-            break
-        planned = Load.joined([each.load(margin) for each in samples]).of_slots(open_slots)
+def _least_margins(planner: Planner, sample: "_Sample") -> tuple[Array]:
+    """Each slot's bracket in `MARGINS` is narrowed until it holds one.
+
+    Most slots are served by one of the first margins, so those are tried in turn before the rest is bisected.
+    A slot that needs far more stations than the fleet has is NaN, since no margin would change its plan.
+    """
+    actual = sample.load(planner.scenario, None)
+    failed, served = np.full(len(sample.slots), -1), np.where(actual.overflow.any(axis=1), len(MARGINS), 0)
+    fleet = planner.scenario.settings.fleet
+    most = min(each for each in (fleet.max_stations, fleet.drones, np.inf) if each is not None)
+    beyond = actual.overflow.sum(axis=1) / planner.world.station_limits[0] > max(
+        _FLEETS * most, _FEW_STATIONS
+    )
+    while len(slots := np.flatnonzero((served - failed > 1) & ~beyond)):
+        tried = np.where(failed < _IN_TURN - 1, failed + 1, (failed + served + 1) // 2).clip(
+            0, len(MARGINS) - 1
+        )
+        planned = sample.load(planner.scenario, MARGINS[tried]).of_slots(slots)
         held = planner.solver.ideal_stations(planned)
-        outcome = outcome_of(planner.world.service, actual.of_slots(open_slots), held)
-        served = outcome.unserved.sum(axis=1) <= LEFT_OUT_SHARE * outcome.needed.sum(axis=1)
-        margins[open_slots[served]] = margin
-    return margins
+        outcome = outcome_of(planner.world.service, actual.of_slots(slots), held)
+        enough = outcome.unserved.sum(axis=1) <= LEFT_OUT_SHARE * outcome.needed.sum(axis=1)
+        served[slots[enough]], failed[slots[~enough]] = tried[slots[enough]], tried[slots[~enough]]
+    return (np.where(beyond, np.nan, np.append(MARGINS, np.inf)[served]),)
 
 
+@dataclass(frozen=True, eq=False)
 class _Sample:
     """Evenly spread slots of one day, at other times than the day before's."""
 
-    def __init__(
-        self, planner: Planner, day: Holdout, number: int, span: tuple[pd.Timestamp, pd.Timestamp] | None
-    ) -> None:
-        self._scenario, self._day, index = planner.scenario, day, day.actual.index
-        usable = day.actual.notna().any(axis=1).to_numpy()
-        self._index = index
+    day: Holdout
+    moved: pd.DatetimeIndex
+    """The times at which the day's slots are planned."""
+    slots: Integers
+
+    @staticmethod
+    def of(planner: Planner, day: Holdout, span: tuple[pd.Timestamp, pd.Timestamp] | None) -> "_Sample":
+        moved = index = pd.DatetimeIndex(day.actual.index)
+        usable, number = day.actual.notna().any(axis=1).to_numpy(), index[0].toordinal()
         if span:
             dates = pd.date_range(span[0].date(), (span[1] - day.step).date())
             date = dates[number % len(dates)].tz_localize(
                 index.tz, ambiguous=True, nonexistent="shift_forward"
             )
-            self._index = index + (date - index[0])
-            usable = usable & (self._index + day.step > span[0]) & (self._index < span[1])
-        slots = np.flatnonzero(usable)
-        count = _SHADED_SLOTS if planner.world.propagation.shaded else _SLOTS
+            moved = index + (date - index[0])
+            usable = usable & (moved + day.step > span[0]) & (moved < span[1])
+        slots, count = np.flatnonzero(usable), _SHADED_SLOTS if planner.world.propagation.shaded else _SLOTS
         picks = (np.arange(count) + number * 0.618 % 1) * len(slots) / count
-        self.slots: Integers = slots[np.unique(picks.astype(int))] if len(slots) else slots
-        self.times = index[self.slots]
+        own = Holdout(day.actual, day.mean, day.quantiles[SPREAD_QUANTILE], day.step, day.origins)
+        return _Sample(own, moved, slots[np.unique(picks.astype(int))] if len(slots) else slots)
 
-    def load(self, margin: float | None) -> Load:
-        """Of the forecast with a margin, or for None of what came."""
-        day = self._day
-        users = (
-            day.actual.fillna(0)
-            if margin is None
-            else with_margin(day.mean, day.quantiles[SPREAD_QUANTILE], margin)
-        )
-        demand = known_demand(self._scenario, self._scenario.network, users.set_axis(self._index), day.step)
+    @property
+    def times(self) -> pd.DatetimeIndex:
+        return self.day.actual.index[self.slots]
+
+    def load(self, scenario: Scenario, margins: Array | None) -> Load:
+        """Of the forecast with a margin for each slot, or for None of what came."""
+        day, margin = self.day, np.zeros(len(self.moved))
+        margin[self.slots] = 0 if margins is None else margins
+        users = day.actual.fillna(0) if margins is None else with_margin(day.mean, day.high, margin)
+        demand = known_demand(scenario, scenario.network, users.set_axis(self.moved), day.step)
         return demand.high.of_slots(self.slots)

@@ -36,6 +36,8 @@ class Restriction:
     """In place of `plan.max_trip_share`."""
     kept: tuple[Array, ...] = ()
     """The stations of the first slots, which may be fewer but no others."""
+    quick: bool = False
+    """The plan is only scored, not flown, so a shorter search will do."""
 
 
 FREE = Restriction()
@@ -130,6 +132,9 @@ class Solver(Protocol):
         self, demand: Demand, restriction: Restriction, previous: Sequence[Placement] | None
     ) -> Problem:
         """`previous` is what is held just before the first slot."""
+
+    def check(self, history: Traffic) -> None:
+        """Refuse traffic that is past this solver's limits, before any time is spent on forecasting it."""
 
     def ideal_stations(self, load: Load) -> list[Array]:
         """For each of some slots, which need not follow each other."""

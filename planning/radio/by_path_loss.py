@@ -50,29 +50,30 @@ class PathLossCoverage:
     def __init__(
         self, model: PathLossModel, points: UserPoints, stations: Array, fixed: FixedStations
     ) -> None:
+        from planning.radio.loss_kernels import bundled
+
         self.stations, self._model, self._points = stations, model, points
         self._limits, drone = fixed.limits_after(len(stations), model.type), model.type.drone
         self._beside, stations = {fixed.key: self}, np.vstack([stations, fixed.stations])
         typical_w = (drone.max_transmit_w or np.inf) / (drone.max_users or 1)
         group, station, watts = points.group[:0], points.group[:0], np.empty(0)
         if len(stations) and len(points.group):
-            station, loss = model.propagation.strongest(points.fine, stations)
-            heard = loss <= model.propagation.most_loss
-            group, station, watts = (
-                points.group[heard],
-                station[heard],
-                loss[heard] * model.propagation.received_w,
+            propagation, group = model.propagation, points.group
+            station, loss = propagation.strongest(
+                points.fine, stations, (points.cluster, points.coarse.points)
             )
+            watts = loss * propagation.received_w
+            if not (heard := loss <= propagation.most_loss).all():
+                group, station, watts = group[heard], station[heard], watts[heard]
         finest_w = _FINEST_BUNDLE * min(watts.mean() if len(watts) else 1, typical_w)
-        level = (np.log(np.maximum(watts / finest_w, 1)) / np.log(_BUNDLE_FACTOR)).astype(np.int64)
-        keys = (group * len(stations) + station) * (level.max(initial=0) + 1) + level
-        _, firsts, bundle, sizes = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
-        self._group, self._share = group[firsts], sizes / points.sizes[group[firsts]]
-        self._weights = points.weights[self._group]
-        mean_w = np.bincount(bundle, watts) / sizes
-        self._links = Links(points.sector[self._group], station[firsts], mean_w, self._weights, len(stations))
-        pairs = np.unique(self._links.sector * len(stations) + self._links.station)
-        self._shared = np.bincount(pairs // max(len(stations), 1), minlength=len(points.sectors)) > 1
+        self._group, station, sizes, mean_w = bundled(
+            group, station, watts, len(points.sizes), finest_w, _BUNDLE_FACTOR
+        )
+        self._share, sector = sizes / points.sizes[self._group], points.sector[self._group]
+        self._links = Links(sector, station, mean_w, points.weights[self._group], len(stations))
+        one_station = np.zeros(len(points.sectors), dtype=np.int64)
+        one_station[sector] = station
+        self._shared = np.bincount(sector, station != one_station[sector], len(points.sectors)) > 0
 
     def beside(self, fixed: FixedStations) -> "PathLossCoverage":
         if fixed.key not in self._beside:
@@ -80,33 +81,46 @@ class PathLossCoverage:
         return self._beside[fixed.key]
 
     def quickly(self, need: Need) -> Service:
-        served = self._links.filled(need.users[:, self._group] * self._share, need.overflow, self._limits)
-        return self._service(need, served, 0 * need.helped, proven=False)
+        return self._quick(need)[0]
 
-    def exactly(self, need: Need) -> Service:
-        """By a linear program wherever the quick choice is in doubt."""
+    def _quick(self, need: Need) -> tuple[Service, Array]:
         served = self._links.filled(need.users[:, self._group] * self._share, need.overflow, self._limits)
-        more_help = np.zeros_like(need.helped)
-        for slot in np.flatnonzero(~self._service(need, served, more_help, proven=False).proven):
-            served[slot], more_help[slot] = self._solved(need, int(slot))
+        return self._service(need, served, 0 * need.helped, proven=False), served
+
+    def exactly(self, need: Need, tolerance: float = np.inf) -> Service:
+        """By a linear program, wherever neither quick choice settles it."""
+        quick, served = self._quick(need)
+        if quick.proven.all():
+            return quick
+        users, links, more_help = need.users[:, self._group] * self._share, self._links, 0 * need.helped
+        for slot in np.flatnonzero(~quick.proven).tolist():
+            if not need.helped[slot].any():
+                other, short = links.balanced(users[slot], need.overflow[slot], self._limits)
+                left = need.total[slot] - other.sum()
+                if left < SAME_USERS or (short and left > tolerance * need.total[slot]):
+                    served[slot] = max(other, served[slot], key=self._points.weights[self._group].dot)
+                    continue
+            served[slot], more_help[slot] = self._solved(need, slot)
         return self._service(need, served, more_help, proven=True)
 
     def _service(self, need: Need, served: Array, more_help: Array, proven: bool) -> Service:
+        from planning.radio.admission_kernels import sums
+
         points = self._points
-        by_group = more_help.copy()
-        groups, firsts = np.unique(self._group, return_index=True)
-        if len(groups):
-            by_group[:, groups] += np.add.reduceat(served, firsts, axis=1)
+        by_group = more_help + sums(served, self._group, len(points.sizes))
         unserved = need.overflow - points.by_sector(by_group)
         unserved = np.where(unserved > SAME_USERS, unserved, 0)
-        total = unserved.sum(axis=1)
+        total, (users, sent_w), own = (
+            unserved.sum(axis=1),
+            self._links.loads(served),
+            slice(len(self.stations)),
+        )
+        if not total.any():
+            return Service(unserved, total, by_group, users[:, own], sent_w[:, own], total == 0)
         ranked = np.where(total > 0, np.maximum((need.wanted - by_group) @ points.weights, total), 0)
-        users, sent_w = self._links.loads(served)
         # A choice matters only where a helper or a second station could take a sector's users instead.
-        has_choice = (need.overflow > 0) & (need.overflow < points.by_sector(need.users) - SAME_USERS)
-        settled = ~((has_choice & self._shared).any(axis=1) | need.helped.any(axis=1))
+        settled = ~((need.is_partial & self._shared).any(axis=1) | need.helped.any(axis=1))
         full = (users > self._limits[0] - SAME_USERS).all(axis=1) & (ranked <= total + SAME_USERS)
-        own = slice(len(self.stations))
         return Service(
             unserved, ranked, by_group, users[:, own], sent_w[:, own], proven | (total == 0) | settled | full
         )

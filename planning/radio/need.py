@@ -38,6 +38,11 @@ class Need:
     def total(self) -> Array:
         return self.overflow.sum(axis=1)
 
+    @cached_property
+    def is_partial(self) -> Mask:
+        """By sector: whether some of its users overflow, but not all."""
+        return (self.overflow > 0) & (self.overflow < self.points.by_sector(self.users) - 1e-5)
+
     def of_slots(self, slots: slice | Integers | list[int]) -> "Need":
         tables = self.users, self.overflow, self.help_users, self.helped
         return Need(self.points, *(table[slots] for table in tables))

@@ -1,6 +1,7 @@
 """The loss between a scenario's stations and its users."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -18,6 +19,9 @@ _NEAREST = 12
 # A station whose loss is this factor above a user's best has no say in where stations move.
 _RIVAL = 4.0
 _REMEMBERED_CROWDS = 64
+_CONSTANTS = np.array([(each.a, each.b, *each.excess) for each in ENVIRONMENTS.values()])
+# With so many steps, reading between them is off by less than 0.0001 dB.
+_TABLE_STEPS = 8192
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +30,12 @@ class Receivers:
 
     points: Array
     """Shaped (user, 2)."""
-    constants: Array
-    """Shaped (user, 4): a, b, η0 and η1 of eq. (3) and (4)."""
+    environments: Integers
+    """Each one's place in `ENVIRONMENTS`."""
 
     @staticmethod
     def of(points: Array, environment: str) -> "Receivers":
-        own = ENVIRONMENTS[environment]
-        return Receivers(points, np.tile([own.a, own.b, *own.excess], (len(points), 1)))
+        return Receivers(points, np.full(len(points), list(ENVIRONMENTS).index(environment)))
 
     @staticmethod
     def within(points: Array, area: Area, otherwise: str) -> "Receivers":
@@ -40,8 +43,13 @@ class Receivers:
         found = Receivers.of(points, otherwise)
         for region in area.regions:
             inside = shapely.intersects_xy(region.shape, points[:, 0], points[:, 1])
-            found.constants[inside] = Receivers.of(points[:1], region.environment).constants
+            found.environments[inside] = list(ENVIRONMENTS).index(region.environment)
         return found
+
+    @property
+    def constants(self) -> Array:
+        """Shaped (user, 4): a, b, η0 and η1 of eq. (3) and (4)."""
+        return _CONSTANTS[self.environments]
 
     @staticmethod
     def joined(parts: list["Receivers"]) -> "Receivers":
@@ -51,7 +59,7 @@ class Receivers:
         )
 
     def __getitem__(self, which: Integers | Mask) -> "Receivers":
-        return replace(self, **{name: values[which] for name, values in vars(self).items()})
+        return Receivers(self.points[which], self.environments[which])
 
 
 class Propagation:
@@ -59,6 +67,7 @@ class Propagation:
 
     def __init__(self, settings: Settings, area: Area) -> None:
         self._settings, radio = settings, settings.radio
+        self._links = {name: self._link(name) for name in ENVIRONMENTS}
         self.received_w = self.link("urban").received_w
         self.most_loss = np.inf if radio.max_path_loss_db is None else 10 ** (radio.max_path_loss_db / 10)
         self.free_space = (4 * np.pi * radio.carrier_mhz * 1e6 / LIGHT_MPS) ** 2
@@ -68,6 +77,9 @@ class Propagation:
         self._grounds_m: dict[int, Array] = {}
 
     def link(self, environment: str) -> Link:
+        return self._links[environment]
+
+    def _link(self, environment: str) -> Link:
         radio = self._settings.radio
         return Link(
             ENVIRONMENTS[environment],
@@ -88,21 +100,44 @@ class Propagation:
 
     def unshaded(self, users: Receivers, stations: Array) -> Array:
         """A lower bound on `loss`. Stations may also be shaped (user, station, 3)."""
-        return self._paths(users, stations).loss * self.free_space
+        height_m = stations[..., 2]
+        if self._area.terrain:
+            height_m = height_m + self._area.ground_m(stations) - self.ground_m(users)[:, None]
+        level_m2 = sum((stations[..., axis] - users.points[:, axis, None]) ** 2 for axis in (0, 1)) + 1e-9
+        excess = self._excess(users.constants, np.degrees(np.arctan(height_m / np.sqrt(level_m2))))
+        return (level_m2 + height_m**2) * excess * self.free_space
 
-    def strongest(self, users: Receivers, stations: Array) -> tuple[Integers, Array]:
-        """For each user, the station with the least loss, and that loss."""
-        rows = np.arange(len(users.points))
+    def __getstate__(self) -> dict[str, object]:
+        return {name: each for name, each in vars(self).items() if name != "excess_table"}
+
+    @cached_property
+    def excess_table(self) -> Array:
+        """For the compiled loops: each environment's excess loss, at steepnesses from -1 to 1.
+
+        A link's steepness is its rise over the sum of its rise and its level distance.
+        """
+        steepness = np.linspace(-1, 1, _TABLE_STEPS + 1)
+        return self._excess(_CONSTANTS, np.degrees(np.arctan2(steepness, 1 - np.abs(steepness))))
+
+    def strongest(
+        self, users: Receivers, stations: Array, crowds: tuple[Integers, Array] | None = None
+    ) -> tuple[Integers, Array]:
+        """For each user, the station with the least loss, and that loss.
+
+        `crowds` has a number for each user and a centre for each, which saves time among many stations.
+        """
+        from planning.radio.loss_kernels import strongest
+
         if self.shaded:
             return self._strongest_in_shade(users, stations)
         if len(stations) <= 2 * _NEAREST:
-            loss = self.loss(users, stations)
-            best = loss.argmin(axis=1)
-            return best, loss[rows, best]
-        near = KDTree(stations[:, :2]).query(users.points, _NEAREST)[1]
-        loss = self.loss(users, stations[near])
-        best = loss.argmin(axis=1)
-        return near[rows, best], loss[rows, best]
+            crowd, near = np.zeros(len(users.points), dtype=np.int64), np.arange(len(stations))[None]
+        else:
+            crowd, centres = crowds or (np.arange(len(users.points)), users.points)
+            near = KDTree(stations[:, :2]).query(centres, _NEAREST)[1]
+        points, stations = np.ascontiguousarray(users.points), np.ascontiguousarray(stations)
+        best, loss = strongest(points, users.environments, stations, self.excess_table, crowd, near)
+        return best, loss * self.free_space
 
     def shade(self, users: Receivers, stations: Array) -> Array:
         """What obstacles multiply `unshaded` by. It is left at 1 for stations far weaker than the best."""
@@ -111,20 +146,6 @@ class Propagation:
         user, station = np.nonzero(loss <= _RIVAL * self.strongest(users, stations)[1][:, None])
         factors[user, station] = self._shade_of(users, stations, user, station)
         return factors
-
-    def loss_and_slopes(self, users: Receivers, stations: Array) -> tuple[Array, Array]:
-        """The unshaded loss, and shaped (3, user, station) the slope of its logarithm as a station moves."""
-        paths = self._paths(users, stations)
-        _, b, clear, blocked = users.constants.T[:, :, None]
-        # By the angle of elevation, in radians.
-        clearing = np.degrees((clear - blocked) * b) * paths.sight * (1 - paths.sight) / paths.excess
-        outward = (2 - clearing * paths.height_m / paths.distance_m) / paths.slant_m2
-        upward = (2 * paths.height_m + clearing * paths.distance_m) / paths.slant_m2
-        slopes = np.array([outward * paths.east_m, outward * paths.north_m, upward])
-        if self._area.terrain:  # a station rises with the ground under it
-            ground_m = self._area.ground_m(stations[:, :2] + np.array([[[0, 0]], [[1, 0]], [[0, 1]]]))
-            slopes[:2] += upward * (ground_m[1:] - ground_m[0])[:, None]
-        return paths.loss * self.free_space, slopes
 
     def _strongest_in_shade(self, users: Receivers, stations: Array) -> tuple[Integers, Array]:
         """Only links that could still be the best are traced."""
@@ -151,35 +172,22 @@ class Propagation:
         if not len(user):
             return np.empty(0)
         return self._shade.of(
-            users.points, self._ground_m(users), self._area.with_elevation(stations), user, station
+            users.points, self.ground_m(users), self._area.with_elevation(stations), user, station
         )
 
-    def _ground_m(self, users: Receivers) -> Array:
+    def ground_m(self, users: Receivers) -> Array:
+        if not self._area.terrain:
+            return np.zeros(len(users.points))
         if (key := hash(users.points.tobytes())) not in self._grounds_m:
             if len(self._grounds_m) > _REMEMBERED_CROWDS:
                 self._grounds_m = {}
             self._grounds_m[key] = self._area.ground_m(users.points)
         return self._grounds_m[key]
 
-    def _paths(self, users: Receivers, stations: Array) -> "_Paths":
-        height_m = stations[..., 2]
-        if self._area.terrain:
-            height_m = height_m + self._area.ground_m(stations) - self._ground_m(users)[:, None]
-        return _Paths(users, stations, height_m, in_sight=bool(self._area.buildings))
-
-
-class _Paths:
-    """Eq. (3) and (4) with an environment for each user, keeping the terms that the slopes need."""
-
-    def __init__(self, users: Receivers, stations: Array, height_m: Array, in_sight: bool) -> None:
-        a, b, clear, blocked = users.constants.T[:, :, None]
-        self.east_m, self.north_m = (stations[..., axis] - users.points[:, axis, None] for axis in (0, 1))
-        self.height_m = height_m
-        level_m2 = self.east_m**2 + self.north_m**2 + 1e-9
-        self.distance_m, self.slant_m2 = np.sqrt(level_m2), level_m2 + self.height_m**2
-        if in_sight:
-            self.sight = np.ones(level_m2.shape)
-        else:
-            self.sight = sight_probability(np.degrees(np.arctan(height_m / self.distance_m)), a, b)
-        self.excess = blocked + self.sight * (clear - blocked)
-        self.loss = self.slant_m2 * self.excess
+    def _excess(self, constants: Array, elevation_deg: Array) -> Array:
+        """The second factor of eq. (4). Among buildings all is in sight, but for the `Shadows`."""
+        a, b, clear, blocked = constants.T[:, :, None]
+        sight = (
+            np.ones_like(elevation_deg) if self._area.buildings else sight_probability(elevation_deg, a, b)
+        )
+        return blocked + sight * (clear - blocked)

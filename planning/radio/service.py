@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from data.model.arrays import Array, Mask
 from planning.demand.loads import Load
 from planning.radio.need import Need
@@ -42,8 +44,11 @@ class Coverage(Protocol):
     def quickly(self, need: Need) -> Service:
         """A choice of users that keeps every limit, and is mostly the best one."""
 
-    def exactly(self, need: Need) -> Service:
-        """The choice that leaves the fewest users out."""
+    def exactly(self, need: Need, tolerance: float = np.inf) -> Service:
+        """The choice that leaves the fewest users out.
+
+        Where some must be left out, a good choice will do if it leaves more than the share `tolerance`.
+        """
 
 
 class ServiceModel(Protocol):

@@ -27,11 +27,12 @@ _COARSENING = 8
 
 @dataclass(frozen=True, eq=False)
 class _Sample:
-    """One part's points. `cluster` gives each its coarse point, and `helpers` the sectors that reach it."""
+    """One part's points, each with its coarse point and its group. `helpers` reach each group."""
 
     fine: Receivers
     coarse: Receivers
     cluster: Integers
+    group: Integers
     helpers: list[tuple[int, ...]]
     spacing_m: float
 
@@ -42,47 +43,46 @@ class UserPoints:
     Patches are sorted by sector. Sectors are numbered among `sectors`, those of the network that overflow.
     """
 
-    def __init__(self, network: Network, samples: dict[int, _Sample], failing: set[int]) -> None:
-        self._made_of = network, samples, failing
-        groups: dict[tuple[int, tuple[int, ...]], int] = {}
-        self.group = np.array(
-            [
-                groups.setdefault((part, helpers), len(groups))
-                for part, sample in samples.items()
-                for helpers in sample.helpers
-            ],
-            dtype=np.int64,
-        )
+    def __init__(self, samples: dict[int, _Sample], sector_of_part: Integers, weights: Array) -> None:
+        self._made_of = samples, sector_of_part, weights
+        groups: list[tuple[int, tuple[int, ...]]] = []
+        numbers = [np.empty(0, dtype=np.int64)]
+        for part, sample in samples.items():
+            numbers.append(sample.group + len(groups))
+            groups += [(part, helpers) for helpers in sample.helpers]
+        self.group = np.concatenate(numbers)
         """Of each fine point."""
         self.fine = Receivers.joined([each.fine for each in samples.values()])
         self.coarse = Receivers.joined([each.coarse for each in samples.values()])
         self.part = np.array([part for part, _ in groups], dtype=np.int64)
-        self.sectors, self.sector = np.unique(network.sector_of_part[self.part], return_inverse=True)
+        self.sectors, self.sector = np.unique(sector_of_part[self.part], return_inverse=True)
+        self._firsts = np.searchsorted(self.sector, np.arange(len(self.sectors)))
         self.sizes = np.bincount(self.group, minlength=len(groups))
         self.share = self.sizes / np.bincount(self.part, self.sizes)[self.part]
         """Of its part's users."""
-        pairs = [(group, helper) for (_, helpers), group in groups.items() for helper in helpers]
+        pairs = [(group, helper) for group, (_, helpers) in enumerate(groups) for helper in helpers]
         self.helped, self.helper = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
         """Pairs of a group, and a sector of the network that reaches it."""
-        self.weights = _weights(network, failing)[self.part]
+        self.weights = weights[self.part]
         """What a user of each group counts for."""
         sizes = [len(each.coarse.points) for each in samples.values()]
         self.spacing_m = np.repeat([each.spacing_m for each in samples.values()], sizes)
         """Of each coarse point."""
         firsts = np.cumsum([0, *sizes])
         clusters = [each.cluster + first for each, first in zip(samples.values(), firsts, strict=False)]
+        self.cluster = np.concatenate([self.group[:0], *clusters])
+        """Each fine point's coarse one."""
         self.to_coarse = sparse.csr_array(
-            (1 / self.sizes[self.group], (np.concatenate([self.group[:0], *clusters]), self.group)),
-            shape=(firsts[-1], len(groups)),
+            (1 / self.sizes[self.group], (self.cluster, self.group)), shape=(firsts[-1], len(groups))
         )
         """Turns users by group into users by coarse point."""
         self.coarse_group = self.to_coarse.indices[self.to_coarse.indptr[:-1]]
         """One of the groups of each coarse point, all of which have one sector and weight."""
 
     def of_sectors(self, kept: Mask) -> "UserPoints":
-        network, samples, failing = self._made_of
+        samples, sector_of_part, weights = self._made_of
         return UserPoints(
-            network, {part: samples[part] for part in self.part[kept[self.sector]].tolist()}, failing
+            {part: samples[part] for part in self.part[kept[self.sector]].tolist()}, sector_of_part, weights
         )
 
     @cached_property
@@ -95,7 +95,7 @@ class UserPoints:
         """Sums over the last axis."""
         if not len(self.sectors):
             return by_group
-        return np.add.reduceat(by_group, np.searchsorted(self.sector, range(len(self.sectors))), -1)
+        return np.add.reduceat(by_group, self._firsts, -1)
 
 
 class Sampler:
@@ -104,6 +104,10 @@ class Sampler:
     def __init__(self, scenario: Scenario, propagation: Propagation, drone_type: DroneType) -> None:
         self._scenario, self._propagation, self._type = scenario, propagation, drone_type
         self._samples: dict[tuple[int, int, bool], _Sample] = {}
+
+    def __getstate__(self) -> dict[str, object]:
+        """Samples take longer to send to another process than to make there."""
+        return vars(self) | {"_samples": {}}
 
     def points(self, load: Load) -> UserPoints:
         network = self._scenario.network
@@ -118,14 +122,17 @@ class Sampler:
             if key not in self._samples:
                 self._samples[key] = self._sample(*key)
             samples[index] = self._samples[key]
-        return UserPoints(network, samples, failing)
+        return UserPoints(samples, network.sector_of_part, _weights(network, failing))
 
     def _count(self, index: int, users: float) -> int:
         """Enough for the stations that the part's users could take, by their number or by Theorem 1."""
         drone, part = self._type.drone, self._scenario.network.parts[index]
         link = self._propagation.link(self._scenario.area.regions[part.region].environment)
         transmit_w = min(drone.hover_w, (drone.max_transmit_w or np.inf) / drone.amplifier_efficiency)
-        by_power = np.sqrt(users * part.shape.area * link.unit_power_w / transmit_w) / np.pi
+        by_power = (
+            np.sqrt(users * self._scenario.network.part_areas_m2[index] * link.unit_power_w / transmit_w)
+            / np.pi
+        )
         wanted = _POINTS_PER_STATION * max(users / (drone.max_users or np.inf), by_power)
         usual = max(round(_POINTS_PER_SECTOR * part.share), 1)
         return min(usual * 2 ** int(np.ceil(np.log2(max(wanted / usual, 1)))), _MOST_POINTS_PER_SECTOR)
@@ -142,11 +149,14 @@ class Sampler:
         if self._scenario.area.buildings:  # the middle of some streets may be a house
             coarse = fine[KDTree(fine).query(coarse)[1]]
         environment = self._scenario.area.regions[part.region].environment
+        helpers = self._helpers(fine, part.sector) if fails else [()] * len(fine)
+        groups: dict[tuple[int, ...], int] = {}
         return _Sample(
             Receivers.of(fine, environment),
             Receivers.of(coarse, environment),
             cluster,
-            self._helpers(fine, part.sector) if fails else [()] * len(fine),
+            np.array([groups.setdefault(each, len(groups)) for each in helpers]),
+            list(groups),
             max(np.sqrt(part.shape.area / len(coarse)), 1.0),
         )
 

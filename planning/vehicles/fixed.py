@@ -30,7 +30,7 @@ class FixedStations:
 
     def limits_after(self, count: int, others: DroneType) -> Array:
         """Those of so many `others`, and then these stations' own."""
-        return np.hstack([np.repeat(others.limits[:, None], count, axis=1), self.limits])
+        return np.concatenate([others.limits[:, None].repeat(count, axis=1), self.limits], axis=1)
 
 
 NO_STATIONS = FixedStations(np.empty((0, 3)), ())

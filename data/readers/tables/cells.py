@@ -15,7 +15,10 @@ MISSING = frozenset(
     | {"undefined", "missing", "inf", "-inf", "infinity", "\\n", "#n/a", "#div/0", "#div/0!", "/0", "#value!"}
 )
 _NUMBER = re.compile(r"[+\-−]?(?:\d+(?:[.,'’\s]\d{2,3})*(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?", re.I)
-_MONTH = r"(?:jan|gen|ene|f[eé][bv]|m[aä]r|mrt|mrz|a[pbv]r|ma[iyg]|mei|ju[nli]|giu|lug|a[ugo][gou]|août|se[pt]|o[cktu]t|nov|d[eié][czs])[^\W\d]{0,7}"  # noqa: E501
+_MONTH = (
+    r"(?:jan|gen|ene|f[eé][bv]|m[aä]r|mrt|mrz|a[pbv]r|ma[iyg]|mei|ju[nli]|giu|lug|a[ugo][gou]|août|se[pt]"
+    r"|o[cktu]t|nov|d[eié][czs])[^\W\d]{0,7}"
+)
 _DATE = re.compile(
     r"(?:[^\W\d]{2,10}\.?,? )?(?:"
     r"(?:\d{4}|\d{1,2})([-/.]) ?\d{1,2}\1 ?(?:\d{4}|\d{1,2})(?![\d/]|\.\d)(?:$|[\sT_,.:+Z-])"

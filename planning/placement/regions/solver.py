@@ -49,6 +49,9 @@ class RegionSolver:
             return Epochs(demand, self.placer(self._world), placers, restriction, previous)
         return placers[0].problem(demand, restriction, previous)
 
+    def check(self, history: Traffic) -> None:
+        """Sizing refuses too large a demand at once."""
+
     def ideal_stations(self, load: Load) -> list[Array]:
         slots = pd.date_range("2000", periods=len(load.users), freq=HOUR, tz="UTC")
         demand = Demand(self.network, slots, HOUR, load, load, load.spare, 0 * load.users)

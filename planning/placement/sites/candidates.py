@@ -1,7 +1,6 @@
 """Places at which new stations start, before they are moved downhill."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from data.model.arrays import Array
 from planning.placement.sites.solution import Slot
@@ -52,19 +51,12 @@ def greedy_additions(slot: Slot, left: Array, stations: Array, count: int) -> Ar
 
 def k_means(slot: Slot, count: int) -> Array:
     """The centres of k-means over the users who need a drone, from a k-means++ start."""
+    from planning.placement.sites.cluster_kernels import lloyd
+
     points = slot.need.points
     users = points.to_coarse @ slot.need.wanted[0]
     at = np.flatnonzero(users > 0)
-    places, users, squares = points.coarse.points[at], users[at], np.full(len(at), 1e12)
-    centres = np.empty((count, 2))
-    for index in range(count):
-        centres[index] = places[slot.random.choice(len(at), p=users * squares / (users @ squares))]
-        squares = np.minimum(squares, ((places - centres[index]) ** 2).sum(axis=1) + 1e-6)
-    for _ in range(8):
-        nearest = cdist(places, centres).argmin(axis=1)
-        totals = np.bincount(nearest, users, count)
-        sums = np.transpose([np.bincount(nearest, users * axis, count) for axis in places.T])
-        centres[totals > 0] = sums[totals > 0] / totals[totals > 0, None]
-    height_m = np.average(cdist(places, centres).min(axis=1), weights=users)
+    places, draws = np.ascontiguousarray(points.coarse.points[at]), slot.random.random(count)
+    centres, height_m = lloyd(places, users[at], draws)
     centres += slot.random.normal(0, 0.1, centres.shape)
     return np.column_stack([centres, np.full(count, np.clip(height_m, *slot.space.altitudes_m))])

@@ -8,6 +8,8 @@ from planning.radio.need import Need
 _MOST_WHOLE = 72
 """Up to so many overflowing sectors are searched as one."""
 _MOST_IN_DISTRICT = 36
+_MOST_WEIGHED = 600
+"""More are simply halved, since weighing a cut takes the square of their number."""
 _LEAST_SHARE = 0.3
 """Of the sectors, on each side of a cut."""
 
@@ -22,7 +24,7 @@ def districts(need: Need) -> list[Mask]:
     waiting, found = [np.arange(len(sizes))], []
     while waiting:
         if len(own := waiting.pop()) <= _MOST_IN_DISTRICT:
-            found.append(np.isin(np.arange(len(sizes)), own))
+            found.append(np.bincount(own, minlength=len(sizes)) > 0)
         else:
             waiting += [own[half] for half in _halves(centres[own], need.overflow[:, own].sum(axis=0))]
     return found
@@ -30,6 +32,8 @@ def districts(need: Need) -> list[Mask]:
 
 def _halves(centres: Array, users: Array) -> list[Integers]:
     """By the straight cut that parts the fewest users who could have shared a station."""
+    if len(users) > _MOST_WEIGHED:
+        return np.array_split(np.argsort(centres[:, np.ptp(centres, axis=0).argmax()], kind="stable"), 2)
     distances_m = np.hypot(*(centres[:, None] - centres).T)
     near_m = max(float(np.median(np.sort(distances_m, axis=1)[:, 2])), 1.0)
     ties = np.sqrt(np.outer(users, users)) * np.exp(-((distances_m / near_m / 1.5) ** 2))

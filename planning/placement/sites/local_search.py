@@ -24,6 +24,8 @@ from planning.radio.service import SAME_USERS, Coverage
 _SIGNIFICANT_TRANSMIT = 0.5
 # There is always one more nook behind a hill or a wall, so no station is added for fewer users than this.
 _LEAST_IN_SHADE = 2.0
+# Where the aim is to serve everyone, a sure miss by more than this share need not be known exactly.
+_CLEAR_MISS = 0.01
 
 
 class SlotSearch:
@@ -31,10 +33,12 @@ class SlotSearch:
 
     def __init__(self, space: StationSpace, params: SiteSearchParams, need: Need) -> None:
         self._slot, self._params = Slot(space, params, need), params
+        self.fewest = self._slot.fewest
 
     def serving_all(self, start: Coverage, most: int) -> Solution:
         """As few stations as serve all who can be served, but no more than `most`."""
         slot = self._slot
+        slot.tolerance = _CLEAR_MISS
         best = self._thinned(self._grown(slot.scored(start), most))
         for _ in range(self._params.restarts):
             count = len(best.stations) - 1
@@ -53,6 +57,7 @@ class SlotSearch:
 
     def joined(self, stations: Array) -> Solution:
         """Neighbouring districts' stations, with more where one has drawn too many of another's users."""
+        self._slot.tolerance = _CLEAR_MISS
         settled = self._slot.space.settled(stations, np.ones(len(stations), dtype=bool))
         return DropIdle(self._slot)(self._grown(self._slot.solution(settled), 2 * len(stations)))
 
@@ -98,7 +103,9 @@ class SlotSearch:
         slot = self._slot
         best, needed, failures = DropIdle(slot)(best), set(), 0
         # Where users rather than distance set the count, one failure says much about the other stations.
-        patience = 1 if slot.load > 0.8 * len(best.stations) else len(best.stations)
+        patience = (
+            1 if slot.load > 0.8 * len(best.stations) else min(len(best.stations), self._params.most_drops)
+        )
         while len(best.stations) > (1 if best.unserved else slot.fewest) and failures < patience:
             order = np.argsort(best.service.users[0]).tolist()
             if (

@@ -7,7 +7,6 @@ from scipy.spatial.distance import cdist
 
 from data.model.arrays import Array, Integers, Mask
 from planning.placement.sites.candidates import greedy_additions, k_means
-from planning.placement.sites.positioning import Positioner
 from planning.placement.sites.solution import Slot, Solution, better
 from planning.radio.service import SAME_USERS
 
@@ -26,15 +25,14 @@ class Relocate:
 
     def __call__(self, stations: Array, free: Mask | None = None) -> Solution | None:
         slot, free = self.slot, np.ones(len(stations), dtype=bool) if free is None else free
-        positioner = Positioner(slot.world, slot.space, slot.params)
-        if (moved := positioner.improved(slot.need, stations, free, self.aim, self.may_abort)) is None:
+        if (moved := slot.positioner.improved(stations, free, self.aim, self.may_abort)) is None:
             return None
         settled = slot.space.settled(moved, free)
         if (
             len(settled) == len(moved)
             and (pushed := np.abs(settled - moved).max(axis=1, initial=0) > 1).any()
         ):
-            again = positioner.improved(slot.need, settled, free & ~pushed, self.aim)
+            again = slot.positioner.improved(settled, free & ~pushed, self.aim)
             settled = settled if again is None else slot.space.settled(again, free & ~pushed)
         return slot.solution(settled)
 
@@ -79,7 +77,7 @@ class Add:
         added = np.arange(len(solution.stations), len(stations))
         if self.aim == SERVE_ALL:
             return _repaired(relocate, solution, stations, added) or solution
-        as_added = slot.solution(slot.space.settled(stations, np.isin(range(len(stations)), added)))
+        as_added = slot.solution(slot.space.settled(stations, _among(added, len(stations))))
         return better(as_added, relocate(stations, _neighbourhood(slot, stations, added, 0 * stations[:, 0])))
 
     def _left(self, solution: Solution) -> Array:
@@ -134,7 +132,7 @@ def _repaired(
     loads[: len(before.stations)] = before.service.users[0] / slot.world.station_limits[0]
     extra = before.service.unserved.sum() / slot.world.station_limits[0] + dropped
     free = _neighbourhood(slot, stations, changed, loads, extra)
-    kept = ~np.isin(range(len(stations)), changed if dropped else ())
+    kept = ~_among(changed if dropped else changed[:0], len(stations))
     found = relocate(stations[kept], free[kept])
     crowded = slot.load > 0.7 * kept.sum() and not free.all()
     if crowded and (found is None or found.unserved) and kept.sum() <= slot.params.most_neighbours:
@@ -149,4 +147,8 @@ def _neighbourhood(slot: Slot, stations: Array, changed: Integers, loads: Array,
     enough = np.cumsum(0.95 - loads[order]) >= extra
     enough[: len(changed) + slot.params.least_neighbours - 1] = False
     count = min(int(np.append(enough, True).argmax()) + 1, len(changed) + slot.params.most_neighbours)
-    return np.isin(range(len(stations)), order[:count])
+    return _among(order[:count], len(stations))
+
+
+def _among(some: Integers, count: int) -> Mask:
+    return np.bincount(some, minlength=count) > 0

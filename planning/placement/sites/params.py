@@ -20,25 +20,37 @@ class SiteSearchParams:
     """Likewise, of the square of that logarithm's excess over `radio.max_path_loss_db`."""
     fullest_load: float = 0.98
     """No fewer stations are tried where that would fill them all beyond this."""
-    steps: int = 20
+    steps: int = 40
     """Of L-BFGS, each time that users are chosen."""
-    tolerance: float = 2e-3
+    tolerance: float = 3e-4
     """It stops at a step that gains less than this."""
-    abort_loads: tuple[float, ...] = 1.4, 1.12
+    abort_loads: tuple[float, ...] = 3, 2, 1.5, 1.3, 1.15
     """Users are chosen once for each. A try with fewer stations is given up if a load is then above it."""
     least_neighbours: int = 3
     most_neighbours: int = 20
     """How many stations may move to make up for a change."""
     candidates: int = 40
     """Places that are tried for a new station."""
-    restarts: int = 2
+    restarts: int = 4
     """From k-means, with one station fewer than the best so far."""
+    most_drops: int = 20
+    """How many stations may in vain be tried for taking away."""
     patience: int = 3
     """How many added stations or swaps in a row may gain nothing."""
+    passes: int = 6
+    """Once every slot is searched, how often they are searched again, from the slot after or before."""
+    pass_station_slots: int = 1000
+    """A larger plan gets only as many passes as keep within this."""
     beam: int = 6
     """The placements that `best` carries from slot to slot, and as many more that it tries in each."""
     few_slots: int = 8
     """A plan of up to so many slots can afford a `thorough` search."""
 
+    def quick(self) -> "SiteSearchParams":
+        """For plans that are only scored. It is several times as fast, for a few more stations."""
+        return replace(
+            self, restarts=0, most_drops=3, passes=0, steps=20, tolerance=2e-3, abort_loads=(1.4, 1.12)
+        )
+
     def thorough(self) -> "SiteSearchParams":
-        return replace(self, restarts=8 * self.restarts, abort_loads=(3, 2, 1.5, 1.3, 1.15))
+        return replace(self, restarts=8 * self.restarts)

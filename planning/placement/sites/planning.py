@@ -13,8 +13,9 @@ from planning.methods.exact_limits import too_large
 from planning.moves import moves_at
 from planning.placement.own_methods import Method, PlacementTable
 from planning.placement.sites.given import table_choice
+from planning.placement.sites.limits import MOST_STATIONS
 from planning.placement.sites.lower_bound import lower_bound_w
-from planning.placement.sites.pool import MOST_STATIONS, Pool
+from planning.placement.sites.pool import Pool
 from planning.placement.sites.problem import SiteProblem
 from planning.placement.sites.setting import SiteSetting
 from planning.placement.solver import Tally

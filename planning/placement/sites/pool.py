@@ -1,15 +1,18 @@
 """The placements that the search has found for one demand, and how each does in each slot."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from itertools import pairwise
 
 import numpy as np
-from scipy.spatial.distance import cdist
+from scipy.spatial import KDTree
 
-from data.model.arrays import Array, Integers
+from data.model.arrays import Array, Integers, Mask
+from data.model.work import Work
 from planning.moves import Assignment, StationTrips
 from planning.placement.sites.districts import districts
+from planning.placement.sites.limits import MOST_STATIONS
 from planning.placement.sites.local_search import SlotSearch
 from planning.placement.sites.params import SiteSearchParams
 from planning.placement.sites.solution import NEAR_MISS, ranked_w
@@ -20,7 +23,6 @@ from planning.world import World
 
 EMPTY = 0
 """The placement with no station."""
-MOST_STATIONS = 1000
 # A placement is tried on this many slots at once, and on others only when it is held into them.
 _BLOCK_SLOTS = 144
 _LIKE_SHARE, _AS_WELL_SHARE = 0.35, 0.005
@@ -38,13 +40,20 @@ class Pool:
     """Placements go by their number. `high` sets who is unserved, and `mean` the power.
 
     `spaces` has one for each slot. Where a placement is not allowed, it leaves infinitely many unserved.
+    With `work`, a large network is cut into districts, which it may search side by side.
     """
 
     def __init__(
-        self, world: World, spaces: Sequence[StationSpace], params: SiteSearchParams, high: Need, mean: Need
+        self,
+        world: World,
+        spaces: Sequence[StationSpace],
+        params: SiteSearchParams,
+        high: Need,
+        mean: Need,
+        work: Work | None = None,
     ) -> None:
         self.world, self.spaces, self.params, self.high, self.mean = world, spaces, params, high, mean
-        self.slots = len(high.users)
+        self.slots, self._work = len(high.users), work
         self.coverages: list[Coverage] = []
         self.stations: list[StationTrips] = []
         self.counts: Integers = np.empty(0, dtype=np.int64)
@@ -52,39 +61,30 @@ class Pool:
         self._blocks = [_Block() for _ in range(0, self.slots, _BLOCK_SLOTS)]
         self._assignments: dict[tuple[int, int], Assignment] = {}
         self._searched: dict[tuple[int, int], int] = {}
+        self._searched_again, self._servable = False, np.zeros(self.slots, dtype=bool)
         self._thorough: list[tuple[int, int, int]] = []
         self._fixed: dict[int, int] = {}
         self.add_stations(np.empty((0, 3)))
-        self._in_districts: dict[int, list[int]] = {}
-        """For a placement that was joined from theirs, its number in each district's own pool."""
+        self._by_district: list[Array] | None = None
+        """Each slot's stations, as the districts found them."""
 
     @cached_property
-    def _districts(self) -> list["Pool"]:
-        pools = []
-        for kept in districts(self.high):
-            high = self.high.of_sectors(kept, self.high.points.of_sectors(kept))
-            pools.append(Pool(self.world, self.spaces, self.params, high, high))
-            pools[-1]._districts = []
-        return pools
+    def _districts(self) -> list[Mask]:
+        return districts(self.high) if self._work else []
 
-    def _joined(self, search: SlotSearch, numbers: list[int]) -> int:
-        parts = [
-            each.coverages[number].stations for each, number in zip(self._districts, numbers, strict=True)
+    def _in_districts(self, search: "_Search", start: int) -> list[Array]:
+        """What a search gives in each district, from the district's part of a placement, joined."""
+        assert self._work
+        points, stations = self.high.points, self.coverages[start].stations
+        district = np.argmax(self._districts, axis=0)[points.sector]
+        owner = district[KDTree(points.centres).query(stations[:, :2])[1]]
+        jobs = [
+            (self.high.of_sectors(kept, points.of_sectors(kept)), stations[owner == at])
+            for at, kept in enumerate(self._districts)
         ]
-        number = self.add(search.joined(np.vstack(parts)).coverage)
-        self._in_districts[number] = numbers
-        return number
-
-    def _parted(self, number: int) -> list[int]:
-        """A placement as each district's part of it."""
-        if number not in self._in_districts:
-            stations = self.coverages[number].stations
-            away_m = [
-                cdist(stations[:, :2], each.high.points.centres).min(axis=1) for each in self._districts
-            ]
-            nearest = np.argmin(away_m, axis=0)
-            return [each.add_stations(stations[nearest == at]) for at, each in enumerate(self._districts)]
-        return self._in_districts[number]
+        task = partial(_search_district, search, self.world, self.spaces, self.params)
+        found = self._work.map(task, jobs, "Searching the districts")
+        return [np.vstack(each) for each in zip(*found, strict=True)]
 
     def add_stations(self, stations: Array) -> int:
         return self.add(self.spaces[0].world.coverage(self.high.points, stations))
@@ -119,10 +119,10 @@ class Pool:
         block, column = divmod(slot, _BLOCK_SLOTS)
         own = self._row(number, block)[:, column]
         if own[_DOUBTFUL]:
-            own[_UNSERVED] = (
-                self.covering(number, slot).exactly(self.high.of_slots([slot])).ranked_unserved[0]
-            )
-            own[_DOUBTFUL] = False
+            tolerance = 0 if self._servable[slot] else np.inf
+            service = self.covering(number, slot).exactly(self.high.of_slots([slot]), tolerance)
+            own[_UNSERVED], own[_DOUBTFUL] = service.ranked_unserved[0], False
+        self._servable[slot] |= not own[_UNSERVED]
         return own[_UNSERVED], own[_POWER_W]
 
     def ranked(self, slot: int, cap: int) -> tuple[Integers, Array]:
@@ -144,6 +144,24 @@ class Pool:
                 found = self._search(slot, cap, before)
             self._searched[slot, cap] = found
         return self._searched[slot, cap]
+
+    def search_again(self) -> None:
+        """Passes back and forth over the slots that were searched with no cap, each with another seed."""
+        if self._searched_again or self._districts or self.world.propagation.shaded:
+            return
+        self._searched_again, found = True, self._searched
+        slots = [slot for slot in range(self.slots) if found.get((slot, MOST_STATIONS), EMPTY) != EMPTY]
+        size = sum(self.counts[found[slot, MOST_STATIONS]] for slot in slots)
+        for turn in range(1, min(self.params.passes, self.params.pass_station_slots // max(size, 1)) + 1):
+            params, slots = replace(self.params, seed=self.params.seed + turn), slots[::-1]
+            for before, slot in pairwise(slots):
+                search = SlotSearch(self.spaces[slot], params, self.high.of_slots([slot]))
+                best = int(self.ranked(slot, MOST_STATIONS)[0][0])
+                if self.counts[best] > search.fewest and not self.at(best, slot)[0]:
+                    start = self._allowed(found[before, MOST_STATIONS], self.spaces[slot])
+                    self.at(self.add(search.serving_all(start, MOST_STATIONS).coverage), slot)
+                    best = int(self.ranked(slot, MOST_STATIONS)[0][0])
+                found[slot, MOST_STATIONS] = best
 
     def busiest(self, number: int, slot: int, cap: int) -> int:
         """A placement without its idlest stations beyond the cap."""
@@ -175,7 +193,8 @@ class Pool:
             )
             if cap == MOST_STATIONS and self._districts and rank(min(offers, key=rank))[0]:
                 search = SlotSearch(strictest, self.params, self.high.of_slots([int(worst)]))
-                offers.append(self._joined(search, [each.fixed(cap) for each in self._districts]))
+                found = self._in_districts(_throughout, offers[-1])
+                offers.append(self.add(search.joined(found[0]).coverage))
             # Sectors peak at different times, so less than all their peaks at once may do.
             least = self.high.total[worst] / max(self.high.peaks(1).total[0], SAME_USERS)
             for scale in np.unique([(1 + least) / 2, 1]):
@@ -197,9 +216,10 @@ class Pool:
         if (number := self._of_like_slot(slot, cap)) is not None:
             return number
         if cap == MOST_STATIONS and self._districts:
-            parts = zip(self._districts, self._parted(before), strict=True)
+            if self._by_district is None:
+                self._by_district = self._in_districts(_each_slot, before)
             search = SlotSearch(self.spaces[slot], self.params, self.high.of_slots([slot]))
-            number = self._joined(search, [each.search(slot, cap, own) for each, own in parts])
+            number = self.add(search.joined(self._by_district[slot]).coverage)
             self.at(number, slot)
             return number
         before = before if self.counts[before] <= cap else EMPTY
@@ -207,10 +227,13 @@ class Pool:
         numbers, unserved = self.ranked(slot, cap)
         # What is held already is the better start unless another serves more with no more stations.
         fewer = self.counts[numbers[0]] < self.counts[before] + (unserved[0] < own - SAME_USERS)
-        start = int(numbers[0]) if fewer or cap < MOST_STATIONS or before == EMPTY else before
+        first = int(numbers[0]) if fewer or cap < MOST_STATIONS or before == EMPTY else before
         search = SlotSearch(self.spaces[slot], self.params, self.high.of_slots([slot]))
         solve = search.serving_all if cap == MOST_STATIONS else search.serving_most
-        number = self.add(solve(self._allowed(start, self.spaces[slot]), cap).coverage)
+        return self._found(solve(self._allowed(first, self.spaces[slot]), cap).coverage, slot, cap)
+
+    def _found(self, coverage: Coverage, slot: int, cap: int) -> int:
+        number = self.add(coverage)
         self.at(number, slot)
         self._thorough.append((slot, cap, number))
         return number
@@ -256,3 +279,29 @@ class Pool:
             return [np.full(len(slots), np.inf), power_w, np.zeros(len(slots))]
         doubtful = ~service.proven & (service.unserved.sum(axis=1) < NEAR_MISS * high.total)
         return [service.ranked_unserved, power_w, doubtful]
+
+
+_Search = Callable[[Pool, int], list[int]]
+
+
+def _search_district(
+    search: _Search,
+    world: World,
+    spaces: Sequence[StationSpace],
+    params: SiteSearchParams,
+    job: tuple[Need, Array],
+) -> list[Array]:
+    pool = Pool(world, spaces, params, job[0], job[0])
+    return [pool.coverages[number].stations for number in search(pool, pool.add_stations(job[1]))]
+
+
+def _each_slot(pool: Pool, before: int) -> list[int]:
+    for slot in range(pool.slots):
+        before = pool.search(slot, MOST_STATIONS, before)
+    pool.search_again()
+    return [pool.search(slot, MOST_STATIONS, EMPTY) for slot in range(pool.slots)]
+
+
+def _throughout(pool: Pool, busiest: int) -> list[int]:
+    pool.figures(busiest, 0, pool.slots)
+    return [pool.fixed(MOST_STATIONS)]

@@ -7,7 +7,8 @@ import numpy as np
 
 from data.model.arrays import Array, Integers
 from planning.moves import least_move_j
-from planning.placement.sites.pool import EMPTY, MOST_STATIONS, Pool
+from planning.placement.sites.limits import MOST_STATIONS
+from planning.placement.sites.pool import EMPTY, Pool
 from planning.radio.service import SAME_USERS
 
 
@@ -35,6 +36,7 @@ class SiteProblem:
         """A placement that was found for one slot may be the best for another, so all are searched first."""
         pool = self.pool
         self.searched_alone()
+        pool.search_again()
         found = [pool.ranked(slot, cap)[0][0] for slot, cap in enumerate(self.caps.tolist())]
         return np.array([*self.pinned, *found[len(self.pinned) :]])
 

@@ -1,12 +1,14 @@
 """One slot of a local search, and a solution to it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import ceil
 
 import numpy as np
 
 from data.model.arrays import Array
 from planning.placement.sites.params import SiteSearchParams
+from planning.placement.sites.positioning import Positioner
 from planning.placement.sites.station_space import StationSpace
 from planning.radio.need import Need
 from planning.radio.service import SAME_USERS, Coverage, Service
@@ -57,7 +59,13 @@ class Slot:
         users = max(float(need.total[0]) - self.world.fixed.limits[0].sum(), 0)
         self.load = users / self.world.station_limits[0]
         """The stations that the users would fill."""
+        self.tolerance = np.inf
+        """For `Coverage.exactly`. Once all have been served, the size of a miss no longer matters."""
         self.fewest = max(ceil(self.load / params.fullest_load - 1e-9), 1)
+
+    @cached_property
+    def positioner(self) -> Positioner:
+        return Positioner(self.space, self.params, self.need)
 
     def solution(self, stations: Array) -> Solution:
         return self.scored(self.world.coverage(self.need.points, stations))
@@ -65,6 +73,8 @@ class Slot:
     def scored(self, coverage: Coverage) -> Solution:
         service = coverage.quickly(self.need)
         if not service.proven[0] and service.unserved.sum() < NEAR_MISS * self.need.total[0]:
-            service = coverage.exactly(self.need)
+            service = coverage.exactly(self.need, self.tolerance)
+        if not service.ranked_unserved[0]:
+            self.tolerance = 0
         power_w = ranked_w(self.world, self.space.trip_shares(coverage.stations), service.sent_w[0])
         return Solution(coverage, service, float(power_w))

@@ -11,12 +11,13 @@ from data.model.network import Network
 from data.model.scenario import Scenario
 from data.model.traffic import Traffic
 from data.model.work import Work
-from planning.demand.demand import Demand
+from planning.demand.demand import Demand, known_demand
 from planning.demand.loads import Load
 from planning.demand.notices import empty_outage_notices
+from planning.placement.sites.limits import check_size
 from planning.placement.sites.params import SiteSearchParams
 from planning.placement.sites.planning import SitePlanning
-from planning.placement.sites.pool import MOST_STATIONS, Pool
+from planning.placement.sites.pool import Pool
 from planning.placement.sites.problem import SiteProblem
 from planning.placement.sites.reach import reach
 from planning.placement.sites.setting import SiteSetting
@@ -38,6 +39,7 @@ class SiteSolver:
 
     def __init__(self, scenario: Scenario, world: World, work: Work) -> None:
         self.scenario, self.world, self.params = scenario, world, SiteSearchParams()
+        self._work = work
         self._most_trip_share = scenario.settings.plan.max_trip_share
         self._last: tuple[SiteSetting, dict[float, Pool]] | None = None
 
@@ -60,6 +62,7 @@ class SiteSolver:
         (setting, pools), trip_share = self._last, restriction.trip_share or self._most_trip_share
         if trip_share not in pools:
             params = self.params.thorough() if len(demand.slots) <= self.params.few_slots else self.params
+            params = self.params.quick() if restriction.quick else params
             pools[trip_share] = self._pool(setting.high, setting.mean, trip_share, params, setting.worlds)
         pool, earlier = pools[trip_share], None
         if previous is not None:
@@ -75,9 +78,19 @@ class SiteSolver:
     def allows(self, stations: Array) -> bool:
         return bool(StationSpace(self.scenario, self.world, self._most_trip_share).allows(stations).all())
 
+    def check(self, history: Traffic) -> None:
+        """By each sector's mean, so that one freak value refuses nothing."""
+        settings = self.scenario.settings
+        if history.sectors and settings.fleet.max_stations is None and settings.battery_drones:
+            mean = history.sectors.table.mean().fillna(0).to_frame(history.start).T
+            load = known_demand(self.scenario, self.network, mean, history.step).high
+            check_size(self.scenario, load, self.world.station_limits[0], counted=True)
+
     def ideal_stations(self, load: Load) -> list[Array]:
         need = self.world.service.need(load)
-        pool = self._pool(need, need, self._most_trip_share, self.params, [self.world] * len(need.users))
+        pool = self._pool(
+            need, need, self._most_trip_share, self.params.quick(), [self.world] * len(need.users)
+        )
         return [pool.coverages[number].stations for number in SiteProblem(pool, 1).searched_alone()]
 
     def alternatives(self, full: Plan, airborne: tuple[Array, ...]) -> list[Restriction]:
@@ -114,13 +127,9 @@ class SiteSolver:
     def _setting(
         self, demand: Demand, caps: Integers | None, previous: Sequence[Placement] | None
     ) -> SiteSetting:
+        if caps is None:
+            check_size(self.scenario, demand.high, self.world.station_limits[0])
         high = self.world.service.need(demand.high)
-        if caps is None and (stations := high.total.max() / self.world.station_limits[0]) >= MOST_STATIONS:
-            raise InputError(
-                f"{self.scenario.path}: the demand would need {stations:,.0f} stations at once, and the "
-                f"limit by sites is {MOST_STATIONS:,}. Check traffic.unit, traffic.scale and the drone's "
-                "limits, or set fleet.max_stations; if the demand is real, plan the area in parts."
-            )
         same = all(np.allclose(each, vars(demand.mean)[name]) for name, each in vars(demand.high).items())
         mean = high if same else self.world.service.need(demand.mean, high.points)
         worlds, tethered = self.world.of_slots(demand.edges), tuple[Placement, ...]()
@@ -152,7 +161,7 @@ class SiteSolver:
         spaces = self._spaces(worlds, trip_share)
         if not (worth := reach(spaces, high)[0] | _served_by_fixed(worlds, high)).all():
             high, mean = high.only(worth), mean.only(worth)
-        return Pool(self.world, spaces, params, high, mean)
+        return Pool(self.world, spaces, params, high, mean, self._work)
 
 
 def _served_by_fixed(worlds: Sequence[World], need: Need) -> Mask:

@@ -19,6 +19,7 @@ _GAP_SEPARATIONS = 4.0
 _TURN = np.pi * (3 - 5**0.5)
 # A trip that seems to take this much of the most that is allowed is worked out leg by leg.
 _TRACED_OF_MOST, _SAME_TRIP_M = 0.6, 25
+_MOST_REMEMBERED = 100_000
 
 
 class StationSpace:
@@ -39,9 +40,39 @@ class StationSpace:
         # Drones are not kept apart over a depot, so a station and its relief stay clear of that air.
         self._off_depots_m = (DEPOT_AREA_M + self._gap_m / 2) * self._flights
         self._depots = world.area.with_elevation(world.area.depot_points)
+        self.trip_rates = tuple(
+            (energy.round_trip_j([1, 0], [0, 1]) / energy.usable_j * self._flights).tolist()
+        )
+        """The trip share of a metre on the level, at the worst heading, and of a metre up."""
+        obstacles = airspace.zones or world.area.terrain or world.area.buildings
+        self._is_plain = not (obstacles or energy.air.winds or world.backhaul or world.grounded)
+        self._shares: dict[bytes, float] = {}
 
     def trip_shares(self, stations: Array) -> Array:
         """Round the zones, and infinite where there is no way."""
+        if self._is_plain:
+            return self._plain_trips(stations)[1]
+        if len(self._shares) > _MOST_REMEMBERED:
+            self._shares = {}
+        keys = [each.tobytes() for each in stations]
+        if new := [at for at, key in enumerate(keys) if key not in self._shares]:
+            self._shares.update(
+                zip([keys[at] for at in new], self._routed_shares(stations[new]), strict=True)
+            )
+        return np.array([self._shares[key] for key in keys])
+
+    def depots_and_detours(self, stations: Array) -> tuple[Array, Array | float]:
+        """The nearest depot of each, and what its trip share has beyond `trip_rates` from there."""
+        depots, shares = self._plain_trips(stations)
+        return depots, 0.0 if self._is_plain else np.nan_to_num(self.trip_shares(stations) - shares, posinf=0)
+
+    def _plain_trips(self, stations: Array) -> tuple[Array, Array]:
+        distances_m = cdist(stations[:, :2], self._depots[:, :2])
+        depots = self._depots[distances_m.argmin(axis=1)]
+        rise_m = np.abs(self.world.area.with_elevation(stations)[:, 2] - depots[:, 2])
+        return depots, self.trip_rates[0] * distances_m.min(axis=1) + self.trip_rates[1] * rise_m
+
+    def _routed_shares(self, stations: Array) -> Array:
         found = self.world.mover.stations(stations, strict=True)
         trips_j = found.launch_j + found.landing_j
         shares = np.where(np.isfinite(trips_j), trips_j / self.world.energy.usable_j * self._flights, np.inf)
@@ -66,6 +97,8 @@ class StationSpace:
         return self._traced[key]
 
     def straight_trip_shares(self, stations: Array) -> Array:
+        if self._is_plain:
+            return self.trip_shares(stations)
         energy, area = self.world.energy, self.world.area
         ways = area.with_elevation(stations)[:, None] - self._depots
         trips_j = energy.round_trip_j(np.hypot(ways[..., 0], ways[..., 1]), ways[..., 2], heading_of(ways))
@@ -153,6 +186,8 @@ class StationSpace:
     def settled(self, stations: Array, moved: Mask) -> Array:
         """With those that have moved allowed and apart. One for which no place is found is left out."""
         stations, kept = stations.copy(), ~moved
+        if self._is_plain and self._are_settled(stations, moved):
+            return stations
         stations[moved] = self.nearest_allowed(stations[moved])
         allowed = dict(zip(np.flatnonzero(moved).tolist(), self.allows(stations[moved]), strict=True))
         for index, is_allowed in allowed.items():
@@ -165,6 +200,12 @@ class StationSpace:
             if len(offers):
                 stations[index], kept[index] = offers[0], True
         return stations[kept]
+
+    def _are_settled(self, stations: Array, moved: Mask) -> bool:
+        own, (lowest_m, highest_m) = stations[moved], self.altitudes_m
+        within = (own[:, 2] >= lowest_m) & (own[:, 2] <= highest_m) & ~self._over_depots(own)
+        within &= self.trip_shares(own) <= self.most_trip_share
+        return bool(within.all() and (cdist(own[:, :2], stations[:, :2]) < self._gap_m).sum() == len(own))
 
     def _apart(self, offers: Array, others: Array) -> Array:
         return offers[cdist(offers[:, :2], others[:, :2]).min(axis=1, initial=np.inf) >= self._gap_m]

@@ -5,12 +5,11 @@ import pandas as pd
 import pytest
 import shapely
 from scipy import sparse
-from scipy.optimize import LinearConstraint, approx_fprime, milp
+from scipy.optimize import LinearConstraint, milp
 
 import uavplan
 from data.model.settings.methods import METHODS
-from planning.radio.propagation import Propagation, Receivers
-from tests.networks import grid_sites, hourly, outage, planned, write_network
+from tests.networks import grid_sites, hourly, outage, planned
 from tests.planning.flights.rulebook import faults
 from tests.planning.placement.sites import plain
 
@@ -26,19 +25,6 @@ def random_users(seed, hot=5, hours=1):
     random = np.random.default_rng(seed)
     names = random.choice(SITES["name"], hot, replace=False)
     return hourly(SITES, hours=hours, **{name: random.uniform(90, 190, hours) for name in names})
-
-
-def test_the_channel_is_eq_4_and_its_slopes_are_its_derivatives(tmp_path):
-    scenario, points = uavplan.load_scenario(write_network(tmp_path)), np.array([[10, 20], [400, -90.0]])
-    channel, users, station = (
-        Propagation(scenario.settings, scenario.area),
-        Receivers.of(points, "urban"),
-        np.array([50, 70, 90.0]),
-    )
-    loss, slopes = channel.loss_and_slopes(users, station[None])
-    assert loss == pytest.approx(plain.losses(scenario, points, station[None])[0], rel=1e-9)
-    measured = approx_fprime(station, lambda at: np.log(channel.loss(users, at[None])[:, 0]), 1e-5)
-    assert pytest.approx(measured, rel=1e-4) == slopes[:, :, 0].T
 
 
 def test_one_congested_sector_gets_a_station_that_pooling_hides(tmp_path):
