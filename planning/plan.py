@@ -30,6 +30,13 @@ class Placement:
     """The most that any of them sends, on the high forecast."""
     drone: str | None = None
     """Where one drone holds the station throughout, as a tethered one does: its name."""
+    radios: Array | None = None
+    """With channels, a row for each station: its channel's number, and the watts that it is set to send."""
+
+    @property
+    def rows(self) -> Array:
+        """The stations as a service model takes them: with their radios, where they have any."""
+        return self.stations if self.radios is None else np.hstack([self.stations, self.radios])
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +149,7 @@ class Deployment:
                 during = (each.start <= edges[:-1]) & (edges[:-1] < each.end)
                 counts[during, regions.index(each.region)] += len(each.stations)
         tethered = [each for each in placements if each.type.tethered]
-        return Deployment(edges, counts, lambda: [stations_at(placements, at) for at in edges[:-1]], tethered)
+        return Deployment(edges, counts, lambda: [rows_at(placements, at) for at in edges[:-1]], tethered)
 
 
 def runs_of(values: np.ndarray) -> list[tuple[int, int]]:
@@ -168,11 +175,17 @@ def stations_at(placements: Sequence[Placement], moment: pd.Timestamp) -> Array:
     return np.vstack([np.empty((0, 3)), *held])
 
 
+def rows_at(placements: Sequence[Placement], moment: pd.Timestamp, tethered: bool = False) -> Array:
+    """The `rows` of the battery drones' stations, or of the tethered ones."""
+    held = [
+        each.rows for each in placements if each.start <= moment < each.end and each.type.tethered == tethered
+    ]
+    return np.vstack(held) if held else np.empty((0, 3))
+
+
 def tethers_of(placements: Sequence[Placement]) -> list[Tether]:
-    return [Tether(each.drone, each.stations[0], each.start, each.end) for each in placements if each.drone]
-
-
-def tethers_at(placements: Sequence[Placement], moment: pd.Timestamp) -> Array:
-    return np.array([each.top for each in tethers_of(placements) if each.start <= moment < each.end]).reshape(
-        -1, 3
-    )
+    return [
+        Tether(each.drone, each.stations[0], each.start, each.end, tuple(each.rows[0, 3:]))
+        for each in placements
+        if each.drone
+    ]

@@ -22,7 +22,7 @@ from planning.placement.own_methods import Method, PlacementTable, method_name, 
 from planning.placement.publishing import SolvedPlan, to_plan
 from planning.placement.regions.solver import RegionSolver
 from planning.placement.solver import FREE, Problem, Restriction, Solver
-from planning.plan import Deployment, Placement, Plan, Shortfall, stations_at
+from planning.plan import Deployment, Placement, Plan, Shortfall, rows_at
 from planning.world import World
 
 if TYPE_CHECKING:
@@ -156,4 +156,4 @@ def _airborne(demand: Demand, earlier: "Handover | None") -> tuple[Array, ...]:
     if earlier is None or not earlier.airborne:
         return ()
     slots = demand.slots[demand.slots < max(each.landing for each in earlier.airborne)]
-    return tuple(stations_at(earlier.placements, each) for each in slots)
+    return tuple(rows_at(earlier.placements, each) for each in slots)

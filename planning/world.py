@@ -125,7 +125,11 @@ class World:
                 self._airspaces[active] = Airspace(self.area, drone, zones)
             world = self._worlds[key] = copy(self)
             world.airspace, world.grounded, world.backhaul = self._airspaces[active], grounded, backhaul
-            world.fixed = self.on_tethers(np.array([self._tethered[at].top for at in up]).reshape(-1, 3))
+            world.fixed = self.on_tethers(
+                np.array(
+                    [(*self._tethered[at].top, *self._tethered[at].radio) for at in up] or np.empty((0, 3))
+                )
+            )
             world.energy = EnergyModel(self.energy.type, replace(self._air, winds=winds))
         return self._worlds[key]
 

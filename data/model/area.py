@@ -102,6 +102,13 @@ class Site:
     priority: float = 0.0
     counted: bool = True
     """False for one that is absent from the traffic. Its load is unknown, so it offers no spare capacity."""
+    channel: str | None = None
+    height_m: float | None = None
+    power_dbm: float | None = None
+    gain_dbi: float | None = None
+    tilt_deg: float | None = None
+    """For these five, None stands for the key of `[ground]`."""
+    pci: int | None = None
 
     def capacity_or(self, usual: float) -> float:
         return usual if self.capacity_users is None else self.capacity_users
@@ -160,6 +167,8 @@ class Area:
     buildings: "Buildings | None" = None
     parking: tuple[Depot, ...] = ()
     """Named places where a tethered drone's truck may stand."""
+    density: "Terrain | None" = None
+    """A raster of how many people are where, in any unit. It is read as a terrain's heights are."""
 
     def ground_m(self, points: Array) -> Array:
         """The elevation under points whose last axis starts with x and y. Without terrain it is zero."""

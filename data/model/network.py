@@ -95,6 +95,11 @@ class Network:
         return np.array([part.sector for part in self.parts])
 
     @cached_property
+    def sites(self) -> tuple[Site, ...]:
+        """The area's, or without a site list the one that stands for each region."""
+        return self.area.sites or tuple(site for sector in self.sectors for site, _ in sector.sites)
+
+    @cached_property
     def part_areas_m2(self) -> Array:
         return shapely.area([part.shape for part in self.parts])
 

@@ -111,7 +111,7 @@ def fly_result(result: Result, work: Work = IN_TURN) -> Result:
             fleet_limited = True
         else:
             result = replace(result, uncut_counts=result.counts[["timestamp", "region", summary.method]])
-    result = replace(result.with_figures(with_plan(summary, plan)), **plan_tables(plan, scenario.area))
+    result = replace(result.with_figures(with_plan(summary, plan)), **plan_tables(plan, scenario))
     return with_flights(result, flights, fleet_limited, handover)
 
 

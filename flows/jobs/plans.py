@@ -80,7 +80,7 @@ def plan_result(planner: Planner, inputs: Inputs, forecast: Forecast, plan: Plan
     summary = with_regions(summary, pd.DataFrame({"model": dict(forecast.models)}))
     source = inputs.continues.source if inputs.continues else None
     summary = replace(summary, continues=source, not_before=plain(inputs.timing.not_before))
-    return Result(scenario, summary.to_dict(), **plan_tables(plan, scenario.area))
+    return Result(scenario, summary.to_dict(), **plan_tables(plan, scenario))
 
 
 def _built_in(name: str) -> str:

@@ -54,7 +54,7 @@ def run(inputs: Inputs, work: Work = IN_TURN) -> Result:
             if callable(method):
                 result = replace(result, uncut_counts=tidy({full.method: full.counts[full.method]}))
             elif not isinstance(method, str):
-                result = replace(result, uncut_placements=plan_tables(full, scenario.area)["placements"])
+                result = replace(result, uncut_placements=plan_tables(full, scenario)["placements"])
         else:
             result = plan_result(planner, inputs, forecast, full, flown=False)
         summary, holdout = (

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from data.model.area import Area, Projection
+from data.model.area import Projection
 from data.model.forecast import Forecast, Holdout
 from data.model.network import Network
+from data.model.scenario import Scenario
 from data.model.traffic import Traffic, tidy
 from flows.store.result import Result
 from flows.store.tables import position_columns, positions
@@ -18,15 +19,16 @@ from planning.plan import Move, Placement, Plan
 from planning.vehicles.drone_type import drone_types
 
 
-def plan_tables(plan: Plan, area: Area) -> dict[str, Any]:
+def plan_tables(plan: Plan, scenario: Scenario) -> dict[str, Any]:
     """A result's `demand`, `counts`, `placements` and `moves`, and by sites the tables of sectors."""
+    area = scenario.area
     timezone, by_sector = str(plan.demand.edges.tz), plan.sector_forecast
     return {
         "sectors": plan.sectors,
         "sector_forecast": by_sector and forecast_table(by_sector).rename(columns={"region": "sector"}),
         "demand": plan.demand.to_frame(),
         "counts": tidy(dict(plan.counts)),
-        "placements": _placements_table((*plan.placements, *plan.tethered), area, timezone),
+        "placements": _placements_table((*plan.placements, *plan.tethered), scenario, timezone),
         "moves": _moves_table(plan.moves, area.projection, timezone),
     }
 
@@ -92,6 +94,12 @@ def stored_placements(result: Result, projection: Projection) -> tuple[Placement
     # Format 1 does not store the power, so its stations are taken to send all that they can.
     most_w = pd.Series(types.battery.drone.max_transmit_w or 0.0, result.placements.index)
     sent_w = result.placements.get("transmit_w", most_w).to_numpy()
+    numbers = {each.name: at for at, each in enumerate(result.scenario.settings.channels)}
+    radios = (
+        np.column_stack([result.placements["channel"].map(numbers), sent_w]).astype(float)
+        if numbers
+        else None
+    )
     return tuple(
         Placement(
             region,
@@ -101,13 +109,14 @@ def stored_placements(result: Result, projection: Projection) -> tuple[Placement
             types.tethered if drone and types.tethered else types.battery,
             float(sent_w[which].max()),
             drone or None,
+            None if radios is None else radios[which],
         )
         for (start, end, region, drone), which in sorted(rows.items(), key=lambda pair: pair[1][0])
     )
 
 
-def _placements_table(placements: Sequence[Placement], area: Area, timezone: str) -> pd.DataFrame:
-    sizes = [len(each.stations) for each in placements]
+def _placements_table(placements: Sequence[Placement], scenario: Scenario, timezone: str) -> pd.DataFrame:
+    area, sizes = scenario.area, [len(each.stations) for each in placements]
     points = np.concatenate([np.empty((0, 3)), *(each.stations for each in placements)])
     return pd.DataFrame(
         {
@@ -125,7 +134,15 @@ def _placements_table(placements: Sequence[Placement], area: Area, timezone: str
             "elevation_m": area.with_elevation(points)[:, 2].round(3),
             "transmit_w": np.repeat(np.array([each.transmit_w for each in placements], dtype=float), sizes),
         }
+        | _radio_columns(placements, scenario)
     )
+
+
+def _radio_columns(placements: Sequence[Placement], scenario: Scenario) -> dict[str, Any]:
+    if not (names := [each.name for each in scenario.settings.channels]):
+        return {}
+    radios = np.vstack([np.empty((0, 2)), *(each.rows[:, 3:] for each in placements)])
+    return {"transmit_w": radios[:, 1], "channel": _texts([names[int(each)] for each in radios[:, 0]])}
 
 
 def _moves_table(moves: Sequence[Move], projection: Projection, timezone: str) -> pd.DataFrame:

@@ -48,7 +48,10 @@ class Demand:
     ) -> "Demand":
         """From the frames `users`, `users_high` and `ground_users`, on a pooled network."""
         none, carried = np.zeros(users.shape), ground.to_numpy(float)
-        mean, worst = (Load(each + carried, each, none, none > 0) for each in map(np.asarray, (users, high)))
+        working = np.ones((len(users), len(network.sites)), dtype=bool)
+        mean, worst = (
+            Load(each + carried, each, none, none > 0, working) for each in map(np.asarray, (users, high))
+        )
         return Demand(network, pd.DatetimeIndex(users.index), slot, mean, worst, carried, none)
 
     @cached_property
@@ -134,6 +137,9 @@ def drone_demand(
     """
     intervals = Intervals(scenario, forecast, start, slot, count)
     capacity, down = _capacity(scenario, network, intervals)
+    working = np.tile([site.counted for site in network.sites], (count, 1))
+    for column in [at for at, site in enumerate(network.sites) if intervals.may_fail(site)]:
+        working[:, column] &= intervals.lows(1.0 * intervals.working(network.sites[column])) > 0
     regions = np.array([part.region for part in network.parts])
     areas_m2 = network.part_areas_m2 + _ROUNDING_USERS
     of_region = areas_m2 / np.bincount(regions, areas_m2)[regions]
@@ -151,9 +157,12 @@ def drone_demand(
         intervals.peaks(_beyond(high_totals, capacity)),
         intervals.lows(_beyond(capacity, high_totals)),
         down,
+        working,
     )
     overflow = np.minimum(intervals.means(_beyond(totals, capacity)), worst.overflow)
-    expected = Load(intervals.means(mean), overflow, intervals.means(_beyond(capacity, totals)), down)
+    expected = Load(
+        intervals.means(mean), overflow, intervals.means(_beyond(capacity, totals)), down, working
+    )
     crowds = intervals.means((mean - usual_users).clip(0))
     return Demand(network, intervals.slots, slot, expected, worst, intervals.lows(capacity), crowds, forecast)
 

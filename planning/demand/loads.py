@@ -15,9 +15,11 @@ class Load:
     overflow: Array
     spare: Array
     down: Mask
+    working: Mask
+    """Shaped (slot, site of the network): whether it works throughout."""
 
     def of_slots(self, slots: Integers | Mask | slice) -> "Load":
-        return Load(self.users[slots], self.overflow[slots], self.spare[slots], self.down[slots])
+        return Load(**{name: table[slots] for name, table in vars(self).items()})
 
     @staticmethod
     def joined(loads: list["Load"]) -> "Load":

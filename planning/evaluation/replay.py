@@ -10,7 +10,7 @@ from data.model.regrid import regrid
 from data.model.traffic import Traffic
 from planning.demand.demand import known_demand
 from planning.placement.solver import Visit
-from planning.plan import Deployment, tethers_at
+from planning.plan import Deployment, rows_at
 from planning.planner import Planner
 from planning.radio.outcome import outcome_of
 
@@ -88,7 +88,10 @@ def _visit(planner: Planner, deployment: Deployment, actual: Traffic) -> Visit:
             world.service,
             known_demand(scenario, scenario.network, users, step).high.of_slots(met),
             [held[each] for each in slots[met]],
-            [world.on_tethers(tethers_at(deployment.tethered, edges[each])) for each in slots[met]],
+            [
+                world.on_tethers(rows_at(deployment.tethered, edges[each], tethered=True))
+                for each in slots[met]
+            ],
         )
     updates = [each for each in np.unique(slots[met]).tolist() if each]
     return Visit(total.fillna(0), known, step, slots, updates, by_sector)

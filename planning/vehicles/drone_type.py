@@ -50,6 +50,6 @@ def drone_types(settings: Settings) -> DroneTypes:
     battery, keys = DroneType("battery", settings.drone), settings.tethered
     if keys is None:
         return DroneTypes(battery)
-    own = keys.model_dump(include={"max_users", "max_transmit_w", "max_wind_mps"}, exclude_none=True)
+    own = keys.model_dump(include=set(Drone.model_fields), exclude_none=True)
     own["max_altitude_m"] = min(keys.tether_m, settings.drone.max_altitude_m or np.inf)
     return DroneTypes(battery, DroneType("tethered", settings.drone.model_copy(update=own), tethered=True))

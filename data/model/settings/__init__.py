@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
 from data.model.settings.base import SettingsTable, key
+from data.model.settings.channels import GROUND_CHANNEL, Channel, Users, check_channels
 from data.model.settings.costs import Costs
 from data.model.settings.demand import Event, Ground, Outage
 from data.model.settings.hardware import DepotSettings, Drone, Fleet, Radio, Tethered
@@ -17,6 +18,7 @@ from data.model.settings.weather import WeatherSettings
 from data.model.times import check_timezone
 
 SCENARIO_FORMAT = 1
+_USUAL_STATION_USERS = 10.0
 _TABLE_I_KEYS = ("noise", "seed", "weeks")
 
 
@@ -30,6 +32,8 @@ class Settings(SettingsTable):
     events: tuple[Event, ...] = ()
     depots: Annotated[tuple[DepotSettings, ...], Field(min_length=1)]
     radio: Radio
+    channels: tuple[Channel, ...] = ()
+    users: Users = Field(default_factory=Users)
     drone: Drone
     fleet: Fleet = Field(default_factory=Fleet)
     weather: WeatherSettings = Field(default_factory=WeatherSettings)
@@ -57,13 +61,25 @@ class Settings(SettingsTable):
     @property
     def placing(self) -> str:
         """`plan.demand`, or its default: "sites" wherever more than the regions is known."""
-        real = any((self.area.sites, self.area.terrain, self.area.buildings, self.tethered))
+        real = any((self.area.sites, self.area.terrain, self.area.buildings, self.tethered, self.channels))
         return self.plan.demand or ("sites" if real else "regions")
 
     @property
     def by_sites(self) -> bool:
         """Whether each sector's traffic is read and forecast, beside each region's."""
         return self.placing == "sites"
+
+    @property
+    def min_station_users(self) -> float:
+        """`plan.min_station_users`, or its default."""
+        given = self.plan.min_station_users
+        return _USUAL_STATION_USERS * bool(self.channels) if given is None else given
+
+    @property
+    def all_channels(self) -> tuple[Channel, ...]:
+        """`channels`, and last the ground's own. A channel's number is its place here."""
+        own = {"carrier_mhz": self.radio.carrier_mhz, "bandwidth_mhz": 20.0, "drones": False}
+        return *self.channels, Channel.model_construct(None, name=GROUND_CHANNEL, **own)
 
     def document(self) -> dict[str, Any]:
         """The keys as a file would give them, with every default filled in, and without secrets."""
@@ -97,6 +113,24 @@ class Settings(SettingsTable):
                 f"({self.drone.min_altitude_m:g}), so a tethered drone has no height to fly at. Raise the "
                 "first or lower the second."
             )
+        return self
+
+    @model_validator(mode="after")
+    def _channels_can_be_planned(self) -> Self:
+        check_channels(self.channels)
+        if self.ground.channel and self.ground.channel not in [each.name for each in self.channels]:
+            raise ValueError(
+                f'ground.channel is "{self.ground.channel}", but no [[channels]] table has that name. Add one, '
+                "or correct the name."
+            )
+        if self.channels and self.plan.demand == "regions":
+            raise ValueError(
+                'plan.demand is "regions", but channels are planned only by sites. Remove plan.demand or '
+                "[[channels]]."
+            )
+        own = self.tethered and not self.battery_drones and self.tethered.max_transmit_w
+        if self.channels and not (self.drone.max_transmit_w or own):
+            raise ValueError("drone.max_transmit_w is missing, and channels need it. Give the cell's power.")
         return self
 
     @model_validator(mode="after")

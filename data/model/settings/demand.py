@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from data.model.settings.base import Moment, Name, NonNegative, SettingsTable, key
+from data.model.settings.base import Moment, Name, NonNegative, Number, Positive, SettingsTable, key
 
 Names = Annotated[
     tuple[Name, ...],
@@ -17,6 +17,13 @@ Names = Annotated[
 class Ground(SettingsTable):
     capacity_users: NonNegative = key("Users that a site carries itself, unless the site list says.", 0.0)
     range_m: NonNegative = key("How far a working mast takes over users from one that is down.", 0.0)
+    channel: Name | None = key("With channels, that of a site for which the list gives none.", None)
+    height_m: Annotated[Positive, Field(le=1000)] = key(
+        "Likewise, its antenna's height above the ground.", 25.0
+    )
+    power_dbm: Annotated[Number, Field(ge=-30, le=70)] = key("Likewise, the whole cell's power.", 46.0)
+    gain_dbi: Annotated[Number, Field(ge=-20, le=50)] = key("Likewise, its antenna's gain.", 17.0)
+    tilt_deg: Annotated[Number, Field(ge=-90, le=90)] = key("Likewise, its antenna's downward tilt.", 8.0)
 
 
 class Outage(SettingsTable):

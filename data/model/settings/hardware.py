@@ -16,10 +16,13 @@ from data.model.settings.base import (
     key,
     plausible_range,
 )
+from data.model.settings.channels import Pcis
 from data.model.settings.presets import PRESETS
 
 # Beyond this many bits a second in each hertz, the power that Shannon's formula asks for is absurd.
 _MOST_BITS_PER_HZ = 30
+_Gain = Annotated[Number, Field(ge=-20, le=50)]
+_Beamwidth = Annotated[Number, Field(ge=5, le=360)]
 
 
 class Radio(SettingsTable):
@@ -34,6 +37,10 @@ class Radio(SettingsTable):
     backhaul_m: Positive | None = key(
         "By sites, how far a station may be from a mast or depot in sight.", None
     )
+    drone_bias_db: Annotated[Number, Field(ge=-30, le=30)] = key(
+        "With channels, what is added to a station's signal when a user picks a cell.", 0.0
+    )
+    pcis: Pcis | None = key('With channels, the PCIs that drones may use, such as "480-503"; else any.', None)
 
     @model_validator(mode="after")
     def _rate_fits(self) -> Self:
@@ -60,6 +67,8 @@ class Drone(SettingsTable):
     amplifier_efficiency: Annotated[Positive, Field(le=1)] = key("Power sent over power drawn for it.", 1.0)
     max_users: Positive | None = key("The most active users that one drone serves.", None)
     max_transmit_w: Positive | None = key("The most power that one drone sends.", None)
+    antenna_gain_dbi: _Gain = key("With channels, the gain of its antenna, which looks down.", 0.0)
+    beamwidth_deg: _Beamwidth | None = key("That antenna's half-power width; all round if left out.", None)
     min_altitude_m: NonNegative = key("The lowest height above the ground, away from depots.", 0.0)
     max_altitude_m: Positive | None = key("The ceiling, above the ground.", None)
     reserve: Annotated[NonNegative, Field(lt=1)] | None = key("The share of a battery left on landing.", None)
@@ -118,6 +127,8 @@ class Tethered(SettingsTable):
     )
     max_users: Positive | None = key("The most active users that one serves; else the drone's.", None)
     max_transmit_w: Positive | None = key("The most power that one sends; else the drone's.", None)
+    antenna_gain_dbi: _Gain | None = key("The gain of its antenna; else the drone's.", None)
+    beamwidth_deg: _Beamwidth | None = key("That antenna's half-power width; else the drone's.", None)
     max_wind_mps: NonNegative | None = key(
         "The most wind, or gust, that one flies in; else the drone's.", None
     )

@@ -11,6 +11,7 @@ from data.model.settings.base import (
     Duration,
     Minutes,
     Name,
+    NonNegative,
     Number,
     Positive,
     SettingsTable,
@@ -56,6 +57,9 @@ class PlanSettings(SettingsTable):
     )
     max_trip_share: Annotated[Positive, Field(le=0.9)] = key(
         "By sites, the most of a usable charge that a station's round trip may take.", 0.7
+    )
+    min_station_users: NonNegative | None = key(
+        "A station flies only if it serves so many more than it displaces; 10 with channels, else 0.", None
     )
     lead_min: Minutes = key("When planning from now, nothing launches sooner than this.", 15.0)
 

@@ -1,0 +1,1 @@
+"""Service on an operator's own channels, where masts and stations interfere."""
