@@ -13,11 +13,16 @@ from numba.core import event
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 
-def compiled(function: Kernel) -> Kernel:
+def compiled(function: Kernel, **options: bool) -> Kernel:
     try:
-        return cast(Kernel, numba.njit(cache=True, error_model="numpy")(function))
+        return cast(Kernel, numba.njit(cache=True, error_model="numpy", **options)(function))
     except RuntimeError:  # neither the install nor the user's cache folder can be written
-        return cast(Kernel, numba.njit(error_model="numpy")(function))
+        return cast(Kernel, numba.njit(error_model="numpy", **options)(function))
+
+
+def inlined(function: Kernel) -> Kernel:
+    """For a small kernel that makes no array. It skips counting references, which would take most of its time."""
+    return compiled(function, forceinline=True, _nrt=False)
 
 
 class _FirstCompilation(event.Listener):

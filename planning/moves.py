@@ -82,6 +82,7 @@ class Mover:
 
         Zones may have cut off an earlier plan's station. It costs the straight way, or if `strict` infinity.
         """
+        points = points[:, :3]
         distances_m = self.routes.lengths_m(
             np.repeat(points, len(self.depots), axis=0), np.tile(self.depots, (len(points), 1))
         ).reshape(len(points), len(self.depots))

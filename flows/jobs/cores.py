@@ -173,6 +173,8 @@ def _apply(packed: bytes, item: Any) -> Any:
 def _prepare(parent: int, modules: Sequence[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(100_000)
+    # loky would take a worker's caches for a leak, and replace it with a warning.
+    import_module("joblib.externals.loky.process_executor").__dict__["_MAX_MEMORY_LEAK_SIZE"] = float("inf")
     threading.Thread(target=_follow, args=(parent,), daemon=True).start()
     for name in modules:
         with suppress(Exception):

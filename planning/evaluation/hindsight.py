@@ -72,7 +72,7 @@ def _fly_day(planner: Planner, replannings: Sequence[Replanning], day: Holdout) 
                 demand = drone_demand(scenario, planner.solver.network, seen, start, *slots)
                 problems[told] = planner.problem(demand, restriction=Restriction(quick=True))
             deployment = planner.within_fleet(problems[told], each.method)
-            found.append(replay(planner, deployment, day.actual_traffic))
+            found.append(replay(planner, deployment, day.actual_traffic, quick=True))
         except InputError as error:
             found.append(error)
     return found

@@ -109,14 +109,21 @@ def _least_margins(planner: Planner, sample: "_Sample") -> tuple[Array]:
     beyond = actual.overflow.sum(axis=1) / planner.world.station_limits[0] > max(
         _FLEETS * most, _FEW_STATIONS
     )
+    unavoidable = np.zeros(len(failed))
+    if planner.world.service.least_gain_users and len(slots := np.flatnonzero((served > 0) & ~beyond)):
+        known = actual.of_slots(slots)
+        outcome = outcome_of(planner.world.service, known, planner.solver.ideal_stations(known), quick=True)
+        unavoidable[slots] = outcome.unserved.sum(axis=1)
     while len(slots := np.flatnonzero((served - failed > 1) & ~beyond)):
         tried = np.where(failed < _IN_TURN - 1, failed + 1, (failed + served + 1) // 2).clip(
             0, len(MARGINS) - 1
         )
         planned = sample.load(planner.scenario, MARGINS[tried]).of_slots(slots)
         held = planner.solver.ideal_stations(planned)
-        outcome = outcome_of(planner.world.service, actual.of_slots(slots), held)
-        enough = outcome.unserved.sum(axis=1) <= LEFT_OUT_SHARE * outcome.needed.sum(axis=1)
+        outcome = outcome_of(planner.world.service, actual.of_slots(slots), held, quick=True)
+        enough = outcome.unserved.sum(axis=1) - unavoidable[slots] <= LEFT_OUT_SHARE * outcome.needed.sum(
+            axis=1
+        )
         served[slots[enough]], failed[slots[~enough]] = tried[slots[enough]], tried[slots[~enough]]
     return (np.where(beyond, np.nan, np.append(MARGINS, np.inf)[served]),)
 

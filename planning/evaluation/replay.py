@@ -48,12 +48,12 @@ class Replay:
         return self.unserved_user_hours / self.user_hours if self.user_hours else 0.0
 
 
-def replay(planner: Planner, deployment: Deployment, actual: Traffic) -> Replay:
+def replay(planner: Planner, deployment: Deployment, actual: Traffic, quick: bool = False) -> Replay:
     """Fly a plan through the `actual` users.
 
     Whoever placed the stations, the unserved are counted by sector if the users were.
     """
-    scenario, visit = planner.scenario, _visit(planner, deployment, actual)
+    scenario, visit = planner.scenario, _visit(planner, deployment, actual, quick)
     flown, step_h = planner.solver.flown(deployment, visit), visit.step.total_seconds() / 3600
     outcome = visit.by_sector or flown.by_region
     assert outcome
@@ -72,7 +72,7 @@ def replay(planner: Planner, deployment: Deployment, actual: Traffic) -> Replay:
     )
 
 
-def _visit(planner: Planner, deployment: Deployment, actual: Traffic) -> Visit:
+def _visit(planner: Planner, deployment: Deployment, actual: Traffic, quick: bool) -> Visit:
     scenario, world, edges = planner.scenario, planner.world, deployment.edges
     slot = edges[1] - edges[0]
     start, end = max(edges[0], actual.start), min(edges[-1], actual.end)
@@ -92,6 +92,7 @@ def _visit(planner: Planner, deployment: Deployment, actual: Traffic) -> Visit:
                 world.on_tethers(rows_at(deployment.tethered, edges[each], tethered=True))
                 for each in slots[met]
             ],
+            quick,
         )
     updates = [each for each in np.unique(slots[met]).tolist() if each]
     return Visit(total.fillna(0), known, step, slots, updates, by_sector)

@@ -11,7 +11,7 @@ from planning.radio.need import Need, maximize, need_of
 from planning.radio.propagation import Propagation, Receivers
 from planning.radio.service import SAME_USERS, Service
 from planning.radio.user_points import Sampler, UserPoints
-from planning.vehicles.drone_type import drone_types
+from planning.vehicles.drone_type import DroneType, drone_types
 from planning.vehicles.fixed import FixedStations
 
 USUAL_GOOD_DB = 100.0
@@ -23,16 +23,25 @@ _BUNDLE_FACTOR, _FINEST_BUNDLE = 1.3, 0.1
 class PathLossModel:
     """A station serves whoever hears it, within its limits on users and on power."""
 
+    name = "path loss"
+
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self.type = scenario, drone_types(scenario.settings).battery
         self.propagation = Propagation(scenario.settings, scenario.area)
+        self.least_gain_users = scenario.settings.min_station_users
         self._sampler = Sampler(scenario, self.propagation, self.type)
 
-    def need(self, load: Load, points: UserPoints | None = None) -> Need:
+    def need(self, load: Load, points: UserPoints | None = None, quick: bool = False) -> Need:
         return need_of(load, points or self._sampler.points(load), self._scenario.network)
 
     def coverage(self, points: UserPoints, stations: Array, fixed: FixedStations) -> "PathLossCoverage":
-        return PathLossCoverage(self, points, stations, fixed)
+        return PathLossCoverage(self, points, self.equipped(stations), fixed)
+
+    def equipped(self, stations: Array, drone_type: DroneType | None = None) -> Array:
+        return stations[:, :3]
+
+    def radios(self, drone_type: DroneType) -> list[tuple[float, ...]]:
+        return [()]
 
     @property
     def good_loss_db(self) -> float | None:
@@ -54,7 +63,7 @@ class PathLossCoverage:
 
         self.stations, self._model, self._points = stations, model, points
         self._limits, drone = fixed.limits_after(len(stations), model.type), model.type.drone
-        self._beside, stations = {fixed.key: self}, np.vstack([stations, fixed.stations])
+        self._beside, stations = {fixed.key: self}, np.vstack([stations, fixed.stations[:, :3]])
         typical_w = (drone.max_transmit_w or np.inf) / (drone.max_users or 1)
         group, station, watts = points.group[:0], points.group[:0], np.empty(0)
         if len(stations) and len(points.group):
@@ -79,6 +88,9 @@ class PathLossCoverage:
         if fixed.key not in self._beside:
             self._beside[fixed.key] = PathLossCoverage(self._model, self._points, self.stations, fixed)
         return self._beside[fixed.key]
+
+    def sent_w(self, need: Need) -> Array:
+        return self.quickly(need).sent_w
 
     def quickly(self, need: Need) -> Service:
         return self._quick(need)[0]
@@ -116,13 +128,27 @@ class PathLossCoverage:
             slice(len(self.stations)),
         )
         if not total.any():
-            return Service(unserved, total, by_group, users[:, own], sent_w[:, own], total == 0)
+            return Service(
+                unserved,
+                total,
+                by_group,
+                users[:, own],
+                sent_w[:, own],
+                total == 0,
+                fixed_w=sent_w[:, own.stop :],
+            )
         ranked = np.where(total > 0, np.maximum((need.wanted - by_group) @ points.weights, total), 0)
         # A choice matters only where a helper or a second station could take a sector's users instead.
         settled = ~((need.is_partial & self._shared).any(axis=1) | need.helped.any(axis=1))
         full = (users > self._limits[0] - SAME_USERS).all(axis=1) & (ranked <= total + SAME_USERS)
         return Service(
-            unserved, ranked, by_group, users[:, own], sent_w[:, own], proven | (total == 0) | settled | full
+            unserved,
+            ranked,
+            by_group,
+            users[:, own],
+            sent_w[:, own],
+            proven | (total == 0) | settled | full,
+            fixed_w=sent_w[:, own.stop :],
         )
 
     def _solved(self, need: Need, slot: int) -> tuple[Array, Array]:

@@ -10,6 +10,7 @@ from planning.demand.loads import Load
 from planning.radio.need import Need
 from planning.radio.propagation import Propagation, Receivers
 from planning.radio.user_points import UserPoints
+from planning.vehicles.drone_type import DroneType
 from planning.vehicles.fixed import FixedStations
 
 SAME_USERS = 1e-5
@@ -31,6 +32,10 @@ class Service:
     """Both by battery drone's station."""
     proven: Mask
     """Whether no other choice of users would leave fewer unserved."""
+    harmed: Array | None = None
+    """By sector of the network: those whom interference leaves out, in sectors that are not the points'."""
+    fixed_w: Array | None = None
+    """By fixed station: what it sends, where that depends on its users."""
 
 
 class Coverage(Protocol):
@@ -40,6 +45,9 @@ class Coverage(Protocol):
 
     def beside(self, fixed: FixedStations) -> "Coverage":
         """The same stations, with other fixed ones."""
+
+    def sent_w(self, need: Need) -> Array:
+        """Shaped (slot, battery drone's station)."""
 
     def quickly(self, need: Need) -> Service:
         """A choice of users that keeps every limit, and is mostly the best one."""
@@ -54,10 +62,22 @@ class Coverage(Protocol):
 class ServiceModel(Protocol):
     """`planning.radio.models` chooses a scenario's."""
 
+    name: str
     propagation: Propagation
+    least_gain_users: float
+    """A station flies only if it serves so many more than it displaces."""
 
-    def need(self, load: Load, points: UserPoints | None = None) -> Need:
-        """The users whom the ground alone leaves out: on `points`, or else on points that suit the load."""
+    def need(self, load: Load, points: UserPoints | None = None, quick: bool = False) -> Need:
+        """The users whom the ground alone leaves out: on `points`, or else on points that suit the load.
+
+        A `quick` one may be counted more roughly.
+        """
+
+    def equipped(self, stations: Array, drone_type: DroneType | None = None) -> Array:
+        """Stations as this model takes them: rows of (x, y, altitude), and then any settings of their radios."""
+
+    def radios(self, drone_type: DroneType) -> list[tuple[float, ...]]:
+        """The settings that are worth trying for a fixed station."""
 
     def coverage(self, points: UserPoints, stations: Array, fixed: FixedStations) -> Coverage: ...
 

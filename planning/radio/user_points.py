@@ -122,7 +122,7 @@ class Sampler:
             if key not in self._samples:
                 self._samples[key] = self._sample(*key)
             samples[index] = self._samples[key]
-        return UserPoints(samples, network.sector_of_part, _weights(network, failing))
+        return UserPoints(samples, network.sector_of_part, part_weights(network, failing))
 
     def _count(self, index: int, users: float) -> int:
         """Enough for the stations that the part's users could take, by their number or by Theorem 1."""
@@ -172,7 +172,7 @@ class Sampler:
         return found
 
 
-def _weights(network: Network, failing: set[int]) -> Array:
+def part_weights(network: Network, failing: set[int]) -> Array:
     """For each part, from 1 for the lowest priority. Nobody knows whom a working sector turns away."""
     own = [
         part.priority if part.sector in failing else network.priorities[part.sector] for part in network.parts

@@ -9,6 +9,7 @@ from planning.placement.sites.operators import (
     Add,
     Drop,
     DropIdle,
+    DropWeak,
     Rebalance,
     Recluster,
     Relocate,
@@ -53,7 +54,7 @@ class SlotSearch:
         few = len(best.stations) <= self._params.least_neighbours
         if best.coverage is start and (few or self._sends_much(best)):
             best = better(best, Relocate(slot, may_abort=True)(best.stations))
-        return best
+        return DropWeak(slot)(best)
 
     def joined(self, stations: Array) -> Solution:
         """Neighbouring districts' stations, with more where one has drawn too many of another's users."""
@@ -78,7 +79,7 @@ class SlotSearch:
             found = Swap(slot)(best, np.argsort(best.service.users[0])[failures])
             failures += not found.unserved < 0.99 * best.unserved
             best = better(best, found)
-        return DropIdle(slot)(best)
+        return DropWeak(slot)(DropIdle(slot)(best))
 
     def _grown(self, best: Solution, most: int) -> Solution:
         slot = self._slot

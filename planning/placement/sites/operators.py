@@ -113,6 +113,21 @@ class DropIdle:
 
 
 @dataclass(frozen=True)
+class DropWeak:
+    """Takes away, one by one, the stations that gain fewer users than a station must."""
+
+    slot: Slot
+
+    def __call__(self, solution: Solution) -> Solution:
+        while (least := self.slot.world.service.least_gain_users) and len(stations := solution.stations):
+            fewer = [self.slot.solution(np.delete(stations, at, axis=0)) for at in range(len(stations))]
+            if (best := min(fewer, key=lambda each: each.unserved)).unserved - solution.unserved >= least:
+                break
+            solution = best
+        return solution
+
+
+@dataclass(frozen=True)
 class Swap:
     """Takes one station away, and adds one where it gains most."""
 

@@ -45,11 +45,36 @@ class SiteSearchParams:
     """The placements that `best` carries from slot to slot, and as many more that it tries in each."""
     few_slots: int = 8
     """A plan of up to so many slots can afford a `thorough` search."""
+    block_slots: int = 144
+    """A placement is tried on so many slots at once, and on others only when it is held into them."""
+    slack_users: float = 1e-5
+    slack_share: float = 0.0
+    """Placements serve as well as each other within so many users, plus this share of the needed."""
+    like_share: float = 0.35
+    """Where a search is slow, a slot whose users differ by less from another's may take its stations."""
+
+    # The rest is for channels.
+    near_users: int = 400
+    """So many of the dropped users nearest to a station all count, and of the others ever fewer."""
+    tries: int = 24
+    """Of the pattern search, each time that a station is tuned."""
+    places: int = 8
+    """That are tried for a new station."""
+    retuned: int = 2
+    """The neighbours that are tuned again after a station is added, and twice as many after one is dropped."""
+    sweeps: int = 1
+    """How often all stations are tuned again."""
+    failures: int = 2
+    drops: int = 2
+    """How many additions, and how many drops, may fail."""
 
     def quick(self) -> "SiteSearchParams":
         """For plans that are only scored. It is several times as fast, for a few more stations."""
-        return replace(
+        by_path_loss = replace(
             self, restarts=0, most_drops=3, passes=0, steps=20, tolerance=2e-3, abort_loads=(1.4, 1.12)
+        )
+        return replace(
+            by_path_loss, near_users=150, tries=12, places=4, retuned=1, sweeps=0, failures=1, drops=1
         )
 
     def thorough(self) -> "SiteSearchParams":

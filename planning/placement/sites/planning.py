@@ -1,6 +1,7 @@
 """The problem by sites as the planner sees it: solved by any method, and turned into what users get."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -81,7 +82,7 @@ class SitePlanning(SiteProblem):
             for slot in each.slots(self.demand.edges):
                 stations = self.pool.coverages[plan[slot]].stations
                 plan[slot] = self.pool.add_stations(
-                    stations[np.linalg.norm(stations - each.station, axis=1) > 0.1]
+                    stations[np.linalg.norm(stations[:, :3] - each.station, axis=1) > 0.1]
                 )
         return plan
 
@@ -104,7 +105,7 @@ class SitePlanning(SiteProblem):
             move_j=move_j,
             updates=len(updates),
             needed_users=float(self.setting.high.total.sum()),
-            unserved_users=float(high["unserved"].sum()),
+            unserved_users=float(high["everywhere"].sum()),
             fixed_stations=sum(len(each.fixed) for each in self.setting.worlds),
             trip_j=trip_j if self.setting.scenario.settings.flights else None,
         )
@@ -115,11 +116,11 @@ class SitePlanning(SiteProblem):
             placements=self._placements(choice),
             moves=tuple(self._moves(choice)),
             least_uav_rf_per_hour=self._lower_bound(),
-            shortfalls=self._shortfalls(choice, high["unserved"]),
+            shortfalls=self._shortfalls(choice, high["unserved"], high["everywhere"]),
             limits_bind=dict.fromkeys(self.demand.users.columns, True),
             ranked_unserved=float(high["ranked_unserved"].sum()),
-            tethered=self.setting.tethered,
-            sectors=self._sectors(high["unserved"]),
+            tethered=self._tethered(choice),
+            sectors=self._sectors(high["everywhere"]),
             sector_forecast=self.demand.forecast,
             notices=self._notices(choice),
         )
@@ -144,6 +145,7 @@ class SitePlanning(SiteProblem):
         return [
             {
                 "unserved": np.vstack([each.unserved for each in services]),
+                "everywhere": np.vstack([self.setting.everywhere(each) for each in services]),
                 "ranked_unserved": np.concatenate([each.ranked_unserved for each in services]),
                 "sent_w": np.array([each.sent_w.sum() for each in services]),
                 "peak_w": np.array([each.sent_w.max(initial=0) for each in services]),
@@ -155,9 +157,12 @@ class SitePlanning(SiteProblem):
         setting, world = self.setting, self.pool.world
         by_fixed = np.array([each.fixed.limits[0].sum() for each in setting.worlds])
         high, mean = (
-            (need.total - figures["unserved"].sum(axis=1) - by_fixed).clip(0)
+            (need.total - figures["everywhere"].sum(axis=1) - by_fixed).clip(0)
             for need, figures in zip((setting.high, setting.mean), self._figures(self.ideal), strict=True)
         )
+        if setting.scenario.settings.channels:  # a station gains at most the users that it seats
+            stations = np.ceil(high / world.station_limits[0] - 1e-6).clip(high > 0)
+            return world.energy.batteries_per_hour(stations.sum() * world.energy.hover_w, self.slots)
         watts = lower_bound_w(
             world, setting.scenario.network, self.demand.high, self.demand.mean, (high, mean)
         )
@@ -174,7 +179,7 @@ class SitePlanning(SiteProblem):
         """In the order of their start, then of the map. Each lasts while its region's stations stay put."""
         numbers, which = np.unique(plan, return_inverse=True)
         peaks_w = self._figures(plan)[0]["peak_w"]
-        whole = [each[np.lexsort(each.T)] for each in self._held(numbers)]
+        whole = [each[np.lexsort(each[:, :3].T)] for each in self._held(numbers)]
         under, edges, found = list(map(self.setting.regions_under, whole)), list(self.demand.edges), []
         for region in np.unique(np.concatenate(under)).tolist():
             own = [stations[regions == region] for stations, regions in zip(whole, under, strict=True)]
@@ -185,12 +190,29 @@ class SitePlanning(SiteProblem):
                 self.demand.users.columns[region],
                 edges[start],
                 edges[stop],
-                stations,
+                stations[:, :3],
                 self.pool.world.energy.type,
-                peaks_w[start:stop].max(),
+                max(stations[:, 4]) if stations.shape[1] > 3 else peaks_w[start:stop].max(),
+                radios=stations[:, 3:] if stations.shape[1] > 3 else None,
             )
             for start, region, stop, stations in sorted(found, key=lambda each: each[:2])
             if len(stations)
+        )
+
+    def _tethered(self, plan: Integers) -> tuple[Placement, ...]:
+        """With the most that each sends, unless its power is set."""
+        tethered, sent_w = (
+            self.setting.tethered,
+            np.array([each.transmit_w for each in self.setting.tethered]),
+        )
+        for slot, start in enumerate(self.demand.slots if tethered else ()):
+            if (
+                fixed_w := self.setting.services(self.pool.coverages[plan[slot]], slot)[0].fixed_w
+            ) is not None:
+                up = [at for at, each in enumerate(tethered) if each.start <= start < each.end]
+                sent_w[up] = np.maximum(sent_w[up], fixed_w[0])
+        return tuple(
+            replace(each, transmit_w=watts) for each, watts in zip(tethered, sent_w.tolist(), strict=True)
         )
 
     def _moves(self, plan: Integers) -> Iterator[Move]:
@@ -202,7 +224,7 @@ class SitePlanning(SiteProblem):
             moves = moves_at(edges[slot], (before, after, self.pool.assignment(*numbers)), regions, area)
             yield from (each for each in moves if (each.origin != each.target).any())
 
-    def _shortfalls(self, plan: Integers, unserved: Array) -> tuple[Shortfall, ...]:
+    def _shortfalls(self, plan: Integers, unserved: Array, everywhere: Array) -> tuple[Shortfall, ...]:
         """Users whom more stations would serve are the fleet's shortfall, where it limits the plan."""
         setting, points = self.setting, self.setting.high.points
         shortened = self.pool.spaces[0].most_trip_share < setting.scenario.settings.plan.max_trip_share
@@ -221,16 +243,17 @@ class SitePlanning(SiteProblem):
         for cause in _CAUSES[1:]:
             blamed = points.by_sector(1.0 * (setting.causes == cause)) > 0
             by_cause[cause], left = np.where(left > 1e-5, left, 0) * blamed, left * ~blamed
-        by_region = self.demand.by_region
+        by_cause = {cause: setting.widened(each) for cause, each in by_cause.items()}
+        by_cause["radio"] += everywhere - setting.widened(unserved)
         return tuple(
             each
             for cause in _CAUSES
-            for each in shortfalls_in(self.demand, by_region(setting.widened(by_cause[cause])), cause)
+            for each in shortfalls_in(self.demand, self.demand.by_region(by_cause[cause]), cause)
         )
 
     def _sectors(self, unserved: Array) -> pd.DataFrame:
         setting, network, loads = self.setting, self.setting.scenario.network, self.demand
-        at = np.nonzero(loads.high.overflow)
+        at = np.nonzero(loads.high.overflow + unserved)
         sectors = [network.sectors[each] for each in at[1]]
         names = {
             name: pd.Index([getattr(each, name) for each in sectors], dtype="str")
@@ -244,7 +267,7 @@ class SitePlanning(SiteProblem):
             "overflow_users": loads.mean.overflow,
             "overflow_users_high": loads.high.overflow,
             "needed_users": setting.widened(setting.high.overflow),
-            "unserved_users": setting.widened(unserved),
+            "unserved_users": unserved,
         }
         return pd.DataFrame(
             {

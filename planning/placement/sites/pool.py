@@ -13,8 +13,8 @@ from data.model.work import Work
 from planning.moves import Assignment, StationTrips
 from planning.placement.sites.districts import districts
 from planning.placement.sites.limits import MOST_STATIONS
-from planning.placement.sites.local_search import SlotSearch
 from planning.placement.sites.params import SiteSearchParams
+from planning.placement.sites.searches import slot_search
 from planning.placement.sites.solution import NEAR_MISS, ranked_w
 from planning.placement.sites.station_space import StationSpace
 from planning.radio.need import Need
@@ -23,17 +23,15 @@ from planning.world import World
 
 EMPTY = 0
 """The placement with no station."""
-# A placement is tried on this many slots at once, and on others only when it is held into them.
-_BLOCK_SLOTS = 144
-_LIKE_SHARE, _AS_WELL_SHARE = 0.35, 0.005
+_AS_WELL_SHARE = 0.005
 _UNSERVED, _POWER_W, _DOUBTFUL = range(3)
 
 
 @dataclass(eq=False)
 class _Block:
+    figures: Array
     rows: dict[int, int] = field(default_factory=dict)
     """Each placement's row in `figures`."""
-    figures: Array = field(default_factory=lambda: np.empty((0, 3, _BLOCK_SLOTS)))
 
 
 class Pool:
@@ -54,11 +52,14 @@ class Pool:
     ) -> None:
         self.world, self.spaces, self.params, self.high, self.mean = world, spaces, params, high, mean
         self.slots, self._work = len(high.users), work
+        self._size, self.slack = params.block_slots, params.slack_users + params.slack_share * high.total
+        self._toll = world.service.least_gain_users
+        """Each station counts as so many users unserved, so that it flies only if it serves more."""
         self.coverages: list[Coverage] = []
         self.stations: list[StationTrips] = []
         self.counts: Integers = np.empty(0, dtype=np.int64)
         self._numbers: dict[bytes, int] = {}
-        self._blocks = [_Block() for _ in range(0, self.slots, _BLOCK_SLOTS)]
+        self._blocks = [_Block(np.empty((0, 3, self._size))) for _ in range(0, self.slots, self._size)]
         self._assignments: dict[tuple[int, int], Assignment] = {}
         self._searched: dict[tuple[int, int], int] = {}
         self._searched_again, self._servable = False, np.zeros(self.slots, dtype=bool)
@@ -109,30 +110,33 @@ class Pool:
 
     def figures(self, number: int, start: int, stop: int) -> tuple[Array, Array]:
         """In each of some slots: the ranked users unserved, and the power with the trips."""
-        first, last = start // _BLOCK_SLOTS, (stop - 1) // _BLOCK_SLOTS
+        first, last = start // self._size, (stop - 1) // self._size
         rows = np.hstack([self._row(number, block) for block in range(first, last + 1)])
-        unserved, power_w, _ = rows[:, start - first * _BLOCK_SLOTS : stop - first * _BLOCK_SLOTS]
+        unserved, power_w, _ = rows[:, start - first * self._size : stop - first * self._size]
         return unserved, power_w
 
     def at(self, number: int, slot: int) -> tuple[float, float]:
         """The same in one slot, with any doubt about a near miss settled."""
-        block, column = divmod(slot, _BLOCK_SLOTS)
+        block, column = divmod(slot, self._size)
         own = self._row(number, block)[:, column]
         if own[_DOUBTFUL]:
             tolerance = 0 if self._servable[slot] else np.inf
             service = self.covering(number, slot).exactly(self.high.of_slots([slot]), tolerance)
-            own[_UNSERVED], own[_DOUBTFUL] = service.ranked_unserved[0], False
+            own[_UNSERVED], own[_DOUBTFUL] = (
+                service.ranked_unserved[0] + self._toll * self.counts[number],
+                False,
+            )
         self._servable[slot] |= not own[_UNSERVED]
         return own[_UNSERVED], own[_POWER_W]
 
     def ranked(self, slot: int, cap: int) -> tuple[Integers, Array]:
         """The placements of at most `cap` stations that are known near a slot, best first; their unserved."""
-        self._row(EMPTY, slot // _BLOCK_SLOTS)
-        block = self._blocks[slot // _BLOCK_SLOTS]
+        self._row(EMPTY, slot // self._size)
+        block = self._blocks[slot // self._size]
         numbers = np.fromiter(block.rows, dtype=np.int64)
         within = self.counts[numbers] <= cap
-        unserved, power_w, _ = block.figures[within, :, slot % _BLOCK_SLOTS].T
-        order = np.lexsort((power_w, np.maximum(unserved, unserved.min() + SAME_USERS)))
+        unserved, power_w, _ = block.figures[within, :, slot % self._size].T
+        order = np.lexsort((power_w, np.maximum(unserved, unserved.min() + self.slack[slot])))
         return numbers[within][order], unserved[order]
 
     def search(self, slot: int, cap: int, before: int) -> int:
@@ -155,7 +159,7 @@ class Pool:
         for turn in range(1, min(self.params.passes, self.params.pass_station_slots // max(size, 1)) + 1):
             params, slots = replace(self.params, seed=self.params.seed + turn), slots[::-1]
             for before, slot in pairwise(slots):
-                search = SlotSearch(self.spaces[slot], params, self.high.of_slots([slot]))
+                search = slot_search(self.spaces[slot], params, self.high.of_slots([slot]))
                 best = int(self.ranked(slot, MOST_STATIONS)[0][0])
                 if self.counts[best] > search.fewest and not self.at(best, slot)[0]:
                     start = self._allowed(found[before, MOST_STATIONS], self.spaces[slot])
@@ -181,7 +185,7 @@ class Pool:
 
             def rank(number: int) -> tuple[float, float]:
                 unserved, power_w = self.figures(number, 0, self.slots)
-                return np.round(unserved.sum() / SAME_USERS), power_w.sum()
+                return np.round(unserved.sum() / self.params.slack_users), power_w.sum()
 
             strictest = max(
                 dict.fromkeys(self.spaces),
@@ -192,14 +196,14 @@ class Pool:
                 ),
             )
             if cap == MOST_STATIONS and self._districts and rank(min(offers, key=rank))[0]:
-                search = SlotSearch(strictest, self.params, self.high.of_slots([int(worst)]))
+                search = slot_search(strictest, self.params, self.high.of_slots([int(worst)]))
                 found = self._in_districts(_throughout, offers[-1])
                 offers.append(self.add(search.joined(found[0]).coverage))
             # Sectors peak at different times, so less than all their peaks at once may do.
             least = self.high.total[worst] / max(self.high.peaks(1).total[0], SAME_USERS)
             for scale in np.unique([(1 + least) / 2, 1]):
                 if rank(min(offers, key=rank))[0]:
-                    search = SlotSearch(strictest, self.params, self.high.peaks(scale))
+                    search = slot_search(strictest, self.params, self.high.peaks(scale))
                     if cap == MOST_STATIONS and self._districts:
                         offers.append(self.add(search.joined(self.coverages[offers[-1]].stations).coverage))
                         continue
@@ -218,7 +222,7 @@ class Pool:
         if cap == MOST_STATIONS and self._districts:
             if self._by_district is None:
                 self._by_district = self._in_districts(_each_slot, before)
-            search = SlotSearch(self.spaces[slot], self.params, self.high.of_slots([slot]))
+            search = slot_search(self.spaces[slot], self.params, self.high.of_slots([slot]))
             number = self.add(search.joined(self._by_district[slot]).coverage)
             self.at(number, slot)
             return number
@@ -228,7 +232,7 @@ class Pool:
         # What is held already is the better start unless another serves more with no more stations.
         fewer = self.counts[numbers[0]] < self.counts[before] + (unserved[0] < own - SAME_USERS)
         first = int(numbers[0]) if fewer or cap < MOST_STATIONS or before == EMPTY else before
-        search = SlotSearch(self.spaces[slot], self.params, self.high.of_slots([slot]))
+        search = slot_search(self.spaces[slot], self.params, self.high.of_slots([slot]))
         solve = search.serving_all if cap == MOST_STATIONS else search.serving_most
         return self._found(solve(self._allowed(first, self.spaces[slot]), cap).coverage, slot, cap)
 
@@ -239,10 +243,15 @@ class Pool:
         return number
 
     def _of_like_slot(self, slot: int, cap: int) -> int | None:
-        """Among shadows a search is slow, so a slot takes what does as well for it as for a like one."""
+        """Among shadows, or with channels, a search is slow, so a slot takes what does as well for it as for a like one."""
         need = self.high
-        for other, own_cap, number in self._thorough if self.world.propagation.shaded else ():
-            alike = np.abs(need.wanted[slot] - need.wanted[other]).sum() <= _LIKE_SHARE * need.total[other]
+        for other, own_cap, number in (
+            self._thorough if self.world.propagation.shaded or self._size == 1 else ()
+        ):
+            alike = (
+                np.abs(need.wanted[slot] - need.wanted[other]).sum()
+                <= self.params.like_share * need.total[other]
+            )
             if alike and own_cap == cap and self.spaces[other] is self.spaces[slot]:
                 more = max(need.total[slot] - need.total[other], 0) * (cap < MOST_STATIONS)
                 if (
@@ -260,8 +269,8 @@ class Pool:
     def _row(self, number: int, index: int) -> Array:
         block = self._blocks[index]
         if number not in block.rows:
-            first, row = index * _BLOCK_SLOTS, np.zeros((3, _BLOCK_SLOTS))
-            spaces = self.spaces[first : first + _BLOCK_SLOTS]
+            first, row = index * self._size, np.zeros((3, self._size))
+            spaces = self.spaces[first : first + self._size]
             for space in dict.fromkeys(spaces):
                 own = np.flatnonzero([each is space for each in spaces])
                 row[:, own] = self._tried(
@@ -273,12 +282,12 @@ class Pool:
     def _tried(self, coverage: Coverage, space: StationSpace, slots: Integers) -> list[Array]:
         high = self.high.of_slots(slots)
         service = coverage.quickly(high)
-        sent_w = (service if self.mean is self.high else coverage.quickly(self.mean.of_slots(slots))).sent_w
+        sent_w = service.sent_w if self.mean is self.high else coverage.sent_w(self.mean.of_slots(slots))
         power_w = ranked_w(space.world, space.trip_shares(coverage.stations), sent_w)
         if space.world.changes and not space.allows(coverage.stations).all():
             return [np.full(len(slots), np.inf), power_w, np.zeros(len(slots))]
         doubtful = ~service.proven & (service.unserved.sum(axis=1) < NEAR_MISS * high.total)
-        return [service.ranked_unserved, power_w, doubtful]
+        return [service.ranked_unserved + self._toll * len(coverage.stations), power_w, doubtful]
 
 
 _Search = Callable[[Pool, int], list[int]]

@@ -9,7 +9,6 @@ from data.model.arrays import Array, Integers
 from planning.moves import least_move_j
 from planning.placement.sites.limits import MOST_STATIONS
 from planning.placement.sites.pool import EMPTY, Pool
-from planning.radio.service import SAME_USERS
 
 
 class SiteProblem:
@@ -83,7 +82,9 @@ class SiteProblem:
         came_from: list[dict[int, int]] = []
         for slot, cap in enumerate(self.caps.tolist()):
             numbers, unserved = pool.ranked(slot, cap)
-            own = numbers[unserved <= least[slot] + SAME_USERS][: width * (slot >= len(self.pinned))].tolist()
+            own = numbers[unserved <= least[slot] + pool.slack[slot]][
+                : width * (slot >= len(self.pinned))
+            ].tolist()
             held = [number for _, number in beam] or [self._kept]
             ways = {}
             for number in {
@@ -133,7 +134,9 @@ class SiteProblem:
         if slot < len(self.pinned):
             return number == self.pinned[slot]
         within = self.pool.counts[number] <= self.caps[slot]
-        return bool(within and self.pool.at(number, slot)[0] <= self.least_unserved[slot] + SAME_USERS)
+        return bool(
+            within and self.pool.at(number, slot)[0] <= self.least_unserved[slot] + self.pool.slack[slot]
+        )
 
     def _cheapest_way(self, beam: list[tuple[float, int]], number: int) -> tuple[float, int]:
         """The least energy with which a placement is reached, and from which. The beam is sorted."""

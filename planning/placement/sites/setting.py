@@ -49,6 +49,10 @@ class SiteSetting:
         """The region that each station is over, or else nearest to."""
         return self.regions.query_nearest(shapely.points(stations[:, :2]), all_matches=False)[1]
 
+    def everywhere(self, service: Service) -> Array:
+        """The unserved of every sector of the network."""
+        return self.widened(service.unserved) + (0 if service.harmed is None else service.harmed)
+
     def widened(self, by_sector: Array) -> Array:
         """From the sectors that overflow to all of the network's."""
         whole = np.zeros((len(by_sector), len(self.scenario.network.sectors)))

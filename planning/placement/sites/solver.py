@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from data.model.arrays import Array, Integers, Mask
+from data.model.arrays import Array, Mask
 from data.model.errors import InputError, Notice
 from data.model.forecast import Forecast
 from data.model.network import Network
@@ -20,6 +20,7 @@ from planning.placement.sites.planning import SitePlanning
 from planning.placement.sites.pool import Pool
 from planning.placement.sites.problem import SiteProblem
 from planning.placement.sites.reach import reach
+from planning.placement.sites.searches import PARAMS
 from planning.placement.sites.setting import SiteSetting
 from planning.placement.sites.station_space import StationSpace
 from planning.placement.sites.trucks import Trucks
@@ -38,7 +39,7 @@ class SiteSolver:
     name = "sites"
 
     def __init__(self, scenario: Scenario, world: World, work: Work) -> None:
-        self.scenario, self.world, self.params = scenario, world, SiteSearchParams()
+        self.scenario, self.world, self.params = scenario, world, PARAMS[world.service.name]
         self._work = work
         self._most_trip_share = scenario.settings.plan.max_trip_share
         self._last: tuple[SiteSetting, dict[float, Pool]] | None = None
@@ -58,7 +59,7 @@ class SiteSolver:
     ) -> SitePlanning:
         """Problems on the same demand share their placements."""
         if self._last is None or self._last[0].demand is not demand:
-            self._last = self._setting(demand, restriction.caps, previous), {}
+            self._last = self._setting(demand, restriction, previous), {}
         (setting, pools), trip_share = self._last, restriction.trip_share or self._most_trip_share
         if trip_share not in pools:
             params = self.params.thorough() if len(demand.slots) <= self.params.few_slots else self.params
@@ -66,9 +67,8 @@ class SiteSolver:
             pools[trip_share] = self._pool(setting.high, setting.mean, trip_share, params, setting.worlds)
         pool, earlier = pools[trip_share], None
         if previous is not None:
-            earlier = pool.add_stations(
-                np.vstack([np.empty((0, 3)), *(each.stations for each in previous if not each.type.tethered)])
-            )
+            held = [np.empty((0, 3)), *(each.rows for each in previous if not each.type.tethered)]
+            earlier = pool.add_stations(np.vstack([self.world.service.equipped(each) for each in held]))
         kept = [
             pool.add_stations(each[space.allows(each)])
             for each, space in zip(restriction.kept, pool.spaces, strict=False)
@@ -87,7 +87,7 @@ class SiteSolver:
             check_size(self.scenario, load, self.world.station_limits[0], counted=True)
 
     def ideal_stations(self, load: Load) -> list[Array]:
-        need = self.world.service.need(load)
+        need = self.world.service.need(load, quick=True)
         pool = self._pool(
             need, need, self._most_trip_share, self.params.quick(), [self.world] * len(need.users)
         )
@@ -125,13 +125,13 @@ class SiteSolver:
         )
 
     def _setting(
-        self, demand: Demand, caps: Integers | None, previous: Sequence[Placement] | None
+        self, demand: Demand, restriction: Restriction, previous: Sequence[Placement] | None
     ) -> SiteSetting:
-        if caps is None:
+        if restriction.caps is None:
             check_size(self.scenario, demand.high, self.world.station_limits[0])
-        high = self.world.service.need(demand.high)
+        high = self.world.service.need(demand.high, quick=restriction.quick)
         same = all(np.allclose(each, vars(demand.mean)[name]) for name, each in vars(demand.high).items())
-        mean = high if same else self.world.service.need(demand.mean, high.points)
+        mean = high if same else self.world.service.need(demand.mean, high.points, restriction.quick)
         worlds, tethered = self.world.of_slots(demand.edges), tuple[Placement, ...]()
         spaces = self._spaces(worlds, self._most_trip_share)
         reachable, causes = reach(spaces, high)

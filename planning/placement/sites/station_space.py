@@ -36,9 +36,9 @@ class StationSpace:
         self.altitudes_m = lowest_m, max(highest_m, lowest_m)
         self._known = world.area.flying_area.buffer(-STATION_CLEARANCE_M)
         self._traced: dict[bytes, float] = {}
-        self._gap_m = max(_GAP_SEPARATIONS * scenario.settings.fleet.separation_m, 1.0)
+        self.gap_m = max(_GAP_SEPARATIONS * scenario.settings.fleet.separation_m, 1.0)
         # Drones are not kept apart over a depot, so a station and its relief stay clear of that air.
-        self._off_depots_m = (DEPOT_AREA_M + self._gap_m / 2) * self._flights
+        self._off_depots_m = (DEPOT_AREA_M + self.gap_m / 2) * self._flights
         self._depots = world.area.with_elevation(world.area.depot_points)
         self.trip_rates = tuple(
             (energy.round_trip_j([1, 0], [0, 1]) / energy.usable_j * self._flights).tolist()
@@ -50,6 +50,7 @@ class StationSpace:
 
     def trip_shares(self, stations: Array) -> Array:
         """Round the zones, and infinite where there is no way."""
+        stations = stations[:, :3]
         if self._is_plain:
             return self._plain_trips(stations)[1]
         if len(self._shares) > _MOST_REMEMBERED:
@@ -105,7 +106,7 @@ class StationSpace:
         return trips_j.min(axis=1) / energy.usable_j * self._flights
 
     def allows(self, stations: Array) -> Mask:
-        lowest_m, highest_m = self.altitudes_m
+        (lowest_m, highest_m), stations = self.altitudes_m, stations[:, :3]
         within = (stations[:, 2] >= lowest_m - 1e-3) & (stations[:, 2] <= highest_m + 1e-3)
         clear = np.linalg.norm(self.out_of_zones(stations) - stations, axis=1) < 0.1
         if self.world.backhaul:
@@ -122,7 +123,7 @@ class StationSpace:
         stations = self._beside_zones(stations)
         if self.world.area.buildings:
             # With room for a relief to wait beside it.
-            round_m = np.array([[0, 0, 0], [1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0]]) * self._gap_m / 2
+            round_m = np.array([[0, 0, 0], [1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0]]) * self.gap_m / 2
             lowest_m = self.world.airspace.lowest_at_m((stations + round_m[:, None]).reshape(-1, 3)).reshape(
                 5, -1
             )
@@ -195,7 +196,7 @@ class StationSpace:
             if not len(offers := self._apart(offers, stations[kept])):
                 turns = np.arange(1, 80)
                 spiral = np.sqrt(turns) * [np.cos(_TURN * turns), np.sin(_TURN * turns), 0 * turns]
-                offers = self._apart(stations[index] + self._gap_m * 0.6 * spiral.T, stations[kept])
+                offers = self._apart(stations[index] + self.gap_m * 0.6 * spiral.T, stations[kept])
                 offers = offers[self.allows(offers) & ~self._over_depots(offers)]
             if len(offers):
                 stations[index], kept[index] = offers[0], True
@@ -205,7 +206,7 @@ class StationSpace:
         own, (lowest_m, highest_m) = stations[moved], self.altitudes_m
         within = (own[:, 2] >= lowest_m) & (own[:, 2] <= highest_m) & ~self._over_depots(own)
         within &= self.trip_shares(own) <= self.most_trip_share
-        return bool(within.all() and (cdist(own[:, :2], stations[:, :2]) < self._gap_m).sum() == len(own))
+        return bool(within.all() and (cdist(own[:, :2], stations[:, :2]) < self.gap_m).sum() == len(own))
 
     def _apart(self, offers: Array, others: Array) -> Array:
-        return offers[cdist(offers[:, :2], others[:, :2]).min(axis=1, initial=np.inf) >= self._gap_m]
+        return offers[cdist(offers[:, :2], others[:, :2]).min(axis=1, initial=np.inf) >= self.gap_m]

@@ -21,6 +21,8 @@ from planning.world import World
 
 DOWN = -1
 _PLACES, _ROUNDS = 60, 3
+# With channels a count is dear, and each place is tried with several radios.
+_TYPICAL_SLOTS, _PLACES_WITH_CHANNELS = 3, 16
 # A move is work for the crew, so it must gain this share of all that the truck could serve in one place.
 _MOVE_SHARE = 0.1
 _SAME_PLACE_M = 1.0
@@ -43,8 +45,14 @@ class Trucks:
         self._scenario, self._keys, self._world = scenario, scenario.settings.tethered, world
         self._need, self._edges, self._worth, self._continued = need, edges, worth, previous is not None
         self._names = [f"T{number + 1}" for number in range(self._keys.count)]
-        before = {each.drone: each.stations[0] for each in previous or () if each.drone in self._names}
-        self._tops = np.vstack([*before.values(), self._offers()])
+        before = {
+            each.drone: world.service.equipped(each.rows, self._type)[0]
+            for each in previous or ()
+            if each.drone in self._names
+        }
+        offers = [(*top, *radio) for top in self._offers() for radio in world.service.radios(self._type)]
+        self._rows = np.vstack([world.service.equipped(np.empty((0, 3))), *before.values(), *offers])
+        self._tops, (self._typical, self._like) = self._rows[:, :3], self._typical_slots()
         self._before = {name: at for at, name in enumerate(before)}
         self._apart_m = cdist(self._tops[:, :2], self._tops[:, :2])
         self._allowed = self._allowed_by_slot()
@@ -52,6 +60,8 @@ class Trucks:
         self._values: dict[tuple[int, ...], Array] = {}
 
     def placements(self) -> tuple[Placement, ...]:
+        if not len(self._rows):
+            return ()
         plans = np.full((len(self._names), len(self._edges) - 1), DOWN)
         for truck, name in enumerate(self._names):  # so that none takes the place of one that stands there
             plans[truck] = (
@@ -76,12 +86,26 @@ class Trucks:
                 self._edges[stop],
                 self._tops[plan[start], None],
                 self._type,
+                *self._rows[plan[start], 4:].tolist(),
                 drone=name,
+                radios=self._rows[plan[start], None, 3:] if self._rows.shape[1] > 3 else None,
             )
             for name, plan in zip(self._names, plans, strict=True)
             for start, stop in runs_of(plan)
             if plan[start] != DOWN
         )
+
+    def _typical_slots(self) -> tuple[Integers, Integers]:
+        """The slots on which places are judged, and for each slot the one of those that is most like it."""
+        overflow = self._need.overflow
+        if not self._scenario.settings.channels:
+            return np.arange(len(overflow)), np.arange(len(overflow))
+        typical = [int(self._need.total.argmax())]
+        for _ in range(_TYPICAL_SLOTS - 1):
+            typical.append(
+                int((cdist(overflow, overflow[typical]).min(axis=1) * (self._need.total > 0)).argmax())
+            )
+        return np.unique(typical), cdist(overflow, overflow[np.unique(typical)]).argmin(axis=1)
 
     def _offers(self) -> Array:
         """At the tether's length, and half as high."""
@@ -89,7 +113,8 @@ class Trucks:
         places = np.array([(each.x_m, each.y_m) for each in area.parking]).reshape(-1, 2)
         users = points.to_coarse @ (self._need.wanted * self._worth).sum(axis=0)
         if not area.parking and users.any():
-            picks = np.random.default_rng(0).choice(len(users), _PLACES, p=users / users.sum())
+            count = _PLACES_WITH_CHANNELS if self._scenario.settings.channels else _PLACES
+            picks = np.random.default_rng(0).choice(len(users), count, p=users / users.sum())
             places = np.vstack(
                 [
                     np.average(points.coarse.points, axis=0, weights=users),
@@ -142,14 +167,16 @@ class Trucks:
             )
             for at in np.flatnonzero(free & self._allowed[slots].any(axis=0)).tolist():
                 gains[slots, at] = (self._value([*held, at]) - self._value(held))[slots]
-        return np.where(self._allowed, gains, -np.inf)
+        least = self._world.service.least_gain_users
+        return np.where(self._allowed & (gains >= least if least else True), gains, -np.inf)
 
     def _value(self, held: list[int]) -> Array:
         if (key := tuple(sorted(held))) not in self._values:
-            fixed = self._world.on_tethers(self._tops[list(key)])
+            fixed = self._world.on_tethers(self._rows[list(key)])
             coverage = self._world.service.coverage(self._need.points, np.empty((0, 3)), fixed)
-            served = coverage.quickly(self._need).served
-            self._values[key] = (served * self._worth).sum(axis=1)
+            served = coverage.quickly(self._need.of_slots(self._typical)).served[self._like]
+            scale = self._need.total / self._need.total[self._typical][self._like].clip(1e-9)
+            self._values[key] = (served * self._worth).sum(axis=1) * np.where(self._need.total > 0, scale, 0)
         return self._values[key]
 
     def _timetable(self, gains: Array, before: int | None) -> Integers:

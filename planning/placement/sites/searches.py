@@ -1,0 +1,44 @@
+"""Which search suits which service model."""
+
+from typing import Protocol
+
+from data.model.arrays import Array
+from planning.placement.sites.local_search import SlotSearch
+from planning.placement.sites.params import SiteSearchParams
+from planning.placement.sites.station_space import StationSpace
+from planning.radio.need import Need
+from planning.radio.service import Coverage
+
+
+class Result(Protocol):
+    @property
+    def coverage(self) -> Coverage: ...
+
+
+class Search(Protocol):
+    """Of one slot."""
+
+    fewest: int
+    """No fewer stations could serve everyone."""
+
+    def serving_all(self, start: Coverage, most: int) -> Result: ...
+
+    def serving_most(self, start: Coverage, most: int) -> Result: ...
+
+    def joined(self, stations: Array) -> Result: ...
+
+
+PARAMS = {
+    "path loss": SiteSearchParams(),
+    "channels": SiteSearchParams(
+        block_slots=1, slack_share=0.002, slack_users=0.2, like_share=0.01, passes=0
+    ),
+}
+
+
+def slot_search(space: StationSpace, params: SiteSearchParams, need: Need) -> Search:
+    if space.world.service.name == "channels":
+        from planning.placement.sites.channel_search import ChannelSearch
+
+        return ChannelSearch(space, params, need)
+    return SlotSearch(space, params, need)
