@@ -20,7 +20,17 @@ if _TYPE_CHECKING:
     from flows.store.result import Result
     from forecasting.forecasters.regressor import FEATURES
     from planning.placement.regions.policy import Problem
-    from uavplan._api import compare, fly, forecast, load_result, path_loss_db, plan, read_traffic, run
+    from uavplan._api import (
+        compare,
+        fly,
+        forecast,
+        load_result,
+        path_loss_db,
+        plan,
+        read_traffic,
+        run,
+        signal,
+    )
 
 __all__ = [
     "FEATURES",
@@ -40,6 +50,7 @@ __all__ = [
     "plan",
     "read_traffic",
     "run",
+    "signal",
 ]
 
 _HOMES = {

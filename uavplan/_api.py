@@ -185,6 +185,19 @@ def path_loss_db(scenario: Scenario | str | Path, stations: pd.DataFrame, users:
     return path_loss.path_loss_db(_scenario(scenario), stations, users)
 
 
+def signal(
+    result: Result | str | Path, time: str | datetime, users: pd.DataFrame, *, channel: str | None = None
+) -> pd.DataFrame:
+    """For each position in `users`, the best `cell`, its `channel`, and the median `rsrp_dbm` and `sinr_db`.
+
+    These are outdoors and with the drones. Each also comes with the prefix `indoor_`, the suffix `_without`,
+    and both. The channel is that with the best SINR, unless one is named.
+    """
+    from flows.jobs import signal as job
+
+    return job.signal(result if isinstance(result, Result) else load_result(result), time, users, channel)
+
+
 def load_result(folder: str | Path) -> Result:
     """Open an output folder."""
     return runs.load_result(folder)

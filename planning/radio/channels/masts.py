@@ -26,9 +26,9 @@ class Masts:
 
         numbers = {each.name: at for at, each in enumerate(self.channels)}
         self.channel = np.array([numbers.get(each, len(numbers) - 1) for each in figure("channel")])
-        self.capacity_users, self._tilt_deg = figure("capacity_users"), figure("tilt_deg")
-        self._sent_dbw = figure("power_dbm") + figure("gain_dbi") - 30
-        self._azimuth_deg = np.array([each.azimuth_deg for each in self.sites], dtype=float)
+        self.capacity_users, self.tilt_deg = figure("capacity_users"), figure("tilt_deg")
+        self.sent_dbw = figure("power_dbm") + figure("gain_dbi") - 30
+        self.azimuth_deg = np.array([each.azimuth_deg for each in self.sites], dtype=float)
         places = np.column_stack([[(each.x_m, each.y_m) for each in self.sites], figure("height_m")])
         self.places, self.mast = np.unique(places, axis=0, return_inverse=True)
         """Each mast as (x, y, height), and each site's mast."""
@@ -84,12 +84,12 @@ class Masts:
             clear_db = links.in_sight_db(distance_m, carrier_mhz, town[2]) + links.SHADOW_DB[0] * shadow
             blocked_db = links.blocked_db(distance_m, carrier_mhz, town[2], self.places[masts, 2], town[3])
             loss_db = np.where(in_sight, clear_db, blocked_db + links.SHADOW_DB[1] * shadow) + edge_db
-            turn_deg = bearing_deg[:, mast[own]] - self._azimuth_deg[sites[own]]
+            turn_deg = bearing_deg[:, mast[own]] - self.azimuth_deg[sites[own]]
             turn_deg = np.nan_to_num(turn_deg - 360 * np.rint(turn_deg / 360))
             off_db = links.sector_pattern_db(
-                turn_deg, elevation_deg[:, mast[own]] - self._tilt_deg[sites[own]]
+                turn_deg, elevation_deg[:, mast[own]] - self.tilt_deg[sites[own]]
             )
             found[:, own] = np.exp(
-                (self._sent_dbw[sites[own]] - off_db - loss_db[:, mast[own]]) * np.log(10) / 10
+                (self.sent_dbw[sites[own]] - off_db - loss_db[:, mast[own]]) * np.log(10) / 10
             )
         return found
