@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from data.model.times import HOUR
-from flows.report.wording import at_least, counted, duration, moment, percent, period, whole
+from flows.report.wording import at_least, counted, duration, figure, moment, percent, period, whole
 from flows.store.result import Result
 
 ROUNDING_USERS = 1e-5
@@ -46,21 +46,30 @@ def congestion(result: Result, most_rows: int) -> Congestion | None:
     if result.sectors.empty:
         return Congestion("No sector is congested, and no user is cut off by an outage.", "", [])
     rows = sector_rows(result)
-    down, congested = rows[rows["down"]], rows[~rows["down"]]
+    down, congested = rows[rows["down"]], rows[~rows["down"] & (rows["overflow_users_high"] > 0)]
+    harmed = rows[rows["harmed_users"] > 0]
     listings = [
         *([_masts(result, down, most_rows)] if len(down) else []),
         *([_sectors(result, congested, most_rows)] if len(congested) else []),
+        *([_harmed(result, harmed, most_rows)] if len(harmed) else []),
     ]
     return Congestion(_headline(result, down, congested), _service(result, rows), listings)
 
 
 def sector_rows(result: Result) -> pd.DataFrame:
-    """Rounding errors are set to zero. A sector that only lacks traffic does not count as down."""
+    """Rounding errors are set to zero. A sector that only lacks traffic does not count as down.
+
+    `harmed_users` are those left out beyond the ones whom the ground alone would leave out.
+    """
     rows = result.sectors
     assert rows is not None, "only a plan by sites has sectors"
     figures = rows[_FIGURES].astype(float)
     tidied = rows.assign(**figures.where(figures > ROUNDING_USERS, 0.0))
-    return tidied.assign(down=rows["down"].astype(bool) & rows["sector"].isin(counted_sectors(result)))
+    harmed = tidied["unserved_users"] - tidied["needed_users"]
+    return tidied.assign(
+        down=rows["down"].astype(bool) & rows["sector"].isin(counted_sectors(result)),
+        harmed_users=harmed.where(harmed > ROUNDING_USERS, 0.0),
+    )
 
 
 def counted_sectors(result: Result) -> list[str]:
@@ -99,7 +108,9 @@ def _partly_down(result: Result, down: pd.DataFrame) -> set[str]:
 
 
 def _service(result: Result, rows: pd.DataFrame) -> str:
-    slots = rows.groupby("timestamp")[_FIGURES].sum()
+    slots = rows.groupby("timestamp")[[*_FIGURES, "harmed_users"]].sum()
+    harmed = slots["harmed_users"]
+    slots["unserved_users"] = (slots["unserved_users"] - harmed).where(lambda left: left > ROUNDING_USERS, 0)
     needed, unserved = slots["needed_users"], slots["unserved_users"]
     if not needed.any():
         return "Working masts nearby take over all of those users, so none needs a drone."
@@ -117,6 +128,13 @@ def _service(result: Result, rows: pd.DataFrame) -> str:
             f"Drones serve {whole(max(served, 0)) if unserved[peak] else 'all'} of them, and over the whole "
             f"plan {_served(slots)} of those who need a drone ({whole(hours[0])} of {whole(hours[1])} "
             "user-hours)."
+        )
+    if harmed.any():
+        sectors = counted(rows.loc[rows["harmed_users"] > 0, "sector"].nunique(), "sector")
+        said.append(
+            f"But their interference makes {sectors} worse, and pushes out up to "
+            f"{counted(np.ceil(harmed.max()), 'other user')} at once "
+            f"({figure(harmed.sum() * (result.slot / HOUR))} user-hours), who count as unserved too."
         )
     if result.forecast is not None and _has_margin(rows):
         expected = rows.loc[~rows["down"] & (rows["overflow_users"] > 0), "sector"].nunique()
@@ -158,8 +176,21 @@ def _sectors(result: Result, congested: pd.DataFrame, most: int) -> Listing:
     return Listing("sectors", "Congested sectors", headings, listed, _note(congested, "sector", most))
 
 
-def _worst(rows: pd.DataFrame, key: str, most: int) -> list[tuple[str, pd.DataFrame]]:
-    peaks = rows.groupby([key, "timestamp"])["overflow_users_high"].sum().groupby(level=0).max()
+def _harmed(result: Result, harmed: pd.DataFrame, most: int) -> Listing:
+    listed = []
+    for sector, own in _worst(harmed, "sector", most, "harmed_users"):
+        worst = own.iloc[[own["harmed_users"].argmax()]]
+        figures = [_peak(worst[each]) for each in ("needed_users", "unserved_users")]
+        listed.append([sector, _when(result, pd.DatetimeIndex(own["timestamp"])), *figures])
+    headings = [("Sector", ""), ("When", ""), ("Unserved without drones", "users"), ("With them", "users")]
+    note = _note(harmed, "sector", most, "Users are those of the slot with the most harm.")
+    return Listing("harmed", "Sectors that the drones make worse", headings, listed, note)
+
+
+def _worst(
+    rows: pd.DataFrame, key: str, most: int, by: str = "overflow_users_high"
+) -> list[tuple[str, pd.DataFrame]]:
+    peaks = rows.groupby([key, "timestamp"])[by].sum().groupby(level=0).max()
     groups = rows.groupby(key)
     return [(name, groups.get_group(name)) for name in peaks.nlargest(most).index]
 
@@ -169,7 +200,10 @@ def _outcome(slots: pd.DataFrame) -> list[str]:
 
 
 def _served(slots: pd.DataFrame) -> str:
-    needed, unserved = slots["needed_users"].sum(), slots["unserved_users"].sum()
+    needed, unserved = (
+        slots["needed_users"].sum(),
+        slots[["needed_users", "unserved_users"]].min(axis=1).sum(),
+    )
     if not unserved:
         return "all" if needed else percent(None)
     return percent(1 - unserved / needed) if needed - unserved > ROUNDING_USERS else "none"
@@ -179,10 +213,10 @@ def _peak(users: pd.Series) -> str:
     return at_least(max(users.max() - ROUNDING_USERS, 0))
 
 
-def _note(rows: pd.DataFrame, key: str, most: int) -> str:
+def _note(rows: pd.DataFrame, key: str, most: int, users: str = "Users are the most at one time.") -> str:
     total = rows[key].nunique()
     cut = f"These are the worst {most} of {whole(total)} {key}s. " if total > most else ""
-    return f"Users are the most at one time. {cut}sectors.csv has every {key} and slot."
+    return f"{users} {cut}sectors.csv has every {key} and slot."
 
 
 def _when(result: Result, slots: pd.Index) -> str:

@@ -25,8 +25,6 @@ class DemandWording:
     load_title: str
     high_forecast: Markup
     quantile_aim: str
-    radio_assumption: str
-    """Ends the sentence "It takes it …". Empty for none."""
     placement: str
     best_method: str
     ideal_placement: Markup
@@ -58,7 +56,6 @@ WORDING = {
         load_title="Users for drones to carry",
         high_forecast=Markup("the level that traffic should stay under {quantile} of the time."),
         quantile_aim="cover",
-        radio_assumption="",
         placement="a region's set of stations",
         best_method="Any number of stations in any region and slot, so never worse than those four.",
         ideal_placement=Markup(
@@ -92,7 +89,6 @@ WORDING = {
             'each sector\'s mean forecast, plus <a href="#margin">one margin for the plan as a whole</a>.'
         ),
         quantile_aim="serve almost in full",
-        radio_assumption="that drones have carriers of their own, and that the network steers users to them.",
         placement="the set of stations that is held",
         best_method="May use any placement in any slot, so never worse than those four.",
         ideal_placement=Markup(
@@ -109,9 +105,9 @@ WORDING = {
         map_title="Where the congestion is, and the drones",
         map_introduction=Markup(
             "A sector's <dfn>footprint</dfn> is the ground that it faces and that is nearest to its mast, "
-            "and its users are taken to be spread evenly over it. Each is shaded by its <dfn>overflow</dfn>, "
+            "and its users are taken to be spread {spread}. Each is shaded by its <dfn>overflow</dfn>, "
             "the users beyond the sector's capacity{on_high}. A <dfn>user</dfn> is someone active at {rate} "
-            "kbit/s. One whom drones serve goes to the station with the least path loss, in any region."
+            "kbit/s. One whom drones serve goes to the station that they hear best, in any region."
         ),
         map_contents="regions, masts, footprints",
         map_list_titles=("Worst sectors", "Worst sectors"),

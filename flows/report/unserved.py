@@ -34,6 +34,12 @@ _CURES = {
     "radio": "Stations cannot reach or carry these users. Check drone.max_transmit_w, drone.max_users, the "
     "allowed heights, radio.max_path_loss_db and radio.backhaul_m.",
 }
+_CURE_ON_CHANNELS = (
+    "These users hear no station well enough, or one more would serve under {least:g} more users than its "
+    "interference pushes out (plan.min_station_users). A carrier that no mast uses helps most: add it to "
+    "[[channels]]. Otherwise try a narrower antenna (drone.beamwidth_deg, drone.antenna_gain_dbi), "
+    "radio.drone_bias_db, drone.max_transmit_w or other heights."
+)
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,8 @@ def causes(result: Result) -> list[Cause]:
     """Those of the plan's shortfalls, that of the largest first."""
     largest = sorted(result.figures.shortfalls, key=lambda each: -each.users)
     cures = _CURES | {"fleet": _fleet_cure(result)}
+    if (settings := result.scenario.settings).channels:
+        cures["radio"] = _CURE_ON_CHANNELS.format(least=settings.min_station_users)
     found = dict.fromkeys(each.cause for each in largest)
     return [Cause(_LABELS[each], cures[each]) for each in found if each in cures]
 
@@ -91,9 +99,18 @@ def uncut_fleet(result: Result) -> str:
     )
 
 
+def share_unserved(share: float) -> str:
+    """A sentence without its stop. Drones that interfere can leave out more users than needed one."""
+    if share > 1 + 1e-6:
+        return f"The drones do more harm than good: {figure(share)} users go unserved for each who needs one"
+    return f"{percent(share).capitalize()} of {NEEDED} go unserved"
+
+
 def share_of_whom(of_needed: float | None, of_all: float) -> str:
     """Of real traffic. Old runs and scores have only the share of all users."""
     share, whom = (of_all, "all users") if of_needed is None else (of_needed, "the users who needed a drone")
+    if share > 1 + 1e-6:
+        return f"{figure(share)} times as many as {whom}"
     return f"{percent(share) if share else 'none'} of {whom}"
 
 

@@ -23,8 +23,8 @@ class Effect(IntEnum):
 _CODES = {
     Effect.SAFETY: "datum fence-incomplete no-separation rain recall terrain-unit vehicle-settings way-home "
     "zones-empty zones-unread",
-    Effect.WRONG: "doubtful-counter estimated-sites forecast-lacks-sites guessed-sectors guesses-left "
-    "held-traffic left-out long-slots margin-not-enough outage-without-users planned-by-regions "
+    Effect.WRONG: "doubtful-counter estimated-sites far-users forecast-lacks-sites guessed-sectors "
+    "guesses-left held-traffic left-out long-slots margin-not-enough outage-without-users planned-by-regions "
     "pooling-hides-overflow running-total silent-site skipped-file stale-traffic traffic-by-mast",
     Effect.ROUGH: "slot-outlasts-battery",
     Effect.NONE: "azimuth-field columns enclave encoding end-times exact-left-out filled-down format "

@@ -21,7 +21,7 @@ class Comparison:
     scenarios: Sequence[Scenario]
     """Of each row."""
     sectors: pd.DataFrame
-    """`variant, sector, needed_user_hours, unserved_user_hours`, where any was needed. Or by region."""
+    """`variant, sector, needed_user_hours, unserved_user_hours`, where either is not 0. Or by region."""
     days: pd.DatetimeIndex
     """When each day starts."""
     notices: tuple[Notice, ...] = ()

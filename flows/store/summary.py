@@ -190,6 +190,8 @@ class Summary:
     unserved_user_hours: Number | None = None
     floor_uav_rf_per_hour: Number
     methods: Mapping[str, MethodCost]
+    spare_carrier: MethodCost | None = None
+    """With channels, none of them spare: the same demand, planned with one more that no mast uses."""
     regions: Mapping[str, RegionFigures]
     hindsight: Hindsight | None = None
     samples: SampleBudget | None = None

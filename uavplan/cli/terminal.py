@@ -24,6 +24,7 @@ def warn(notices: Iterable[Notice], kind: str = "Warning") -> None:
 
 def show_result(result: "Result") -> None:
     """The operator's answer comes first, and the paper's figures last."""
+    from flows.report.channels import radio_assumption, spare_carrier
     from flows.report.unusual import unusual
     from flows.report.urgency import by_urgency
 
@@ -34,6 +35,8 @@ def show_result(result: "Result") -> None:
     for line in unusual(result):
         print(printable(line))
     _show_fleet(result)
+    for line in filter(None, [radio_assumption(result), spare_carrier(result)]):
+        print(printable(line))
     _show_congestion(result)
     _show_shortfalls(result)
     _show_changes(result)
@@ -103,6 +106,7 @@ def _show_fleet(result: "Result") -> None:
     from flows.report.crew import stops
     from flows.report.crew.words import clock, crew_needed
     from flows.report.method_costs import emptied_per_hour
+    from flows.report.unserved import share_unserved
     from flows.report.wording import counted
 
     def kit(drones: int, batteries: int) -> str:
@@ -130,7 +134,9 @@ def _show_fleet(result: "Result") -> None:
     if cost.peak_stations:
         emptied, counting = emptied_per_hour(result)
         print(f"It empties {number(emptied)} batteries an hour, {counting}.")
-    if not result.shortfalls.empty:
+    if cost.unserved_share > 1 + 1e-6:
+        print(f"{share_unserved(cost.unserved_share)}.")
+    elif not result.shortfalls.empty:
         print(f"It leaves unserved {cost.unserved_share:.1%} of the users who need a drone.")
 
 

@@ -90,8 +90,7 @@ def checked_settings(
 ) -> Settings:
     """The same for keys that have been read already. `file` is the place that errors name."""
     changes = parse_overrides(overrides)
-    for dotted, value in changes.items():
-        _assign(document, dotted, value)
+    numbered = [_assign(document, dotted, value) for dotted, value in changes.items()]
     version = document.get("format")
     if isinstance(version, int) and version > SCENARIO_FORMAT:
         raise InputError(f"{file}: format {version} comes from a newer uavplan. Upgrade uavplan to open it.")
@@ -110,7 +109,7 @@ def checked_settings(
         # A misspelt key also leaves the right one missing, and the misspelling is the cause.
         fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
         dotted = ".".join(str(part + 1 if isinstance(part, int) else part) for part in fault["loc"])
-        overridden = any(f"{each}.".startswith(f"{dotted}.") for each in changes)
+        overridden = any(f"{each}.".startswith(f"{dotted}.") for each in numbered)
         place = ", ".join(filter(None, [str(file), dotted])) + (" (as overridden)" if overridden else "")
         raise InputError(f"{place}: {_explain(fault)}") from None
 
@@ -212,14 +211,19 @@ def _parse(file: Path) -> dict[str, Any]:
         ) from None
 
 
-def _assign(document: dict[str, Any], dotted: str, value: Any) -> None:
-    """Set `drone.hover_w`, or `depots.2.lon` for the second depot."""
+def _assign(document: dict[str, Any], dotted: str, value: Any) -> str:
+    """Set `drone.hover_w`, `channels.B7.drones` for a table by its name, or `depots.2.lon` for the second.
+
+    Returns the key with a number in place of a name, as errors give it.
+    """
     *parents, last = dotted.split(".")
     table: Any = document
-    for part in parents:
-        if isinstance(table, list) and part.isdigit() and 1 <= int(part) <= len(table):
-            table = table[int(part) - 1]
-        elif isinstance(table, dict):
+    for at, part in enumerate(parents):
+        if isinstance(table, list):
+            number = _number_of(table, ".".join(parents[at:]), dotted)  # a name may hold a dot
+            table, parents = number and table[number - 1], [*parents[:at], str(number)]
+            break
+        if isinstance(table, dict):
             table = table.setdefault(part, {})
         else:
             table = None
@@ -232,6 +236,26 @@ def _assign(document: dict[str, Any], dotted: str, value: Any) -> None:
         table.pop(last, None)
     else:
         table[last] = value
+    return ".".join([*parents, last])
+
+
+def _number_of(tables: list[Any], which: str, dotted: str) -> int | None:
+    """A number is a place in the list, but for a channel of that name: bands are often called 3 or 7."""
+    named = {
+        str(each["name"]): at
+        for at, each in enumerate(tables, 1)
+        if isinstance(each, dict) and "name" in each
+    }
+    counts = which.isdecimal() and 1 <= int(which) <= len(tables)
+    if which in named and (not counts or dotted.startswith("channels.")):
+        return named[which]
+    if counts:
+        return int(which)
+    if named:
+        raise InputError(
+            f'"{dotted}" cannot be overridden: there is no such table. {suggestion(which, named)}'
+        )
+    return None
 
 
 def _explain(fault: ErrorDetails) -> str:

@@ -55,7 +55,7 @@ def tables(
         / seeds
     )
     return pd.concat([keys, figures], axis=1).assign(variant=labels), sectors[
-        sectors["needed_user_hours"] > 0
+        sectors.max(axis=1) > 0
     ].reset_index()
 
 
@@ -79,7 +79,9 @@ def _row(days: Sequence[Scored], total: Replay, seeds: int) -> dict[str, float]:
         "unserved_user_hours": total.unserved_user_hours / seeds,
         "unserved_share": share,
         "unserved_share_low": np.maximum(share - share_by, 0),
-        "unserved_share_high": np.minimum(share + share_by, 1),
+        "unserved_share_high": np.minimum(
+            share + share_by, 1 if (unserved <= needed + 1e-6).all() else np.inf
+        ),
         "uav_rf_per_hour": rate,
         "uav_rf_per_hour_low": np.maximum(rate - rate_by, 0),
         "uav_rf_per_hour_high": rate + rate_by,

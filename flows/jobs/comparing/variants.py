@@ -19,7 +19,7 @@ from planning.placement.own_methods import Method, method_name
 Choices = Sequence[Any] | Mapping[str, Any]
 """Methods or forecasters, with or without names."""
 
-_OWNED = re.compile(r"fleet\.(drones|batteries|max_airborne|max_stations)|depots\.\d+\.chargers")
+_OWNED = re.compile(r"fleet\.(drones|batteries|max_airborne|max_stations)|depots\..+\.chargers")
 _FIXED = {
     r"timezone|traffic(\..*)?": "every variant is scored on the same traffic",
     r"plan\.horizon": "each variant plans whole days",

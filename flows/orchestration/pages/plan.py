@@ -11,6 +11,7 @@ from flows.orchestration.pages.markdown import figure, link, page, table, text, 
 from flows.orchestration.pages.pictures import chart
 from flows.orchestration.pages.scores import scores_section
 from flows.report import unserved
+from flows.report.channels import radio_assumption, spare_carrier
 from flows.report.congestion import congestion
 from flows.report.crew.words import crew_needed
 from flows.report.demand_wording import wording_of
@@ -63,6 +64,8 @@ def plan_page(
         f"**{text(wind)}**" if (wind := too_much_wind(result)) else "",
         f"**{_outcome(result)}**",
         _links(result, pages_url),
+        text(radio_assumption(result)),
+        text(spare_carrier(result)),
         *_congestion(result),
         _facts(result),
         *warnings([*notices, *by_urgency(result)]),

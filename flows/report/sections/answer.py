@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from flows.report import unserved
+from flows.report.channels import radio_assumption, spare_carrier
 from flows.report.congestion import congestion
 from flows.report.crew.stops import position, trucks
 from flows.report.method_costs import compared_methods, counts_trips, emptied_per_hour, with_trips_per_hour
@@ -51,6 +52,9 @@ def section(result: Result) -> Section:
             "recall": called_back,
             "wind": too_much_wind(result),
             "congestion": congestion(result, MOST_SECTORS),
+            "radio_assumption": radio_assumption(result),
+            "spare_carrier": spare_carrier(result),
+            "share_unserved": unserved.share_unserved(cost.unserved_share),
             "causes": unserved.causes(result),
             "uncut_fleet": unserved.uncut_fleet(result),
             "cost": cost,

@@ -26,6 +26,7 @@ const FOOTPRINT_WORDS = {
       `Overflow: ${figure(load)}`,
       ...(needed < load ? [`Taken over by masts nearby: ${figure(load - needed)}`] : []),
       `Unserved: ${figure(unserved)}`,
+      ...(unserved > needed ? [`The drones make it worse, by ${counted(unserved - needed, "user")}`] : []),
     ],
     sentences({ states, totals, stations, update }) {
       const congested = states.filter((each) => each.load && !each.down).length;
@@ -37,7 +38,7 @@ const FOOTPRINT_WORDS = {
         update,
       ];
     },
-    rows: (states) => states.filter((each) => each.load)
+    rows: (states) => states.filter((each) => each.load || each.unserved)
       .sort((a, b) => b.unserved - a.unserved || b.load - a.load)
       .map((each) => [each.down ? `${each.name} (down)` : each.name, figure(each.load), figure(each.unserved)]),
   },

@@ -13,6 +13,7 @@ from planning import methods
 from planning.methods.exact_limits import too_large
 from planning.moves import moves_at
 from planning.placement.own_methods import Method, PlacementTable
+from planning.placement.sites.far_users import far_users_notices
 from planning.placement.sites.given import table_choice
 from planning.placement.sites.limits import MOST_STATIONS
 from planning.placement.sites.lower_bound import lower_bound_w
@@ -122,7 +123,8 @@ class SitePlanning(SiteProblem):
             tethered=self._tethered(choice),
             sectors=self._sectors(high["everywhere"]),
             sector_forecast=self.demand.forecast,
-            notices=self._notices(choice),
+            notices=self._notices(choice)
+            + far_users_notices(self.setting, self._held(choice), high["unserved"]),
         )
 
     def _notices(self, plan: Integers) -> tuple[Notice, ...]:

@@ -30,7 +30,7 @@ def test_the_page_leads_with_the_dead_mast_and_the_congested_sector(opened, tmp_
     assert page.locator("#worst-sectors tbody tr > *").all_inner_texts() == [
         BUSY, "10:00–12:00", "100", "60", "all", "0",
     ]  # fmt: skip
-    assert "carriers of their own" in page.inner_text("#answer") and not page.is_visible("#unserved")
+    assert "a carrier to themselves" in page.inner_text("#answer") and not page.is_visible("#unserved")
     assert "Overflow" in page.text_content("#demand-chart")
     assert "Trips" in page.inner_text("#methods-table")
     assert not re.search(r"\bcells?\b", page.inner_text("main"))

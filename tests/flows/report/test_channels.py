@@ -1,0 +1,81 @@
+"""What is said of a plan with channels, and how a comparison reaches one."""
+
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+import uavplan
+from data.model.errors import InputError
+from flows.jobs.comparing.variants import parse_vary
+from flows.report.channels import radio_assumption, spare_carrier
+from flows.report.congestion import congestion
+from flows.report.unserved import share_unserved
+from tests.flows.report.two_masts import BUSY, START, two_masts
+from tests.scenarios import daily_traffic, write_traffic
+
+
+def on_channels(folder, spare="B7", **keys):
+    """The masts are on B3, which drones may use. They may not use the spare channel."""
+    channels = [
+        {"name": "B3", "carrier_mhz": 1840, "bandwidth_mhz": 20},
+        {"name": spare, "carrier_mhz": 2650, "bandwidth_mhz": 20, "drones": False},
+    ]
+    usual = {"channels": channels, "ground.channel": "B3", "drone.max_transmit_w": 5, "plan.flights": False}
+    return uavplan.load_scenario(two_masts(folder), usual | keys)
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("channels")
+    scenario = on_channels(folder / "city", **{"plan.horizon": "2h"})
+    return uavplan.plan(scenario, start=f"{START} 09:00", out=folder / "out", report=True)
+
+
+def test_a_harmed_sector_is_named_and_is_not_congested(result):
+    busy = result.sectors[result.sectors["sector"] == BUSY].assign(unserved_users=10.0)
+    harmed = busy.assign(
+        sector="hill-n", overflow_users=0.0, overflow_users_high=0.0, needed_users=0.0, unserved_users=70.0
+    )
+    found = congestion(replace(result, sectors=pd.concat([busy, harmed], ignore_index=True)), 10)
+    assert found.headline == "1 sector is congested."
+    assert "Drones serve 50 of them" in found.service and "(50 of 60 user-hours)" in found.service
+    assert "makes 1 sector worse, and pushes out up to 70 other users" in found.service
+    assert [each.rows for each in found.listings][1:] == [[["hill-n", "10:00–11:00", "0", "70"]]]
+    assert "more harm than good: 1.33 users" in share_unserved(80 / 60)
+
+
+def test_a_spare_carrier_is_set_against_the_plan(result):
+    own = replace(result.figures.cost, station_hours=8, peak_stations=4, unserved_share=0.2)
+    spare = replace(own, station_hours=2, peak_stations=1, unserved_share=0)
+    figures = replace(result.figures, methods={result.figures.method: own}, spare_carrier=spare)
+    assert spare_carrier(result.with_figures(figures)).endswith(
+        "2.00 station-hours instead of 8.00, which saves 75%, and up to 1 station instead of 4. "
+        "It would leave 0% unserved instead of 20%."
+    )
+    assert radio_assumption(result).startswith("Drones may use B3 (shared with masts). ")
+
+
+@pytest.mark.parametrize("name", ["B7", "1", "2.6 GHz"])
+def test_an_override_reaches_a_channel_by_its_name(tmp_path, name):
+    channels = on_channels(tmp_path, name, **{f"channels.{name}.bandwidth_mhz": 10}).settings.channels
+    assert [each.bandwidth_mhz for each in channels] == [20, 10]
+
+
+@pytest.mark.parametrize(
+    ("key", "said"), [("channels.b7.drones", "no such table.*B7"), ("channels.B7.drones", "as overridden")]
+)
+def test_a_wrong_override_of_a_channel_is_explained(tmp_path, key, said):
+    with pytest.raises(InputError, match=said):
+        on_channels(tmp_path, **{key: "perhaps"})
+
+
+def test_compare_shows_what_a_spare_carrier_is_worth(tmp_path):
+    scenario = on_channels(tmp_path)
+    traffic = daily_traffic({BUSY: 50, "park-s": 50, "hill-n": 30, "hill-s": 30}, days=3, noise=0)
+    traffic.loc[traffic.index.hour == 10, BUSY] = 160
+    write_traffic(tmp_path / "traffic.csv", traffic)
+    table = uavplan.compare(scenario, vary=parse_vary(["channels.B7.drones=true,false"]), days=1)
+    _, spare, shared = table.to_dict("records")
+    assert (spare["channels.B7.drones"], shared["channels.B7.drones"]) == (True, False)
+    assert spare["unserved_share"] < 0.05 and spare["unserved_share"] < shared["unserved_share"]
