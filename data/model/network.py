@@ -80,15 +80,23 @@ class Network:
             near = sorted(tree.query(sector.footprint).tolist())
             pieces = {at: _polygons(sector.footprint & regions[at].shape) for at in near}
             pieces = {at: piece for at, piece in pieces.items() if piece.area >= _LEAST_M2}
-            total_m2 = sum(piece.area for piece in pieces.values())
+            shares = self._shares(pieces)
             home = self.area.region_names.index(sector.region)
             at_mast = sector.footprint if sector.position is None else shapely.Point(sector.position)
             own = max(site.priority for site, _ in sector.sites)
             for at, piece in (pieces or {home: at_mast}).items():
                 # A priority may be negative, so it is the default that gives way, not the lower one.
                 priority = max(filter(None, (own, regions[at].priority)), default=0.0)
-                found.append(Part(index, at, piece, piece.area / total_m2 if total_m2 else 1.0, priority))
+                found.append(Part(index, at, piece, shares.get(at, 1.0), priority))
         return tuple(found)
+
+    def _shares(self, pieces: dict[int, BaseGeometry]) -> dict[int, float]:
+        """By the people on each piece of a footprint, or where there are none by area."""
+        weights = {at: piece.area for at, piece in pieces.items()}
+        if self.area.density and len(pieces) > 1:
+            people = {at: piece.area * self.area.density.mean(piece) for at, piece in pieces.items()}
+            weights = people if any(people.values()) else weights
+        return {at: weight / sum(weights.values()) for at, weight in weights.items()}
 
     @cached_property
     def sector_of_part(self) -> Integers:

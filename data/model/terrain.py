@@ -9,6 +9,8 @@ from shapely.geometry.base import BaseGeometry
 
 from data.model.arrays import Array, Mask
 
+_MEAN_POINTS = 96  # along each side
+
 
 @dataclass(frozen=True, eq=False)
 class Terrain:
@@ -35,6 +37,14 @@ class Terrain:
         return scipy.ndimage.map_coordinates(self.heights_m, pixels, float, order=1, mode="nearest").reshape(
             points.shape[:-1]
         )
+
+    def mean(self, shape: BaseGeometry) -> float:
+        """Over a shape, from a grid of points on it."""
+        west, south, east, north = shape.bounds
+        steps = (np.arange(_MEAN_POINTS) + 0.5) / _MEAN_POINTS
+        x, y = np.meshgrid(west + steps * (east - west), south + steps * (north - south))
+        points = np.stack([x, y], axis=-1)[shapely.contains_xy(shape, x, y)]
+        return float(self.at(points if len(points) else shapely.get_coordinates(shape)).mean())
 
     def extremes_m(self, shape: BaseGeometry) -> tuple[float, float]:
         """The ground under a shape is nowhere lower, and nowhere higher."""

@@ -21,6 +21,7 @@ from flows.store.weather_copy import write_weather
 
 # A tenth of a millimetre: enough to give back the coordinates that the user's own file had.
 _DEGREE_DECIMALS = 9
+_RADIO_COLUMNS = ["channel", "height_m", "power_dbm", "gain_dbi", "tilt_deg", "pci"]
 
 
 def write_scenario(folder: Path, scenario: Scenario) -> None:
@@ -30,9 +31,14 @@ def write_scenario(folder: Path, scenario: Scenario) -> None:
     for table, key in (("traffic", "path"), ("forecast", "path"), ("forecast", "chronos_path")):
         if key in document[table]:
             document[table][key] = str(scenario.resolve(document[table][key]).resolve())
-    document["area"] = _write_map(folder, area) | {"environment": settings.area.environment}
+    document["area"] = _write_map(folder, area, bool(settings.channels)) | {
+        "environment": settings.area.environment
+    }
     if settings.tethered and area.parking:
         document["tethered"]["parking"] = _write_parking(folder, area)
+    if area.density:
+        document["users"]["density"] = "density.tif"
+        write_terrain(folder / "density.tif", area.density, unit="")
     if weather := write_weather(folder, scenario.weather):
         document["weather"] = weather
     (folder / FILE_NAME).write_text(tomlkit.dumps(document), "utf-8")
@@ -66,7 +72,7 @@ def _zone_properties(zone: Zone) -> dict[str, str | float | None]:
     }
 
 
-def _write_map(folder: Path, area: Area) -> dict[str, str]:
+def _write_map(folder: Path, area: Area, radios: bool) -> dict[str, str]:
     """Write the map's files, and return the `[area]` keys that point to them."""
     projection = area.projection
 
@@ -111,5 +117,5 @@ def _write_map(folder: Path, area: Area) -> dict[str, str]:
         sites = pd.DataFrame(area.sites)
         sites[list(projection.columns)] = coordinates(sites[["x_m", "y_m"]].to_numpy())
         columns = ["name", *projection.columns, "mast", "azimuth_deg", "capacity_users", "priority"]
-        write_csv(sites[columns], folder / keys["sites"])
+        write_csv(sites.astype({"pci": "Int64"})[columns + _RADIO_COLUMNS * radios], folder / keys["sites"])
     return keys

@@ -1,4 +1,4 @@
-"""The part of the terrain that a run used, as GeoTIFF."""
+"""The part of the terrain, or of the users' density, that a run used, as GeoTIFF."""
 
 from pathlib import Path
 
@@ -7,8 +7,8 @@ import numpy as np
 from data.model.terrain import Terrain
 
 
-def write_terrain(path: Path, terrain: Terrain) -> None:
-    """In metres, on the raster's own pixels. Voids that were too large to fill stay voids."""
+def write_terrain(path: Path, terrain: Terrain, unit: str = "metre") -> None:
+    """On the raster's own pixels. Voids that were too large to fill stay voids."""
     import rasterio
 
     heights_m: np.ndarray = terrain.heights_m
@@ -21,4 +21,4 @@ def write_terrain(path: Path, terrain: Terrain) -> None:
     storing = {"dtype": heights_m.dtype, "nodata": np.nan, "compress": "deflate", "predictor": 3}
     with rasterio.open(path, "w", "GTiff", columns, rows, 1, **placing, **storing) as raster:
         raster.write(heights_m, 1)
-        raster.units = ("metre",)
+        raster.units = (unit,)

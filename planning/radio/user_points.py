@@ -140,8 +140,9 @@ class Sampler:
     def _sample(self, index: int, count: int, fails: bool) -> _Sample:
         part = self._scenario.network.parts[index]
         if part.shape.area:
-            fine = open_points(part.shape, count, self._scenario.area.buildings)
-            seeds = ground_points(part.shape, max(count // _COARSENING, 1))
+            fine = open_points(part.shape, count, self._scenario.area)
+            few, area = max(count // _COARSENING, 1), self._scenario.area
+            seeds = open_points(part.shape, few, area) if area.density else ground_points(part.shape, few)
             cluster = np.unique(KDTree(seeds).query(fine)[1], return_inverse=True)[1]
         else:
             fine, cluster = shapely.get_coordinates(part.shape), np.zeros(1, dtype=np.int64)

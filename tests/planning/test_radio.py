@@ -68,7 +68,7 @@ def test_a_ridge_moves_a_station(tmp_path):
     flat = uavplan.load_scenario(folder, {"plan.horizon": "1h", "radio.max_path_loss_db": 120})
     hilly = over(flat, terrain=ridge(1280, 100, slope=2))
     before, after = (uavplan.plan(each) for each in (flat, hilly))
-    users = open_points(flat.network.sectors[7].footprint, 100, None)
+    users = open_points(flat.network.sectors[7].footprint, 100, flat.area)
     old, new = (loss_db(hilly, each.placements, users).min(axis=1) for each in (before, after))
     assert (old > 120).mean() > 0.05
     assert (new <= 120).mean() > 0.97
@@ -81,7 +81,7 @@ def test_a_building_shades_the_street_behind_it_and_holds_no_users(flat):
     front, behind = loss_db(over(flat, buildings=house), [(0, 0, 60)], [(-150, 0), (150, 0)])[:, 0]
     assert front == pytest.approx(20 * np.log10(4 * np.pi * np.hypot(150, 60) / 0.1153) + 1, abs=0.01)
     assert behind > front + 15
-    points = open_points(shapely.box(80, -60, 160, 60), 200, house)
+    points = open_points(shapely.box(80, -60, 160, 60), 200, over(flat, buildings=house).area)
     assert len(points) > 180 and not shapely.intersects_xy(house.shapes[0], *points.T).any()
 
 

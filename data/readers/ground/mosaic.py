@@ -20,7 +20,7 @@ from data.readers.ground.elevations import read_elevations_m
 from data.readers.ground.grid import RasterGrid, grid_of
 from data.readers.ground.tiles import Tile, find_tiles
 
-_MOST_PIXELS = 50_000_000
+MOST_PIXELS = 50_000_000
 _LOCAL_CRS = 'LOCAL_CS["local",UNIT["metre",1]]'
 
 
@@ -50,12 +50,12 @@ def read_mosaic(
     aligned = [(at, at + part.size) for at, part in zip(offsets, parts, strict=True) if at is not None]
     corners = np.concatenate(aligned) if len(aligned) == len(parts) else finest.span(shape)
     first, size = corners.min(axis=0), np.ptp(corners, axis=0).astype(int)
-    if size.prod() > _MOST_PIXELS:
+    if size.prod() > MOST_PIXELS:
         raise InputError(
             f"{path}: {size.prod():,} of its pixels lie under the flying area, and the limit is "
-            f"{_MOST_PIXELS:,}. Resample it to larger pixels."
+            f"{MOST_PIXELS:,}. Resample it to larger pixels."
         )
-    grid, heights_m = _shifted(finest, first), np.full(size, np.nan)
+    grid, heights_m = shifted(finest, first), np.full(size, np.nan)
     for part, offset in zip(parts, offsets, strict=True):
         with part.tile.opened() as raster:
             values, new_notices = read_elevations_m(raster, part.window, part.tile.place, keys.terrain_unit)
@@ -79,10 +79,10 @@ def _part(tile: Tile, keys: AreaSettings, projection: Projection, shape: BaseGeo
             first, end = np.clip(grid.span(shape), 0, raster.shape)
     if not (end > first).all():
         return None
-    return _TileWindow(tile, Window(*first[::-1], *(end - first)[::-1]), _shifted(grid, first), end - first)
+    return _TileWindow(tile, Window(*first[::-1], *(end - first)[::-1]), shifted(grid, first), end - first)
 
 
-def _shifted(grid: RasterGrid, first: Array) -> RasterGrid:
+def shifted(grid: RasterGrid, first: Array) -> RasterGrid:
     a, b, c, d, e, f = grid.transform[:6]
     row, column = first.tolist()
     return replace(grid, transform=Affine(a, b, c + a * column + b * row, d, e, f + d * column + e * row))

@@ -67,6 +67,11 @@ def load_area(
 
         buildings, new_notices = load_buildings(resolve(keys.buildings), settings, area, around)
         area, notices = replace(area, buildings=buildings), notices + new_notices
+    if settings.users.density and settings.placing == "sites":
+        from data.readers.ground.density import load_density
+
+        density, new_notices = load_density(resolve(settings.users.density), keys, area)
+        area, notices = replace(area, density=density), notices + new_notices
     if keys.no_fly:
         area, new_notices = load_zones(resolve(keys.no_fly), settings, area, around, resolve(keys.regions))
         notices += new_notices

@@ -22,7 +22,7 @@ def lower_bound_w(
     # Each ring at its inner edge's power, so that the sum is never too high.
     disc_w = np.append(0, np.cumsum(least_w[:-1] * np.pi * np.diff(_RADII_M**2)))
     mean_w = np.append(least_w[0], disc_w[1:] / (np.pi * _RADII_M[1:] ** 2))
-    areas_m2 = np.array([least_open_m2(part.shape, world.area.buildings) for part in network.parts])
+    areas_m2 = np.array([least_open_m2(part.shape, world.area) for part in network.parts])
     most_users, most_w = world.station_limits
 
     def sent_w(load: Load, slot: int, users: float, counts: Array) -> tuple[Array, Array]:
