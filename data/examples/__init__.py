@@ -2,4 +2,4 @@
 
 from pathlib import Path
 
-EXAMPLES = {name: Path(__file__).parent / name for name in ("paper", "town", "storm")}
+EXAMPLES = {name: Path(__file__).parent / name for name in ("paper", "town", "storm", "channels")}

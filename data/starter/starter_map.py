@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from data.readers.maps.opening import map_file
 from data.readers.maps.regions import open_regions, read_regions
 from data.readers.sites.loading import named_sites, open_sites
 from data.readers.users.name_variants import spellings
+from data.starter.channels import channels_in
 from data.starter.drawing import depots_for, regions_holding, regions_round, squares
 from data.starter.folder import Folder
 
@@ -34,6 +36,10 @@ class StarterMap:
     a_region: str = ""
     sites_with_capacity: int = 0
     sites_without_capacity: int = 0
+    channels: list[tuple[dict[str, str | float], list[str]]] = field(default_factory=list)
+    """What `channels_in` finds."""
+    channels_fault: str = ""
+    """Why the radio columns cannot be read."""
 
     @property
     def gives_all_capacities(self) -> bool:
@@ -98,7 +104,12 @@ def _read(
     _settle_crs(draft, own, listing)
     if listing:
         _settle_names(draft, "site_column", listing, names)
-        listing = named_sites(listing, draft.keys.get("site_column"), lambda: names)
+        named = partial(named_sites, listing, draft.keys.get("site_column"), lambda: names)
+        listing = named()
+        try:
+            draft.channels = channels_in(named(radios=True))
+        except InputError as error:
+            draft.channels_fault = str(error)
         listing = in_scenario_coordinates(listing, draft.keys.get("crs"))
         listing = listing if draft.local else unwrap_longitudes(listing)
     if regions and own:

@@ -18,7 +18,7 @@ carrier_mhz = 2600        # GUESS
 user_rate_kbps = 256      # GUESS: a user is someone active at this rate, not a head in a crowd
 user_bandwidth_khz = 180  # GUESS
 noise_dbm_hz = -167       # GUESS: thermal noise and a receiver's 7 dB
-
+{reach}
 [drone]  # GUESS: round figures for a 9 kg quadcopter with a small cell. Use your own data sheet.
 battery_wh = 550
 hover_w = 1000        # everything drawn on station except the transmitter
@@ -50,6 +50,7 @@ quantile = 0.95  # drones are sized for traffic that is exceeded in 5% of slots
 horizon = "24h"
 method = "best"  # best, exact, smgd, diligent or lazy
 """
+_REACH = "max_path_loss_db = 120    # GUESS: about 1 km out of sight. With channels, give about 140.\n"
 _SPANS = """
 # [[events]]  # a crowd on top of the forecast
 # name = "concert"
@@ -94,8 +95,23 @@ def scenario_text(
         lines += ["\n[[depots]]  # GUESS: move it to where your drones can launch, land and charge"]
         lines += [_line(key, value) for key, value in {"name": f"depot-{number}", **position}.items()]
     lines += ["\n[ground]", _capacity_line(draft)]
+    reach = _REACH if "sites" in draft.keys else ""
     spans = _SPANS.format(region=_value(draft.a_region), site=_value(site), day=f"{(end + DAY / 2):%Y-%m-%d}")
-    return "\n".join(lines) + "\n" + _REST + spans
+    return "\n".join(lines) + "\n" + _channels(draft) + _REST.format(reach=reach) + spans
+
+
+def _channels(draft: StarterMap) -> str:
+    if not draft.channels:
+        return ""
+    lines = [
+        "The site list has these carriers. To plan with interference, take the # off the tables below, and",
+        "set drones = true on each that drones may use. Add a table for any spare carrier.",
+    ]
+    lines = [f"# {each}" for each in lines]
+    for keys, guessed in draft.channels:
+        rows = [_line(key, value, "GUESS" if key in guessed else None) for key, value in keys.items()]
+        lines += ["", *(f"# {each}" for each in ("[[channels]]", *rows, "drones = false"))]
+    return "\n" + "\n".join(lines) + "\n"
 
 
 def _capacity_line(draft: StarterMap) -> str:

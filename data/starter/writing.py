@@ -78,6 +78,15 @@ def write_starter(
     else:
         rest = "the radio, the drone and the ground's capacity"
     guesses.append(Notice("guess", f"{len(draft.depots)} depot(s), {rest} are guesses."))
+    if draft.channels:
+        text = (
+            f"the site list has {len(draft.channels)} carrier(s), which {FILE_NAME} holds as comments. "
+            "To plan on them, take the # off each [[channels]] table, and set drones = true on those that "
+            "drones may use."
+        )
+        guesses.append(Notice("channels-found", text))
+    if draft.channels_fault:
+        guesses.append(Notice("channels-unread", f"no channels are written. {draft.channels_fault}"))
     if timezone is None:
         guesses.append(Notice("guess", "timezone: times were taken to be UTC."))
     of_map = [each for each in scenario.notices if each.code != GUESSES_LEFT]

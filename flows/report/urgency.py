@@ -25,12 +25,13 @@ _CODES = {
     "zones-empty zones-unread",
     Effect.WRONG: "doubtful-counter estimated-sites far-users forecast-lacks-sites guessed-sectors "
     "guesses-left held-traffic left-out long-slots margin-not-enough outage-without-users planned-by-regions "
-    "pooling-hides-overflow running-total silent-site skipped-file stale-traffic traffic-by-mast",
+    "no-channel pooling-hides-overflow power-unit "
+    "running-total silent-site skipped-file stale-traffic traffic-by-mast",
     Effect.ROUGH: "slot-outlasts-battery",
     Effect.NONE: "azimuth-field columns enclave encoding end-times exact-left-out filled-down format "
     "held-out-left-out hindsight-left-out mast-field name-field names-matched no-header not-learned "
     "numbers other-files pivot repeated-header repeated-rows sheets slivers times title-rows "
-    "unused-columns venue wide zones",
+    "radio-columns radio-field unused-columns venue wide zones",
 }
 _EFFECTS = {code: effect for effect, codes in _CODES.items() for code in codes.split()}
 

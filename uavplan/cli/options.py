@@ -5,7 +5,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-SCENARIO_HELP = "A scenario file, a folder that holds scenario.toml, or an example: paper, town or storm."
+SCENARIO_HELP = (
+    "A scenario file, a folder that holds scenario.toml, or an example: paper, town, storm or channels."
+)
 
 Scenario = Annotated[str, Argument(metavar="SCENARIO", help=SCENARIO_HELP)]
 Set = Annotated[

@@ -116,7 +116,9 @@ def fly(
 
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="Where to write the scenario.")],
-    example: Annotated[str | None, Option(metavar="NAME", help="town, the default, storm or paper.")] = None,
+    example: Annotated[
+        str | None, Option(metavar="NAME", help="town, the default, storm, channels or paper.")
+    ] = None,
     traffic: Annotated[
         Path | None, Option(metavar="FILE", help="Your own traffic: a file or a folder.")
     ] = None,

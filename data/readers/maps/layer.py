@@ -60,6 +60,9 @@ class FeatureLayer:
         alike = (each for each in self.fields if words(each) == words(name) and words(name))
         return name if name in self.fields else next(alike, None)
 
+    def rows(self) -> list[dict[str, str]]:
+        return [dict(zip(self.fields, row, strict=True)) for row in zip(*self.fields.values(), strict=True)]
+
     def values(self, name: str) -> list[str]:
         """A field's values, all blank if there is no such field."""
         found = self.find(name)

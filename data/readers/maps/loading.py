@@ -16,6 +16,7 @@ from data.readers.maps.region_index import RegionIndex, check_depots_are_free, p
 from data.readers.maps.regions import read_regions
 from data.readers.sites.loading import containing_regions, named_sites, open_sites
 from data.readers.sites.parking import load_parking, on_known_ground
+from data.readers.sites.radios import with_radios
 from data.readers.zones import load_zones
 
 
@@ -45,8 +46,16 @@ def load_area(
     depots = placed_depots(settings.depots, around, str(scenario_file))
     sites: tuple[Site, ...] = ()
     if keys.sites:
-        listing = named_sites(open_sites(resolve(keys.sites), keys.encoding), keys.site_column, traffic_names)
+        listing = named_sites(
+            open_sites(resolve(keys.sites), keys.encoding),
+            keys.site_column,
+            traffic_names,
+            bool(settings.channels),
+        )
         sites = _sites(in_scenario_coordinates(listing, keys.crs), regions, around, notices)
+        if settings.channels:
+            sites, new_notices = with_radios(sites, listing, settings)
+            notices += new_notices
     ranked = [drawn.place] if any(each.priority for each in regions) else []
     if any(each.priority for each in sites):
         ranked.append(listing.place)
@@ -118,7 +127,7 @@ def _sites(
             azimuth_deg=float(azimuth) if azimuth else None,
             priority=float(priority or 0),
         )
-        for (x_m, y_m), home, name, mast, capacity, azimuth, priority in zip(
+        for (x_m, y_m), home, name, mast, capacity, azimuth, priority, *_ in zip(
             points.tolist(), held, *layer.fields.values(), strict=True
         )
     )

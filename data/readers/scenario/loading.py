@@ -23,6 +23,7 @@ from data.model.times import check_timezone
 from data.model.weather import Conditions, Weather
 from data.readers.maps.loading import load_area
 from data.readers.scenario.guesses import guesses_left
+from data.readers.scenario.unused_keys import unused_key_notices
 from data.readers.tables.encodings import Encoding, as_utf8
 from data.readers.traffic import read_traffic, traffic_files
 from data.readers.weather.loading import read_weather
@@ -59,7 +60,7 @@ def scenario_of(settings: Settings, file: Path) -> Scenario:
     """With the map that the keys name."""
     _check_weather_apart(settings, file)
     area, notices = load_area(settings, file, partial(_traffic_names, settings, file))
-    notices += _no_battery_notice(settings, file)
+    notices += _no_battery_notice(settings, file) + unused_key_notices(settings, file)
     keys = settings.weather
     constant = Conditions(keys.wind_mps or 0.0, keys.wind_from_deg, temperature_c=keys.temperature_c)
     return Scenario(settings, area, file, notices, Weather((constant,)), read_weather)

@@ -24,14 +24,18 @@ from data.readers.sites.headers import (
     Headers,
     letters,
 )
+from data.readers.sites.radio_columns import radio_fields, read_radio_columns
 from data.readers.tables.cells import MISSING, Kind, kind_of, words
 
 _MAST = re.compile(r"(mast|tower|site|enodeb|enb|gnodeb|gnb|nodeb|bts|standort|基站)(id|name|code|名称)?")
 _MOST_LISTED = 60
 
 
-def with_our_columns(layer: FeatureLayer, name: str) -> FeatureLayer:
-    """The fields name, mast, capacity_users, azimuth_deg and priority. `name` is the field of names."""
+def with_our_columns(layer: FeatureLayer, name: str, radios: bool) -> FeatureLayer:
+    """The fields name, mast, capacity_users, azimuth_deg and priority. `name` is the field of names.
+
+    With `radios`, those of `read_radio_columns` follow.
+    """
     others = [each for each in layer.fields if each != name and any(map(is_given, layer.fields[each]))]
     layer, mast = _mast_field(layer, name)
     layer, capacity = _capacity_field(layer, others)
@@ -58,7 +62,17 @@ def with_our_columns(layer: FeatureLayer, name: str) -> FeatureLayer:
     if priority:
         layer, values = priorities(layer, name)
         layer, fields["priority"] = _one_each(layer, name, priority, as_field(values), "priority 0")
-    if unused := [each for each in others if each not in (mast, capacity, azimuth, priority)]:
+    used = [mast, capacity, azimuth, priority]
+    if radios:
+        # A channel may be called "none", so a column under our own name is read whatever it holds.
+        layer, found = read_radio_columns(layer, [*others, *({"channel"} & layer.fields.keys() - {name})])
+        for ours, (field, cells) in found.items():
+            layer, fields[ours] = _one_each(layer, name, field, cells, "the default")
+            used.append(field)
+    elif idle := radio_fields(others):
+        text = f"{listed(idle, _MOST_LISTED)} would be used only if the scenario had [[channels]]."
+        layer = layer.noting("radio-columns", text)
+    if unused := [each for each in others if each not in used]:
         layer = layer.noting("unused-columns", f"these columns are not used: {listed(unused, _MOST_LISTED)}.")
     return replace(layer, fields=fields)
 

@@ -38,7 +38,9 @@ def open_sites(path: Path, encoding: str | None) -> FeatureLayer:
     )
 
 
-def named_sites(layer: FeatureLayer, column: str | None, known: KnownNames) -> FeatureLayer:
+def named_sites(
+    layer: FeatureLayer, column: str | None, known: KnownNames, radios: bool = False
+) -> FeatureLayer:
     """Each site that has a position, once, with the fields that `with_our_columns` gives.
 
     A flawed row is left out if it has no traffic. The others' flaws are all refused in one error.
@@ -54,7 +56,7 @@ def named_sites(layer: FeatureLayer, column: str | None, known: KnownNames) -> F
     lost = [name for name, label, has in rows if name and not has and label not in row_errors]
     if lost := [name for name in lost if not vocabulary.is_footer(name) and name not in chosen.fields[field]]:
         chosen = chosen.noting("sites-without-position", f"left out for having no position: {listed(lost)}.")
-    chosen = _without_conflicting_azimuths(with_our_columns(_without(chosen, row_errors), field))
+    chosen = _without_conflicting_azimuths(with_our_columns(_without(chosen, row_errors), field, radios))
     row_errors |= _name_errors(chosen)
     if row_errors:
         _refuse_with_traffic(replace(layer, row_errors=row_errors), field, known())
