@@ -91,7 +91,7 @@ class Dropper:
         random, (count, anchors) = np.random.default_rng([index, *purpose.value, overflowing]), purpose.value
         count = max(round(count * part.share / (1 if overflowing else 4)), 5)
         points = (
-            open_points(part.shape, count, area.buildings)
+            open_points(part.shape, count, area)
             if part.shape.area
             else shapely.get_coordinates(part.shape).repeat(count, 0)
         )
