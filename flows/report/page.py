@@ -10,12 +10,13 @@ from flows.report import unserved, wording
 from flows.report.crew.words import crew_needed
 from flows.report.demand_wording import wording_of
 from flows.report.packing import clock, packed
-from flows.report.sections import answer, area_map, error_cost, fleet, forecast, inputs, methods
+from flows.report.sections import answer, area_map, error_cost, fleet, forecast, inputs, methods, reception
 from flows.store.result import Result
 
 _SECTIONS = {
     "answer": answer,
     "map": area_map,
+    "reception": reception,
     "methods": methods,
     "fleet": fleet,
     "forecast": forecast,
@@ -36,6 +37,7 @@ _SCRIPTS = (
     "footprint_words",
     "stations",
     "maptip",
+    "reception",
     "map",
     "timetable",
     "methods",

@@ -47,6 +47,10 @@ def share_as_set(share: float) -> str:
     return f"{100 * share:g}%"
 
 
+def decibels(value: float | None) -> str:
+    return "no signal" if value is None else f"{value:.1f}".replace("-", "−")
+
+
 def counted(number: float, one: str, many: str | None = None) -> str:
     return f"{whole(number)} {one if whole(number) == '1' else many or one + 's'}"
 
@@ -85,5 +89,5 @@ def _hour(time: pd.Timestamp) -> str:
 
 FILTERS: dict[str, Callable[..., str]] = {
     each.__name__: each
-    for each in (figure, whole, at_least, percent, share_as_set, counted, duration, moment)
+    for each in (figure, whole, at_least, percent, share_as_set, decibels, counted, duration, moment)
 }

@@ -59,6 +59,7 @@ def section(result: Result) -> Section:
         "buildings": map_ground.buildings(area, grid),
         "layouts": layouts,
         "signal": good_signal,
+        "radios": _radios(result, stations) if result.scenario.settings.channels else None,
         "moves": {
             "slot": differences(slots_of(moves["time"], result)),
             "from": differences(origins),
@@ -174,6 +175,16 @@ def _stations(distinct: pd.DataFrame, columns: tuple[str, str]) -> dict[str, Any
         ],
         "coordinates": distinct[list(columns)].round(7).to_numpy().tolist(),
     }
+
+
+def _radios(result: Result, stations: Integers) -> list[list[list[Any]]]:
+    """By point: each placement's first slot, the one after its last, its channel and its watts."""
+    table = result.placements
+    spans = (slots_of(table[each], result).tolist() for each in ("start", "end"))
+    found: list[list[list[Any]]] = [[] for _ in np.unique(stations)]
+    for point, *row in zip(stations, *spans, table["channel"], table["transmit_w"], strict=True):
+        found[point].append(row)
+    return found
 
 
 def _layouts(result: Result, stations: Integers) -> tuple[list[list[int]], dict[str, list[list[int]]]]:

@@ -5,7 +5,7 @@ async function main() {
   const clock = new Clock(data.clock);
   byId("undrawn").hidden = true;
   const layOutMap = drawMap(data, clock);
-  for (const draw of [fitTables, drawTimetable, drawFleet, drawMethods, drawForecast, drawCost]) {
+  for (const draw of [fitTables, drawReception, drawTimetable, drawFleet, drawMethods, drawForecast, drawCost]) {
     await new Promise((resume) => setTimeout(resume));
     draw(data, clock);
   }

@@ -12,6 +12,7 @@ class MapPlan {
     // Each is [x, y] in the grid's steps, and a station has more to it.
     const points = xs.map((x, index) => Object.assign([x, ys[index]], {
       altitude_m: altitudes[index], name: map.stations.names[index], coordinates: map.stations.coordinates[index], runs: map.signal?.runs[index],
+      radios: map.radios?.[index],
     }));
     const [from, to] = [map.moves.from, map.moves.to].map(accumulated);
     this.map = map;
@@ -47,7 +48,7 @@ class MapPlan {
 }
 
 // Returns what lays the map out again for a new width.
-function drawMap({ map, methods }, clock) {
+function drawMap({ map, methods, reception }, clock) {
   const plan = new MapPlan(map);
   const [footprints, words] = [new Footprints(map.footprints), FOOTPRINT_WORDS[map.demand]];
   const view = new MapView(byId("map-drawing"), map);
@@ -60,6 +61,7 @@ function drawMap({ map, methods }, clock) {
   });
   const listStations = stationList(plan, view.place, clock);
   const tip = new MapTip(view, (dataset, at) => tipAt(view, states, words, dataset, at));
+  const keepLayerTo = receptionLayer(reception, view, show);
   let states;
 
   function show(slot) {
@@ -68,6 +70,7 @@ function drawMap({ map, methods }, clock) {
     states = footprints.statesAt(slot, held);
     view.show(slot, states, held.flat(), moves);
     listStations(slot);
+    keepLayerTo(slot);
     tip.refresh();
     if (map.signal) view.showSignal(byId("map-signal-on").checked);
     const stations = `${counted(view.stations.length, "station")} for ${counted(totals.needed, "user")}.`;

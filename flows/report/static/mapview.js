@@ -21,7 +21,7 @@ class MapView {
     Object.assign(this, { root, map, place: new Place(map.place), stations: [], moves: [], onLook: () => {} });
     this.world = svg(root, "g");
     const [streets, fills, parts, signal, ground, borders] = ["streets", "fills", "", "", "", ""].map((name) => svg(this.world, "g", { class: name }));
-    this.streets = streets;
+    Object.assign(this, { streets, raster: svg(signal, "g", { class: "raster" }) });
     drawGround(ground, map);
     this.signal = map.signal && svg(signal, "path", { id: "map-signal", class: "signal" });
     this.regionBoxes = map.regions.map((region) => boxOf(region.rings));

@@ -10,18 +10,24 @@ function stationList(plan, place, clock) {
   const words = ([first, end]) => `${clock.brief(first * clock.slot_s)} to ${clock.brief(end * clock.slot_s)}`;
   let [slot, listed] = [0, null];
 
+  // One cell with channels, and else none.
+  function radioOf({ radios }) {
+    const set = radios?.filter(([first, end]) => all.checked || (first <= slot && slot < end));
+    return set ? [[...new Set(set.map(([, , channel, watts]) => `${channel}, ${figure(watts)} W`))].join("; ")] : [];
+  }
+
   function show() {
     const during = ({ spans }) => spans.filter(([first, end]) => all.checked || (first <= slot && slot < end));
     const stations = held.filter((each) => during(each).length);
     const when = all.checked ? "in the whole plan" : `on ${clock.moment(slot * clock.slot_s)}`;
     const cut = stations.length > MOST_STATION_ROWS ? ` These are the first ${figure(MOST_STATION_ROWS)}; placements.csv has them all.` : "";
     byId("stations-count").textContent = `${counted(stations.length, "station")} ${when}.${cut}`;
-    const rows = stations.slice(0, MOST_STATION_ROWS).map((each) => ({ ...each, times: during(each).map(words).join("; ") }));
-    const key = rows.map((each) => each.station.name + each.times).join();
+    const rows = stations.slice(0, MOST_STATION_ROWS).map((each) => ({ ...each, times: during(each).map(words).join("; "), radio: radioOf(each.station) }));
+    const key = rows.map((each) => each.station.name + each.times + each.radio).join();
     if (key === listed) return;
     listed = key;
-    fillTable("stations", rows.map(({ station, region, times }) =>
-      [station.name, region, times, positionLink(place, station.coordinates), `${station.altitude_m} m`]));
+    fillTable("stations", rows.map(({ station, region, times, radio }) =>
+      [station.name, region, times, positionLink(place, station.coordinates), `${station.altitude_m} m`, ...radio]));
   }
 
   all.addEventListener("change", show);

@@ -79,3 +79,26 @@ def test_compare_shows_what_a_spare_carrier_is_worth(tmp_path):
     _, spare, shared = table.to_dict("records")
     assert (spare["channels.B7.drones"], shared["channels.B7.drones"]) == (True, False)
     assert spare["unserved_share"] < 0.05 and spare["unserved_share"] < shared["unserved_share"]
+
+
+def test_the_page_shows_the_signal_and_each_stations_radio(opened, tmp_path):
+    scenario = on_channels(tmp_path / "city", **{"plan.horizon": "2h", "channels.B7.drones": True})
+    result = uavplan.plan(scenario, start=f"{START} 09:00", out=tmp_path / "out", report=True)
+    page = opened(result)
+    medians = page.locator("#reception-table tbody td:nth-child(3)").all_inner_texts()
+    _, outdoors, _, indoors = (float(each.replace("−", "-")) for each in medians)
+    assert outdoors - indoors == pytest.approx(20, abs=0.15)
+    assert page.locator("#sinr_db-chart .scatterlayer .trace").count() == 4
+
+    page.fill("#map-slider", "0")
+    page.select_option("#map-layer", "sinr_db")
+    assert page.input_value("#map-slider") == "1"
+    with_drones = page.inner_html("#map-reception")
+    assert with_drones.count("M") == 72 * 72
+    page.select_option("#map-drones", "_without")
+    assert page.inner_html("#map-reception") != with_drones
+    channel, watts = page.inner_text("#stations tbody td:last-child").removesuffix(" W").split(", ")
+    first = result.placements.sort_values("station").iloc[0]
+    assert (channel, float(watts)) == (first["channel"], pytest.approx(first["transmit_w"], rel=0.01))
+    page.fill("#map-slider", "0")
+    assert page.inner_html("#map-reception") == ""
