@@ -128,6 +128,8 @@ class Plan(PlanDetails):
     costs: Mapping[str, Cost]
     needed_users: float
     """Summed over the slots."""
+    spare_carrier: Cost | None = None
+    """With channels, none of them spare: the same demand, planned with one more that no mast uses."""
 
 
 @dataclass(frozen=True, eq=False)

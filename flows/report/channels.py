@@ -30,7 +30,7 @@ def spare_carrier(result: Result) -> str:
     spare, own = result.figures.spare_carrier, result.figures.cost
     if not spare or not result.figures.needed_user_hours:
         return ""
-    hours, spare_hours = own.station_hours or 0, spare.station_hours or 0
+    hours, spare_hours = own.station_hours or 0, spare.station_hours
     saving = f", which saves {percent(1 - spare_hours / hours)}," if spare_hours < hours else ""
     return (
         f"With a spare carrier for the drones, this demand would take {figure(spare_hours)} station-hours "

@@ -14,6 +14,8 @@ from flows.store.result import Result
 
 ROUNDING_USERS = 1e-5
 """The planner's linear programs leave up to this much, which is nobody."""
+NOTABLE_HARM_USERS = 0.5
+"""Harm is an expected value, so nearly every sector has a trace of it. Less than this names no sector."""
 
 _FIGURES = ["overflow_users", "overflow_users_high", "needed_users", "unserved_users"]
 _OUTCOME = [("Drones serve", "over time"), ("Unserved", "users")]
@@ -47,7 +49,7 @@ def congestion(result: Result, most_rows: int) -> Congestion | None:
         return Congestion("No sector is congested, and no user is cut off by an outage.", "", [])
     rows = sector_rows(result)
     down, congested = rows[rows["down"]], rows[~rows["down"] & (rows["overflow_users_high"] > 0)]
-    harmed = rows[rows["harmed_users"] > 0]
+    harmed = rows[rows["harmed_users"] >= NOTABLE_HARM_USERS]
     listings = [
         *([_masts(result, down, most_rows)] if len(down) else []),
         *([_sectors(result, congested, most_rows)] if len(congested) else []),
@@ -130,9 +132,10 @@ def _service(result: Result, rows: pd.DataFrame) -> str:
             "user-hours)."
         )
     if harmed.any():
-        sectors = counted(rows.loc[rows["harmed_users"] > 0, "sector"].nunique(), "sector")
+        sectors = rows.loc[rows["harmed_users"] >= NOTABLE_HARM_USERS, "sector"].nunique()
+        worse = f"makes {counted(sectors, 'sector')} worse, and " if sectors else ""
         said.append(
-            f"But their interference makes {sectors} worse, and pushes out up to "
+            f"But their interference {worse}pushes out up to "
             f"{counted(np.ceil(harmed.max()), 'other user')} at once "
             f"({figure(harmed.sum() * (result.slot / HOUR))} user-hours), who count as unserved too."
         )
@@ -183,7 +186,8 @@ def _harmed(result: Result, harmed: pd.DataFrame, most: int) -> Listing:
         figures = [_peak(worst[each]) for each in ("needed_users", "unserved_users")]
         listed.append([sector, _when(result, pd.DatetimeIndex(own["timestamp"])), *figures])
     headings = [("Sector", ""), ("When", ""), ("Unserved without drones", "users"), ("With them", "users")]
-    note = _note(harmed, "sector", most, "Users are those of the slot with the most harm.")
+    users = "Users are those of the slot with the most harm. Harm to under half a user is not listed."
+    note = _note(harmed, "sector", most, users)
     return Listing("harmed", "Sectors that the drones make worse", headings, listed, note)
 
 

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from data.model.area import Site
 from data.model.arrays import Array, Mask
-from flows.report.congestion import ROUNDING_USERS, counted_sectors, sector_rows
+from flows.report.congestion import NOTABLE_HARM_USERS, ROUNDING_USERS, counted_sectors, sector_rows
 from flows.report.packing import averaged, rounding_unit, slots_of, stride_within
 from flows.store.plan_tables import stored_demand, wide
 from flows.store.result import Result
@@ -80,9 +80,10 @@ def _of_sectors(result: Result) -> Footprints:
         return np.maximum.reduceat(table, np.arange(0, len(table), stride))
 
     needed, unserved = dense("needed_users"), dense("unserved_users")
+    slight = (needed == 0) & (unserved < NOTABLE_HARM_USERS)
     tables = {
         "load": _whole_users(most(dense("overflow_users_high"))),
-        "unserved": _whole_users(most(unserved)),
+        "unserved": _whole_users(most(np.where(slight, 0, unserved))),
         "needed": _whole_users(most(needed)),
         "users": _whole_users(most(network.by_sector(loads.high.users))),
         "capacity": -most(-loads.capacity_users),

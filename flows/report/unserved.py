@@ -36,8 +36,8 @@ _CURES = {
 }
 _CURE_ON_CHANNELS = (
     "These users hear no station well enough, or one more would serve under {least:g} more users than its "
-    "interference pushes out (plan.min_station_users). A carrier that no mast uses helps most: add it to "
-    "[[channels]]. Otherwise try a narrower antenna (drone.beamwidth_deg, drone.antenna_gain_dbi), "
+    "interference pushes out (plan.min_station_users). One more carrier, which no mast uses, helps most: add "
+    "it to [[channels]]. Or try a narrower antenna (drone.beamwidth_deg, drone.antenna_gain_dbi), "
     "radio.drone_bias_db, drone.max_transmit_w or other heights."
 )
 

@@ -2,7 +2,7 @@
 
 import platform
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
@@ -15,7 +15,7 @@ from data.model.times import HOUR
 from flows.store import summary as parts
 from flows.store.summary import RUN_FORMAT, Summary, plain
 from planning.evaluation.assessment import Assessment
-from planning.plan import Plan
+from planning.plan import Cost, Plan
 
 _LIBRARIES = ("uavplan", "numpy", "pandas", "scipy", "scikit-learn", "shapely")
 
@@ -121,8 +121,15 @@ def _plan_fields(plan: Plan) -> dict[str, Any]:
             )
             for name, cost in plan.costs.items()
         },
+        "spare_carrier": plan.spare_carrier and _spare_carrier(plan.spare_carrier),
         "shortfalls": tuple(parts.ShortfallSpan(**plain(each)) for each in plan.shortfalls),
     }
+
+
+def _spare_carrier(cost: Cost) -> parts.SpareCarrierCost:
+    return parts.SpareCarrierCost(
+        **{each.name: getattr(cost, each.name) for each in fields(parts.SpareCarrierCost)}
+    )
 
 
 def _peaks(plan: Plan) -> pd.DataFrame:

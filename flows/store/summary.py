@@ -36,6 +36,14 @@ class MethodCost:
 
 
 @dataclass(frozen=True, kw_only=True)
+class SpareCarrierCost:
+    uav_rf_per_hour: Number
+    peak_stations: int
+    station_hours: Number
+    unserved_share: Number
+
+
+@dataclass(frozen=True, kw_only=True)
 class CurvePoint:
     days: Number
     xi: Number | None
@@ -190,7 +198,7 @@ class Summary:
     unserved_user_hours: Number | None = None
     floor_uav_rf_per_hour: Number
     methods: Mapping[str, MethodCost]
-    spare_carrier: MethodCost | None = None
+    spare_carrier: SpareCarrierCost | None = None
     """With channels, none of them spare: the same demand, planned with one more that no mast uses."""
     regions: Mapping[str, RegionFigures]
     hindsight: Hindsight | None = None

@@ -224,10 +224,7 @@ def _assign(document: dict[str, Any], dotted: str, value: Any) -> str:
             number = _number_of(table, ".".join(parents[at:]), dotted)  # a name may hold a dot
             table, parents = number and table[number - 1], [*parents[:at], str(number)]
             break
-        if isinstance(table, dict):
-            table = table.setdefault(part, {})
-        else:
-            table = None
+        table = table.setdefault(part, {}) if isinstance(table, dict) else None
     if not isinstance(table, dict):
         raise InputError(
             f'"{dotted}" cannot be overridden: there is no such table. Write a key like drone.hover_w, '

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from data.model.arrays import Array
+from flows.report.congestion import NOTABLE_HARM_USERS
 from flows.report.map_grid import MapGrid
 from flows.report.sections import Section
 from flows.store.result import Result
@@ -29,7 +30,10 @@ def section(result: Result) -> Section:
     square = max(grid.size) / _ACROSS
     columns, rows = (max(int(np.ceil(each / square - 1e-9)), 1) for each in grid.size)
     centres = grid.metres((np.indices((rows, columns)).reshape(2, -1).T[:, ::-1] + 0.5) * square)
-    troubled = set(result.sectors.loc[result.sectors["timestamp"] == time, "sector"])
+    then = result.sectors[result.sectors["timestamp"] == time]
+    troubled = set(
+        then["sector"][(then["overflow_users_high"] > 0) | (then["unserved_users"] >= NOTABLE_HARM_USERS)]
+    )
     sectors = result.scenario.network.sectors
     ground = [each.footprint for each in sectors if each.name in troubled and each.footprint.area]
     regions = shapely.union_all([each.shape for each in result.scenario.area.regions])
@@ -54,7 +58,11 @@ def section(result: Result) -> Section:
             "rows": [
                 (
                     f"{'Indoors' if walls else 'Outdoors'}, {'without' if drones else 'with'} drones",
-                    [spread[f"{walls}{each}{drones}"][at - 1] for each in ("rsrp_dbm", "sinr_db") for at in (5, 50)],
+                    [
+                        spread[f"{walls}{each}{drones}"][at - 1]
+                        for each in ("rsrp_dbm", "sinr_db")
+                        for at in (5, 50)
+                    ],
                 )
                 for walls, drones in _CASES
             ],

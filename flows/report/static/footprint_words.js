@@ -26,7 +26,7 @@ const FOOTPRINT_WORDS = {
       `Overflow: ${figure(load)}`,
       ...(needed < load ? [`Taken over by masts nearby: ${figure(load - needed)}`] : []),
       `Unserved: ${figure(unserved)}`,
-      ...(unserved > needed ? [`The drones make it worse, by ${counted(unserved - needed, "user")}`] : []),
+      ...(unserved > needed ? [`Without drones: ${figure(needed)}`] : []),
     ],
     sentences({ states, totals, stations, update }) {
       const congested = states.filter((each) => each.load && !each.down).length;
@@ -34,7 +34,7 @@ const FOOTPRINT_WORDS = {
       return [
         `${congested ? counted(congested, "sector") : "No sector"} congested${down ? `, ${figure(down)} down` : ""}.`,
         stations,
-        totals.unserved ? `${counted(totals.unserved, "user")} unserved, in ${counted(short, "sector")}.` : "",
+        totals.unserved ? `${counted(totals.unserved, "user")} unserved${short ? `, in ${counted(short, "sector")}` : ""}.` : "",
         update,
       ];
     },

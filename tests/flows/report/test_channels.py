@@ -11,6 +11,7 @@ from flows.jobs.comparing.variants import parse_vary
 from flows.report.channels import radio_assumption, spare_carrier
 from flows.report.congestion import congestion
 from flows.report.unserved import share_unserved
+from flows.store.summary import SpareCarrierCost
 from tests.flows.report.two_masts import BUSY, START, two_masts
 from tests.scenarios import daily_traffic, write_traffic
 
@@ -37,17 +38,18 @@ def test_a_harmed_sector_is_named_and_is_not_congested(result):
     harmed = busy.assign(
         sector="hill-n", overflow_users=0.0, overflow_users_high=0.0, needed_users=0.0, unserved_users=70.0
     )
-    found = congestion(replace(result, sectors=pd.concat([busy, harmed], ignore_index=True)), 10)
+    traces = [harmed.assign(sector=each, unserved_users=0.1) for each in ("hill-s", "park-s")]
+    found = congestion(replace(result, sectors=pd.concat([busy, harmed, *traces], ignore_index=True)), 10)
     assert found.headline == "1 sector is congested."
     assert "Drones serve 50 of them" in found.service and "(50 of 60 user-hours)" in found.service
-    assert "makes 1 sector worse, and pushes out up to 70 other users" in found.service
+    assert "makes 1 sector worse, and pushes out up to 71 other users" in found.service
     assert [each.rows for each in found.listings][1:] == [[["hill-n", "10:00–11:00", "0", "70"]]]
     assert "more harm than good: 1.33 users" in share_unserved(80 / 60)
 
 
 def test_a_spare_carrier_is_set_against_the_plan(result):
     own = replace(result.figures.cost, station_hours=8, peak_stations=4, unserved_share=0.2)
-    spare = replace(own, station_hours=2, peak_stations=1, unserved_share=0)
+    spare = SpareCarrierCost(uav_rf_per_hour=1, station_hours=2, peak_stations=1, unserved_share=0)
     figures = replace(result.figures, methods={result.figures.method: own}, spare_carrier=spare)
     assert spare_carrier(result.with_figures(figures)).endswith(
         "2.00 station-hours instead of 8.00, which saves 75%, and up to 1 station instead of 4. "
