@@ -106,6 +106,7 @@ def _channels(draft: StarterMap) -> str:
     lines = [
         "The site list has these carriers. To plan with interference, take the # off the tables below, and",
         "set drones = true on each that drones may use. Add a table for any spare carrier.",
+        "Then raise radio.max_path_loss_db to about 140.",
     ]
     lines = [f"# {each}" for each in lines]
     for keys, guessed in draft.channels:

@@ -39,11 +39,6 @@ _NR_RANGES = (
     (2_016_667, 3_279_165, 24_250.08, 0.06),
 )
 _MOST_EARFCN = 70_645
-# TS 36.101 table 5.6-1 up to 20 MHz, and TS 38.104 table 5.3.2-1 at 30 kHz beyond.
-RESOURCE_BLOCKS = {
-    1.4: 6, 3: 15, 5: 25, 10: 50, 15: 75, 20: 100, 25: 65, 30: 78, 40: 106, 50: 133, 60: 162, 70: 189,
-    80: 217, 90: 245, 100: 273,
-}  # fmt: skip
 
 
 def earfcn_mhz(number: float) -> float | None:
@@ -74,8 +69,3 @@ def band_span(text: str) -> Span | None:
         return None
     number = round(float(found[1].replace(",", ".")) * (1000 if found[2] == "ghz" else 1))
     return ROUND_NAMES.get(number) or (None if found[2] else _BANDS.get(number))
-
-
-def subcarriers(bandwidth_mhz: float) -> float:
-    """12 for each resource block. A width that no standard has is filled to nine tenths."""
-    return 12 * RESOURCE_BLOCKS.get(bandwidth_mhz, bandwidth_mhz * (5 if bandwidth_mhz <= 20 else 2.5))

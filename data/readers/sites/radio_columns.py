@@ -82,8 +82,8 @@ def _numbers(layer: FeatureLayer, field: str, quantity: Quantity) -> tuple[Featu
         text += f" when read in {unit}" if unit else ""
         if len(bad) > len(parsed) / 2:
             raise InputError(
-                f'{layer.place}, {text}. Put the column\'s unit in its header, as in "Power (W)", or rename it '
-                "if it holds something else."
+                f'{layer.place}, {text}. Put the column\'s unit in its header, as in "Power (W)", or '
+                "rename it if it holds something else."
             )
         layer = layer.noting("radio-value", f"{text}. {len(bad)} such cell(s) count as blank. Correct them.")
     return layer, values, unit

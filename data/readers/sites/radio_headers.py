@@ -8,7 +8,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from math import inf, log10
 
-from data.readers.sites.bands import RESOURCE_BLOCKS, arfcn_mhz, earfcn_mhz, nr_arfcn_mhz
+from data.model.resource_blocks import RESOURCE_BLOCKS
+from data.readers.sites.bands import arfcn_mhz, earfcn_mhz, nr_arfcn_mhz
 from data.readers.sites.headers import letters
 
 Convert = Callable[[float], float | None]

@@ -7,10 +7,10 @@ from math import log10
 
 from data.model.area import Site
 from data.model.errors import InputError, Notice, listed
+from data.model.resource_blocks import subcarriers
 from data.model.settings import Settings
 from data.model.settings.channels import Channel
 from data.readers.maps.layer import FeatureLayer
-from data.readers.sites.bands import subcarriers
 from data.readers.sites.carriers import Carrier, first_number
 
 _DIPOLE_DBI = 2.15
@@ -30,12 +30,13 @@ def with_radios(
             channel = _only_channel(carrier, matches(carrier), settings.channels, place)
             differing += [site.name] if channel and carrier.differs_from(channel) else []
             bare += [] if channel or usual else [site.name]
-            width_mhz = carrier.bandwidth_mhz or (channel or usual or settings.all_channels[-1]).bandwidth_mhz
+            own = channel or usual or settings.all_channels[-1]
+            count = subcarriers(own.carrier_mhz, carrier.bandwidth_mhz or own.bandwidth_mhz)
             site = replace(
                 site,
                 channel=channel.name if channel else None,
                 height_m=first_number(row, "height_m"),
-                power_dbm=_power_dbm(row, width_mhz, settings.ground.gain_dbi, place),
+                power_dbm=_power_dbm(row, count, settings.ground.gain_dbi, place),
                 gain_dbi=first_number(row, "gain_dbi"),
                 tilt_deg=_tilt_deg(row),
                 pci=int(float(row["pci"])) if row.get("pci") else None,
@@ -78,13 +79,13 @@ def _only_channel(
 
 
 def _power_dbm(
-    row: Mapping[str, str], bandwidth_mhz: float, usual_gain_dbi: float, place: str
+    row: Mapping[str, str], subcarrier_count: int, usual_gain_dbi: float, place: str
 ) -> float | None:
     """The whole cell's, into the antenna."""
     gain_dbi = float(row.get("gain_dbi") or usual_gain_dbi)
     added_db = {
         "power_dbm": 0.0,
-        "reference_dbm": 10 * log10(subcarriers(bandwidth_mhz)),
+        "reference_dbm": 10 * log10(subcarrier_count),
         "eirp_dbm": -gain_dbi,
         "erp_dbm": _DIPOLE_DBI - gain_dbi,
     }

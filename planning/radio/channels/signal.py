@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from data.model.arrays import Array, Integers
+from data.model.resource_blocks import subcarriers
 from data.model.scenario import Scenario
 from planning.radio.channels import links
 from planning.radio.channels.cells import Cells, Nearest, Paths, noise_w, towns_at
@@ -22,9 +23,6 @@ _NORMALS = ndtri((np.arange(_DRAWS // 2) + 0.5) / (_DRAWS // 2))
 _TILE_M, _NEAR, _FAR = 1000.0, 40, 400
 _AT_ONCE = 128
 """Positions whose draws fit a processor's cache."""
-# Resource blocks by MHz. LTE's 1.4 MHz, and NR at 30 kHz and 120 kHz (TS 38.104, 5.3.2).
-_BLOCKS = {1.4: 6, 25: 65, 30: 78, 40: 106, 50: 133, 60: 162, 70: 189, 80: 217, 90: 245, 100: 273}
-_MILLIMETRE_BLOCKS, _MILLIMETRE_MHZ = {50: 32, 100: 66, 200: 132, 400: 264}, 24_250
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +33,6 @@ class Signal:
     """Its `Cells.number`, or -1 where nothing sends."""
     rsrp_dbm: Array
     sinr_db: Array
-
-
-def subcarriers(carrier_mhz: float, bandwidth_mhz: float) -> int:
-    """Twelve for each resource block. LTE has five blocks in each MHz."""
-    blocks = _MILLIMETRE_BLOCKS if carrier_mhz >= _MILLIMETRE_MHZ else _BLOCKS
-    return 12 * dict[float, int](blocks.items()).get(bandwidth_mhz, max(round(5 * bandwidth_mhz), 1))
 
 
 def signal(scenario: Scenario, sites: Cells, stations: Cells, loads: Array, points: Array) -> Signal:
