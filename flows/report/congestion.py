@@ -124,7 +124,7 @@ def _service(result: Result, rows: pd.DataFrame) -> str:
     if not unserved.any():
         said.append("Drones serve them all, then and throughout.")
     else:
-        served = np.ceil(needed[peak] - ROUNDING_USERS) - np.ceil(unserved[peak])
+        served = np.ceil(needed[peak] - ROUNDING_USERS) - np.ceil(unserved[peak] - ROUNDING_USERS)
         hours = [each.sum() * (result.slot / HOUR) for each in (needed - unserved, needed)]
         said.append(
             f"Drones serve {whole(max(served, 0)) if unserved[peak] else 'all'} of them, and over the whole "
