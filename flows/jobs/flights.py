@@ -9,6 +9,7 @@ from data.model.errors import InputError
 from data.model.settings.methods import METHODS
 from data.model.work import IN_TURN, Work
 from data.readers.scenario.loading import Overrides, checked_settings, parse_overrides
+from flows.jobs.pcis import with_pcis, with_sortie_pcis
 from flows.jobs.plans import FLEET_NOT_APPLIED, crew_limits
 from flows.jobs.timing import Continuation, continuation
 from flows.store.flights import flights_summary
@@ -42,7 +43,7 @@ def with_flights(
     result: Result, flights: Flights, fleet_limited: bool, earlier: Handover | None = None
 ) -> Result:
     more = (*over_depots(flights.sorties, result.scenario.area), *crew_notices(flights, result.scenario))
-    flights = replace(flights, notices=(*flights.notices, *more))
+    flights = with_sortie_pcis(result, replace(flights, notices=(*flights.notices, *more)), earlier)
     summary = replace(
         result.figures,
         format=RUN_FORMAT,
@@ -111,8 +112,9 @@ def fly_result(result: Result, work: Work = IN_TURN) -> Result:
             fleet_limited = True
         else:
             result = replace(result, uncut_counts=result.counts[["timestamp", "region", summary.method]])
+    earlier = [*([continues.placements] if continues else []), result.placements]
     result = replace(result.with_figures(with_plan(summary, plan)), **plan_tables(plan, scenario))
-    return with_flights(result, flights, fleet_limited, handover)
+    return with_flights(with_pcis(result, earlier), flights, fleet_limited, handover)
 
 
 def _continuation(result: Result) -> Continuation | None:

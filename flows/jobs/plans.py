@@ -13,6 +13,7 @@ from data.model.work import IN_TURN, Work
 from flows.jobs.cluster import spread
 from flows.jobs.inputs import Inputs
 from flows.jobs.own_methods import GivenMethod, is_table, listed
+from flows.jobs.pcis import with_pcis
 from flows.store.plan_tables import plan_tables
 from flows.store.result import Result
 from flows.store.summarize import new_summary, with_notices, with_regions
@@ -80,7 +81,8 @@ def plan_result(planner: Planner, inputs: Inputs, forecast: Forecast, plan: Plan
     summary = with_regions(summary, pd.DataFrame({"model": dict(forecast.models)}))
     source = inputs.continues.source if inputs.continues else None
     summary = replace(summary, continues=source, not_before=plain(inputs.timing.not_before))
-    return Result(scenario, summary.to_dict(), **plan_tables(plan, scenario))
+    result = Result(scenario, summary.to_dict(), **plan_tables(plan, scenario))
+    return with_pcis(result, [inputs.continues.placements] if inputs.continues else [])
 
 
 def _built_in(name: str) -> str:

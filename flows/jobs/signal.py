@@ -22,8 +22,8 @@ def signal(result: Result, time: str | datetime, users: pd.DataFrame, channel: s
         raise InputError(f'channel: the scenario has no "{channel}". {suggestion(str(channel), names)}')
     if not result.start <= (moment := parse_time(time, settings.timezone)) < result.end:
         raise InputError(
-            f"time: {readable(moment)} is outside the plan. Give one from {readable(result.start)} and before "
-            f"{readable(result.end)}."
+            f"time: {readable(moment)} is outside the plan. Give one from {readable(result.start)} "
+            f"and before {readable(result.end)}."
         )
     table = signal_table(result, moment, table_points(users, "users", scenario.area), channel)
     return table.set_axis(users.index)

@@ -85,6 +85,8 @@ class Continuation:
     source: str
     stations: tuple[Placement, ...]
     handover: "Handover | None"
+    placements: pd.DataFrame
+    """Its whole table, whose stations keep their PCIs."""
 
 
 def continuation(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> Continuation:
@@ -104,7 +106,7 @@ def continuation(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> Co
     # At its very start, a plan's drones are on their way to its first stations.
     moment = max(start - pd.Timedelta(seconds=1), earlier.start)
     held = tuple(each for each in stored_placements(earlier, projection) if each.start <= moment < each.end)
-    return Continuation(source, held, _handover(earlier, scenario, start))
+    return Continuation(source, held, _handover(earlier, scenario, start), earlier.placements)
 
 
 def _handover(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> "Handover | None":

@@ -24,6 +24,7 @@ _CODES = {
     Effect.SAFETY: "datum fence-incomplete no-separation rain recall terrain-unit vehicle-settings way-home "
     "zones-empty zones-unread",
     Effect.WRONG: "doubtful-counter estimated-sites far-users forecast-lacks-sites guessed-sectors "
+    "pcis-run-out unknown-pcis "
     "guesses-left held-traffic left-out long-slots margin-not-enough outage-without-users planned-by-regions "
     "no-channel pooling-hides-overflow power-unit "
     "running-total silent-site skipped-file stale-traffic traffic-by-mast",

@@ -38,6 +38,8 @@ def write_flights(folder: Path, flights: Flights, scenario: Scenario) -> None:
     projection = scenario.area.projection
     blocked = blocked_ways_home(flights.sorties, scenario.area, scenario.settings.fleet.timing_s)
     timetable = flights.sorties_frame().round({"energy_wh": 3})
+    if scenario.settings.channels and "pci" not in timetable:
+        timetable = timetable.assign(pci=None, later_pcis=None)
     timetable["way_home_crosses"] = ["; ".join(blocked.get(each.id, ())) for each in flights.sorties]
     write_csv(timetable, folder / "sorties.csv")
     write_csv(tracks_frame(flights, scenario), folder / "tracks.csv")
@@ -164,6 +166,7 @@ def _records(sorties: Sequence[Sortie], area: Area) -> list[dict[str, Any]]:
         {name: getattr(each, name) for name in _PLAIN_FIELDS}
         | {"regions": each.regions, "launch": each.launch.isoformat()}
         | {"elapsed_s": each.elapsed_s.tolist(), "track": track}
+        | ({"pcis": each.pcis} if each.pcis else {})
         for each, track in zip(
             sorties,
             _stored([_above_ground(each.track, area) for each in sorties], area.projection),
@@ -199,6 +202,7 @@ def _flights(state: dict[str, Any], file: Path, scenario: Scenario) -> Flights:
             ),
             regions=tuple(record["regions"]),
             type=drone_type,
+            pcis=tuple((float(from_s), int(pci)) for from_s, pci in record.get("pcis", ())),
         )
 
     def grounded(record: dict[str, Any]) -> Grounded:

@@ -42,6 +42,12 @@ def write_result(folder: Path, result: Result) -> None:
             write_csv(table, _file(folder, name))
     if result.scenario.area.projection.geographic:
         write_geojson(folder / "placements.geojson", map(_station_feature, result.placements.itertuples()))
+    if result.scenario.settings.channels:
+        from flows.store.cells import cells_table
+        from flows.store.signal_files import write_signal
+
+        write_csv(cells_table(result), folder / "cells.csv")
+        write_signal(folder / "signal", result)
     if result.flights is not None:
         from flows.store.flights import write_flights
 
@@ -105,6 +111,15 @@ def _check_tables(result: Result, folder: Path) -> None:
         needed["uncut_counts"] = needed["counts"]
     if result.uncut_placements is not None:
         needed["uncut_placements"] = needed["placements"]
+    if result.scenario.settings.channels:
+        needed["placements"] = [
+            *needed["placements"],
+            "station",
+            "channel",
+            "transmit_w",
+            "pci",
+            "relief_pci",
+        ]
     if (forecast := result.sector_forecast) is not None:
         whole = set(forecast) >= {"forecast_users", "forecast_users_high"} and forecast.notna().all(axis=None)
         if forecast.empty or not whole or not forecast["sector"].isin(result.scenario.network.names).all():
@@ -120,6 +135,8 @@ def _check_tables(result: Result, folder: Path) -> None:
             or not table["region"].isin(area.region_names).all()
         ):
             raise damaged(path, ValueError("a cell is empty, or names a region that is not on the map"))
+        if "channel" in table:
+            _check_radios(table, result, path)
         if not name.endswith("placements"):
             rows = table["timestamp"].nunique() * len(area.regions)
             if table.empty or len(table) != rows or table.duplicated(["timestamp", "region"]).any():
@@ -134,11 +151,28 @@ def _check_tables(result: Result, folder: Path) -> None:
         raise damaged(_file(folder, "placements"), ValueError(cause))
 
 
+def _check_radios(table: pd.DataFrame, result: Result, path: Path) -> None:
+    allowed = [each.name for each in result.scenario.settings.channels if each.drones]
+    if len(wrong := table.index[~table["channel"].isin(allowed)]):
+        raise InputError(
+            f'{path}, line {wrong[0] + 2}: "{table["channel"][wrong[0]]}" is not a channel that drones '
+            f"may use. Write {' or '.join(allowed) or 'none'}, or make the plan again."
+        )
+    for name in table.columns.intersection(["pci", "relief_pci"]):
+        if len(wrong := table.index[~table[name].isin(range(1008))]):
+            raise InputError(
+                f"{path}, line {wrong[0] + 2}: {name} is {table[name][wrong[0]]}. Write a whole number "
+                "from 0 to 1007, or make the plan again."
+            )
+
+
 def _station_feature(row: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     # GeoJSON's third coordinate would be height above the ellipsoid, so the altitude is a property.
     times = {name: iso_time(pd.Timestamp(getattr(row, name))) for name in ("start", "end")}
     properties = {"region": row.region, **times, "altitude_m": row.altitude_m}
     properties |= {name: getattr(row, name) for name in ("station", "kind") if hasattr(row, name)}
+    if hasattr(row, "pci"):
+        properties |= {name: getattr(row, name) for name in ("channel", "transmit_w", "pci", "relief_pci")}
     if getattr(row, "kind", None) == "tethered":
         properties["drone"] = row.drone
     return properties, {"type": "Point", "coordinates": [row.lon, row.lat]}

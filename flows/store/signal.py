@@ -19,10 +19,10 @@ from planning.vehicles.drone_type import drone_types
 def signal_table(
     result: Result, time: pd.Timestamp, points: Array, channel: str | None = None
 ) -> pd.DataFrame:
-    """A row for each (x, y) in metres, at a time within the plan, on `channel` or else that with the best SINR.
+    """A row for each (x, y) in metres, at a time in the plan, on `channel` or that with the best SINR.
 
-    `cell`, `channel`, `rsrp_dbm` and `sinr_db` are outdoors and with the drones. Each also comes with the prefix
-    `indoor_`, the suffix `_without`, and both. Where nothing sends, they are missing.
+    `cell`, `channel`, `rsrp_dbm` and `sinr_db` are outdoors and with the drones. Each also comes with the
+    prefix `indoor_`, the suffix `_without`, and both. Where nothing sends, they are missing.
     """
     scenario, masts, held = result.scenario, Masts(result.scenario), held_at(result, time)
     load, slot = stored_demand(result).mean, (time - result.start) // result.slot

@@ -37,6 +37,16 @@ class Sortie:
     regions: tuple[str, ...]
     """The regions whose stations it holds, in order."""
     type: DroneType
+    pcis: tuple[tuple[float, int], ...] = ()
+    """With channels, each PCI that it sends, after the seconds from its launch at which it starts to."""
+
+    def pci_at(self, moment: pd.Timestamp) -> int | None:
+        """Until it reaches its first station, it has that station's."""
+        elapsed_s = (moment - self.launch).total_seconds() + 0.01
+        return next(
+            (pci for at, (from_s, pci) in [*enumerate(self.pcis)][::-1] if from_s <= elapsed_s or not at),
+            None,
+        )
 
     @cached_property
     def landing(self) -> pd.Timestamp:
@@ -120,7 +130,11 @@ class Flights:
             "id", "drone", "battery", "from_depot", "launch", "to_depot", "landing", "energy_wh"
         )
         rows = [(*fields(each), "; ".join(each.regions)) for each in self.sorties]
-        return pd.DataFrame(rows, columns=[*columns, "regions"])
+        table = pd.DataFrame(rows, columns=[*columns, "regions"])
+        if any(each.pcis for each in self.sorties):
+            table["pci"] = pd.array([each.pci_at(each.launch) for each in self.sorties], dtype="Int64")
+            table["later_pcis"] = ["; ".join(str(pci) for _, pci in each.pcis[1:]) for each in self.sorties]
+        return table
 
 
 @dataclass(frozen=True, eq=False)

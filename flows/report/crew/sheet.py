@@ -10,7 +10,7 @@ from flows.store.result import Result
 from planning.flights import Sortie
 from planning.flights.fleet.crew import depot_rotas, roster
 
-_FOR_CREW = ("way-home", "no-separation", "fence-incomplete", "earlier-timetable")
+_FOR_CREW = ("way-home", "no-separation", "fence-incomplete", "earlier-timetable", "pcis-run-out")
 
 
 def crew_sheet(result: Result) -> str:
@@ -41,6 +41,7 @@ def crew_sheet(result: Result) -> str:
         geographic=area.projection.geographic,
         clock=partial(words.clock, result=result),
         position=lambda point: positions[point.tobytes()],
+        radio=partial(words.radio, radios=stops.Radios(result), result=result),
         needed=words.crew_needed(result),
         changes=words.changes(result),
         recall=recall(result),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from itertools import groupby
 from operator import itemgetter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -34,10 +34,27 @@ class Stop:
     point: Array
     start: pd.Timestamp
     end: pd.Timestamp
+    station: str | None = None
+    """Where `name` is that of a parking place."""
 
 
 _HOVERS: WeakKeyDictionary["Flights", tuple[pd.DataFrame, dict[str, list[Stop]]]] = WeakKeyDictionary()
 """With the placements that name them. The sheet, the KML file and the report all show the same ones."""
+
+
+class Radios:
+    """The rows of `placements` that a stop holds. A plan without channels has none."""
+
+    def __init__(self, result: Result) -> None:
+        self._rows: dict[str, list[dict[Any, Any]]] = {}
+        for row in (
+            result.placements.sort_values("start").to_dict("records") if "pci" in result.placements else ()
+        ):
+            self._rows.setdefault(row["station"], []).append(row)
+
+    def during(self, stop: Stop) -> list[dict[Any, Any]]:
+        rows = self._rows.get(stop.station or stop.name, ())
+        return [each for each in rows if each["start"] < stop.end and stop.start < each["end"]]
 
 
 def position(point: Array, area: Area) -> str:
@@ -107,5 +124,5 @@ def trucks(result: Result) -> dict[str, list[Stop]]:
             stops[-1] = replace(stops[-1], end=row["end"])
         else:
             near = (each.name for each in area.parking if np.hypot(*(point[:2] - (each.x_m, each.y_m))) < 1)
-            stops.append(Stop(next(near, row["station"]), point, row["start"], row["end"]))
+            stops.append(Stop(next(near, row["station"]), point, row["start"], row["end"], row["station"]))
     return found

@@ -1,9 +1,11 @@
 """What the terminal, the report, the sheet and Prefect say of the crew."""
 
+import math
 from datetime import datetime
 
 import pandas as pd
 
+from flows.report.crew.stops import Radios, Stop
 from flows.report.wording import counted
 from flows.store.result import Result
 
@@ -14,6 +16,19 @@ def clock(moment: pd.Timestamp | str, result: Result) -> str:
     local = datetime.fromtimestamp(round(pd.Timestamp(moment).value / 1e9), start.tz)
     day = "" if local.date() == start.date() else f"{local.day} {local:%b} "
     return f"{day}{local:%H:%M:%S}{'' if local.utcoffset() == start.utcoffset() else f' {local:%Z}'}"
+
+
+def radio(stop: Stop, pci: int | None = None, *, radios: Radios, result: Result) -> str:
+    """The channel, power and PCI to set at a stop, and any change during it. `pci` is a sortie's own."""
+    rows, said, last = radios.during(stop), [], None
+    for row in rows:
+        watts = row["transmit_w"]
+        setting = f"{row['channel']}, {watts:.3g} W ({10 * math.log10(max(watts, 1e-12)) + 30:.1f} dBm)"
+        if setting != last:
+            said.append(f"from {clock(row['start'], result)} {setting}" if last else setting)
+        last = setting
+    pci = rows[0]["pci"] if pci is None and rows else pci
+    return "; ".join(said if pci is None else [f"PCI {pci}", *said])
 
 
 def crew_needed(result: Result) -> str:

@@ -18,7 +18,7 @@ from planning.radio.channels.cells import Cells, Nearest, Paths, noise_w, towns_
 
 _DRAWS = 128
 _NORMALS = ndtri((np.arange(_DRAWS // 2) + 0.5) / (_DRAWS // 2))
-# Positions are taken by square tiles. Each has its own path to the masts, and the stations, nearest to its tile.
+# Positions are taken by square tiles. Each has its own path to the masts and stations nearest to its tile.
 # Farther ones, up to the second number, interfere as they do at the tile's centre.
 _TILE_M, _NEAR, _FAR = 1000.0, 40, 400
 _AT_ONCE = 128
@@ -36,7 +36,7 @@ class Signal:
 
 
 def signal(scenario: Scenario, sites: Cells, stations: Cells, loads: Array, points: Array) -> Signal:
-    """On the channel with the best SINR. `loads` is the share of the time that each cell sends, by its number."""
+    """On the channel with the best SINR. `loads` is how much of the time each cell sends, by its number."""
     shape, towns = (2, 2, len(points)), towns_at(scenario, points)
     found = Signal(np.full(shape, -1), np.full(shape, np.nan), np.full(shape, np.nan))
     tiles, tile = np.unique(points // _TILE_M, axis=0, return_inverse=True)
