@@ -53,8 +53,8 @@ def cells_table(result: Result) -> pd.DataFrame:
     spell = (~same).loc[table.sort_values(["station", "start"]).index].cumsum().sort_index().to_numpy()
     ranks: dict[int, dict[int, int]] = {each: {} for each in spell.tolist()}
     for rows, found in cells.moments():
-        for row, own in zip(rows, found, strict=True):
-            for rank, cell in (*enumerate(own.heard.tolist()), *enumerate(own.across.tolist())):
+        for row, near in zip(rows, found, strict=True):
+            for rank, cell in (*enumerate(near.heard.tolist()), *enumerate(near.across.tolist())):
                 ranks[spell[row]][cell] = min(rank, ranks[spell[row]].get(cell, rank))
     firsts = np.flatnonzero(~same)
     rows, own = table.iloc[firsts], cells.stations[firsts]

@@ -13,7 +13,8 @@ import shapely
 import uavplan
 from data.model.resource_blocks import subcarriers
 from flows.jobs.output import store
-from flows.jobs.pcis import with_pcis
+from flows.jobs.pcis import with_pcis, with_sortie_pcis
+from planning.flights import Handover
 from planning.radio.channels import links
 from tests.networks import START, grid_sites, hourly, planned
 
@@ -189,3 +190,17 @@ def test_the_planners_files(plain, tmp_path):
 def test_a_plan_without_stations_has_its_files(plain, tmp_path):
     store(made(plain, []), tmp_path / "out", report=False)
     assert pd.read_csv(tmp_path / "out/cells.csv").empty
+
+
+def test_a_drone_in_the_air_keeps_its_pci_and_its_relief_takes_the_other(plain):
+    flown = uavplan.fly(made(plain, PLACES[:1]))
+    handover = Handover(flown.flights, START + HOUR)
+    first = flown.flights.sorties.index(handover.airborne[0])
+    later = replace(
+        flown.flights, sorties=tuple(replace(each, pcis=()) for each in flown.flights.sorties[first:])
+    )
+    # With the pair swapped, one of these starts would otherwise change the PCI in the air.
+    for names in ({}, {"pci": "relief_pci", "relief_pci": "pci"}):
+        result = replace(flown, placements=flown.placements.rename(columns=names))
+        found = with_sortie_pcis(result, later, handover).sorties_frame()["pci"]
+        assert found.tolist() == flown.sorties["pci"][first:].tolist()
