@@ -33,7 +33,7 @@ class Terrain:
 
     def at(self, points: Array) -> Array:
         """The elevation under points whose last axis starts with x and y."""
-        pixels = self._pixels(points)
+        pixels = self.pixels(points)
         return scipy.ndimage.map_coordinates(self.heights_m, pixels, float, order=1, mode="nearest").reshape(
             points.shape[:-1]
         )
@@ -49,12 +49,13 @@ class Terrain:
     def extremes_m(self, shape: BaseGeometry) -> tuple[float, float]:
         """The ground under a shape is nowhere lower, and nowhere higher."""
         corners = shapely.get_coordinates(shape.envelope.segmentize(self.pixel_m * 10))
-        pixels, last = np.array(self._pixels(corners)).round(6), np.array(self.heights_m.shape) - 1
+        pixels, last = np.array(self.pixels(corners)).round(6), np.array(self.heights_m.shape) - 1
         top, left = np.clip(np.floor(pixels.min(axis=1)), 0, last).astype(int)
         bottom, right = np.clip(np.ceil(pixels.max(axis=1)), 0, last).astype(int)
         under = self.heights_m[top : bottom + 1, left : right + 1]
         return float(under.min()), float(under.max())
 
-    def _pixels(self, points: Array) -> list[Array]:
+    def pixels(self, points: Array) -> list[Array]:
+        """The row and the column of each point."""
         x, y = points[..., 0].ravel(), points[..., 1].ravel()
         return [a + x * (b + d * x + e * y) + y * (c + f * y) for a, b, c, d, e, f in self.to_pixel.T]

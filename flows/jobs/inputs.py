@@ -132,6 +132,11 @@ def _as_planned(scenario: Scenario, reason: str | None) -> tuple[Scenario, tuple
     """By regions if there is a `reason`, with a warning if that is not what the scenario asks for."""
     if reason is None or not scenario.settings.by_sites:
         return scenario, ()
+    if scenario.settings.channels:
+        raise InputError(
+            f"{scenario.path}: this plan must be by regions, because {reason}, but channels are planned only "
+            "by sites. Plan by sites, or remove [[channels]]."
+        )
     notice = Notice("planned-by-regions", f"This plan is by regions rather than by sites, because {reason}.")
     scenario = scenario.with_keys("plan", demand="regions")
     if not scenario.settings.battery_drones:

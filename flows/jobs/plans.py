@@ -18,6 +18,7 @@ from flows.store.plan_tables import plan_tables
 from flows.store.result import Result
 from flows.store.summarize import new_summary, with_notices, with_regions
 from flows.store.summary import plain
+from planning.evaluation.spare_carrier import with_channel_advice
 from planning.placement.solver import Problem
 from planning.plan import Plan
 from planning.planner import Planner
@@ -68,6 +69,7 @@ def crew_limits(scenario: Scenario) -> bool:
 
 def plan_result(planner: Planner, inputs: Inputs, forecast: Forecast, plan: Plan, flown: bool) -> Result:
     scenario, fleet = inputs.scenario, inputs.scenario.settings.fleet
+    plan = with_channel_advice(scenario, plan)
     facts = inputs.facts | {"forecast_step_s": round(forecast.step.total_seconds())}
     missed = planner.solver.notices(plan.demand, forecast, inputs.history)
     notices = [*inputs.notices, *forecast.notices, *missed]

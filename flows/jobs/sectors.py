@@ -16,7 +16,7 @@ from planning.demand.intervals import spans
 from planning.evaluation.margin import CALIBRATION_DAYS, SPREAD_QUANTILE, Calibration, calibrate, with_margin
 from planning.planner import Planner
 
-# The held-out days are planned again at each of these, which by sites takes long.
+# The held-out days are planned again at each of these, which by sites takes long, and with channels too long.
 _OTHER_QUANTILES = 0.8, 0.99
 _MANY_SECTORS = 50
 """With fewer, the held-out days are often planned before a worker has started."""
@@ -52,7 +52,7 @@ def by_sector(
     days = backtest(history, model.options, keys.holdout_days * keys.price_error + CALIBRATION_DAYS, work)[0]
     span = start, start + scenario.horizon
     unusual = any(begin < span[1] and (end is None or end > start) for _, begin, end in spans(scenario))
-    calibration = Calibration.empty()
+    calibration, others = Calibration.empty(), () if scenario.settings.channels else _OTHER_QUANTILES
     if days and holdout:
         factors = reconciling_factors(scenario.network, days.mean, holdout.mean)
         days = replace(
@@ -61,7 +61,7 @@ def by_sector(
             quantiles={SPREAD_QUANTILE: days.quantiles[SPREAD_QUANTILE] * factors},
         )
         calibration = calibrate(planner, days, work=work)
-        holdout = replace(holdout, sectors=_with_margins(days, holdout, calibration, keys.quantile))
+        holdout = replace(holdout, sectors=_with_margins(days, holdout, calibration, keys.quantile, others))
     if days and (unusual or not holdout):
         own_kind = calibrate(planner, days, span if unusual else None, work)
         calibration = own_kind if own_kind.is_significant else calibration
@@ -90,7 +90,7 @@ def at_margin(
     return replace(forecast, sectors=sectors, notices=notices)
 
 
-def _with_margins(days: Holdout, like: Holdout, calibration: Calibration, chosen: float) -> Holdout:
+def _with_margins(days: Holdout, like: Holdout, calibration: Calibration, chosen: float, others: tuple[float, ...]) -> Holdout:
     index = like.actual.index
     mean, spread = (each.reindex(index).fillna(0) for each in (days.mean, days.quantiles[SPREAD_QUANTILE]))
 
@@ -98,7 +98,7 @@ def _with_margins(days: Holdout, like: Holdout, calibration: Calibration, chosen
         margins = pd.Series({origin: calibration.margin(quantile, origin) for origin in like.origins})
         return with_margin(mean, spread, margins.reindex(index, method="ffill").to_numpy())
 
-    highs = {each: high(each) for each in sorted({*_OTHER_QUANTILES, chosen})}
+    highs = {each: high(each) for each in sorted({*others, chosen})}
     return Holdout(days.actual.reindex(index), mean, highs[chosen], like.step, like.origins, highs)
 
 

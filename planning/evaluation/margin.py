@@ -27,8 +27,8 @@ MARGINS = np.array([0, 0.2, 0.35, 0.5, 0.65, 0.8, 1, 1.25, 1.5])
 LEFT_OUT_SHARE = 0.01
 """A slot counts as served if no more than this share of the needed users is left out."""
 CALIBRATION_DAYS = 7
-_SLOTS, _SHADED_SLOTS = 12, 3
-"""Of each day. Among hills or buildings a slot takes several times as long to plan."""
+_SLOTS, _CHANNEL_SLOTS, _SHADED_SLOTS = 12, 6, 3
+"""Of each day. With channels, and among hills or buildings, a slot takes several times as long to plan."""
 _LEAST_SLOTS = 20
 _IN_TURN = 3
 _FLEETS, _FEW_STATIONS = 4, 20
@@ -96,35 +96,50 @@ def calibrate(
     return Calibration(times[tried], margins[tried])
 
 
+def slots_a_day(planner: Planner) -> int:
+    if planner.world.propagation.shaded:
+        return _SHADED_SLOTS
+    return _CHANNEL_SLOTS if planner.scenario.settings.channels else _SLOTS
+
+
 def _least_margins(planner: Planner, sample: "_Sample") -> tuple[Array]:
     """Each slot's bracket in `MARGINS` is narrowed until it holds one.
 
     Most slots are served by one of the first margins, so those are tried in turn before the rest is bisected.
     A slot that needs far more stations than the fleet has is NaN, since no margin would change its plan.
+
+    Where a station must serve some users to fly, not everyone is ever served. Then only those count whom a plan
+    on the true traffic serves, and a slot's margin stops rising once the stations that it adds serve too few.
     """
-    actual = sample.load(planner.scenario, None)
+    scenario, model = planner.scenario, planner.world.service
+    actual, fleet, least = sample.load(scenario, None), scenario.settings.fleet, model.least_gain_users
     failed, served = np.full(len(sample.slots), -1), np.where(actual.overflow.any(axis=1), len(MARGINS), 0)
-    fleet = planner.scenario.settings.fleet
     most = min(each for each in (fleet.max_stations, fleet.drones, np.inf) if each is not None)
     beyond = actual.overflow.sum(axis=1) / planner.world.station_limits[0] > max(
         _FLEETS * most, _FEW_STATIONS
     )
-    unavoidable = np.zeros(len(failed))
-    if planner.world.service.least_gain_users and len(slots := np.flatnonzero((served > 0) & ~beyond)):
-        known = actual.of_slots(slots)
-        outcome = outcome_of(planner.world.service, known, planner.solver.ideal_stations(known), quick=True)
-        unavoidable[slots] = outcome.unserved.sum(axis=1)
+
+    def met(planned: Load, slots: Integers) -> tuple[Array, Array, Array]:
+        held = planner.solver.ideal_stations(planned.of_slots(slots))
+        outcome = outcome_of(model, actual.of_slots(slots), held, quick=True)
+        return (
+            outcome.unserved.sum(axis=1),
+            outcome.needed.sum(axis=1),
+            np.array([len(each) for each in held]),
+        )
+
+    unavoidable, before = np.zeros(len(failed)), np.full((2, len(failed)), np.inf)
+    if least and len(slots := np.flatnonzero((served > 0) & ~beyond)):
+        unavoidable[slots] = met(actual, slots)[0]
     while len(slots := np.flatnonzero((served - failed > 1) & ~beyond)):
-        tried = np.where(failed < _IN_TURN - 1, failed + 1, (failed + served + 1) // 2).clip(
-            0, len(MARGINS) - 1
-        )
-        planned = sample.load(planner.scenario, MARGINS[tried]).of_slots(slots)
-        held = planner.solver.ideal_stations(planned)
-        outcome = outcome_of(planner.world.service, actual.of_slots(slots), held, quick=True)
-        enough = outcome.unserved.sum(axis=1) - unavoidable[slots] <= LEFT_OUT_SHARE * outcome.needed.sum(
-            axis=1
-        )
-        served[slots[enough]], failed[slots[~enough]] = tried[slots[enough]], tried[slots[~enough]]
+        in_turn = (failed < _IN_TURN - 1) | bool(least)
+        tried = np.where(in_turn, failed + 1, (failed + served + 1) // 2).clip(0, len(MARGINS) - 1)
+        unserved, needed, stations = met(sample.load(scenario, MARGINS[tried]), slots)
+        enough = unserved - unavoidable[slots] <= LEFT_OUT_SHARE * needed
+        added, gained = (stations - before[0, slots]).clip(0), before[1, slots] - unserved
+        wasted = bool(least) & (gained < least * added)
+        served[slots[enough]], served[slots[wasted]] = tried[slots[enough]], tried[slots[wasted]] - 1
+        failed[slots[~enough]], before[:, slots] = tried[slots[~enough]], (stations, unserved)
     return (np.where(beyond, np.nan, np.append(MARGINS, np.inf)[served]),)
 
 
@@ -148,7 +163,7 @@ class _Sample:
             )
             moved = index + (date - index[0])
             usable = usable & (moved + day.step > span[0]) & (moved < span[1])
-        slots, count = np.flatnonzero(usable), _SHADED_SLOTS if planner.world.propagation.shaded else _SLOTS
+        slots, count = np.flatnonzero(usable), slots_a_day(planner)
         picks = (np.arange(count) + number * 0.618 % 1) * len(slots) / count
         own = Holdout(day.actual, day.mean, day.quantiles[SPREAD_QUANTILE], day.step, day.origins)
         return _Sample(own, moved, slots[np.unique(picks.astype(int))] if len(slots) else slots)

@@ -114,7 +114,7 @@ class ChannelSearch:
         offers = []
         for channel in self._model.for_drones:
             tuner = self._tuner(stations, channel)
-            for x, y, _ in self._space.settled(places, np.ones(len(places), dtype=bool)):
+            for x, y, _ in self._space.out_of_zones(places):
                 starts = [
                     (x, y, lowest_m + up * (highest_m - lowest_m), channel, most_w * share)
                     for up, share in _STARTS

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+_PATIENT_LOADS = 3, 2, 1.5, 1.3, 1.15
+
 
 @dataclass(frozen=True)
 class SiteSearchParams:
@@ -24,14 +26,14 @@ class SiteSearchParams:
     """Of L-BFGS, each time that users are chosen."""
     tolerance: float = 3e-4
     """It stops at a step that gains less than this."""
-    abort_loads: tuple[float, ...] = 3, 2, 1.5, 1.3, 1.15
+    abort_loads: tuple[float, ...] = 1.4, 1.12
     """Users are chosen once for each. A try with fewer stations is given up if a load is then above it."""
     least_neighbours: int = 3
     most_neighbours: int = 20
     """How many stations may move to make up for a change."""
     candidates: int = 40
     """Places that are tried for a new station."""
-    restarts: int = 4
+    restarts: int = 2
     """From k-means, with one station fewer than the best so far."""
     most_drops: int = 20
     """How many stations may in vain be tried for taking away."""
@@ -64,7 +66,7 @@ class SiteSearchParams:
     """The neighbours that are tuned again after a station is added, and twice as many after one is dropped."""
     sweeps: int = 1
     """How often all stations are tuned again."""
-    failures: int = 2
+    failures: int = 3
     drops: int = 2
     """How many additions, and how many drops, may fail."""
 
@@ -74,8 +76,20 @@ class SiteSearchParams:
             self, restarts=0, most_drops=3, passes=0, steps=20, tolerance=2e-3, abort_loads=(1.4, 1.12)
         )
         return replace(
-            by_path_loss, near_users=150, tries=12, places=4, retuned=1, sweeps=0, failures=1, drops=1
+            by_path_loss,
+            near_users=150,
+            tries=12,
+            places=4,
+            retuned=1,
+            sweeps=0,
+            failures=self.failures // 2,
+            drops=1,
         )
 
+    def of_pass(self, turn: int) -> "SiteSearchParams":
+        """Short and long descents end in different places, so the passes take turns."""
+        own = replace(self, seed=self.seed + turn)
+        return own if turn % 3 else replace(own, abort_loads=_PATIENT_LOADS, easy_load=0.9)
+
     def thorough(self) -> "SiteSearchParams":
-        return replace(self, restarts=8 * self.restarts)
+        return replace(self, restarts=16 * self.restarts, abort_loads=_PATIENT_LOADS)

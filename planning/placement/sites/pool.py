@@ -1,7 +1,7 @@
 """The placements that the search has found for one demand, and how each does in each slot."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import pairwise
 
@@ -151,17 +151,20 @@ class Pool:
 
     def search_again(self) -> None:
         """Passes back and forth over the slots that were searched with no cap, each with another seed."""
-        if self._searched_again or self._districts or self.world.propagation.shaded:
+        if self._searched_again or self._districts or (self.world.propagation.shaded and self._size > 1):
             return
         self._searched_again, found = True, self._searched
         slots = [slot for slot in range(self.slots) if found.get((slot, MOST_STATIONS), EMPTY) != EMPTY]
         size = sum(self.counts[found[slot, MOST_STATIONS]] for slot in slots)
         for turn in range(1, min(self.params.passes, self.params.pass_station_slots // max(size, 1)) + 1):
-            params, slots = replace(self.params, seed=self.params.seed + turn), slots[::-1]
+            params, slots = self.params.of_pass(turn), slots[::-1]
             for before, slot in pairwise(slots):
                 search = slot_search(self.spaces[slot], params, self.high.of_slots([slot]))
                 best = int(self.ranked(slot, MOST_STATIONS)[0][0])
-                if self.counts[best] > search.fewest and not self.at(best, slot)[0]:
+                if self._size == 1 and self._are_alike(slot, before):
+                    self.at(found[before, MOST_STATIONS], slot)
+                    best = int(self.ranked(slot, MOST_STATIONS)[0][0])
+                elif self._size == 1 or (self.counts[best] > search.fewest and not self.at(best, slot)[0]):
                     start = self._allowed(found[before, MOST_STATIONS], self.spaces[slot])
                     self.at(self.add(search.serving_all(start, MOST_STATIONS).coverage), slot)
                     best = int(self.ranked(slot, MOST_STATIONS)[0][0])
@@ -248,11 +251,7 @@ class Pool:
         for other, own_cap, number in (
             self._thorough if self.world.propagation.shaded or self._size == 1 else ()
         ):
-            alike = (
-                np.abs(need.wanted[slot] - need.wanted[other]).sum()
-                <= self.params.like_share * need.total[other]
-            )
-            if alike and own_cap == cap and self.spaces[other] is self.spaces[slot]:
+            if own_cap == cap and self._are_alike(slot, other):
                 more = max(need.total[slot] - need.total[other], 0) * (cap < MOST_STATIONS)
                 if (
                     self.at(number, slot)[0]
@@ -260,6 +259,13 @@ class Pool:
                 ):
                     return number
         return None
+
+    def _are_alike(self, slot: int, other: int) -> bool:
+        differing = np.abs(self.high.wanted[slot] - self.high.wanted[other]).sum()
+        return (
+            self.spaces[other] is self.spaces[slot]
+            and differing <= self.params.like_share * self.high.total[other]
+        )
 
     def _allowed(self, number: int, space: StationSpace) -> Coverage:
         stations = self.coverages[number].stations

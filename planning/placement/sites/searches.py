@@ -1,5 +1,6 @@
 """Which search suits which service model."""
 
+from dataclasses import replace
 from typing import Protocol
 
 from data.model.arrays import Array
@@ -7,7 +8,7 @@ from planning.placement.sites.local_search import SlotSearch
 from planning.placement.sites.params import SiteSearchParams
 from planning.placement.sites.station_space import StationSpace
 from planning.radio.need import Need
-from planning.radio.service import Coverage
+from planning.radio.service import Coverage, ServiceModel
 
 
 class Result(Protocol):
@@ -28,12 +29,12 @@ class Search(Protocol):
     def joined(self, stations: Array) -> Result: ...
 
 
-PARAMS = {
-    "path loss": SiteSearchParams(),
-    "channels": SiteSearchParams(
-        block_slots=1, slack_share=0.002, slack_users=0.2, like_share=0.01, passes=0
-    ),
-}
+def search_params(model: ServiceModel) -> SiteSearchParams:
+    if model.name != "channels":
+        return SiteSearchParams()
+    params = SiteSearchParams(block_slots=1, slack_share=0.002, slack_users=0.2, like_share=0.01, passes=0)
+    # Among hills or buildings a good place is harder to find.
+    return replace(params, failures=6, places=12, retuned=3, passes=1) if model.propagation.shaded else params
 
 
 def slot_search(space: StationSpace, params: SiteSearchParams, need: Need) -> Search:

@@ -20,7 +20,7 @@ from planning.placement.sites.planning import SitePlanning
 from planning.placement.sites.pool import Pool
 from planning.placement.sites.problem import SiteProblem
 from planning.placement.sites.reach import reach
-from planning.placement.sites.searches import PARAMS
+from planning.placement.sites.searches import search_params
 from planning.placement.sites.setting import SiteSetting
 from planning.placement.sites.station_space import StationSpace
 from planning.placement.sites.trucks import Trucks
@@ -39,7 +39,7 @@ class SiteSolver:
     name = "sites"
 
     def __init__(self, scenario: Scenario, world: World, work: Work) -> None:
-        self.scenario, self.world, self.params = scenario, world, PARAMS[world.service.name]
+        self.scenario, self.world, self.params = scenario, world, search_params(world.service)
         self._work = work
         self._most_trip_share = scenario.settings.plan.max_trip_share
         self._last: tuple[SiteSetting, dict[float, Pool]] | None = None

@@ -62,10 +62,12 @@ class StationSpace:
             )
         return np.array([self._shares[key] for key in keys])
 
-    def depots_and_detours(self, stations: Array) -> tuple[Array, Array | float]:
+    def depots_and_detours(self, stations: Array, routed: bool = True) -> tuple[Array, Array | float]:
         """The nearest depot of each, and what its trip share has beyond `trip_rates` from there."""
         depots, shares = self._plain_trips(stations)
-        return depots, 0.0 if self._is_plain else np.nan_to_num(self.trip_shares(stations) - shares, posinf=0)
+        return depots, 0.0 if self._is_plain or not routed else np.nan_to_num(
+            self.trip_shares(stations) - shares, posinf=0
+        )
 
     def _plain_trips(self, stations: Array) -> tuple[Array, Array]:
         distances_m = cdist(stations[:, :2], self._depots[:, :2])

@@ -75,6 +75,9 @@ class Tuner:
         # The search held the obstacles as they were at its start.
         is_stale = self._slot.model.propagation.shaded or np.abs(place[0] - found.row[:3]).max() > 1
         row = np.append(place[0], found.row[3:])
+        if np.abs(place[0] - found.row[:3])[:2].max() > 1:  # it was pushed aside, so another power may suit
+            other = self._searched(row[None], tries, 0)
+            row = other.row if self._space.allows(other.row[None])[0] else row
         return self.best_of(row[None]) if is_stale else Tuned(row, found.gain, found.gain_users)
 
     def _searched(self, starts: Array, tries: int, step_m: float) -> Tuned:
@@ -91,7 +94,7 @@ class Tuner:
         who = np.flatnonzero(self._lottery < chance)
         ground_m = area.ground_m(first[:2] + _EAST_AND_NORTH_M)
         slopes = (ground_m[1:] - ground_m[0]) / _EAST_AND_NORTH_M.max()
-        depots, detours = space.depots_and_detours(first[None, :3])
+        depots, detours = space.depots_and_detours(first[None, :3], routed=bool(tries))
         (lowest_m, highest_m), most_w, edges = space.altitudes_m, self._type.limits[1], slot.edges(first)
         leash_m = 3 * step_m if slot.model.propagation.shaded else np.inf
         trial = tuning_kernels.Trial(

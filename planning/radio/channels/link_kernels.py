@@ -12,6 +12,8 @@ from planning.radio.channels import links
 
 _rma_terms_db = compiled(links.rma_terms_db)
 _DRAWS = 1024
+# Where a line is sampled, closest near the user, where it is low.
+_ALONG = (np.arange(1, 33) / 33) ** 2
 SHADOWS = 10 ** (-np.outer(ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS), links.SHADOW_DB) / np.sqrt(2) / 10)
 """Equally likely factors of a transmitter's half of the shadow: in sight, and blocked."""
 
@@ -130,3 +132,28 @@ def from_masts(sites: Integers, watts: Array, loads: Array) -> tuple[Integers, A
             else:
                 best[user], signal_w[user] = sites[user, rank], watts[user, rank]
     return best, signal_w, others_w
+
+
+@compiled
+def worst_edges(heights_m: Array, users: Array, top: Array, lengths_m: Array, wavelength_m: float) -> Array:
+    """As `Surface.worst_edge` over terrain, toward one top. Points are (row, column, elevation)."""
+    found = np.empty(len(users))
+    for user in range(len(users)):
+        worst = -np.inf
+        for along in _ALONG:
+            row = min(max(users[user, 0] + (top[0] - users[user, 0]) * along, 0), heights_m.shape[0] - 1.001)
+            column = min(
+                max(users[user, 1] + (top[1] - users[user, 1]) * along, 0), heights_m.shape[1] - 1.001
+            )
+            north, west = int(row), int(column)
+            upper = heights_m[north, west] + (heights_m[north, west + 1] - heights_m[north, west]) * (
+                column - west
+            )
+            lower = heights_m[north + 1, west]
+            lower += (heights_m[north + 1, west + 1] - lower) * (column - west)
+            above_m = (
+                upper + (lower - upper) * (row - north) - users[user, 2] - (top[2] - users[user, 2]) * along
+            )
+            worst = max(worst, above_m / math.sqrt(along * (1 - along)))
+        found[user] = worst * math.sqrt(2 / (wavelength_m * max(lengths_m[user], 1)))
+    return found

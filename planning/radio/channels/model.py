@@ -29,7 +29,7 @@ _TABLE_STEPS = 2048
 _REMEMBERED_USERS = 600_000
 _REACH_FOOTPRINTS = 3.0
 # What a truck's cell may send, as shares of the most. A battery drone's is searched for.
-_POWER_SHARES = 1.0, 0.2
+_POWER_SHARES = 1.0, 0.3
 
 
 class ChannelModel:
@@ -158,6 +158,12 @@ class ChannelModel:
         return self._cells[key]
 
     @cached_property
+    def heights_m(self) -> Array:
+        """The terrain's, as the compiled loops take them."""
+        assert self.scenario.area.terrain
+        return np.pad(self.scenario.area.terrain.heights_m.astype(float, order="C"), ((0, 1), (0, 1)), "edge")
+
+    @cached_property
     def _centres(self) -> Array:
         return shapely.get_coordinates(shapely.centroid([each.shape for each in self.scenario.network.parts]))
 
@@ -210,9 +216,13 @@ class ChannelCoverage:
                     found.users[:count],
                 )
         unserved[unserved < SAME_USERS] = 0
-        own, gained = unserved[:, points.sectors], need.total - unserved.sum(axis=1)
-        unserved[:, points.sectors] = 0
-        served = need.wanted * (gained / need.total.clip(SAME_USERS))[:, None]
+        own, unserved[:, points.sectors] = unserved[:, points.sectors], 0
+        # Each sector's gain is spread over its groups, and the harm elsewhere over all.
+        lost = (
+            own / need.overflow.clip(SAME_USERS)
+            + (unserved.sum(axis=1) / need.total.clip(SAME_USERS))[:, None]
+        )
+        served = need.wanted * (1 - lost[:, points.sector])
         return Service(
             own, ranked, served, users, self.sent_w(need), np.ones(slots, dtype=bool), harmed=unserved
         )

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +12,8 @@ from data.model.arrays import Array, Integers, Mask
 from planning.radio.channels import link_kernels, links, service_kernels
 from planning.radio.channels.drops import Drop
 from planning.radio.channels.obstruction import obstruction
+from planning.radio.diffraction import knife_edge
+from planning.radio.link import LIGHT_MPS
 from planning.vehicles.drone_type import DroneType
 
 if TYPE_CHECKING:
@@ -103,9 +106,24 @@ class DroppedSlot:
         if not (area.terrain or area.buildings):
             return np.empty(0)
         if (key := (row[:3].tobytes(), int(row[3]))) not in self._edges:
-            tops = np.tile(area.with_elevation(row[:3]), (len(anchors), 1))
-            self._edges[key] = obstruction(area, anchors, tops, self.model.masts.channels[key[1]].carrier_mhz)
+            top, carrier_mhz = area.with_elevation(row[:3]), self.model.masts.channels[key[1]].carrier_mhz
+            if area.buildings or not area.terrain:
+                self._edges[key] = obstruction(area, anchors, np.tile(top, (len(anchors), 1)), carrier_mhz)
+            else:  # the same, ten times as fast
+                ends = self._anchor_pixels, np.append(area.terrain.pixels(top), top[2])
+                lengths_m, wavelength_m = np.hypot(*(anchors - top)[:, :2].T), LIGHT_MPS / (carrier_mhz * 1e6)
+                self._edges[key] = knife_edge(
+                    link_kernels.worst_edges(self.model.heights_m, *ends, lengths_m, wavelength_m)
+                )
         return self._edges[key][self.drop.anchor]
+
+    @cached_property
+    def _anchor_pixels(self) -> Array:
+        terrain = self.model.scenario.area.terrain
+        assert terrain
+        return np.ascontiguousarray(
+            np.column_stack([*terrain.pixels(self.drop.anchors), self.drop.anchors[:, 2]])
+        )
 
     def heard(self, stations: Sequence[Transmitter]) -> Array:
         found = np.zeros((len(self.model.channels), 3, len(self.sector)))
