@@ -21,7 +21,8 @@ def compiled(function: Kernel, **options: bool) -> Kernel:
 
 
 def inlined(function: Kernel) -> Kernel:
-    """For a small kernel that makes no array. It skips counting references, which would take most of its time."""
+    """For a small kernel that makes no array. It skips counting references, which would take most of
+    its time."""
     return compiled(function, forceinline=True, _nrt=False)
 
 

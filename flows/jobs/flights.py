@@ -9,6 +9,7 @@ from data.model.errors import InputError
 from data.model.settings.methods import METHODS
 from data.model.work import IN_TURN, Work
 from data.readers.scenario.loading import Overrides, checked_settings, parse_overrides
+from flows.jobs.own_methods import with_radios
 from flows.jobs.pcis import with_pcis, with_sortie_pcis
 from flows.jobs.plans import FLEET_NOT_APPLIED, crew_limits
 from flows.jobs.timing import Continuation, continuation
@@ -137,7 +138,8 @@ def _method(result: Result) -> Method:
         table = result.placements if result.uncut_placements is None else result.uncut_placements
         table = table[table["kind"] != "tethered"]
         starts, ends = (pd.DatetimeIndex(table[each]) for each in ("start", "end"))
-        return PlacementTable(name, starts, ends, positions(table, result.scenario.area.projection))
+        stations, rows = positions(table, result.scenario.area.projection), ["placements.csv"] * len(table)
+        return PlacementTable(name, starts, ends, with_radios(stations, table, result.scenario, rows))
     return _stored_policy(result.counts if result.uncut_counts is None else result.uncut_counts, name)
 
 

@@ -7,12 +7,14 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from data.model.arrays import Array
 from data.model.errors import InputError
 from data.model.scenario import Scenario
 from data.model.settings.methods import METHODS
 from data.model.times import parse_time
 from flows.jobs.path_loss import table_points
 from planning.placement.own_methods import Method, PlacementTable
+from planning.vehicles.drone_type import drone_types
 
 GivenMethod: TypeAlias = Method | pd.DataFrame | Path
 """A method as the user gives it. Text that ends in .csv is a path."""
@@ -47,7 +49,7 @@ def read_method(scenario: Scenario, method: GivenMethod) -> Method:
         return _placements(scenario, method, "placements", "placements")
     path = Path(method).expanduser()
     try:
-        table = pd.read_csv(path, encoding="utf-8-sig", skipinitialspace=True)
+        table = pd.read_csv(path, encoding="utf-8-sig", skipinitialspace=True, dtype={"channel": str})
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: it cannot be read ({error}). Give a CSV file of placements.") from None
     table.index += 2  # as a spreadsheet numbers them
@@ -71,7 +73,27 @@ def _placements(scenario: Scenario, table: pd.DataFrame, name: str, source: str)
         if starts[row] < until.get(place := stations[row].tobytes(), starts[row]):
             raise InputError(f"{rows[row]}: another row holds this position at that time. Remove one.")
         until[place] = ends[row]
-    return PlacementTable(name, starts, ends, stations, rows)
+    return PlacementTable(name, starts, ends, with_radios(stations, table, scenario, rows), rows)
+
+
+def with_radios(stations: Array, table: pd.DataFrame, scenario: Scenario, rows: Sequence[str]) -> Array:
+    """With channels, each row's channel and power: by default the first that drones may use, and the most."""
+    if not (channels := scenario.settings.channels):
+        return stations
+    allowed = {each.name: at for at, each in enumerate(channels) if each.drones}
+    most_w = drone_types(scenario.settings).battery.limits[1]
+    names = table.get("channel", pd.Series(next(iter(allowed), ""), table.index)).astype(str).str.strip()
+    watts = pd.to_numeric(table.get("transmit_w", pd.Series(most_w, table.index)), errors="coerce")
+    faults = {
+        f"drones may not use this channel. Give one of: {', '.join(allowed)}": ~names.isin(allowed),
+        f"transmit_w is out of range. Give more than 0 and at most {most_w:g}": ~watts.between(
+            0, most_w, "right"
+        ),
+    }
+    for fault, faulty in faults.items():
+        if faulty.any():
+            raise InputError(f"{rows[faulty.argmax()]}: {fault}.")
+    return np.column_stack([stations, names.map(allowed), watts]).astype(float)
 
 
 def _times(cells: pd.Series, rows: Sequence[str], timezone: str) -> pd.DatetimeIndex:

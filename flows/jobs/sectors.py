@@ -90,7 +90,9 @@ def at_margin(
     return replace(forecast, sectors=sectors, notices=notices)
 
 
-def _with_margins(days: Holdout, like: Holdout, calibration: Calibration, chosen: float, others: tuple[float, ...]) -> Holdout:
+def _with_margins(
+    days: Holdout, like: Holdout, calibration: Calibration, chosen: float, others: tuple[float, ...]
+) -> Holdout:
     index = like.actual.index
     mean, spread = (each.reindex(index).fillna(0) for each in (days.mean, days.quantiles[SPREAD_QUANTILE]))
 

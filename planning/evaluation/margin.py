@@ -108,7 +108,8 @@ def _least_margins(planner: Planner, sample: "_Sample") -> tuple[Array]:
     Most slots are served by one of the first margins, so those are tried in turn before the rest is bisected.
     A slot that needs far more stations than the fleet has is NaN, since no margin would change its plan.
 
-    Where a station must serve some users to fly, not everyone is ever served. Then only those count whom a plan
+    Where a station must serve some users to fly, not everyone is ever served. Then only those count
+    whom a plan
     on the true traffic serves, and a slot's margin stops rising once the stations that it adds serve too few.
     """
     scenario, model = planner.scenario, planner.world.service

@@ -12,7 +12,8 @@ from planning.radio.channels.masts import Masts
 
 
 def with_channel_advice(scenario: Scenario, plan: Plan) -> Plan:
-    """Where drones have only the masts' channels, or none: what a spare one would save, and why none flies."""
+    """Where drones have only the masts' channels, or none: what a spare one would save, and why none
+    flies."""
     settings, masts = scenario.settings, Masts(scenario) if scenario.settings.channels else None
     if masts is None or not plan.needed_users:
         return plan
@@ -24,7 +25,8 @@ def with_channel_advice(scenario: Scenario, plan: Plan) -> Plan:
         )
     if has_spare:
         return plan
-    # It is as wide and as high as the best of the others, and numbered after them, so that the sites keep theirs.
+    # It is as wide and as high as the best of the others, and numbered after them, so that the sites
+    # keep theirs.
     like = max(
         [settings.channels[at] for at in allowed] or settings.channels, key=lambda each: each.bandwidth_mhz
     )

@@ -74,7 +74,8 @@ class ServiceModel(Protocol):
         """
 
     def equipped(self, stations: Array, drone_type: DroneType | None = None) -> Array:
-        """Stations as this model takes them: rows of (x, y, altitude), and then any settings of their radios."""
+        """Stations as this model takes them: rows of (x, y, altitude), and then any settings of their
+        radios."""
 
     def radios(self, drone_type: DroneType) -> list[tuple[float, ...]]:
         """The settings that are worth trying for a fixed station."""

@@ -120,7 +120,8 @@ class Settings(SettingsTable):
         check_channels(self.channels)
         if self.ground.channel and self.ground.channel not in [each.name for each in self.channels]:
             raise ValueError(
-                f'ground.channel is "{self.ground.channel}", but no [[channels]] table has that name. Add one, '
+                f'ground.channel is "{self.ground.channel}", but no [[channels]] table has that '
+                f"name. Add one, "
                 "or correct the name."
             )
         if self.channels and self.plan.demand == "regions":

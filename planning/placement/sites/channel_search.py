@@ -16,7 +16,8 @@ from planning.radio.channels.slot import Transmitter
 from planning.radio.need import Need
 from planning.radio.service import Coverage
 
-# A new station is tried so far up between the lowest and the highest altitude, and at this share of its power.
+# A new station is tried so far up between the lowest and the highest altitude, and at this share of its
+# power.
 _STARTS = np.array([(0.6, 1.0), (0.15, 1.0), (0.3, 0.2)])
 # A move must gain so many users, or the station stays where it is, and saves the flight.
 _WORTH_MOVING = 0.5

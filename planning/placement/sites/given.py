@@ -30,7 +30,7 @@ def table_choice(table: PlacementTable, problem: SiteProblem, setting: SiteSetti
             if not allowed.all() and not space.world.grounded:
                 _check(table, held, space, edges[slot], setting)
             stations = stations[allowed]
-        number = pool.add_stations(stations[np.lexsort(stations.T)])
+        number = pool.add_stations(stations[np.lexsort(stations[:, :3].T)])
         plan.append(pool.busiest(number, slot, cap) if len(stations) > cap else number)
     return np.array([*problem.pinned, *plan[len(problem.pinned) :]])
 
@@ -38,7 +38,7 @@ def table_choice(table: PlacementTable, problem: SiteProblem, setting: SiteSetti
 def _check(
     table: PlacementTable, held: Mask, space: StationSpace, moment: pd.Timestamp, setting: SiteSetting
 ) -> None:
-    (low_m, high_m), stations = space.altitudes_m, table.stations
+    (low_m, high_m), stations = space.altitudes_m, table.stations[:, :3]
     _refuse(
         table,
         held & ((stations[:, 2] < low_m - 1e-3) | (stations[:, 2] > high_m + 1e-3)),

@@ -63,7 +63,8 @@ class SiteSearchParams:
     places: int = 8
     """That are tried for a new station."""
     retuned: int = 2
-    """The neighbours that are tuned again after a station is added, and twice as many after one is dropped."""
+    """The neighbours that are tuned again after a station is added, and twice as many after one is
+    dropped."""
     sweeps: int = 1
     """How often all stations are tuned again."""
     failures: int = 3

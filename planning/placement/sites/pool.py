@@ -53,6 +53,8 @@ class Pool:
         self.world, self.spaces, self.params, self.high, self.mean = world, spaces, params, high, mean
         self.slots, self._work = len(high.users), work
         self._size, self.slack = params.block_slots, params.slack_users + params.slack_share * high.total
+        self._by_slot = params.block_slots == 1
+        """Whether a count is so dear that placements are tried only where they are asked for."""
         self._toll = world.service.least_gain_users
         """Each station counts as so many users unserved, so that it flies only if it serves more."""
         self.coverages: list[Coverage] = []
@@ -151,7 +153,7 @@ class Pool:
 
     def search_again(self) -> None:
         """Passes back and forth over the slots that were searched with no cap, each with another seed."""
-        if self._searched_again or self._districts or (self.world.propagation.shaded and self._size > 1):
+        if self._searched_again or self._districts or (self.world.propagation.shaded and not self._by_slot):
             return
         self._searched_again, found = True, self._searched
         slots = [slot for slot in range(self.slots) if found.get((slot, MOST_STATIONS), EMPTY) != EMPTY]
@@ -161,10 +163,10 @@ class Pool:
             for before, slot in pairwise(slots):
                 search = slot_search(self.spaces[slot], params, self.high.of_slots([slot]))
                 best = int(self.ranked(slot, MOST_STATIONS)[0][0])
-                if self._size == 1 and self._are_alike(slot, before):
+                if self._by_slot and self._are_alike(slot, before):
                     self.at(found[before, MOST_STATIONS], slot)
                     best = int(self.ranked(slot, MOST_STATIONS)[0][0])
-                elif self._size == 1 or (self.counts[best] > search.fewest and not self.at(best, slot)[0]):
+                elif self._by_slot or (self.counts[best] > search.fewest and not self.at(best, slot)[0]):
                     start = self._allowed(found[before, MOST_STATIONS], self.spaces[slot])
                     self.at(self.add(search.serving_all(start, MOST_STATIONS).coverage), slot)
                     best = int(self.ranked(slot, MOST_STATIONS)[0][0])
@@ -246,10 +248,10 @@ class Pool:
         return number
 
     def _of_like_slot(self, slot: int, cap: int) -> int | None:
-        """Among shadows, or with channels, a search is slow, so a slot takes what does as well for it as for a like one."""
+        """Where a search is slow, a slot takes what does as well for it as for a like one."""
         need = self.high
         for other, own_cap, number in (
-            self._thorough if self.world.propagation.shaded or self._size == 1 else ()
+            self._thorough if self.world.propagation.shaded or self._by_slot else ()
         ):
             if own_cap == cap and self._are_alike(slot, other):
                 more = max(need.total[slot] - need.total[other], 0) * (cap < MOST_STATIONS)

@@ -1,6 +1,7 @@
 """A pattern search over one station's place, altitude and power, with the others held. Compiled.
 
-A station is judged by what it is expected to do: each user counts both in sight and blocked, by their chances.
+A station is judged by what it is expected to do: each user counts both in sight and blocked, by their
+chances.
 """
 
 import math
@@ -39,7 +40,8 @@ class Trial(NamedTuple):
     ground: Array
     """The ground's slopes east and north, and its height at the origin."""
     trip: Array
-    """The depot's x, y and elevation; the trip share of detours, a level metre and a metre up; and its limit."""
+    """The depot's x, y and elevation; the trip share of detours, a level metre and a metre up; and its
+    limit."""
 
 
 @compiled

@@ -18,15 +18,18 @@ from planning.radio.channels.masts import Masts
 from planning.radio.link import ENVIRONMENTS
 from planning.radio.open_ground import open_points
 
-# Each user draws a link to so many of the nearest masts. Farther ones, up to the second number, add their mean.
+# Each user draws a link to so many of the nearest masts. Farther ones, up to the second number, add
+# their mean.
 _NEAR_MASTS, _FAR_MASTS, _FAR_USERS = 40, 400, 12
 _LOUDEST = 16
 """So many sites of each channel interfere by their own load, and the rest by the mean one."""
 
 
 class Purpose(Enum):
-    """The users of a sector that overflows, a quarter as many of any other, and the points that obstacles are
-    traced from. Half as many in a search left 2% more unserved on a made-up network."""
+    """How many users a sector that overflows gets, and how many points obstacles are traced from.
+
+    Any other sector gets a quarter as many users.
+    """
 
     QUICK_SEARCH = 160, 24
     QUICK_SCORE = 240, 24

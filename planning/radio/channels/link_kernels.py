@@ -19,7 +19,8 @@ SHADOWS = 10 ** (-np.outer(ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS), links.SHAD
 
 
 class Cell(NamedTuple):
-    """A type of drone's cell on one channel. Tables run over steepnesses from -1 to 1, as a path loss's does."""
+    """A type of drone's cell on one channel. Tables run over steepnesses from -1 to 1, as a path loss's
+    does."""
 
     sight: Array
     """By environment: the chance of a line of sight."""
@@ -44,7 +45,8 @@ def blocked_terms(cell: Cell, altitude_m: float) -> Array:
 def geometry(
     cell: Cell, environment: int, east_m: float, north_m: float, rise_m: float, edge: float
 ) -> tuple[float, float, float]:
-    """The chance of a line of sight, the share of the watts that free space leaves, and the distance squared."""
+    """The chance of a line of sight, the share of the watts that free space leaves, and the distance
+    squared."""
     level_m2 = east_m * east_m + north_m * north_m + 1e-9
     slant_m2 = max(level_m2 + rise_m * rise_m, links.NEAREST_M**2)
     at = int((1 + rise_m / (abs(rise_m) + math.sqrt(level_m2))) * ((len(cell.gain) - 1) / 2) + 0.5)
@@ -79,7 +81,8 @@ def received(
     seeds: Integers,
     edges: Array,
 ) -> Array:
-    """In one draw. `station` is (x, y, altitude, elevation, watts), and `edges` is empty or has `obstruction`."""
+    """In one draw. `station` is (x, y, altitude, elevation, watts), and `edges` is empty or has
+    `obstruction`."""
     terms, found = blocked_terms(cell, station[2]), np.empty(len(places))
     for user in range(len(places)):
         east_m, north_m, rise_m = (
@@ -105,7 +108,8 @@ def received(
 
 @compiled
 def add_station(heard: Array, watts: Array, station: int, least_w: float) -> None:
-    """`heard` has rows of all stations' watts, the loudest's, and its number, or -1 if it is below `least_w`."""
+    """`heard` has rows of all stations' watts, the loudest's, and its number, or -1 if it is below
+    `least_w`."""
     for user in range(len(watts)):
         heard[0, user] += watts[user]
         if watts[user] > heard[1, user]:

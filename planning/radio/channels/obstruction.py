@@ -10,7 +10,8 @@ from planning.radio.link import LIGHT_MPS
 
 
 def obstruction(area: Area, users: Array, tops: Array, carrier_mhz: float) -> Array:
-    """For each pair of rows of (x, y, elevation): the terrain's loss as a factor, negative behind a building."""
+    """For each pair of rows of (x, y, elevation): the terrain's loss as a factor, negative behind a
+    building."""
     factors, wavelength_m = np.ones(len(users)), LIGHT_MPS / (carrier_mhz * 1e6)
     if area.terrain:
         factors = knife_edge(ground_surface(area.terrain).worst_edge(users, tops, wavelength_m))

@@ -1,6 +1,7 @@
 """A quick count of the unserved, compiled. Users are sorted into bins by what they would take of a cell.
 
-Each user has at most one way to the ground, where a sector's channels are pooled, and one to a station. With a
+Each user has at most one way to the ground, where a sector's channels are pooled, and one to a station.
+With a
 single way for each, as on one shared channel, the count is that of the linear program.
 """
 
@@ -95,7 +96,8 @@ def records(ground: Ground, heard: Array, channel: int) -> Array:
 
 @inlined
 def way(record: Array, user: int, watts: float, station: int, bias: float) -> tuple[float, float, int]:
-    """On the record's channel, with `watts` more from a station: the units of a sector's capacity that the user
+    """On the record's channel, with `watts` more from a station: the units of a sector's capacity that
+    the user
     takes, or zero; and the spectral efficiency from a station, and its number or -1."""
     loudest_w = max(record[user, LOUDEST], watts)
     if loudest_w * bias > record[user, SIGNAL]:

@@ -9,7 +9,8 @@ from data.model.arrays import Array
 from planning.radio.channels.slot import Count, DroppedSlot, Transmitter
 from planning.radio.need import maximize, one_hot
 
-# Users of one sector and with the same cells are bundled where what they take differs by less than this factor.
+# Users of one sector and with the same cells are bundled where what they take differs by less than this
+# factor.
 _BUNDLE_FACTOR = 1.25
 
 
