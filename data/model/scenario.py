@@ -92,6 +92,12 @@ class Scenario:
         changed = getattr(self.settings, table).model_copy(update=values)
         return replace(self, settings=self.settings.model_copy(update={table: changed}))
 
+    def of_type(self, name: str) -> "Scenario":
+        """A copy whose fleet has only this one of its `[[drones]]`."""
+        own = replace(self, settings=self.settings.of_type(name))
+        vars(own)["network"] = self.network
+        return own
+
     def without_trucks(self) -> "Scenario":
         settings = self.settings.model_copy(update={"tethered": None})
         return replace(self, settings=settings, area=replace(self.area, parking=()))

@@ -86,8 +86,8 @@ def stored_placements(result: Result, projection: Projection) -> tuple[Placement
     points = positions(result.placements, projection)
     drones = result.placements.get("drone", pd.Series("", result.placements.index)).fillna("")
     rows = (
-        result.placements.assign(drone=drones)
-        .groupby(["start", "end", "region", "drone"], sort=False)
+        result.placements.assign(drone=drones, type=result.placements.get("type", ""))
+        .groupby(["start", "end", "region", "drone", "type"], sort=False)
         .indices
     )
     zone, types = result.scenario.settings.timezone, drone_types(result.scenario.settings)
@@ -106,12 +106,12 @@ def stored_placements(result: Result, projection: Projection) -> tuple[Placement
             start.tz_convert(zone),
             end.tz_convert(zone),
             points[which],
-            types.tethered if drone and types.tethered else types.battery,
+            types.tethered if drone and types.tethered else types.named(name),
             float(sent_w[which].max()),
             drone or None,
             None if radios is None else radios[which],
         )
-        for (start, end, region, drone), which in sorted(rows.items(), key=lambda pair: pair[1][0])
+        for (start, end, region, drone, name), which in sorted(rows.items(), key=lambda pair: pair[1][0])
     )
 
 
@@ -134,6 +134,11 @@ def _placements_table(placements: Sequence[Placement], scenario: Scenario, timez
             "elevation_m": area.with_elevation(points)[:, 2].round(3),
             "transmit_w": np.repeat(np.array([each.transmit_w for each in placements], dtype=float), sizes),
         }
+        | (
+            {"type": _texts([each.type.name for each in placements]).repeat(sizes)}
+            if scenario.settings.drones
+            else {}
+        )
         | _radio_columns(placements, scenario)
     )
 

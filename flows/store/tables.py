@@ -14,7 +14,7 @@ from data.readers.tables.formulas import guard_cell, unguard_cell
 _DEGREE_DECIMALS = 7
 _METRE_DECIMALS = 3
 # Runs of format 1 lack these, and runs without channels the last.
-_LATER_COLUMNS = ("station", "kind", "drone", "channel")
+_LATER_COLUMNS = ("station", "kind", "drone", "type", "channel")
 
 
 def csv_text(frame: pd.DataFrame) -> str:

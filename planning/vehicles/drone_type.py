@@ -8,6 +8,7 @@ import numpy as np
 
 from data.model.arrays import Array
 from data.model.settings import Settings
+from data.model.settings.fleet import TETHERED
 from data.model.settings.hardware import Drone
 from data.model.weather import Conditions
 from planning.vehicles.air import strongest_mps, too_windy
@@ -36,20 +37,31 @@ class DroneType:
 
 @dataclass(frozen=True)
 class DroneTypes:
-    """A scenario's types. `battery` has stand-in figures where the fleet has only tethered drones."""
+    """A scenario's types. The one on batteries has stand-in figures where the fleet has only tethered
+    drones."""
 
-    battery: DroneType
+    batteries: tuple[DroneType, ...]
     tethered: DroneType | None = None
 
+    @property
+    def battery(self) -> DroneType:
+        """The first. Placing and flying take one type at a time, through `Scenario.of_type`."""
+        return self.batteries[0]
+
     def __iter__(self) -> Iterator[DroneType]:
-        return filter(None, (self.battery, self.tethered))
+        return filter(None, (*self.batteries, self.tethered))
+
+    def named(self, name: object) -> DroneType:
+        """A table that names no type has the first."""
+        return next((each for each in self if each.name == name), self.battery)
 
 
 def drone_types(settings: Settings) -> DroneTypes:
     """The one place where the scenario's keys become types."""
-    battery, keys = DroneType("battery", settings.drone), settings.tethered
+    named = tuple(DroneType(each.name, each) for each in settings.drones)
+    batteries, keys = named or (DroneType("battery", settings.drone),), settings.tethered
     if keys is None:
-        return DroneTypes(battery)
+        return DroneTypes(batteries)
     own = keys.model_dump(include=set(Drone.model_fields), exclude_none=True)
     own["max_altitude_m"] = min(keys.tether_m, settings.drone.max_altitude_m or np.inf)
-    return DroneTypes(battery, DroneType("tethered", settings.drone.model_copy(update=own), tethered=True))
+    return DroneTypes(batteries, DroneType(TETHERED, settings.drone.model_copy(update=own), tethered=True))

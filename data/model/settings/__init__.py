@@ -8,6 +8,7 @@ from data.model.settings.base import SettingsTable, key
 from data.model.settings.channels import GROUND_CHANNEL, Channel, Users, check_channels
 from data.model.settings.costs import Costs
 from data.model.settings.demand import Event, Ground, Outage
+from data.model.settings.fleet import TETHERED, Crew, Pin, TypeSettings, with_types_filled
 from data.model.settings.hardware import DepotSettings, Drone, Fleet, Radio, Tethered
 from data.model.settings.methods import ForecastSettings, PlanSettings
 from data.model.settings.report import ReportSettings
@@ -35,6 +36,9 @@ class Settings(SettingsTable):
     channels: tuple[Channel, ...] = ()
     users: Users = Field(default_factory=Users)
     drone: Drone
+    drones: tuple[TypeSettings, ...] = ()
+    crew: Crew = Field(default_factory=Crew)
+    pins: tuple[Pin, ...] = ()
     fleet: Fleet = Field(default_factory=Fleet)
     weather: WeatherSettings = Field(default_factory=WeatherSettings)
     tethered: Tethered | None = None
@@ -51,7 +55,7 @@ class Settings(SettingsTable):
         """Whether plans are turned into sorties."""
         if not self.battery_drones:
             return False
-        return self.drone.reserve is not None if self.plan.flights is None else self.plan.flights
+        return self.battery_types[0].reserve is not None if self.plan.flights is None else self.plan.flights
 
     @property
     def battery_drones(self) -> bool:
@@ -59,9 +63,34 @@ class Settings(SettingsTable):
         return not self._stand_ins
 
     @property
+    def battery_types(self) -> tuple[Drone, ...]:
+        """`drones`, or else `drone` alone."""
+        return self.drones or (self.drone,)
+
+    def of_type(self, name: str) -> "Settings":
+        """As if the fleet had only this one of `drones`. The fleet's limits are then its own."""
+        (own,), fleet = (each for each in self.drones if each.name == name), self.fleet
+        pairs = {"drones": (own.count, fleet.drones), "batteries": (own.batteries, fleet.batteries)}
+        owned = {
+            key: min((each for each in pair if each is not None), default=None) for key, pair in pairs.items()
+        }
+        changes = {"drones": (own,), "fleet": fleet.model_copy(update=owned)}
+        return self.model_copy(update=changes)
+
+    @property
     def placing(self) -> str:
         """`plan.demand`, or its default: "sites" wherever more than the regions is known."""
-        real = any((self.area.sites, self.area.terrain, self.area.buildings, self.tethered, self.channels))
+        real = any(
+            (
+                self.area.sites,
+                self.area.terrain,
+                self.area.buildings,
+                self.tethered,
+                self.channels,
+                self.pins,
+                self.drones[1:],
+            )
+        )
         return self.plan.demand or ("sites" if real else "regions")
 
     @property
@@ -94,7 +123,7 @@ class Settings(SettingsTable):
     @model_validator(mode="wrap")
     @classmethod
     def _with_stand_ins(cls, keys: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
-        if not (lacking := stand_ins(keys)):
+        if not (lacking := stand_ins(keys := with_types_filled(keys))):
             return validate(keys)
         settings = validate(keys | {"drone": keys.get("drone", {}) | lacking})
         settings._stand_ins = frozenset(lacking)
@@ -130,12 +159,37 @@ class Settings(SettingsTable):
                 "[[channels]]."
             )
         own = self.tethered and not self.battery_drones and self.tethered.max_transmit_w
-        if self.channels and not (self.drone.max_transmit_w or own):
+        if self.channels and not (all(each.max_transmit_w for each in self.battery_types) or own):
             raise ValueError("drone.max_transmit_w is missing, and channels need it. Give the cell's power.")
         return self
 
     @model_validator(mode="after")
+    def _types_and_pins_can_be_planned(self) -> Self:
+        names = [each.name.casefold() for each in self.drones]
+        if taken := next((each for each in names if names.count(each) > 1 or each == TETHERED), None):
+            raise ValueError(f'drones: the name "{taken}" is taken. Give each type its own.')
+        if len({each.reserve is None for each in self.drones}) > 1:
+            raise ValueError("drones: only some types have a reserve. Give one to each, or under [drone].")
+        if (self.pins or self.drones[1:]) and self.plan.demand == "regions":
+            raise ValueError(
+                'plan.demand is "regions", but pins and several types are planned only by sites. '
+                "Remove plan.demand."
+            )
+        types = [*(each.name for each in self.drones), *[TETHERED] * bool(self.tethered)]
+        channels = [each.name for each in self.channels if each.drones]
+        for number, pin in enumerate(self.pins, 1):
+            for what, given, known in (("type", pin.type, types), ("channel", pin.channel, channels)):
+                if given is not None and given not in known:
+                    cure = f"Give one of: {', '.join(known)}." if known else f"Leave {what} out."
+                    raise ValueError(f'pin {number}: drones have no {what} "{given}". {cure}')
+            if pin.transmit_w and not self.channels:
+                raise ValueError(
+                    f"pin {number}: a power is set only with [[channels]]. Leave transmit_w out."
+                )
+        return self
+
+    @model_validator(mode="after")
     def _flights_have_a_reserve(self) -> Self:
-        if self.plan.flights and self.battery_drones and self.drone.reserve is None:
+        if self.plan.flights and self.battery_drones and self.battery_types[0].reserve is None:
             raise ValueError("plan.flights is on, but drone.reserve is missing. Set it, such as to 0.2.")
         return self

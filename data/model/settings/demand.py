@@ -33,7 +33,7 @@ class Outage(SettingsTable):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        _check_order(self.start, self.end)
+        check_order(self.start, self.end)
         return self
 
 
@@ -47,13 +47,13 @@ class Event(SettingsTable):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        _check_order(self.start, self.end)
+        check_order(self.start, self.end)
         if self.extra_users is None and self.factor is None:
             raise ValueError(f'"{self.name}" does not say how large it is. Give extra_users or factor.')
         return self
 
 
-def _check_order(start: datetime, end: datetime | None) -> None:
+def check_order(start: datetime, end: datetime | None) -> None:
     if end is not None and end <= start:
         raise ValueError(
             f"end ({end:%Y-%m-%d %H:%M}) is not after start ({start:%Y-%m-%d %H:%M}). "
