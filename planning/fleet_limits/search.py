@@ -4,7 +4,7 @@ Several guesses at each slot's cap are planned and flown, and trimmed where a la
 battery. The best is then grown again, one station at a time, wherever its flights still fit.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
@@ -19,7 +19,7 @@ from planning.fleet_limits.family import PlanFamily, UnservedByCap
 from planning.fleet_limits.unflyable import safely
 from planning.flights.flight_planner import FlightPlanner, Schedule
 from planning.flights.scheduling.timetable import Shortage, Timetable
-from planning.flights.sorties import Flights, Handover
+from planning.flights.sorties import Flights, Handover, Sortie
 from planning.placement.publishing import SolvedPlan
 
 
@@ -42,6 +42,7 @@ def fit_fleet(
     *,
     not_before: pd.Timestamp | None = None,
     earlier: Handover | None = None,
+    beside: Sequence[Sortie] = (),
 ) -> tuple[SolvedPlan, Flights, bool]:
     """The plan that serves most users with the fleet, its flights, and whether the fleet has cut it.
 
@@ -49,7 +50,7 @@ def fit_fleet(
     """
     whole = next(families)
     flight_planner = FlightPlanner(
-        scenario, whole.full.demand.edges[0], not_before, earlier, whole.full.tethered
+        scenario, whole.full.demand.edges[0], not_before, earlier, whole.full.tethered, beside=beside
     )
     safe, unlimited = safely(whole.full, lambda each: flight_planner.best_flights(each.placements))
     if not safe.placements or flight_planner.fits(unlimited):

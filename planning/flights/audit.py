@@ -54,8 +54,8 @@ class Audit:
     rules: Rules
     zero: pd.Timestamp
 
-    def of_fixed(self, sorties: Sequence[Sortie]) -> list[Fault]:
-        return [*separation_faults(self, sorties, (), 0), *self._of_each(sorties, 0)]
+    def of_fixed(self, sorties: Sequence[Sortie], beside: Sequence[Sortie] = ()) -> list[Fault]:
+        return [*separation_faults(self, sorties, beside, 0), *self._of_each(sorties, 0)]
 
     def of_new(
         self,

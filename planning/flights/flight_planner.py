@@ -43,6 +43,7 @@ def fly(
     *,
     not_before: pd.Timestamp | None = None,
     earlier: Handover | None = None,
+    beside: Sequence[Sortie] = (),
 ) -> Flights:
     """Sorties that hold every station, with a small fleet. No new one launches before `not_before`.
 
@@ -52,7 +53,9 @@ def fly(
     start = min((each.start for each in placements), default=earlier.start if earlier else None)
     if start is None:
         return Flights((), 0, 0)
-    return FlightPlanner(scenario, start, not_before, earlier, placements).best_flights(placements)
+    return FlightPlanner(scenario, start, not_before, earlier, placements, beside=beside).best_flights(
+        placements
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +76,10 @@ class Schedule:
 
 
 class FlightPlanner:
-    """Flies any placements on one map from one state of the fleet, on a clock that starts near `start`."""
+    """Flies any placements on one map from one state of the fleet, on a clock that starts near `start`.
+
+    It flies one type. `beside` are other types' new sorties, which are fixed, and hold none of its stations.
+    """
 
     def __init__(
         self,
@@ -82,6 +88,7 @@ class FlightPlanner:
         not_before: pd.Timestamp | None,
         earlier: Handover | None,
         tethered: Sequence[Placement] = (),
+        beside: Sequence[Sortie] = (),
     ) -> None:
         settings, fleet = scenario.settings, scenario.settings.fleet
         self.scenario, self.world, self.params = (
@@ -95,7 +102,6 @@ class FlightPlanner:
         )
         self.rules = Rules(self.world.energy, fleet.separation_m, fleet.timing_s, tuple(chargers), pilots)
         self.zero = start.tz_convert("UTC").floor("s").tz_convert(settings.timezone)
-        self.legs = LegBuilder(self.world, self.rules, self.zero)
         owned = np.array([np.inf if each is None else each for each in (fleet.drones, fleet.batteries)])
         self.past = CarryOver(scenario.area, self.rules, owned)
         if earlier is not None:
@@ -103,8 +109,12 @@ class FlightPlanner:
             # Tracks from before this moment are forgotten, so nothing new may fly then.
             recent = earlier.start - pd.Timedelta(seconds=lead_s(scenario) + GRACE_S)
             self.past, not_before = self.past.after(earlier, recent), max(not_before or recent, recent)
-        self.past = self.past.without(fleet.lost, earlier)
-        self._urgent = earlier is not None and set(self.past.lost) != set(earlier.flights.lost)
+        self.past = self.past.without(fleet.lost, earlier).of_own_type(beside)
+        self.rules = replace(self.rules, beside=self.past.beside(self.zero))
+        self.legs = LegBuilder(self.world, self.rules, self.zero)
+        self._urgent = earlier is not None and not {*map(str.casefold, fleet.lost)} <= {
+            *map(str.casefold, earlier.flights.lost)
+        }
         """Whether something has just failed, so that nothing new can be in the air by the start."""
         if self._urgent and earlier:
             not_before = max(not_before or earlier.start, earlier.start)
@@ -116,13 +126,15 @@ class FlightPlanner:
         """What the earlier plan would have flown next. It fitted the fleet, so searches start from it."""
         self._audit = Audit(self.world, scenario.weather, self.rules, self.zero)
         self._recall: dict[Sortie, str] = {}
-        for fault in self._audit.of_fixed(self.past.airborne):
+        carried = [each for each in (earlier.airborne if earlier else ()) if each in self.past.others]
+        for fault in self._audit.of_fixed(self.past.airborne, carried):
             assert isinstance(fault.culprit, Sortie)
             moment = max(self.zero + pd.Timedelta(seconds=fault.moment_s), self.zero)
             when = f" from {moment:%H:%M:%S}" if fault.kind in ("zone", "separation") else ""
             self._recall.setdefault(fault.culprit, fault.reason + when)
-        self._fixed = (*self.past.landed, *self.past.airborne)
-        self._holding = [each for each in self._fixed if each not in self._recall]
+        own = (*self.past.landed, *self.past.airborne)
+        self._fixed = (*own, *self.past.others_landed, *self.past.others)
+        self._holding = [each for each in own if each not in self._recall]
 
     def best_flights(self, placements: Sequence[Placement]) -> Flights:
         """The smallest fleet overall, unless only another mix of drones and batteries keeps the limits."""
@@ -230,6 +242,7 @@ class FlightPlanner:
                 )
                 for each in schedule.late
             ),
+            type=self.world.types.battery.name if self.scenario.settings.drones else None,
         )
 
     def timetable(self, flights: Flights) -> Timetable:

@@ -9,6 +9,7 @@ import numpy as np
 
 from data.model.arrays import Array
 from planning.flights.charging import charged_s
+from planning.flights.fleet.beside import Beside
 from planning.vehicles.energy import EnergyModel
 
 GRACE_S = 180.0
@@ -37,12 +38,16 @@ class Rules:
     chargers: tuple[float, ...] = ()
     """At each depot. They may be infinite, as they are if none are given."""
     pilots: float = np.inf
+    beside: Beside | None = None
 
     def ready_s(
         self, kind: int, depot: int, landings_s: Array, earlier_s: Sequence[float] | Array = ()
     ) -> Array:
         """When drones (0) or batteries (1) that land at a depot can fly again, after those of `earlier_s`."""
         chargers = self.chargers[depot] if kind and self.chargers else np.inf
+        if self.beside and np.isfinite(chargers):
+            # Its queue has the earlier batteries of every type.
+            return self.beside.queues[depot].full_s(landings_s, self.rest_s[kind], chargers)
         return charged_s(landings_s, self.rest_s[kind], chargers, earlier_s)
 
     @cached_property

@@ -12,7 +12,7 @@ import pandas as pd
 from data.model.arrays import Array
 from data.model.errors import Notice
 from planning.plan import Placement, Unflown
-from planning.vehicles.drone_type import DroneType
+from planning.vehicles.drone_type import UNNAMED, DroneType
 
 Kind = Literal["drone", "battery"]
 Limit = Literal["drones", "batteries", "pilots", "chargers"]
@@ -72,6 +72,20 @@ class Grounded:
     ready: pd.Timestamp
     point: Array
     """Where it landed, as (x, y)."""
+    type: str = UNNAMED
+    """The name of its type."""
+    used_wh: float | None = None
+    """What a battery's last sortie took from it. Runs of earlier releases do not say."""
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What full service takes of one type, and what that type runs out of first."""
+
+    type: str
+    drones: int
+    batteries: int
+    binding_limit: Limit | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +111,17 @@ class Flights:
     """What the fleet runs out of first, where it has cut the plan."""
     gaps: tuple[Unflown, ...] = ()
     """Stations that a lost or recalled drone has left, until its relief can be there."""
+    type: str | None = None
+    """With `[[drones]]`, the one that these were planned for."""
+    merged: tuple[Needs, ...] = ()
+    """Or each type's needs, if these join several."""
+
+    @property
+    def needs(self) -> tuple[Needs, ...]:
+        """By type. There are none without `[[drones]]`."""
+        if self.type is None:
+            return self.merged
+        return (Needs(self.type, self.drones_needed, self.batteries_needed, self.binding_limit),)
 
     @property
     def types(self) -> tuple[DroneType, ...]:

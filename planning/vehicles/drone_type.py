@@ -8,10 +8,13 @@ import numpy as np
 
 from data.model.arrays import Array
 from data.model.settings import Settings
-from data.model.settings.fleet import TETHERED
+from data.model.settings.fleet import TETHERED, TypeSettings
 from data.model.settings.hardware import Drone
 from data.model.weather import Conditions
 from planning.vehicles.air import strongest_mps, too_windy
+
+UNNAMED = "battery"
+"""The one type of a scenario without `[[drones]]`."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,15 @@ class DroneType:
     def limits(self) -> Array:
         """The most users that one station serves, and the most power that it sends."""
         return np.array([self.drone.max_users or np.inf, self.drone.max_transmit_w or np.inf])
+
+    @property
+    def prefix(self) -> str:
+        """What the names of its drones and batteries start with."""
+        return f"{self.drone.tag}-" if isinstance(self.drone, TypeSettings) else ""
+
+    def item_name(self, kind: str, number: int) -> str:
+        """Of a "drone" or a "battery", such as D01, or heavy-B02 with `[[drones]]`."""
+        return f"{self.prefix}{kind[0].upper()}{number:02}"
 
     def flies_in(self, weather: Sequence[Conditions]) -> bool:
         """In all of these conditions. Only a battery drone must also make headway against the wind."""
@@ -59,7 +71,7 @@ class DroneTypes:
 def drone_types(settings: Settings) -> DroneTypes:
     """The one place where the scenario's keys become types."""
     named = tuple(DroneType(each.name, each) for each in settings.drones)
-    batteries, keys = named or (DroneType("battery", settings.drone),), settings.tethered
+    batteries, keys = named or (DroneType(UNNAMED, settings.drone),), settings.tethered
     if keys is None:
         return DroneTypes(batteries)
     own = keys.model_dump(include=set(Drone.model_fields), exclude_none=True)

@@ -165,9 +165,14 @@ class Settings(SettingsTable):
 
     @model_validator(mode="after")
     def _types_and_pins_can_be_planned(self) -> Self:
-        names = [each.name.casefold() for each in self.drones]
+        names = [each.tag.casefold() for each in self.drones]
         if taken := next((each for each in names if names.count(each) > 1 or each == TETHERED), None):
             raise ValueError(f'drones: the name "{taken}" is taken. Give each type its own.')
+        for lost in self.fleet.lost if self.drones else ():
+            if "-" in lost and lost.rpartition("-")[0].casefold() not in names:
+                raise ValueError(
+                    f'fleet.lost: "{lost}" is of no type. Names are like {self.drones[0].tag}-D01.'
+                )
         if len({each.reserve is None for each in self.drones}) > 1:
             raise ValueError("drones: only some types have a reserve. Give one to each, or under [drone].")
         if (self.pins or self.drones[1:]) and self.plan.demand == "regions":

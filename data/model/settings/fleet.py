@@ -1,5 +1,6 @@
 """The scenario's `[[drones]]`, `[crew]` and `[[pins]]` tables."""
 
+import re
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
@@ -29,6 +30,11 @@ class TypeSettings(Drone):
     name: Annotated[Name, Field(max_length=40)] = key("What the crew calls it.")
     count: Count | None = key("Drones of this type that are owned.", None)
     batteries: Count | None = key("Its batteries, which fit no other type.", None)
+
+    @property
+    def tag(self) -> str:
+        """The name as it stands in those of its drones, batteries and files."""
+        return "-".join(re.findall(r"[^\W_]+", self.name)) or "type"
 
 
 class Crew(SettingsTable):

@@ -12,6 +12,7 @@ import pandas as pd
 from data.model.area import Area
 from data.model.arrays import Array
 from planning.airspace.airspace import DEPOT_AREA_M
+from planning.flights.charging import charged_s
 from planning.flights.routing.tracks import RoutedFlight
 from planning.flights.rules import Rules
 from planning.flights.sorties import KINDS, Grounded, Kind, Sortie
@@ -34,7 +35,7 @@ def grounded_after(
     for sortie in sorted(sorties, key=lambda each: each.landing):
         depot = depot_at(sortie.track[-1], area)
         for index, (kind, name) in enumerate(zip(KINDS, (sortie.drone, sortie.battery), strict=True)):
-            rest_s = rules.rest_s[index]
+            rest_s = 60 * (sortie.type.drone.charge_min if index else sortie.type.drone.turnaround_min)
             if index and depot is not None and np.isfinite(rules.chargers).any():
                 others = (
                     each
@@ -42,9 +43,17 @@ def grounded_after(
                     if each.kind == kind and depot_at(each.point, area) == depot
                 )
                 busy_s = [(each.ready - sortie.landing).total_seconds() for each in others]
-                rest_s = min(rules.ready_s(index, depot, np.zeros(1), busy_s)[0], _NEVER_S)
+                rest_s = min(charged_s(np.zeros(1), rest_s, rules.chargers[depot], busy_s)[0], _NEVER_S)
             ready = sortie.landing + pd.Timedelta(seconds=ceil(rest_s))
-            last[kind, name] = Grounded(kind, name, sortie.to_depot, ready, sortie.track[-1, :2])
+            last[kind, name] = Grounded(
+                kind,
+                name,
+                sortie.to_depot,
+                ready,
+                sortie.track[-1, :2],
+                sortie.type.name,
+                sortie.energy_wh if index else None,
+            )
     return tuple(last.values())
 
 
@@ -105,7 +114,11 @@ class FleetAssignment:
                 KINDS.index(kind), depot, ready_s[targets == depot], stocked_s
             )
         taken = {*(each.name for each in self.known), *self.lost}
-        unused = (name for number in count(1) if (name := f"{kind[0].upper()}{number:02}") not in taken)
+        unused = (
+            name
+            for number in count(1)
+            if (name := self.rules.energy.type.item_name(kind, number)) not in taken
+        )
         names = []
         for flight, (origin, target), again_s in zip(flights, ends, ready_s.tolist(), strict=True):
             ready = [

@@ -72,10 +72,23 @@ class Timetable:
                 + sum(not each[0] for each in stock)
                 - (ends_s < moments_s[:, None]).sum(axis=1)
             )
+            if rules.beside:
+                aloft += rules.beside.aloft(moments_s)
+                carried = (ends_s[len(moments_s) :] >= rules.beside.launches_s[:, None]).sum(axis=1)
+                crowding = rules.beside.crowding(
+                    moments_s, self.landings[:, GROUND_S], rules.pilots - carried
+                )
+                found += [Shortage(self.launches[at, STATION_S], PILOTS, over) for at, over in crowding]
             found += [
                 Shortage(self.launches[at, STATION_S], PILOTS, int(aloft[at] - rules.pilots))
                 for at in np.flatnonzero(aloft > rules.pilots)
             ]
+        for queue, (at, chargers) in zip(
+            rules.beside.queues if rules.beside else (), enumerate(rules.chargers), strict=False
+        ):
+            here = np.flatnonzero(self.landings[:, DEPOT] == at)
+            delaying = queue.delaying(self.landings[here, GROUND_S], rules.rest_s[BATTERIES], chargers)
+            found += [Shortage(each, BATTERIES, 1) for each in self.launches[here[delaying], STATION_S]]
         for kind in np.flatnonzero(np.isfinite(limits)).tolist():
             own = np.array([each[1:] for each in stock if each[0] == kind]).reshape(-1, 2)
             lacking, offers = np.zeros(len(self.launches), dtype=int), []
