@@ -9,6 +9,7 @@ from data.model.errors import InputError
 from data.model.settings.methods import METHODS
 from data.model.work import IN_TURN, Work
 from data.readers.scenario.loading import Overrides, checked_settings, parse_overrides
+from flows.jobs.edited_placements import with_edit_notice
 from flows.jobs.own_methods import with_radios
 from flows.jobs.pcis import with_pcis, with_sortie_pcis
 from flows.jobs.plans import FLEET_NOT_APPLIED, crew_limits
@@ -69,6 +70,10 @@ def with_flight_keys(result: Result, overrides: Overrides | None) -> Result:
 
 def fly_result(result: Result, work: Work = IN_TURN) -> Result:
     """Turn a plan into flights. It is planned again only where it cannot be flown whole."""
+    return with_edit_notice(result, _flown(result, work))
+
+
+def _flown(result: Result, work: Work) -> Result:
     if not result.scenario.settings.battery_drones:
         raise InputError(
             f"{result.scenario.path}: tethered drones make no sorties, so the plan is complete as it is."

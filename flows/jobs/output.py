@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from data.model.work import IN_TURN, Work
+from flows.jobs.edited_placements import with_edit_kept
 from flows.store.folders import replacing
 from flows.store.result import Result
 from flows.store.runs import CREW_SHEET, REPORT, write_result
@@ -11,7 +12,7 @@ from flows.store.runs import CREW_SHEET, REPORT, write_result
 
 def store(result: Result, folder: Path, report: bool = True, work: Work = IN_TURN) -> Result:
     """Write the folder whole, or leave what was there."""
-    stored = replace(result, folder=folder.resolve())
+    stored = replace(with_edit_kept(result, folder), folder=folder.resolve())
 
     def write() -> None:
         with replacing(folder) as new:

@@ -37,6 +37,7 @@ _SCRIPTS = (
     "footprint_words",
     "stations",
     "maptip",
+    "pins",
     "reception",
     "map",
     "timetable",

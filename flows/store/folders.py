@@ -1,5 +1,6 @@
 """Output folders that appear whole or not at all, and never cost users a file of their own."""
 
+import hashlib
 import json
 import os
 import shutil
@@ -16,6 +17,8 @@ from flows.store.swapping import recover, rename_all, scratch_in
 MANIFEST = "uavplan-files.json"
 """Lists the files that uavplan wrote, and so marks a folder as one that it may write again."""
 _MANIFEST_FORMAT = 1
+PLACEMENTS = "placements.csv"
+"""The one file that users edit and uavplan reads back, so the manifest has its digest."""
 
 
 @contextmanager
@@ -91,6 +94,8 @@ def replacing(folder: Path) -> Iterator[Path]:
         yield new
         written = _files(new)
         listing = {"format": _MANIFEST_FORMAT, "files": sorted(written)}
+        if PLACEMENTS in written:
+            listing["sha256"] = {PLACEMENTS: _digest(new / PLACEMENTS)}
         (new / MANIFEST).write_text(json.dumps(listing, indent=1, ensure_ascii=False) + "\n", "utf-8")
         check_writable(folder)
         ours = {MANIFEST, *(our_files(folder) or ())}
@@ -111,6 +116,32 @@ def replacing(folder: Path) -> Iterator[Path]:
         rename_all(scratch, [*stale, *((new / name, folder / name) for name in [MANIFEST, *sorted(written)])])
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+def is_edited(folder: Path) -> bool | None:
+    """Whether its placements differ from those written. None where an older release kept no digest."""
+    if not (folder / PLACEMENTS).is_file():
+        return False
+    try:
+        written = json.loads((folder / MANIFEST).read_text("utf-8"))["sha256"][PLACEMENTS]
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+    return bool(written != _digest(folder / PLACEMENTS))
+
+
+def keep_copy(folder: Path) -> Path:
+    """Copy its placements to a file that is the user's own, and so outlasts later runs."""
+    names = (folder / f"placements-edited{f'-{each}' if each > 1 else ''}.csv" for each in count(1))
+    digest = _digest(folder / PLACEMENTS)
+    copy = next(each for each in names if not each.exists() or (each.is_file() and _digest(each) == digest))
+    if not copy.exists():
+        shutil.copyfile(folder / PLACEMENTS, copy)
+    return copy
+
+
+def _digest(path: Path) -> str:
+    """The same for either line ending, which version control may change."""
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
 
 
 def _share(source: Path, target: Path) -> None:

@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from data.model.area import Zone
 from data.model.arrays import Integers
+from data.model.settings.fleet import TETHERED
 from flows.report import map_ground, zones
 from flows.report.demand_wording import wording_of
 from flows.report.footprints import Figure, Footprints, footprints
@@ -59,7 +60,7 @@ def section(result: Result) -> Section:
         "buildings": map_ground.buildings(area, grid),
         "layouts": layouts,
         "signal": good_signal,
-        "radios": _radios(result, stations) if result.scenario.settings.channels else None,
+        "holds": _holds(result, stations) if result.figures.demand == "sites" else None,
         "moves": {
             "slot": differences(slots_of(moves["time"], result)),
             "from": differences(origins),
@@ -177,12 +178,20 @@ def _stations(distinct: pd.DataFrame, columns: tuple[str, str]) -> dict[str, Any
     }
 
 
-def _radios(result: Result, stations: Integers) -> list[list[list[Any]]]:
-    """By point: each placement's first slot, the one after its last, its channel and its watts."""
+def _holds(result: Result, stations: Integers) -> list[list[list[Any]]]:
+    """By point: each placement's first slot, the one after its last, its type, channel, watts and altitude.
+
+    A type or a channel is empty where the scenario names none.
+    """
     table = result.placements
     spans = (slots_of(table[each], result).tolist() for each in ("start", "end"))
+    named = table.reindex(columns=["type", "kind", "channel"]).astype(object).fillna("")
+    types = named["type"].mask(named["kind"] == TETHERED, TETHERED)
+    watts = table["transmit_w"] if "channel" in table else [0] * len(table)
     found: list[list[list[Any]]] = [[] for _ in np.unique(stations)]
-    for point, *row in zip(stations, *spans, table["channel"], table["transmit_w"], strict=True):
+    for point, *row in zip(
+        stations, *spans, types, named["channel"], watts, table["altitude_m"], strict=True
+    ):
         found[point].append(row)
     return found
 

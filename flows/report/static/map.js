@@ -12,7 +12,7 @@ class MapPlan {
     // Each is [x, y] in the grid's steps, and a station has more to it.
     const points = xs.map((x, index) => Object.assign([x, ys[index]], {
       altitude_m: altitudes[index], name: map.stations.names[index], coordinates: map.stations.coordinates[index], runs: map.signal?.runs[index],
-      radios: map.radios?.[index],
+      holds: map.holds?.[index],
     }));
     const [from, to] = [map.moves.from, map.moves.to].map(accumulated);
     this.map = map;
@@ -41,9 +41,12 @@ class MapPlan {
     return [...found.values()].sort((a, b) => order.compare(a.station.name, b.station.name));
   }
 
-  // Each region's stations.
+  // Each region's stations. Trucks and each type of drone have layouts of their own, which overlap in time.
   heldAt(slot) {
-    return this.map.regions.map(({ held }) => this.layouts[held.find(([first, end]) => first <= slot && slot < end)?.[2]] ?? NO_STATIONS);
+    return this.map.regions.map(({ held }) => {
+      const layouts = held.filter(([first, end]) => first <= slot && slot < end).map((each) => this.layouts[each[2]]);
+      return layouts.length > 1 ? layouts.flat() : (layouts[0] ?? NO_STATIONS);
+    });
   }
 }
 
@@ -62,6 +65,7 @@ function drawMap({ map, methods, reception }, clock) {
   const listStations = stationList(plan, view.place, clock);
   const tip = new MapTip(view, (dataset, at) => tipAt(view, states, words, dataset, at));
   const keepLayerTo = receptionLayer(reception, view, show);
+  const pins = byId("pins") && new Pins(view, clock);
   let states;
 
   function show(slot) {
@@ -70,6 +74,7 @@ function drawMap({ map, methods, reception }, clock) {
     states = footprints.statesAt(slot, held);
     view.show(slot, states, held.flat(), moves);
     listStations(slot);
+    pins?.show(slot);
     keepLayerTo(slot);
     tip.refresh();
     if (map.signal) view.showSignal(byId("map-signal-on").checked);
@@ -103,6 +108,7 @@ function drawMap({ map, methods, reception }, clock) {
   const tiles = switchStreets(view);
   view.onLook = () => {
     tip.hide();
+    pins?.draw();
     tiles?.draw(view);
   };
   layOut();

@@ -11,9 +11,9 @@ function stationList(plan, place, clock) {
   let [slot, listed] = [0, null];
 
   // One cell with channels, and else none.
-  function radioOf({ radios }) {
-    const set = radios?.filter(([first, end]) => all.checked || (first <= slot && slot < end));
-    return set ? [[...new Set(set.map(([, , channel, watts]) => `${channel}, ${figure(watts)} W`))].join("; ")] : [];
+  function radioOf({ holds }) {
+    const set = holds?.[0][3] && holds.filter(([first, end]) => all.checked || (first <= slot && slot < end));
+    return set ? [[...new Set(set.map(([, , , channel, watts]) => `${channel}, ${figure(watts)} W`))].join("; ")] : [];
   }
 
   function show() {
