@@ -13,6 +13,7 @@ from flows.jobs.edited_placements import with_edit_notice
 from flows.jobs.own_methods import with_radios
 from flows.jobs.pcis import with_pcis, with_sortie_pcis
 from flows.jobs.plans import FLEET_NOT_APPLIED, crew_limits
+from flows.jobs.roster import with_roster
 from flows.jobs.timing import Continuation, continuation
 from flows.store.flights import flights_summary
 from flows.store.plan_tables import plan_tables, stored_demand, stored_placements, wide
@@ -53,7 +54,8 @@ def with_flights(
         fleet_limited=fleet_limited,
         recall=flights.recall,
     )
-    return replace(result.with_figures(with_notices(summary, flights.notices)), flights=flights)
+    result = replace(result.with_figures(with_notices(summary, flights.notices)), flights=flights)
+    return with_roster(result, earlier.roster if earlier else None)
 
 
 def with_flight_keys(result: Result, overrides: Overrides | None) -> Result:

@@ -62,6 +62,7 @@ def crew_limits(scenario: Scenario) -> bool:
     fleet, depots = scenario.settings.fleet, scenario.settings.depots
     return (
         fleet.max_airborne is not None
+        or scenario.settings.crew.pilots is not None
         or bool(fleet.lost)
         or any(each.chargers is not None for each in depots)
     )
@@ -84,7 +85,12 @@ def plan_result(planner: Planner, inputs: Inputs, forecast: Forecast, plan: Plan
     source = inputs.continues.source if inputs.continues else None
     summary = replace(summary, continues=source, not_before=plain(inputs.timing.not_before))
     result = Result(scenario, summary.to_dict(), **plan_tables(plan, scenario))
-    return with_pcis(result, [inputs.continues.placements] if inputs.continues else [])
+    result = with_pcis(result, [inputs.continues.placements] if inputs.continues else [])
+    if flown or not result.has_crew_sheet:
+        return result
+    from flows.jobs.roster import with_roster
+
+    return with_roster(result, inputs.continues.roster if inputs.continues else None)
 
 
 def _built_in(name: str) -> str:

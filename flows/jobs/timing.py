@@ -1,7 +1,7 @@
 """When a plan starts, and what it takes over from the plan before it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import TYPE_CHECKING
 
@@ -17,6 +17,7 @@ from planning.plan import Placement
 
 if TYPE_CHECKING:
     from planning.flights import Handover
+    from planning.flights.fleet.duties import Roster
 
 NOW = "now"
 _LONGEST_LEAD = pd.Timedelta(minutes=30)
@@ -87,6 +88,7 @@ class Continuation:
     handover: "Handover | None"
     placements: pd.DataFrame
     """Its whole table, whose stations keep their PCIs."""
+    roster: "Roster | None" = None
 
 
 def continuation(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> Continuation:
@@ -106,7 +108,18 @@ def continuation(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> Co
     # At its very start, a plan's drones are on their way to its first stations.
     moment = max(start - pd.Timedelta(seconds=1), earlier.start)
     held = tuple(each for each in stored_placements(earlier, projection) if each.start <= moment < each.end)
-    return Continuation(source, held, _handover(earlier, scenario, start), earlier.placements)
+    roster, handover = _roster(earlier, scenario, start), _handover(earlier, scenario, start)
+    return Continuation(
+        source, held, handover and replace(handover, roster=roster), earlier.placements, roster
+    )
+
+
+def _roster(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> "Roster":
+    from flows.store.roster import read_roster, roster_of
+    from planning.flights.fleet.roster import handed_over
+
+    moved = earlier.folder if earlier.scenario.area.projection != scenario.area.projection else None
+    return handed_over((moved and read_roster(moved, scenario)) or roster_of(earlier), start, scenario)
 
 
 def _handover(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> "Handover | None":

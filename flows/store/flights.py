@@ -22,7 +22,7 @@ from flows.store.tables import damaged, position_columns, write_csv
 from planning.flights import Flights, Grounded, Handover, Sortie
 from planning.flights.changes import Change, timetable_changes
 from planning.flights.failsafe import blocked_ways_home
-from planning.flights.fleet.crew import Rota, depot_rotas, roster
+from planning.flights.fleet.crew import Rota, depot_rotas, most_airborne
 from planning.missions.mission_items import mission_plans
 from planning.missions.vehicle_settings import parameter_files
 from planning.vehicles.drone_type import DroneType, drone_types
@@ -108,7 +108,7 @@ def flights_summary(flights: Flights, scenario: Scenario, earlier: Handover | No
         drones_needed=flights.drones_needed,
         batteries_needed=flights.batteries_needed,
         depots=tuple(depots),
-        pilots=len(roster(flights.sorties)),
+        pilots=most_airborne(flights.sorties),
         binding_limit=flights.binding_limit,
         lost=flights.lost,
         warnings=tuple(each.code for each in flights.notices),
@@ -166,6 +166,7 @@ def _records(sorties: Sequence[Sortie], area: Area) -> list[dict[str, Any]]:
         {name: getattr(each, name) for name in _PLAIN_FIELDS}
         | {"regions": each.regions, "launch": each.launch.isoformat()}
         | {"elapsed_s": each.elapsed_s.tolist(), "track": track}
+        | {"pilot": each.pilot}
         | ({"pcis": each.pcis} if each.pcis else {})
         for each, track in zip(
             sorties,
@@ -202,6 +203,7 @@ def _flights(state: dict[str, Any], file: Path, scenario: Scenario) -> Flights:
             ),
             regions=tuple(record["regions"]),
             type=drone_type,
+            pilot=record.get("pilot"),
             pcis=tuple((float(from_s), int(pci)) for from_s, pci in record.get("pcis", ())),
         )
 

@@ -14,6 +14,7 @@ from planning.vehicles.drone_type import DroneTypes, drone_types
 
 if TYPE_CHECKING:
     from planning.flights import Flights
+    from planning.flights.fleet.duties import Roster
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,6 +39,8 @@ class Result:
     """What a user's own policy asked for, before its flights were fitted to the fleet."""
     uncut_placements: pd.DataFrame | None = None
     """The same for a user's own table of placements."""
+    roster: "Roster | None" = None
+    """For uavplan's own use, through `roster_of`."""
 
     @cached_property
     def figures(self) -> Summary:

@@ -1,6 +1,7 @@
 """Writes a result into a folder, and opens one again."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +53,10 @@ def write_result(folder: Path, result: Result) -> None:
         from flows.store.flights import write_flights
 
         write_flights(folder, result.flights, result.scenario)
+    if result.roster is not None:
+        from flows.store.roster import write_roster
+
+        write_roster(folder, result.roster, result.scenario)
     text = json.dumps(result.summary, indent=2, ensure_ascii=False, allow_nan=False)
     (folder / SUMMARY).write_text(text + "\n", "utf-8")
 
@@ -59,6 +64,7 @@ def write_result(folder: Path, result: Result) -> None:
 def load_result(folder: str | Path) -> Result:
     """Open an output folder."""
     from flows.store.flights import read_flights
+    from flows.store.roster import read_roster
 
     recover(Path(folder).expanduser())
     summary, figures = _read_summary(Path(folder).expanduser())
@@ -73,7 +79,7 @@ def load_result(folder: str | Path) -> Result:
     }
     result = Result(scenario, summary, **tables, flights=read_flights(folder, scenario), folder=folder)
     _check_tables(result, folder)
-    return result
+    return replace(result, roster=read_roster(folder, scenario))
 
 
 def read_summary(folder: Path) -> Summary:

@@ -208,6 +208,8 @@ class Summary:
     continues: str | None
     not_before: str | None
     flights: FlightFigures | None
+    people: int | None = None
+    """Those on the roster, for sorties and trucks."""
     fleet_limited: bool
     recall: tuple[str, ...] = ()
     """The sorties that are already in the air and break a rule."""

@@ -11,6 +11,7 @@ import pandas as pd
 
 from data.model.arrays import Array
 from data.model.errors import Notice
+from planning.flights.fleet.duties import Roster
 from planning.plan import Placement, Unflown
 from planning.vehicles.drone_type import UNNAMED, DroneType
 
@@ -39,6 +40,8 @@ class Sortie:
     type: DroneType
     pcis: tuple[tuple[float, int], ...] = ()
     """With channels, each PCI that it sends, after the seconds from its launch at which it starts to."""
+    pilot: str | None = None
+    """Who flies it, once the plan has its roster."""
 
     def pci_at(self, moment: pd.Timestamp) -> int | None:
         """Until it reaches its first station, it has that station's."""
@@ -156,6 +159,7 @@ class Flights:
         )
         rows = [(*fields(each), "; ".join(each.regions)) for each in self.sorties]
         table = pd.DataFrame(rows, columns=[*columns, "regions"])
+        table["pilot"] = [each.pilot for each in self.sorties]
         if any(each.pcis for each in self.sorties):
             table["pci"] = pd.array([each.pci_at(each.launch) for each in self.sorties], dtype="Int64")
             table["later_pcis"] = ["; ".join(str(pci) for _, pci in each.pcis[1:]) for each in self.sorties]
@@ -173,6 +177,8 @@ class Handover:
     start: pd.Timestamp
     placements: tuple[Placement, ...] = ()
     """The earlier plan's, which its drones in the air go on to hold."""
+    roster: Roster | None = None
+    """The hours that its people have worked, and their turns at trucks that were to come."""
 
     @property
     def airborne(self) -> tuple[Sortie, ...]:

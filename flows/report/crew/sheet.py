@@ -7,8 +7,9 @@ from flows.report.crew import stops, words
 from flows.report.page import environment
 from flows.report.recall import recall
 from flows.store.result import Result
+from flows.store.roster import roster_of
 from planning.flights import Sortie
-from planning.flights.fleet.crew import depot_rotas, roster
+from planning.flights.fleet.crew import depot_rotas
 
 _FOR_CREW = ("way-home", "no-separation", "fence-incomplete", "earlier-timetable", "pcis-run-out")
 
@@ -21,7 +22,12 @@ def crew_sheet(result: Result) -> str:
         for each in sorties:
             lists.setdefault(f"Drone {each.drone}", []).append(each)
     else:
-        lists = {f"Pilot {number}": each for number, each in enumerate(roster(sorties), 1)}
+        named = {each.id: each for each in sorties}
+        lists = {
+            f"Pilot {pilot[1:]}": flown
+            for pilot, duties in roster_of(result).by_pilot.items()
+            if (flown := [named[each.sortie] for each in duties if each.sortie])
+        }
     stock: dict[str, dict[str, list[str]]] = {}
     for kind in ("drone", "battery"):
         for name, depot in sorted({getattr(each, kind): each.from_depot for each in sorties[::-1]}.items()):

@@ -35,7 +35,7 @@ def crew_needed(result: Result) -> str:
     """Empty without sorties, and for a run from before pilots were counted."""
     if not ((flights := result.figures.flights) and flights.pilots):
         return ""
-    said = f"It takes {counted(flights.pilots, 'pilot')}"
+    said = f"It takes {counted(result.figures.people or flights.pilots, 'pilot')}"
     if not (depots := [each for each in flights.depots if each.chargers]):
         return f"{said}. Set drone.charge_min to count chargers."
     where = "; ".join(f"{each.depot}: {each.chargers}, up to {each.charging_kw:.2f} kW" for each in depots)

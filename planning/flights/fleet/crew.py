@@ -1,4 +1,4 @@
-"""Who flies each sortie, and which charger takes each battery."""
+"""How many drones are in the air at once, and which charger takes each battery."""
 
 from collections import deque
 from collections.abc import Mapping, Sequence
@@ -31,26 +31,9 @@ class Rota:
     peak_w: float = 0.0
 
 
-def roster(sorties: Sequence[Sortie]) -> list[list[Sortie]]:
-    """Each pilot's sorties. There are as many pilots as drones in the air at once, which is the fewest.
-
-    A pilot changes depot only when a launch has no free pilot at its own, and all are at work already.
-    """
+def most_airborne(sorties: Sequence[Sortie]) -> int:
     steps = sorted([(each.launch, 1) for each in sorties] + [(each.landing, -1) for each in sorties])
-    fewest = np.cumsum([step for _, step in steps]).max(initial=0)
-    pilots: list[list[Sortie]] = []
-    down: list[int] = []
-    for sortie in sorted(sorties, key=lambda each: each.launch):
-        free = [at for at, landed in enumerate(down) if landed <= sortie.launch.value]
-        here = [at for at in free if pilots[at][-1].to_depot == sortie.from_depot]
-        if not here and len(pilots) < fewest:
-            pilots.append([sortie])
-            down.append(sortie.landing.value)
-        else:
-            rested = min(here or free, key=down.__getitem__)
-            pilots[rested].append(sortie)
-            down[rested] = sortie.landing.value
-    return pilots
+    return int(np.cumsum([step for _, step in steps]).max(initial=0))
 
 
 def depot_rotas(flights: Flights, scenario: Scenario) -> dict[str, Rota]:

@@ -9,7 +9,7 @@ import shapely
 import uavplan
 from planning.flights import Flights, Handover, Sortie
 from planning.flights.changes import timetable_changes
-from planning.flights.fleet.crew import roster, rotas
+from planning.flights.fleet.crew import rotas
 from tests.planning.flights.maps import battery_type
 from tests.scenarios import daily_traffic, write_scenario
 
@@ -21,11 +21,6 @@ def sortie(n, minute, depot="A"):
     return Sortie(
         f"F{n}", f"D{n}", f"B{n}", depot, depot, launch, np.array([0, 600.0]), track, 100, (), battery_type()
     )
-
-
-def test_pilots_are_fewest_and_stay_put():
-    pilots = roster([sortie(1, 0), sortie(2, 5, "B"), sortie(3, 20, "B"), sortie(4, 21)])
-    assert [[each.id for each in pilot] for pilot in pilots] == [["F1", "F4"], ["F2", "F3"]]
 
 
 def test_batteries_queue_for_a_charger():
