@@ -13,6 +13,7 @@ from data.model.forecast import Forecast
 from planning.airspace.tether import Tether
 from planning.demand.demand import Demand
 from planning.vehicles.drone_type import DroneType
+from planning.vehicles.fixed import FixedStations
 
 Cause = Literal["fleet", "range", "airspace", "wind", "radio"]
 
@@ -32,6 +33,8 @@ class Placement:
     """Where one drone holds the station throughout, as a tethered one does: its name."""
     radios: Array | None = None
     """With channels, a row for each station: its channel's number, and the watts that it is set to send."""
+    pinned: bool = False
+    """Whether the user has fixed it."""
 
     @property
     def rows(self) -> Array:
@@ -114,6 +117,8 @@ class PlanDetails:
     notices: tuple[Notice, ...] = ()
     tethered: tuple[Placement, ...] = ()
     """Beside `placements`, which are the battery drones'. Counts and energies leave them out."""
+    pinned: tuple[Placement, ...] = ()
+    """Likewise: the pins that these battery drones must hold before any other station."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -138,20 +143,34 @@ class Deployment:
 
     edges: pd.DatetimeIndex
     counts: Integers
-    """Shaped (slot, region): the battery drones' stations."""
+    """Shaped (slot, region): the stations of one type of battery drone."""
     held: Callable[[], Sequence[Array]]
     """Gives each slot's stations, which a replay on pooled traffic does without."""
-    tethered: Sequence[Placement] = ()
+    others: Sequence[Placement] = ()
+    """Those of trucks, and of the other types."""
 
     @staticmethod
-    def of(placements: Sequence[Placement], edges: pd.DatetimeIndex, regions: Sequence[str]) -> "Deployment":
-        counts = np.zeros((len(edges) - 1, len(regions)), dtype=np.int64)
-        for each in placements:
-            if not each.type.tethered:
-                during = (each.start <= edges[:-1]) & (edges[:-1] < each.end)
-                counts[during, regions.index(each.region)] += len(each.stations)
-        tethered = [each for each in placements if each.type.tethered]
-        return Deployment(edges, counts, lambda: [rows_at(placements, at) for at in edges[:-1]], tethered)
+    def of(
+        placements: Sequence[Placement],
+        edges: pd.DatetimeIndex,
+        regions: Sequence[str],
+        drone_type: DroneType,
+    ) -> "Deployment":
+        own = [each for each in placements if each.type.name == drone_type.name]
+        others = [each for each in placements if each.type.name != drone_type.name]
+        return Deployment(
+            edges, counts_of(own, edges, regions), lambda: [rows_at(own, at) for at in edges[:-1]], others
+        )
+
+
+def counts_of(placements: Sequence[Placement], edges: pd.DatetimeIndex, regions: Sequence[str]) -> Integers:
+    """Shaped (slot, region)."""
+    counts = np.zeros((len(edges) - 1, len(regions)), dtype=np.int64)
+    for each in placements:
+        counts[(each.start <= edges[:-1]) & (edges[:-1] < each.end), regions.index(each.region)] += len(
+            each.stations
+        )
+    return counts
 
 
 def runs_of(values: np.ndarray) -> list[tuple[int, int]]:
@@ -177,17 +196,15 @@ def stations_at(placements: Sequence[Placement], moment: pd.Timestamp) -> Array:
     return np.vstack([np.empty((0, 3)), *held])
 
 
-def rows_at(placements: Sequence[Placement], moment: pd.Timestamp, tethered: bool = False) -> Array:
-    """The `rows` of the battery drones' stations, or of the tethered ones."""
-    held = [
-        each.rows for each in placements if each.start <= moment < each.end and each.type.tethered == tethered
-    ]
+def rows_at(placements: Sequence[Placement], moment: pd.Timestamp) -> Array:
+    held = [each.rows for each in placements if each.start <= moment < each.end]
     return np.vstack(held) if held else np.empty((0, 3))
 
 
+def fixed_at(placements: Sequence[Placement], moment: pd.Timestamp) -> FixedStations:
+    held = [each for each in placements if each.start <= moment < each.end]
+    return FixedStations(rows_at(held, moment), tuple(each.type for each in held for _ in each.stations))
+
+
 def tethers_of(placements: Sequence[Placement]) -> list[Tether]:
-    return [
-        Tether(each.drone, each.stations[0], each.start, each.end, tuple(each.rows[0, 3:]))
-        for each in placements
-        if each.drone
-    ]
+    return [Tether(each.drone, each.stations[0], each.start, each.end) for each in placements if each.drone]

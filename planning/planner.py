@@ -22,11 +22,11 @@ from planning.placement.own_methods import Method, PlacementTable, method_name, 
 from planning.placement.publishing import SolvedPlan, to_plan
 from planning.placement.regions.solver import RegionSolver
 from planning.placement.solver import FREE, Problem, Restriction, Solver
-from planning.plan import Deployment, Placement, Plan, Shortfall, rows_at
+from planning.plan import Deployment, Placement, Plan, Shortfall, counts_of, rows_at, tethers_of
 from planning.world import World
 
 if TYPE_CHECKING:
-    from planning.flights import Flights, Handover
+    from planning.flights import Flights, Handover, Sortie
 
 
 def _site_solver(scenario: Scenario, world: World, work: Work) -> Solver:
@@ -56,6 +56,16 @@ class Planner:
         other.scenario = scenario
         return other
 
+    def beside(self, settled: Sequence[Placement], scenario: Scenario) -> "Planner":
+        """Plans round stations that are settled already. `scenario` may own less than this one's."""
+        other = copy(self)
+        other.scenario, other.world = (
+            scenario,
+            World(scenario, tethers_of(settled), self.world.service, settled),
+        )
+        other.solver = SOLVERS[scenario.settings.placing](scenario, other.world, self._work)
+        return other
+
     def demand(self, forecast: Forecast, start: pd.Timestamp, slot: pd.Timedelta, count: int) -> Demand:
         own = self.solver.by_footprint(forecast)
         assert own, "inputs that lack their sectors' traffic are planned by regions"
@@ -71,7 +81,11 @@ class Planner:
         """`caps` limits the stations in each slot. `previous` is what is held just before the first."""
         settings = self.scenario.settings
         if (most := settings.fleet.max_stations if settings.battery_drones else 0) is not None:
-            caps = np.minimum(np.full(len(demand.slots), most), most if caps is None else caps)
+            flown = [each for each in self.world.settled if not each.type.tethered]
+            room = (most - counts_of(flown, demand.edges, self.scenario.area.region_names).sum(axis=1)).clip(
+                0
+            )
+            caps = np.minimum(room, most if caps is None else caps)
         restriction = replace(restriction, caps=caps, max_stations=settings.fleet.max_stations)
         return self.solver.problem(demand, restriction, previous)
 
@@ -88,10 +102,11 @@ class Planner:
         not_before: pd.Timestamp | None = None,
         earlier: "Handover | None" = None,
         compare: Sequence[Method] = (),
+        beside: "Sequence[Sortie]" = (),
     ) -> "tuple[SolvedPlan, Flights, bool]":
         """The most of `full` that can be flown, its flights, and whether the fleet's size has cut it.
 
-        `compare` has the own methods that were costed beside `full`.
+        `compare` has the own methods that were costed beside `full`. `beside` are other types' sorties.
         """
         from planning.fleet_limits.search import fit_fleet
 
@@ -100,11 +115,16 @@ class Planner:
             return self._published(problem, full.method, problem.solve(method), ())
 
         def families() -> Iterator[PlanFamily]:
-            for each in (FREE, *self.solver.alternatives(full, _airborne(full.demand, earlier))):
+            for each in (
+                FREE,
+                *self.solver.alternatives(full, _airborne(full.demand, earlier, self.world.energy.type.name)),
+            ):
                 uncut = full if each is FREE else replan(each, None)
                 yield PlanFamily(uncut, partial(replan, each), partial(self._unserved_by_cap, uncut, each))
 
-        plan, flights, limited = fit_fleet(self.scenario, families(), not_before=not_before, earlier=earlier)
+        plan, flights, limited = fit_fleet(
+            self.scenario, families(), not_before=not_before, earlier=earlier, beside=beside
+        )
         if plan is not full:  # only now is it worth costing the other methods under the same limits
             costed = self._published(plan.problem, method, plan.choice, [*compare, *full.costs])
             plan = replace(costed, shortfalls=plan.shortfalls)
@@ -151,9 +171,10 @@ class Planner:
         return self.problem(full.demand, restriction=restriction).unserved_by_cap(wanted, most)
 
 
-def _airborne(demand: Demand, earlier: "Handover | None") -> tuple[Array, ...]:
+def _airborne(demand: Demand, earlier: "Handover | None", drone_type: str) -> tuple[Array, ...]:
     """The earlier plan's stations in each slot until its last drone has landed."""
     if earlier is None or not earlier.airborne:
         return ()
     slots = demand.slots[demand.slots < max(each.landing for each in earlier.airborne)]
-    return tuple(rows_at(earlier.placements, each) for each in slots)
+    own = [each for each in earlier.placements if each.type.name == drone_type]
+    return tuple(rows_at(own, each) for each in slots)

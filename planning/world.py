@@ -16,6 +16,7 @@ from data.model.scenario import Scenario
 from planning.airspace.airspace import Airspace
 from planning.airspace.tether import Tether
 from planning.moves import Mover
+from planning.plan import Placement, fixed_at
 from planning.radio.backhaul import Backhaul
 from planning.radio.models import service_model
 from planning.radio.service import Coverage, ServiceModel
@@ -23,7 +24,7 @@ from planning.radio.user_points import UserPoints
 from planning.vehicles.air import MOST_WIND_OF_CRUISE, Air, too_windy, winds_of
 from planning.vehicles.drone_type import drone_types
 from planning.vehicles.energy import EnergyModel
-from planning.vehicles.fixed import NO_STATIONS, FixedStations
+from planning.vehicles.fixed import NO_STATIONS
 
 # Of a usable charge. A station whose round trip took twice this could hardly be held.
 _LONGEST_LEG_SHARE = 0.4
@@ -38,11 +39,16 @@ class World:
     """
 
     def __init__(
-        self, scenario: Scenario, tethered: Sequence[Tether] = (), service: ServiceModel | None = None
+        self,
+        scenario: Scenario,
+        tethered: Sequence[Tether] = (),
+        service: ServiceModel | None = None,
+        settled: Sequence[Placement] = (),
     ) -> None:
         self.area, settings, self._scenario = scenario.area, scenario.settings, scenario
-        self._tethered, self.fixed = tethered, NO_STATIONS
-        """In the world of a slot: the stations that the search cannot move."""
+        self.settled, self.fixed = settled, NO_STATIONS
+        """In the world of a slot: those of the `settled` stations that are held, which the search
+        cannot move."""
         if tethered:
             zones = (each.zone(settings.fleet.separation_m) for each in tethered)
             self.area = replace(self.area, zones=(*self.area.zones, *zones))
@@ -62,7 +68,10 @@ class World:
         self.station_limits = self.types.battery.limits
         """The most users that a station serves, and the most power that it sends."""
         self.changes = bool(
-            self._timed or scenario.weather.times is not None or (self.backhaul and settings.outages)
+            settled
+            or self._timed
+            or scenario.weather.times is not None
+            or (self.backhaul and settings.outages)
         )
         """Whether `during` depends on the time."""
         leg_s = _LONGEST_LEG_SHARE * self.energy.usable_j / self.energy.hover_w * settings.flights
@@ -83,8 +92,15 @@ class World:
         margin = pd.Timedelta(seconds=self.leg_s + 2 * self._timing_s)
         return [self._during(start - margin, end + margin, (start, end)) for start, end in pairwise(edges)]
 
-    def on_tethers(self, tops: Array) -> FixedStations:
-        return FixedStations(tops, (self.types.tethered or self.types.battery,) * len(tops))
+    @property
+    def conditions(self) -> Hashable:
+        """The same for worlds that differ only in their fixed stations."""
+        return self.airspace, self.energy.air.winds, self.grounded, self.backhaul and self.backhaul.key
+
+    def without_fixed(self) -> "World":
+        world = copy(self)
+        world.fixed = NO_STATIONS
+        return world
 
     def coverage(self, points: UserPoints, stations: Array) -> Coverage:
         """Of some battery drones' stations, beside the fixed ones."""
@@ -118,18 +134,14 @@ class World:
             strongest = max(self._air.winds or winds, key=lambda each: each[0])
             winds = ((speed_mps, strongest[1]),)
         backhaul = Backhaul(self._scenario, *slot) if slot and self.backhaul else self.backhaul
-        up = tuple(at for at, each in enumerate(self._tethered) if slot and each.start <= slot[0] < each.end)
-        if (key := (active, grounded, winds, backhaul and backhaul.key, up)) not in self._worlds:
+        fixed = fixed_at(self.settled, slot[0]) if slot else NO_STATIONS
+        if (key := (active, grounded, winds, backhaul and backhaul.key, fixed.key)) not in self._worlds:
             if active not in self._airspaces:
                 zones = [*self._always, *(self._timed[at] for at in active)]
                 self._airspaces[active] = Airspace(self.area, drone, zones)
             world = self._worlds[key] = copy(self)
             world.airspace, world.grounded, world.backhaul = self._airspaces[active], grounded, backhaul
-            world.fixed = self.on_tethers(
-                np.array(
-                    [(*self._tethered[at].top, *self._tethered[at].radio) for at in up] or np.empty((0, 3))
-                )
-            )
+            world.fixed = fixed
             world.energy = EnergyModel(self.energy.type, replace(self._air, winds=winds))
         return self._worlds[key]
 

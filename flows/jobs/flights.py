@@ -25,8 +25,8 @@ from flows.store.tables import positions
 from planning.flights import Flights, Handover, fly
 from planning.flights.over_depots import over_depots
 from planning.missions.crew_notices import crew_notices
+from planning.mixed_fleet import planner_for
 from planning.placement.own_methods import Method, PlacementTable
-from planning.planner import Planner
 
 FLIGHT_KEYS = (
     "fleet.drones",
@@ -92,11 +92,16 @@ def _flown(result: Result, work: Work) -> Result:
     not_before = pd.Timestamp(summary.not_before).tz_convert(result.start.tz) if summary.not_before else None
     continues = _continuation(result)
     previous, handover = (continues.stations, continues.handover) if continues else (None, None)
-    planner, method = Planner(scenario, work), _method(result)
+    planner, method = planner_for(scenario, work), _method(result)
     placements, fleet = stored_placements(result, scenario.area.projection), scenario.settings.fleet
     in_range = all(planner.solver.allows(each.stations) for each in placements)
     tethered = scenario.settings.tethered
-    simple = not (crew_limits(scenario) or (tethered and tethered.count))
+    simple = not (
+        scenario.settings.drones
+        or scenario.settings.pins
+        or crew_limits(scenario)
+        or (tethered and tethered.count)
+    )
     if simple and in_range and not summary.fleet_limited and not (summary.flights and summary.shortfalls):
         flights = work.step("Fly", lambda: fly(scenario, placements, not_before=not_before, earlier=handover))
         limits = (flights.drones_needed, fleet.drones), (flights.batteries_needed, fleet.batteries)

@@ -19,6 +19,7 @@ from flows.store.result import Result
 from flows.store.summarize import new_summary, with_notices, with_regions
 from flows.store.summary import plain
 from planning.evaluation.spare_carrier import with_channel_advice
+from planning.mixed_fleet import planner_for
 from planning.placement.solver import Problem
 from planning.plan import Plan
 from planning.planner import Planner
@@ -30,7 +31,7 @@ def plan_known(inputs: Inputs, work: Work = IN_TURN) -> Result:
     """Plan demand that is known. No forecast, and no flights."""
     assert inputs.given is not None
     with spread(inputs.scenario, work) as work:
-        planner = Planner(inputs.scenario, work)
+        planner = planner_for(inputs.scenario, work)
         problem = problem_of(planner, inputs, inputs.given)
         plan = work.step("Plan", lambda: planner.plan(problem, inputs.method, inputs.costed))
     return plan_result(planner, inputs, inputs.given, plan, flown=False)

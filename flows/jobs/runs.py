@@ -18,6 +18,7 @@ from flows.store.result import Result
 from flows.store.summarize import with_assessment, with_notices, with_study
 from forecasting import backtest, predict, study_errors
 from planning.evaluation.assessment import assess
+from planning.mixed_fleet import planner_for
 from planning.planner import Planner
 
 
@@ -35,7 +36,7 @@ def run(inputs: Inputs, work: Work = IN_TURN) -> Result:
     with spread(scenario, work) as work:
         if not inputs.given and scenario.settings.forecast.price_error:
             expect_site_search(scenario, work)
-        planner = Planner(scenario, work)
+        planner = planner_for(scenario, work)
         forecast, errors = _forecast(planner, inputs, work)
         full = work.step(
             "Plan",

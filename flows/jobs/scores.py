@@ -14,8 +14,8 @@ from forecasting import OVERALL, scores
 from planning.evaluation.hindsight import with_hindsight
 from planning.evaluation.replay import replay
 from planning.evaluation.theorem3 import static_rises
+from planning.mixed_fleet import planner_for
 from planning.plan import Deployment
-from planning.planner import Planner
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +44,10 @@ def score_run(result: Result, users: Traffic, work: Work = IN_TURN) -> Score | N
     holdout = overlap(forecast, arrived) if forecast else None
     if holdout is None:
         return None
-    planner, keys = Planner(scenario, work), scenario.settings
+    planner, keys = planner_for(scenario, work), scenario.settings
     edges = pd.date_range(result.start, result.end, freq=result.slot)
     placements = stored_placements(result, scenario.area.projection)
-    deployment = Deployment.of(placements, edges, scenario.area.region_names)
+    deployment = Deployment.of(placements, edges, scenario.area.region_names, planner.world.energy.type)
     flown = replay(planner, deployment, holdout.actual_traffic)
     ideal = with_hindsight(planner, keys.plan.method, holdout)
     rises: pd.Series = static_rises(scenario, holdout).sum()

@@ -21,8 +21,6 @@ class Tether:
     top: Array
     start: pd.Timestamp
     end: pd.Timestamp
-    radio: tuple[float, ...] = ()
-    """As a row of `Placement.radios`."""
 
     def zone(self, separation_m: float) -> Zone:
         """Round the whole tether. Its ceiling allows for ground that falls away at 45°."""

@@ -1,6 +1,6 @@
 """What a plan costs, and whom it leaves out, when it meets the traffic that really came."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import gcd
 
 import numpy as np
@@ -10,7 +10,7 @@ from data.model.regrid import regrid
 from data.model.traffic import Traffic
 from planning.demand.demand import known_demand
 from planning.placement.solver import Visit
-from planning.plan import Deployment, rows_at
+from planning.plan import Deployment, fixed_at
 from planning.planner import Planner
 from planning.radio.outcome import outcome_of
 
@@ -62,14 +62,26 @@ def replay(planner: Planner, deployment: Deployment, actual: Traffic, quick: boo
         {"needed": outcome.needed.sum(axis=0), "unserved": outcome.unserved.sum(axis=0)}, names
     )
     hours = hours[hours.any(axis=1)] * step_h
+    own = (flown.station_w * step_h + flown.move_j / 3600) / planner.world.energy.drone.battery_wh
     return Replay(
-        batteries=(flown.station_w * step_h + flown.move_j / 3600) / planner.world.energy.drone.battery_wh,
+        batteries=own + _other_batteries(planner, deployment, visit),
         hours=float(visit.known.any(axis=1).sum() * step_h),
         user_hours=float(visit.users.to_numpy().sum() * step_h),
         needed_user_hours=float(hours["needed"].sum()),
         unserved_user_hours=float(hours["unserved"].sum()),
         by_sector=hours,
     )
+
+
+def _other_batteries(planner: Planner, deployment: Deployment, visit: Visit) -> float:
+    """What the other types of battery drone take on station, each in its own batteries."""
+    starts, total = deployment.edges[visit.slots[visit.known.any(axis=1)]], 0.0
+    for each in deployment.others:
+        if not each.type.tethered:
+            hours = ((each.start <= starts) & (starts < each.end)).sum() * visit.step.total_seconds() / 3600
+            power_w = replace(planner.world.energy, type=each.type).station_w(1, each.transmit_w)
+            total += float(len(each.stations) * hours * power_w / each.type.drone.battery_wh)
+    return total
 
 
 def _visit(planner: Planner, deployment: Deployment, actual: Traffic, quick: bool) -> Visit:
@@ -88,10 +100,7 @@ def _visit(planner: Planner, deployment: Deployment, actual: Traffic, quick: boo
             world.service,
             known_demand(scenario, scenario.network, users, step).high.of_slots(met),
             [held[each] for each in slots[met]],
-            [
-                world.on_tethers(rows_at(deployment.tethered, edges[each], tethered=True))
-                for each in slots[met]
-            ],
+            [fixed_at(deployment.others, edges[each]) for each in slots[met]],
             quick,
         )
     updates = [each for each in np.unique(slots[met]).tolist() if each]

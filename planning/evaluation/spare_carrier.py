@@ -4,10 +4,9 @@ from dataclasses import replace
 
 from data.model.errors import Notice
 from data.model.scenario import Scenario
-from planning.placement.publishing import cost_of
+from planning.mixed_fleet import planner_for
 from planning.placement.solver import Restriction
 from planning.plan import Plan
-from planning.planner import Planner
 from planning.radio.channels.masts import Masts
 
 
@@ -32,9 +31,11 @@ def with_channel_advice(scenario: Scenario, plan: Plan) -> Plan:
     )
     channels = [each.model_copy(update={"drones": False}) for each in settings.channels]
     channels.append(like.model_copy(update={"name": "", "drones": True}))
-    planner = Planner(replace(scenario, settings=settings.model_copy(update={"channels": tuple(channels)})))
+    planner = planner_for(
+        replace(scenario, settings=settings.model_copy(update={"channels": tuple(channels)}))
+    )
     problem = planner.problem(plan.demand, restriction=Restriction(quick=True))
-    return replace(plan, spare_carrier=cost_of(problem, problem.tally(problem.solve_quickly("best"))))
+    return replace(plan, spare_carrier=planner.plan(problem, "best").costs["best"])
 
 
 def _why_none(may_fly: bool, has_spare: bool, least_users: float) -> Notice:

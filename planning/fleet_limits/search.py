@@ -16,7 +16,7 @@ from data.model.errors import Notice
 from data.model.scenario import Scenario
 from planning.fleet_limits.caps import Caps
 from planning.fleet_limits.family import PlanFamily, UnservedByCap
-from planning.fleet_limits.unflyable import safely
+from planning.fleet_limits.unflyable import check_pins, safely
 from planning.flights.flight_planner import FlightPlanner, Schedule
 from planning.flights.scheduling.timetable import Shortage, Timetable
 from planning.flights.sorties import Flights, Handover, Sortie
@@ -50,8 +50,14 @@ def fit_fleet(
     """
     whole = next(families)
     flight_planner = FlightPlanner(
-        scenario, whole.full.demand.edges[0], not_before, earlier, whole.full.tethered, beside=beside
+        scenario,
+        whole.full.demand.edges[0],
+        not_before,
+        earlier,
+        (*whole.full.tethered, *whole.full.pinned),
+        beside=beside,
     )
+    check_pins(flight_planner)
     safe, unlimited = safely(whole.full, lambda each: flight_planner.best_flights(each.placements))
     if not safe.placements or flight_planner.fits(unlimited):
         return safe, unlimited, False

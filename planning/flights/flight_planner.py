@@ -101,6 +101,8 @@ class FlightPlanner:
             for each in (fleet.max_airborne, *(depot.chargers for depot in settings.depots))
         )
         self.rules = Rules(self.world.energy, fleet.separation_m, fleet.timing_s, tuple(chargers), pilots)
+        self.pinned = [each for each in tethered if each.pinned and not each.drone]
+        """These are held beside whatever placements are flown."""
         self.zero = start.tz_convert("UTC").floor("s").tz_convert(settings.timezone)
         owned = np.array([np.inf if each is None else each for each in (fleet.drones, fleet.batteries)])
         self.past = CarryOver(scenario.area, self.rules, owned)
@@ -158,7 +160,11 @@ class FlightPlanner:
             reserved.book(outside_depot_areas(sortie.clock_s(self.zero), sortie.track, self.legs.depots))
         fixed = tracks_of(self._holding, self.zero)
         holds = taken_over(
-            plan_holds([each for each in placements if not each.drone], self.zero, self.scenario.area),
+            plan_holds(
+                [each for each in dict.fromkeys([*self.pinned, *placements]) if not each.drone],
+                self.zero,
+                self.scenario.area,
+            ),
             fixed,
             self.legs,
         )

@@ -1,4 +1,4 @@
-"""Stations that are settled before the search begins, such as those of tethered drones."""
+"""Stations that are settled before the search begins, such as trucks', pins, and other types'."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,7 +21,16 @@ class FixedStations:
 
     @cached_property
     def key(self) -> bytes:
-        return self.stations.tobytes()
+        return self.stations.tobytes() + repr([each.name for each in self.types]).encode()
+
+    @cached_property
+    def untethered(self) -> Array:
+        """The (x, y) of those that other stations must keep away from. A tether has a zone instead."""
+        return self.stations[[not each.tethered for each in self.types], :2]
+
+    def plus(self, stations: Array, drone_type: DroneType) -> "FixedStations":
+        rows = np.vstack([self.stations, stations]) if len(self) else stations
+        return FixedStations(rows, (*self.types, *[drone_type] * len(stations)))
 
     @cached_property
     def limits(self) -> Array:

@@ -25,7 +25,7 @@ def measure(path, start, demand, job):
     seconds, planner = time.perf_counter() - began, Planner(result.scenario)
     edges = pd.date_range(result.start, result.end, freq=result.slot)
     placements = stored_placements(result, scenario.area.projection)
-    held = Deployment.of(placements, edges, scenario.area.region_names)
+    held = Deployment.of(placements, edges, scenario.area.region_names, planner.world.energy.type)
     actual = region_users(scenario, site_traffic(scenario), learning=False)
     flown, cost = replay(planner, held, actual), result.figures.cost
     print(

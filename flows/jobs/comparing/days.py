@@ -23,6 +23,7 @@ from forecasting import ForecastOptions, Model, predict
 from planning.evaluation.replay import Replay, replay
 from planning.evaluation.theorem3 import static_rises
 from planning.flights import Flights
+from planning.mixed_fleet import planner_for
 from planning.plan import Deployment, Plan
 from planning.planner import Planner
 
@@ -60,7 +61,7 @@ def margin_before(day: Day, work: Work = IN_TURN) -> float | None:
     model, forecast = _forecast(inputs, day.options)
     return (
         by_sector(
-            Planner(inputs.scenario),
+            planner_for(inputs.scenario),
             inputs.history,
             inputs.timing.start,
             model.sectors,
@@ -75,7 +76,7 @@ def margin_before(day: Day, work: Work = IN_TURN) -> float | None:
 
 def scored(day: Day) -> list[Scored]:
     inputs = day.inputs()
-    scenario, planner = inputs.scenario, Planner(inputs.scenario)
+    scenario, planner = inputs.scenario, planner_for(inputs.scenario)
     if not (forecast := inputs.given):
         model, forecast = _forecast(inputs, day.options)
         if model.sectors and day.margin is not None:
@@ -98,7 +99,11 @@ def scored(day: Day) -> list[Scored]:
         if settings.flights:
             plan, flights, _ = own.fly(plan, variant.method)
         held = (*plan.placements, *plan.tethered)
-        flown = replay(own, Deployment.of(held, demand.edges, scenario.area.region_names), actual)
+        flown = replay(
+            own,
+            Deployment.of(held, demand.edges, scenario.area.region_names, planner.world.energy.type),
+            actual,
+        )
         found.append(
             Scored(flown, _fleet_figures(own, plan, flights) | rises, (*inputs.notices, *forecast.notices))
         )

@@ -72,7 +72,7 @@ class SitePlanning(SiteProblem):
 
     def deployment(self, choice: Integers) -> Deployment:
         held = partial(self._held, choice)
-        return Deployment(self.demand.edges, self._counts(choice), held, self.setting.tethered)
+        return Deployment(self.demand.edges, self._counts(choice), held, self.setting.fixed)
 
     def _held(self, plan: Integers) -> list[Array]:
         return [self.pool.coverages[number].stations for number in plan]
@@ -112,7 +112,7 @@ class SitePlanning(SiteProblem):
         )
 
     def details(self, choice: Integers) -> PlanDetails:
-        high = self._figures(choice)[0]
+        high, fixed = self._figures(choice)[0], self._fixed(choice)
         return PlanDetails(
             placements=self._placements(choice),
             moves=tuple(self._moves(choice)),
@@ -120,7 +120,8 @@ class SitePlanning(SiteProblem):
             shortfalls=self._shortfalls(choice, high["unserved"], high["everywhere"]),
             limits_bind=dict.fromkeys(self.demand.users.columns, True),
             ranked_unserved=float(high["ranked_unserved"].sum()),
-            tethered=self._tethered(choice),
+            tethered=tuple(each for each in fixed if each.type.tethered),
+            pinned=tuple(each for each in fixed if each.pinned and each.type.name == self.energy.type.name),
             sectors=self._sectors(high["everywhere"]),
             sector_forecast=self.demand.forecast,
             notices=self._notices(choice)
@@ -201,21 +202,21 @@ class SitePlanning(SiteProblem):
             if len(stations)
         )
 
-    def _tethered(self, plan: Integers) -> tuple[Placement, ...]:
+    def _fixed(self, plan: Integers) -> list[Placement]:
         """With the most that each sends, unless its power is set."""
-        tethered, sent_w = (
-            self.setting.tethered,
-            np.array([each.transmit_w for each in self.setting.tethered]),
-        )
-        for slot, start in enumerate(self.demand.slots if tethered else ()):
+        fixed, sent_w = self.setting.fixed, np.array([each.transmit_w for each in self.setting.fixed])
+        for slot, start in enumerate(self.demand.slots if fixed else ()):
             if (
                 fixed_w := self.setting.services(self.pool.coverages[plan[slot]], slot)[0].fixed_w
             ) is not None:
-                up = [at for at, each in enumerate(tethered) if each.start <= start < each.end]
-                sent_w[up] = np.maximum(sent_w[up], fixed_w[0])
-        return tuple(
-            replace(each, transmit_w=watts) for each, watts in zip(tethered, sent_w.tolist(), strict=True)
-        )
+                up = [
+                    at
+                    for at, each in enumerate(fixed)
+                    if each.start <= start < each.end
+                    for _ in each.stations
+                ]
+                np.maximum.at(sent_w, np.array(up, dtype=np.int64), fixed_w[0])
+        return [replace(each, transmit_w=watts) for each, watts in zip(fixed, sent_w.tolist(), strict=True)]
 
     def _moves(self, plan: Integers) -> Iterator[Move]:
         edges, area = self.demand.edges, self.setting.scenario.area

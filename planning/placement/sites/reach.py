@@ -17,8 +17,12 @@ _NEARER_SHARE = 0.2
 
 def reach(spaces: Sequence[StationSpace], need: Need) -> tuple[Mask, np.ndarray]:
     """By slot and group: whether it is worth trying, and the cause of any shortfall with unlimited drones."""
-    found = {space: _reach(space, need) for space in dict.fromkeys(spaces)}
-    return np.array([found[each][0] for each in spaces]), np.array([found[each][1] for each in spaces])
+    keys = [each.world.conditions for each in spaces]
+    found = {
+        key: _reach(space.within(space.world.without_fixed()), need)
+        for key, space in dict(zip(keys, spaces, strict=True)).items()
+    }
+    return np.array([found[each][0] for each in keys]), np.array([found[each][1] for each in keys])
 
 
 def _reach(space: StationSpace, need: Need) -> tuple[Mask, np.ndarray]:

@@ -8,7 +8,8 @@ from planning.placement.sites.local_search import SlotSearch
 from planning.placement.sites.params import SiteSearchParams
 from planning.placement.sites.station_space import StationSpace
 from planning.radio.need import Need
-from planning.radio.service import Coverage, ServiceModel
+from planning.radio.service import Coverage
+from planning.world import World
 
 
 class Result(Protocol):
@@ -29,9 +30,11 @@ class Search(Protocol):
     def joined(self, stations: Array) -> Result: ...
 
 
-def search_params(model: ServiceModel) -> SiteSearchParams:
-    if model.name != "channels":
-        return SiteSearchParams()
+def search_params(world: World) -> SiteSearchParams:
+    if (model := world.service).name != "channels":
+        # Beside another type's stations, hardly two slots are alike.
+        beside = any(not (each.pinned or each.type.tethered) for each in world.settled)
+        return SiteSearchParams(block_slots=1, like_share=0.01, passes=0) if beside else SiteSearchParams()
     params = SiteSearchParams(block_slots=1, slack_share=0.002, slack_users=0.2, like_share=0.01, passes=0)
     # Among hills or buildings a good place is harder to find.
     return replace(params, failures=6, places=12, retuned=3, passes=1) if model.propagation.shaded else params

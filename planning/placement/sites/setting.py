@@ -29,7 +29,8 @@ class SiteSetting:
     """Both by slot and group, from `reach`."""
     worlds: Sequence[World]
     """Of each slot."""
-    tethered: tuple[Placement, ...]
+    fixed: tuple[Placement, ...]
+    """Pins, other types' stations, and trucks."""
     _services: dict[tuple[Coverage, int], tuple[Service, Service]] = field(default_factory=dict)
 
     def services(self, coverage: Coverage, slot: int) -> tuple[Service, Service]:

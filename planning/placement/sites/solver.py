@@ -1,6 +1,6 @@
 """Stations over the users whom their sectors cannot carry."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
@@ -39,13 +39,13 @@ class SiteSolver:
     name = "sites"
 
     def __init__(self, scenario: Scenario, world: World, work: Work) -> None:
-        self.scenario, self.world, self.params = scenario, world, search_params(world.service)
-        self._work = work
+        self.scenario, self.world, self.params = scenario, world, search_params(world)
+        self._work, self._known_spaces = work, dict[Hashable, StationSpace]()
         self._most_trip_share = scenario.settings.plan.max_trip_share
         self._last: tuple[SiteSetting, dict[float, Pool]] | None = None
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_last": None}
+        return vars(self) | {"_last": None, "_known_spaces": {}}
 
     @property
     def network(self) -> Network:
@@ -59,6 +59,7 @@ class SiteSolver:
     ) -> SitePlanning:
         """Problems on the same demand share their placements."""
         if self._last is None or self._last[0].demand is not demand:
+            self._known_spaces = {}
             self._last = self._setting(demand, restriction, previous), {}
         (setting, pools), trip_share = self._last, restriction.trip_share or self._most_trip_share
         if trip_share not in pools:
@@ -67,7 +68,10 @@ class SiteSolver:
             pools[trip_share] = self._pool(setting.high, setting.mean, trip_share, params, setting.worlds)
         pool, earlier = pools[trip_share], None
         if previous is not None:
-            held = [np.empty((0, 3)), *(each.rows for each in previous if not each.type.tethered)]
+            held = [
+                np.empty((0, 3)),
+                *(each.rows for each in previous if each.type.name == self.world.energy.type.name),
+            ]
             earlier = pool.add_stations(np.vstack([self.world.service.equipped(each) for each in held]))
         kept = [
             pool.add_stations(each[space.allows(each)])
@@ -132,15 +136,19 @@ class SiteSolver:
         high = self.world.service.need(demand.high, quick=restriction.quick)
         same = all(np.allclose(each, vars(demand.mean)[name]) for name, each in vars(demand.high).items())
         mean = high if same else self.world.service.need(demand.mean, high.points, restriction.quick)
-        worlds, tethered = self.world.of_slots(demand.edges), tuple[Placement, ...]()
+        worlds, fixed, trucks = (
+            self.world.of_slots(demand.edges),
+            tuple(self.world.settled),
+            self.scenario.settings.tethered,
+        )
         spaces = self._spaces(worlds, self._most_trip_share)
         reachable, causes = reach(spaces, high)
-        if self.scenario.settings.tethered and high.total.any():
+        if trucks and trucks.count and high.total.any():
             worth = high.points.weights * self._station_costs(spaces, high, reachable)
-            tethered = Trucks(self.scenario, self.world, high, demand.edges, worth, previous).placements()
-            worlds = World(self.scenario, tethers_of(tethered), self.world.service).of_slots(demand.edges)
-            reachable = reachable | _served_by_fixed(worlds, high)
-        return SiteSetting(self.scenario, demand, high, mean, reachable, causes, worlds, tethered)
+            fixed += Trucks(self.scenario, self.world, high, demand.edges, worth, previous).placements()
+            worlds = World(self.scenario, tethers_of(fixed), self.world.service, fixed).of_slots(demand.edges)
+        reachable = reachable | _served_by_fixed(worlds, high)
+        return SiteSetting(self.scenario, demand, high, mean, reachable, causes, worlds, fixed)
 
     def _station_costs(self, spaces: Sequence[StationSpace], need: Need, reachable: Mask) -> Array:
         """By slot and group: about how much a battery drone's station there takes."""
@@ -152,7 +160,12 @@ class SiteSolver:
         return np.where(reachable, costs, _OUT_OF_REACH_WORTH)
 
     def _spaces(self, worlds: Sequence[World], trip_share: float) -> list[StationSpace]:
-        distinct = {world: StationSpace(self.scenario, world, trip_share) for world in dict.fromkeys(worlds)}
+        distinct: dict[World, StationSpace] = {}
+        for world in dict.fromkeys(worlds):
+            key = world.conditions, trip_share
+            if key not in self._known_spaces:
+                self._known_spaces[key] = StationSpace(self.scenario, world, trip_share)
+            distinct[world] = self._known_spaces[key].within(world)
         return [distinct[world] for world in worlds]
 
     def _pool(

@@ -1,5 +1,7 @@
 """Where a station may stand, and what standing there costs in trips to the charger."""
 
+from copy import copy
+
 import numpy as np
 import shapely
 from scipy.spatial.distance import cdist
@@ -111,6 +113,7 @@ class StationSpace:
         (lowest_m, highest_m), stations = self.altitudes_m, stations[:, :3]
         within = (stations[:, 2] >= lowest_m - 1e-3) & (stations[:, 2] <= highest_m + 1e-3)
         clear = np.linalg.norm(self.out_of_zones(stations) - stations, axis=1) < 0.1
+        clear &= self._off_fixed(stations)
         if self.world.backhaul:
             clear &= self.world.backhaul.reaches(stations)
         return (
@@ -206,9 +209,23 @@ class StationSpace:
 
     def _are_settled(self, stations: Array, moved: Mask) -> bool:
         own, (lowest_m, highest_m) = stations[moved], self.altitudes_m
-        within = (own[:, 2] >= lowest_m) & (own[:, 2] <= highest_m) & ~self._over_depots(own)
+        within = (
+            (own[:, 2] >= lowest_m)
+            & (own[:, 2] <= highest_m)
+            & ~self._over_depots(own)
+            & self._off_fixed(own)
+        )
         within &= self.trip_shares(own) <= self.most_trip_share
         return bool(within.all() and (cdist(own[:, :2], stations[:, :2]) < self.gap_m).sum() == len(own))
+
+    def _off_fixed(self, stations: Array) -> Mask:
+        return cdist(stations[:, :2], self.world.fixed.untethered).min(axis=1, initial=np.inf) >= self.gap_m
+
+    def within(self, world: World) -> "StationSpace":
+        """For a world that differs only in its fixed stations. It shares the trips that are known."""
+        other = copy(self)
+        other.world = world
+        return other
 
     def _apart(self, offers: Array, others: Array) -> Array:
         return offers[cdist(offers[:, :2], others[:, :2]).min(axis=1, initial=np.inf) >= self.gap_m]

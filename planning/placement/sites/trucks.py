@@ -26,6 +26,7 @@ _TYPICAL_SLOTS, _PLACES_WITH_CHANNELS = 3, 16
 # A move is work for the crew, so it must gain this share of all that the truck could serve in one place.
 _MOVE_SHARE = 0.1
 _SAME_PLACE_M = 1.0
+_OFF_PINS_SEPARATIONS = 4
 
 
 class Trucks:
@@ -44,7 +45,11 @@ class Trucks:
         self._type = world.types.tethered
         self._scenario, self._keys, self._world = scenario, scenario.settings.tethered, world
         self._need, self._edges, self._worth, self._continued = need, edges, worth, previous is not None
-        self._names = [f"T{number + 1}" for number in range(self._keys.count)]
+        pinned, self._worlds = (
+            len({each.drone for each in world.settled if each.drone}),
+            world.of_slots(edges),
+        )
+        self._names = [f"T{pinned + number + 1}" for number in range(self._keys.count)]
         before = {
             each.drone: world.service.equipped(each.rows, self._type)[0]
             for each in previous or ()
@@ -149,9 +154,13 @@ class Trucks:
             for zone in area.zones
         ]
         allowed = np.tile(clear, (len(self._edges) - 1, 1))
-        for slot, world in enumerate(self._world.of_slots(self._edges)):
+        for slot, world in enumerate(self._worlds):
             start, end = self._edges[slot : slot + 2]
             allowed[slot] &= self._type.flies_in(scenario.weather.during(start, end))
+            near_m = cdist(tops[:, :2], world.fixed.stations[:, :2]).min(axis=1, initial=np.inf)
+            allowed[slot] &= (
+                near_m > _OFF_PINS_SEPARATIONS * settings.fleet.separation_m + STATION_CLEARANCE_M
+            )
             allowed[slot] &= world.backhaul.reaches(tops) if world.backhaul else True
             for zone, near in touched:
                 allowed[slot] &= ~(near & zone.is_active(start, end))
@@ -172,9 +181,13 @@ class Trucks:
 
     def _value(self, held: list[int]) -> Array:
         if (key := tuple(sorted(held))) not in self._values:
-            fixed = self._world.on_tethers(self._rows[list(key)])
-            coverage = self._world.service.coverage(self._need.points, np.empty((0, 3)), fixed)
-            served = coverage.quickly(self._need.of_slots(self._typical)).served[self._like]
+            served = np.zeros(self._need.users.shape)
+            for pins in {each.fixed.key: each.fixed for each in self._worlds}.values():
+                own = [each for each in self._typical.tolist() if self._worlds[each].fixed.key == pins.key]
+                fixed = pins.plus(self._rows[list(key)], self._type)
+                coverage = self._world.service.coverage(self._need.points, np.empty((0, 3)), fixed)
+                served[own] = coverage.quickly(self._need.of_slots(own)).served
+            served = served[self._typical][self._like]
             scale = self._need.total / self._need.total[self._typical][self._like].clip(1e-9)
             self._values[key] = (served * self._worth).sum(axis=1) * np.where(self._need.total > 0, scale, 0)
         return self._values[key]
