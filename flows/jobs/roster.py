@@ -7,8 +7,8 @@ from data.model.times import readable
 from flows.store.plan_tables import stored_placements
 from flows.store.result import Result
 from flows.store.summarize import with_notices
-from planning.flights.fleet.duties import Roster
-from planning.flights.fleet.roster import Staffing
+from planning.people.duties import Roster
+from planning.people.roster import Staffing
 
 _UNTENDED, _TOO_LONG = "truck-untended", "sortie-outlasts-pilot"
 

@@ -17,7 +17,7 @@ from planning.plan import Placement
 
 if TYPE_CHECKING:
     from planning.flights import Handover
-    from planning.flights.fleet.duties import Roster
+    from planning.people.duties import Roster
 
 NOW = "now"
 _LONGEST_LEAD = pd.Timedelta(minutes=30)
@@ -116,7 +116,7 @@ def continuation(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> Co
 
 def _roster(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> "Roster":
     from flows.store.roster import read_roster, roster_of
-    from planning.flights.fleet.roster import handed_over
+    from planning.people.roster import handed_over
 
     moved = earlier.folder if earlier.scenario.area.projection != scenario.area.projection else None
     return handed_over((moved and read_roster(moved, scenario)) or roster_of(earlier), start, scenario)

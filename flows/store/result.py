@@ -14,7 +14,7 @@ from planning.vehicles.drone_type import DroneTypes, drone_types
 
 if TYPE_CHECKING:
     from planning.flights import Flights
-    from planning.flights.fleet.duties import Roster
+    from planning.people.duties import Roster
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -13,8 +13,8 @@ from data.model.scenario import Scenario
 from flows.store.plan_tables import stored_placements
 from flows.store.result import Result
 from flows.store.tables import damaged, position_columns, write_csv
-from planning.flights.fleet.duties import Duty, Roster
-from planning.flights.fleet.roster import Staffing
+from planning.people.duties import Duty, Roster
+from planning.people.roster import Staffing
 
 ROSTER_FORMAT = 1
 _FILE = "roster.json"

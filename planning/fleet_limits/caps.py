@@ -9,8 +9,10 @@ import numpy as np
 
 from data.model.arrays import Array, Integers, Mask
 from planning.fleet_limits.family import UnservedByCap
+from planning.fleet_limits.staffed import staffed_caps
 from planning.flights.legs import LegBuilder
 from planning.flights.scheduling.timetable import BATTERIES, Shortage
+from planning.people.roster import Staffing
 from planning.plan import Plan
 
 # A new station's grace, and a station nearer than the average, let a fleet do a little better than its rate.
@@ -77,6 +79,15 @@ class Caps:
 
     def period_at(self, moment_s: float) -> int:
         return int(np.clip((moment_s - self._start_s) // self._period_s, 0, len(self._firsts) - 1))
+
+    def staffed(self, caps: Integers, staffing: Staffing | None, zero_s: float) -> Integers:
+        """Without the least valuable stations that shifts, rests and breaks leave nobody for."""
+        if not staffing:
+            return caps
+        edges_s = zero_s + self._start_s + self._period_s * np.arange(len(caps) + 1)
+        worth, trip_s = np.minimum.accumulate(self._worth[:, 1:], axis=1), self._cycles_s[2] - self.hold_s
+        caps = np.minimum(caps, self.wanted)
+        return staffed_caps(caps, worth, edges_s, self.hold_s, trip_s, staffing.diaries, staffing.depots[0])
 
     def shaped(self) -> Integers:
         """The most valuable stations first, wherever the fleet's average rate allows one more.

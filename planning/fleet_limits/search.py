@@ -101,9 +101,10 @@ def likely_caps(scenario: Scenario, full: SolvedPlan, unserved_by_cap: UnservedB
     """The search's better first guess, with no flight timed. None if it cuts nothing."""
     if not full.placements:
         return None
-    flight_planner = FlightPlanner(scenario, full.demand.edges[0], None, None)
+    flight_planner = FlightPlanner(scenario, full.demand.edges[0], None, None, full.tethered)
     caps = Caps(full, unserved_by_cap, flight_planner.legs, flight_planner.past.limits, 0)
     guess = min(np.minimum(caps.sustained, caps.wanted), caps.shaped(), key=caps.left_out)
+    guess = caps.staffed(guess, flight_planner.staffing, flight_planner.zero.timestamp())
     return None if (guess >= caps.held(full)).all() else caps.by_slot(guess)
 
 
@@ -153,6 +154,7 @@ class _Fitter:
     def _trimmed(self, caps: Integers, rival: _Attempt | None) -> _Attempt:
         """Lower the caps until the flights fit, or until the rival is better."""
         like = self.flight_planner.earlier_timetable
+        caps = self.caps.staffed(caps, self.flight_planner.staffing, self.flight_planner.zero.timestamp())
         for attempt in count():
             plan = self.replan(self.caps.by_slot(caps))
             if rival and _rank(rival.plan) <= _rank(plan):

@@ -30,9 +30,19 @@ from planning.flights.scheduling.hovers import book_hovers
 from planning.flights.scheduling.params import StaggerParams
 from planning.flights.scheduling.splitting import Split
 from planning.flights.scheduling.staggering import stagger
-from planning.flights.scheduling.timetable import BATTERIES, Shortage, Timetable
+from planning.flights.scheduling.timetable import (
+    BATTERIES,
+    DEPOT,
+    GROUND_S,
+    PILOTS,
+    STATION_S,
+    Shortage,
+    Timetable,
+)
 from planning.flights.scheduling.tours import Tour, link_hovers
 from planning.flights.sorties import KINDS, LIMITS, Flights, Handover, Limit, Sortie
+from planning.people.roster import Staffing, milliseconds
+from planning.people.shifts import Task
 from planning.plan import Placement, Unflown, tethers_of
 from planning.world import World
 
@@ -100,6 +110,7 @@ class FlightPlanner:
             np.inf if each is None else each
             for each in (fleet.max_airborne, *(depot.chargers for depot in settings.depots))
         )
+        pilots = pilots if settings.crew.pilots is None else min(pilots, settings.crew.pilots)
         self.rules = Rules(self.world.energy, fleet.separation_m, fleet.timing_s, tuple(chargers), pilots)
         self.pinned = [each for each in tethered if each.pinned and not each.drone]
         """These are held beside whatever placements are flown."""
@@ -137,6 +148,11 @@ class FlightPlanner:
         own = (*self.past.landed, *self.past.airborne)
         self._fixed = (*own, *self.past.others_landed, *self.past.others)
         self._holding = [each for each in own if each not in self._recall]
+        self.staffing = None
+        """Where the people are a limit: what the trucks, other types and earlier plans leave of them."""
+        if settings.crew.pilots is not None:
+            roster = earlier.roster if earlier else None
+            self.staffing = Staffing(scenario, tethered, roster).beside(self.past.others)
 
     def best_flights(self, placements: Sequence[Placement]) -> Flights:
         """The smallest fleet overall, unless only another mix of drones and batteries keeps the limits."""
@@ -257,7 +273,23 @@ class FlightPlanner:
         return Timetable.of_sorties(new, self.zero, self.legs.depots, self.rules)
 
     def shortages(self, timetable: Timetable) -> list[Shortage]:
-        return timetable.shortages(self._stock, self.rules, self.past.limits)
+        found = timetable.shortages(self._stock, self.rules, self.past.limits)
+        if not self.staffing:
+            return found
+        zero, depots = milliseconds(self.zero), self.staffing.depots
+        tasks = [
+            Task(
+                zero + round(1000 * launch[GROUND_S]),
+                zero + round(1000 * landing[GROUND_S]),
+                (depots[int(launch[DEPOT])], depots[int(landing[DEPOT])]),
+            )
+            for launch, landing in zip(timetable.launches.tolist(), timetable.landings.tolist(), strict=True)
+        ]
+        moments_s = {timetable.launches[at, STATION_S] for at in self.staffing.unstaffed(tasks)}
+        moments_s -= {each.moment_s for each in found if each.kind == PILOTS}
+        return sorted(
+            [*found, *(Shortage(each, PILOTS, 1) for each in moments_s)], key=lambda each: each.moment_s
+        )
 
     def fits(self, flights: Flights) -> bool:
         """Whether the new sorties keep the fleet's limits."""

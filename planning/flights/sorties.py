@@ -11,7 +11,7 @@ import pandas as pd
 
 from data.model.arrays import Array
 from data.model.errors import Notice
-from planning.flights.fleet.duties import Roster
+from planning.people.duties import Roster
 from planning.plan import Placement, Unflown
 from planning.vehicles.drone_type import UNNAMED, DroneType
 

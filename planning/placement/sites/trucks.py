@@ -15,6 +15,7 @@ from scipy.spatial.distance import cdist
 from data.model.arrays import Array, Integers, Mask
 from data.model.scenario import Scenario
 from planning.airspace.airspace import STATION_CLEARANCE_M
+from planning.people.truck_hours import tended_slots
 from planning.plan import Placement, runs_of
 from planning.radio.need import Need
 from planning.world import World
@@ -82,6 +83,22 @@ class Trucks:
                 )
             if np.array_equal(plans, before):
                 break
+        if self._scenario.settings.crew.pilots is not None:
+            plans = np.where(self._tended(plans), plans, DOWN)
+        return self._placed(plans)
+
+    def _tended(self, plans: Integers) -> Mask:
+        slots = np.arange(plans.shape[1])
+        gains = [self._gains(np.delete(plans, at, axis=0))[slots, plan] for at, plan in enumerate(plans)]
+        return tended_slots(
+            self._scenario,
+            self._names,
+            self._edges,
+            np.where(plans == DOWN, -1, np.reshape(gains, plans.shape).clip(0)),
+            lambda out: self._placed(np.where(out, plans, DOWN)),
+        )
+
+    def _placed(self, plans: Integers) -> tuple[Placement, ...]:
         regions = self._scenario.area.regions
         tree = shapely.STRtree([each.shape for each in regions])
         return tuple(

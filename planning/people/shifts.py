@@ -2,10 +2,11 @@
 
 from bisect import bisect_left, insort
 from collections.abc import Iterator
+from copy import copy
 from typing import NamedTuple
 
 from data.model.settings.fleet import Crew
-from planning.flights.fleet.duties import Point, travel_s
+from planning.people.duties import Point, travel_s
 
 
 class Task(NamedTuple):
@@ -29,6 +30,11 @@ class Diaries:
         self._most = crew.pilots
         self._shift, self._rest = round(crew.shift_h * 3.6e6), round(crew.rest_h * 3.6e6)
         self.spell, self._break = round(crew.break_after_h * 3.6e6), round(crew.break_min * 6e4)
+
+    def copy(self) -> "Diaries":
+        other = copy(self)
+        other.tasks = [list(each) for each in self.tasks]
+        return other
 
     def book(self, person: int, task: Task) -> None:
         self.tasks += [[] for _ in range(person + 1 - len(self.tasks))]

@@ -10,22 +10,44 @@ from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 from heapq import heapify, heappop, heappush
+from itertools import permutations
 from math import dist
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
+from data.model.arrays import Array
 from data.model.errors import InputError
 from data.model.scenario import Scenario
 from data.model.times import readable
-from planning.flights.fleet.duties import Duty, Point, Roster
-from planning.flights.fleet.shifts import Diaries, Task
-from planning.flights.sorties import Sortie
+from planning.people.duties import Duty, Point, Roster
+from planning.people.shifts import Diaries, Task
 from planning.plan import Placement
+from planning.vehicles.drone_type import DroneType
 
 _STEP = 300_000
 """Turns at a truck are whole multiples of this many milliseconds."""
+
+
+class Sortie(Protocol):
+    """What a roster needs to know of one."""
+
+    @property
+    def id(self) -> str: ...
+    @property
+    def drone(self) -> str: ...
+    @property
+    def type(self) -> DroneType: ...
+    @property
+    def from_depot(self) -> str: ...
+    @property
+    def launch(self) -> pd.Timestamp: ...
+    @property
+    def landing(self) -> pd.Timestamp: ...
+    @property
+    def track(self) -> Array: ...
 
 
 def milliseconds(moment: pd.Timestamp) -> int:
@@ -59,25 +81,30 @@ class Staffing:
     ) -> None:
         self._settings, self._earlier = scenario.settings, earlier or Roster()
         self.depots: list[Point] = [(x, y) for x, y in scenario.area.depot_points[:, :2].tolist()]
-        self._diaries = Diaries(self._settings.crew)
+        self.diaries = Diaries(self._settings.crew)
         self._flying = {
             (each.drone, milliseconds(each.start)): each for each in self._earlier.worked if each.sortie
         }
         for duty in self._earlier.worked:
-            self._diaries.book(_number(duty), _task(duty))
+            self.diaries.book(_number(duty), _task(duty))
         self._turns: list[Duty] = []
         self.untended: list[tuple[pd.Timestamp, pd.Timestamp, str]] = []
         """From when and until when nobody is free for which truck, in order of time."""
         self._tend(self._without_kept_turns(self._stands(placements)))
 
-    def tasks(self, sorties: Iterable[Sortie]) -> list[Task]:
-        """Those that an earlier plan has not launched."""
-        return [self._flight(each) for each in sorties if not self._launched(each)]
+    def beside(self, sorties: Sequence[Sortie]) -> "Staffing":
+        """With other types' sorties staffed, so that those of one more type go round them."""
+        other = copy(self)
+        other.diaries = self._staffed(sorties)[0]
+        return other
 
-    def people_for(self, tasks: Sequence[Task]) -> list[int | None]:
-        """Who takes each; None where nobody may. Without `crew.pilots`, somebody always does."""
-        diaries, people = copy(self._diaries), list[int | None]([None] * len(tasks))
-        diaries.tasks = [list(each) for each in diaries.tasks]
+    def unstaffed(self, tasks: Sequence[Task]) -> list[int]:
+        """The places among these of the tasks that nobody may take."""
+        return [at for at, person in enumerate(self._assign(self.diaries.copy(), tasks)) if person is None]
+
+    def _assign(self, diaries: Diaries, tasks: Sequence[Task]) -> list[int | None]:
+        """Without `crew.pilots`, somebody takes even a task that is too long."""
+        people = list[int | None]([None] * len(tasks))
         for at in sorted(range(len(tasks)), key=tasks.__getitem__):
             if best := next(diaries.free_for(tasks[at]), None):
                 person = best[1]
@@ -89,21 +116,35 @@ class Staffing:
             diaries.book(person, tasks[at])
         return people
 
+    def _staffed(self, sorties: Sequence[Sortie]) -> tuple[Diaries, dict[Sortie, int | None]]:
+        """With `crew.pilots`, types were fitted one after another, so they are staffed in such an order."""
+        groups: dict[str, list[Sortie]] = {}
+        for each in sorties:
+            if not self._launched(each):
+                groups.setdefault("" if self._settings.crew.pilots is None else each.type.name, []).append(
+                    each
+                )
+        for order in permutations(sorted(groups)):
+            diaries, people = self.diaries.copy(), dict[Sortie, int | None]()
+            for name in order:
+                found = self._assign(diaries, [*map(self._flight, groups[name])])
+                people.update(zip(groups[name], found, strict=True))
+            if None not in people.values():
+                break
+        return diaries, people
+
     def roster(self, sorties: Sequence[Sortie]) -> Roster:
         """A sortie that nobody may fly is an error."""
         flying = [replace(duty, sortie=each.id) for each in sorties if (duty := self._launched(each))]
-        new = [each for each in sorties if not self._launched(each)]
-        tasks, duties = self.tasks(new), [*self._turns, *flying]
-        for sortie, task, person in zip(new, tasks, self.people_for(tasks), strict=True):
+        duties = [*self._turns, *flying]
+        for sortie, person in self._staffed(sorties)[1].items():
             if person is None:
                 raise InputError(
                     f"crew: nobody may fly the sortie from {readable(sortie.launch)} to "
                     f"{readable(sortie.landing)}. Raise crew.pilots, crew.shift_h or crew.break_after_h."
                 )
-            times = sortie.launch, sortie.landing
-            duties.append(
-                Duty(f"P{person + 1}", *times, sortie.from_depot, task.points, sortie.drone, sortie.id)
-            )
+            times, points = (sortie.launch, sortie.landing), self._flight(sortie).points
+            duties.append(Duty(f"P{person + 1}", *times, sortie.from_depot, points, sortie.drone, sortie.id))
         repeated = {(each.drone, each.start) for each in flying}
         return Roster(
             tuple(sorted(duties, key=lambda each: (each.start, each.pilot))),
@@ -144,7 +185,7 @@ class Staffing:
                 turn = Task(max(was.start, start), min(was.end, stand.end), stand.points)
                 if duty.place != truck or turn.start >= turn.end or (most is not None and person >= most):
                     continue
-                if self._diaries.allows(person, turn):
+                if self.diaries.allows(person, turn):
                     left.append((stand._replace(start=start, end=turn.start), truck))
                     start = self._book(person, turn, truck)
             left.append((stand._replace(start=start), truck))
@@ -157,10 +198,10 @@ class Staffing:
             stand, truck = heappop(stands)
             if stand.start >= stand.end:
                 continue
-            least = stand._replace(end=min(stand.start + min(_STEP, self._diaries.spell), stand.end))
+            least = stand._replace(end=min(stand.start + min(_STEP, self.diaries.spell), stand.end))
             offers = [
                 (fresh, self._longest(person, least, stand.end), person)
-                for fresh, person in self._diaries.free_for(least)
+                for fresh, person in self.diaries.free_for(least)
             ]
             if offers:
                 _, turn, person = min(offers, key=lambda each: (each[0], -each[1].end))
@@ -174,14 +215,14 @@ class Staffing:
         )
 
     def _longest(self, person: int, least: Task, latest: int) -> Task:
-        ends = [*range(least.end, min(latest, least.start + self._diaries.spell + 1), _STEP), latest]
+        ends = [*range(least.end, min(latest, least.start + self.diaries.spell + 1), _STEP), latest]
         over = bisect_left(
-            ends, True, key=lambda end: not self._diaries.allows(person, least._replace(end=end))
+            ends, True, key=lambda end: not self.diaries.allows(person, least._replace(end=end))
         )
         return least._replace(end=ends[over - 1])
 
     def _book(self, person: int, turn: Task, truck: str) -> int:
-        self._diaries.book(person, turn)
+        self.diaries.book(person, turn)
         times = self._moment(turn.start), self._moment(turn.end)
         self._turns.append(Duty(f"P{person + 1}", *times, truck, turn.points, truck))
         return turn.end

@@ -1,0 +1,1 @@
+"""Sorties and trucks in; a roster out."""
