@@ -53,7 +53,8 @@ class Planner:
     def with_fleet(self, scenario: Scenario) -> "Planner":
         """For a scenario that differs only in how much is owned. It shares all placements with this one."""
         other = copy(self)
-        other.scenario = scenario
+        types = scenario.settings.drones
+        other.scenario = scenario.of_type(types[0].name) if types else scenario
         return other
 
     def beside(self, settled: Sequence[Placement], scenario: Scenario) -> "Planner":

@@ -45,6 +45,7 @@ FLIGHT_KEYS = (
     "drone.charge_min",
 )
 """What may change between planning and flying."""
+_TYPE_KEYS = ("count", "batteries", "reserve", "turnaround_min", "charge_min")
 
 
 def with_flights(
@@ -66,13 +67,24 @@ def with_flights(
 def with_flight_keys(result: Result, overrides: Overrides | None) -> Result:
     """The result with another fleet, reserve or time on the ground in its scenario."""
     changes, scenario = parse_overrides(overrides), result.scenario
-    if others := [key for key in changes if key not in FLIGHT_KEYS]:
+    if others := [key for key in changes if key not in FLIGHT_KEYS and not _is_type_key(key)]:
         raise InputError(
             f"{others[0]} cannot be changed when a plan is flown. Make the plan again with it; "
-            f"fly takes only {', '.join(FLIGHT_KEYS)}."
+            f"fly takes only {', '.join(FLIGHT_KEYS)}, and a type's {', '.join(_TYPE_KEYS)}."
         )
+    # A stored type has every key filled in, so one of [drone] would reach none of them.
+    changes = {
+        f"drones.{number}.{key.removeprefix('drone.')}": value
+        for key, value in changes.items()
+        if key.startswith("drone.")
+        for number in range(1, len(scenario.settings.drones) + 1)
+    } | changes
     settings = checked_settings(scenario.settings.document(), scenario.path, changes, stored=True)
     return replace(result, scenario=replace(scenario, settings=settings))
+
+
+def _is_type_key(key: str) -> bool:
+    return key.startswith("drones.") and key.rpartition(".")[2] in _TYPE_KEYS
 
 
 def fly_result(result: Result, work: Work = IN_TURN) -> Result:
@@ -85,7 +97,7 @@ def _flown(result: Result, work: Work) -> Result:
         raise InputError(
             f"{result.scenario.path}: tethered drones make no sorties, so the plan is complete as it is."
         )
-    if result.scenario.settings.drone.reserve is None:
+    if result.scenario.settings.battery_types[0].reserve is None:
         raise InputError(
             f"{result.scenario.path}: drone.reserve is missing, and flights need it. Give the share of a "
             "battery that must be left on landing, as in --set drone.reserve=0.2."
@@ -103,6 +115,7 @@ def _flown(result: Result, work: Work) -> Result:
     tethered = scenario.settings.tethered
     simple = not (
         scenario.settings.drones
+        or scenario.settings.drones
         or scenario.settings.pins
         or crew_limits(scenario)
         or (tethered and tethered.count)

@@ -75,7 +75,12 @@ def plan_result(planner: Planner, inputs: Inputs, forecast: Forecast, plan: Plan
     facts = inputs.facts | {"forecast_step_s": round(forecast.step.total_seconds())}
     missed = planner.solver.notices(plan.demand, forecast, inputs.history)
     notices = [*inputs.notices, *forecast.notices, *missed]
-    if not flown and (fleet.drones is not None or fleet.batteries is not None or crew_limits(scenario)):
+    owned = (
+        fleet.drones,
+        fleet.batteries,
+        *(n for each in scenario.settings.drones for n in (each.count, each.batteries)),
+    )
+    if not flown and (any(each is not None for each in owned) or crew_limits(scenario)):
         message = (
             "Your drones, batteries, pilots and chargers limit flights, and this plan has none yet, so it "
             "may need more than you have. uavplan fly fits it to them."

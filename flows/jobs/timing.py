@@ -14,6 +14,7 @@ from data.model.traffic import Traffic
 from flows.store.plan_tables import stored_placements
 from flows.store.result import Result
 from planning.plan import Placement
+from planning.vehicles.drone_type import drone_types
 
 if TYPE_CHECKING:
     from planning.flights import Handover
@@ -105,6 +106,12 @@ def continuation(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> Co
             f"{source}: only one of its map and that of {scenario.path} is in longitude and latitude. "
             "Continue a plan of the same area."
         )
+    names = {each.name for each in scenario.settings.drones}
+    if gone := [each.name for each in earlier.scenario.settings.drones if each.name not in names]:
+        raise InputError(
+            f'{source} has the type "{gone[0]}", and {scenario.path} has not, so its drones would be '
+            "forgotten. Keep it under [[drones]], with count = 0 if it is to fly no more."
+        )
     # At its very start, a plan's drones are on their way to its first stations.
     moment = max(start - pd.Timedelta(seconds=1), earlier.start)
     held = tuple(each for each in stored_placements(earlier, projection) if each.start <= moment < each.end)
@@ -133,6 +140,8 @@ def _handover(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> "Hand
                 "The earlier plan was made on another map. Store it with out=, and continue that."
             )
         flights = read_flights(earlier.folder, scenario)
+    if flights and scenario.settings.drones and not earlier.scenario.settings.drones:
+        flights = flights.as_type(drone_types(scenario.settings).battery)
     return (
         None
         if flights is None

@@ -18,6 +18,9 @@ def counts_trips(result: Result) -> bool:
 def with_trips_per_hour(result: Result, cost: MethodCost) -> float:
     """The batteries an hour that the methods rank by."""
     hours = (result.end - result.start) / HOUR
+    if result.drone_types.batteries[1:] and (planned_wh := cost.station_wh + cost.move_wh):
+        # The trips are shared between the types as the rest of the energy is.
+        return cost.uav_rf_per_hour * (1 + (cost.trip_wh or 0) / planned_wh)
     return cost.uav_rf_per_hour + (cost.trip_wh or 0) / result.drone_types.battery.drone.battery_wh / hours
 
 
@@ -25,7 +28,11 @@ def emptied_per_hour(result: Result) -> tuple[float, str]:
     """The batteries that the published plan empties, as nearly as is known, and what that counts."""
     cost, hours = result.figures.cost, (result.end - result.start) / HOUR
     if (flights := result.figures.flights) and flights.sorties:
-        return flights.flown_wh / result.drone_types.battery.drone.battery_wh / hours, "as flown"
+        flown_wh = {each.type: each.flown_wh for each in flights.types} or {"": flights.flown_wh}
+        emptied = sum(
+            each / result.drone_types.named(name).drone.battery_wh for name, each in flown_wh.items()
+        )
+        return emptied / hours, "as flown"
     if cost.trip_wh:
         return with_trips_per_hour(result, cost), "with an estimate of the trips to the charger"
     return cost.uav_rf_per_hour, "without trips to the charger"

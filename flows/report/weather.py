@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
+from data.model.errors import listed
 from data.model.scenario import Scenario
 from data.model.weather import Conditions
 from flows.report.wording import counted, period
@@ -17,17 +18,22 @@ def too_much_wind(result: Result) -> str:
     """Empty where no shortfall is the wind's."""
     if not (spans := _windy_spans(result)):
         return ""
-    drone = result.drone_types.battery.drone
+    hardiest = max(result.drone_types.batteries, key=lambda each: each.drone.max_wind_mps)
+    drone, whose = hardiest.drone, "highest" if result.drone_types.batteries[1:] else "drone's"
     rows = [row for span in spans for row in result.scenario.weather.during(*span)]
     wind_mps, gust_mps = max(each.wind_mps for each in rows), max(each.gust_mps for each in rows)
     hours = sum((end - start).total_seconds() for start, end in spans) / 3600
     when = "; ".join(period(*span) for span in spans[:_MOST_SPANS])
     if len(spans) > _MOST_SPANS:
         when += f"; and {counted(len(spans) - _MOST_SPANS, 'more period')}"
-    limit = f"The drone's limit is {drone.max_wind_mps:g} m/s (drone.max_wind_mps)"
+    limit = f"The {whose} limit is {drone.max_wind_mps:g} m/s ({hardiest.table}.max_wind_mps)"
     headway_mps = MOST_WIND_OF_CRUISE * drone.cruise_mps
     if headway_mps < min(wind_mps, drone.max_wind_mps):
         limit += f", and at its cruise speed it makes headway in at most {headway_mps:.3g} m/s"
+    elif grounded := [
+        each.name for each in result.drone_types.batteries if each != hardiest and not each.flies_in(rows)
+    ]:
+        limit += f", and this wind is too much for {listed(grounded)}"
     elif max(wind_mps, gust_mps) <= drone.max_wind_mps:
         limit += ", but this wind puts some users out of its range"
     return (

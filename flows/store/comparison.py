@@ -7,9 +7,15 @@ import pandas as pd
 
 from data.model.errors import Notice
 from data.model.scenario import Scenario
-from planning.evaluation.costs import Bill, Usage, bill, equipment, no_bill
+from planning.evaluation.costs import Bill, TypeUsage, Usage, bill, equipment, no_bill
 
 NO_DRONES = "No drones"
+BY_TYPE = ("drones", "batteries", "flown_wh")
+"""The figures that each of `[[drones]]` has a column for."""
+
+
+def type_column(figure: str, name: str) -> str:
+    return f"{figure}:{name}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,5 +63,14 @@ class Comparison:
 
     def _usages(self) -> list[Usage]:
         return [
-            Usage(*row) for row in self.table[[each.name for each in fields(Usage)]].to_numpy(float).tolist()
+            Usage(
+                **{each.name: float(row[each.name]) for each in fields(Usage) if each.name != "types"},
+                types={
+                    each.name: TypeUsage(
+                        *(float(row.get(type_column(name, each.name), "nan")) for name in BY_TYPE)
+                    )
+                    for each in scenario.settings.drones
+                },
+            )
+            for row, scenario in zip(self.table.to_dict("records"), self.scenarios, strict=True)
         ]

@@ -17,15 +17,16 @@ from data.model.area import Area, Projection
 from data.model.arrays import Array
 from data.model.errors import InputError, Notice
 from data.model.scenario import Scenario
-from flows.store.summary import CrewChange, DepotStock, FlightFigures
+from flows.store.summary import CrewChange, DepotStock, FlightFigures, TypeFigures
 from flows.store.tables import damaged, position_columns, write_csv
 from planning.flights import Flights, Grounded, Handover, Sortie
 from planning.flights.changes import Change, timetable_changes
 from planning.flights.failsafe import blocked_ways_home
 from planning.flights.fleet.crew import Rota, depot_rotas, most_airborne
+from planning.flights.sorties import Needs
 from planning.missions.mission_items import mission_plans
 from planning.missions.vehicle_settings import parameter_files
-from planning.vehicles.drone_type import DroneType, drone_types
+from planning.vehicles.drone_type import drone_types
 
 FLIGHTS_FORMAT = 1
 STATE_FILE = "flights.json"
@@ -40,6 +41,8 @@ def write_flights(folder: Path, flights: Flights, scenario: Scenario) -> None:
     timetable = flights.sorties_frame().round({"energy_wh": 3})
     if scenario.settings.channels and "pci" not in timetable:
         timetable = timetable.assign(pci=None, later_pcis=None)
+    if scenario.settings.drones:
+        timetable["type"] = [each.type.name for each in flights.sorties]
     timetable["way_home_crosses"] = ["; ".join(blocked.get(each.id, ())) for each in flights.sorties]
     write_csv(timetable, folder / "sorties.csv")
     write_csv(tracks_frame(flights, scenario), folder / "tracks.csv")
@@ -53,6 +56,7 @@ def write_flights(folder: Path, flights: Flights, scenario: Scenario) -> None:
         "recall": flights.recall,
         "lost": flights.lost,
         "binding_limit": flights.binding_limit,
+        "needs": [asdict(each) for each in flights.needs],
         "grounded": [
             asdict(each) | {"ready": each.ready.isoformat(), "point": place[0][:2]}
             for each, place in zip(flights.grounded, places, strict=True)
@@ -68,15 +72,11 @@ def write_flights(folder: Path, flights: Flights, scenario: Scenario) -> None:
 def _write_missions(folder: Path, sorties: Sequence[Sortie], scenario: Scenario) -> None:
     """`missions/SORTIE.plan` for each, and each autopilot's parameter file."""
     (folder / "missions").mkdir(exist_ok=True)
-    for name, text in parameter_files(_stored_type(scenario), scenario.area).items():
-        (folder / name).write_text(text, "ascii")
+    for own in drone_types(scenario.settings).batteries:
+        for name, text in parameter_files(own, scenario.area).items():
+            (folder / name).write_text(text, "ascii")
     for name, plan in mission_plans(sorties, scenario):
         (folder / "missions" / f"{name}.plan").write_text(json.dumps(plan, allow_nan=False) + "\n", "utf-8")
-
-
-def _stored_type(scenario: Scenario) -> DroneType:
-    """The files name no type, because a scenario has only one that flies sorties."""
-    return drone_types(scenario.settings).battery
 
 
 def read_flights(folder: Path, scenario: Scenario) -> Flights | None:
@@ -111,8 +111,27 @@ def flights_summary(flights: Flights, scenario: Scenario, earlier: Handover | No
         pilots=most_airborne(flights.sorties),
         binding_limit=flights.binding_limit,
         lost=flights.lost,
+        types=tuple(_type_figures(flights, each.name) for each in scenario.settings.drones),
         warnings=tuple(each.code for each in flights.notices),
         changes=tuple(map(_change_record, timetable_changes(earlier, flights))) if earlier else (),
+    )
+
+
+def _type_figures(flights: Flights, name: str) -> TypeFigures:
+    own = flights.of_type(name)
+    needs = next(
+        (each for each in flights.needs if each.type == name), Needs(name, own.drones, own.batteries)
+    )
+    return TypeFigures(
+        type=name,
+        sorties=len(own.sorties),
+        drones=own.drones,
+        batteries=own.batteries,
+        flown_wh=own.flown_wh,
+        drones_needed=needs.drones,
+        batteries_needed=needs.batteries,
+        binding_limit=needs.binding_limit,
+        depots=tuple(DepotStock(**row) for row in own.depots_frame().to_dict("records")),
     )
 
 
@@ -167,6 +186,7 @@ def _records(sorties: Sequence[Sortie], area: Area) -> list[dict[str, Any]]:
         | {"regions": each.regions, "launch": each.launch.isoformat()}
         | {"elapsed_s": each.elapsed_s.tolist(), "track": track}
         | {"pilot": each.pilot}
+        | ({"type": each.type.name} if each.type.prefix else {})
         | ({"pcis": each.pcis} if each.pcis else {})
         for each, track in zip(
             sorties,
@@ -186,7 +206,7 @@ def _flights(state: dict[str, Any], file: Path, scenario: Scenario) -> Flights:
             f"{' and '.join(projection.columns)}. Use a run of the same map."
         )
 
-    drone_type = _stored_type(scenario)
+    types = drone_types(scenario.settings)
 
     def sortie(record: dict[str, Any]) -> Sortie:
         elapsed_s = np.array(record["elapsed_s"], dtype=float)
@@ -202,7 +222,7 @@ def _flights(state: dict[str, Any], file: Path, scenario: Scenario) -> Flights:
                 np.column_stack([projection.to_metres(track[:, :2]), track[:, 2]])
             ),
             regions=tuple(record["regions"]),
-            type=drone_type,
+            type=types.named(record.get("type")),
             pilot=record.get("pilot"),
             pcis=tuple((float(from_s), int(pci)) for from_s, pci in record.get("pcis", ())),
         )
@@ -212,7 +232,10 @@ def _flights(state: dict[str, Any], file: Path, scenario: Scenario) -> Flights:
             pd.Timestamp(record["ready"]).tz_convert(timezone),
             projection.to_metres(record["point"]),
         )
-        return Grounded(record["kind"], record["name"], record["depot"], ready, point[0])
+        own, used_wh = types.named(record.get("type")).name, record.get("used_wh")
+        return Grounded(
+            record["kind"], record["name"], record["depot"], ready, point[0], own, used_wh and float(used_wh)
+        )
 
     return Flights(
         sorties=tuple(map(sortie, state["sorties"])),
@@ -224,4 +247,5 @@ def _flights(state: dict[str, Any], file: Path, scenario: Scenario) -> Flights:
         recall=tuple(state.get("recall", ())),
         lost=tuple(state.get("lost", ())),
         binding_limit=state.get("binding_limit"),
+        merged=tuple(Needs(**each) for each in state.get("needs", ())),
     )

@@ -71,7 +71,7 @@ def station_cells(placements: pd.DataFrame, scenario: Scenario) -> Cells:
     rows = np.column_stack([positions(placements, scenario.area.projection), *radios]).astype(float)
     types = drone_types(scenario.settings)
     own = [
-        types.tethered if kind == "tethered" and types.tethered else types.battery
-        for kind in placements["kind"]
+        types.tethered if kind == "tethered" and types.tethered else types.named(name)
+        for kind, name in zip(placements["kind"], placements.get("type", placements["kind"]), strict=True)
     ]
     return Cells.of_stations(rows, own, len(scenario.network.sites))

@@ -150,6 +150,21 @@ class CrewChange:
 
 
 @dataclass(frozen=True, kw_only=True)
+class TypeFigures:
+    """One of `[[drones]]`. Its depots have no chargers, since all types share them."""
+
+    type: str
+    sorties: int
+    drones: int
+    batteries: int
+    flown_wh: Number
+    drones_needed: int
+    batteries_needed: int
+    binding_limit: str | None = None
+    depots: tuple[DepotStock, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
 class FlightFigures:
     sorties: int
     drones: int
@@ -164,6 +179,7 @@ class FlightFigures:
     binding_limit: str | None = None
     lost: tuple[str, ...] = ()
     changes: tuple[CrewChange, ...] = ()
+    types: tuple[TypeFigures, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -224,6 +240,8 @@ class Summary:
         document = plain(self)
         if self.inputs.data is None:
             del document["inputs"]["data"], document["inputs"]["model_version"]
+        if self.flights and not self.flights.types:
+            del document["flights"]["types"]
         return document
 
     @staticmethod

@@ -1,14 +1,23 @@
 """What a fleet and its flying cost, from the scenario's own prices alone."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
 
 from data.model.settings import Settings
-from planning.vehicles.drone_type import drone_types
+from data.model.settings.costs import Costs
 
 DAYS_A_YEAR = 365
 _PARTS = ("equipment", "batteries", "energy", "crew")
+
+
+class TypeUsage(NamedTuple):
+    drones: float
+    batteries: float
+    flown_wh: float
 
 
 @dataclass(frozen=True)
@@ -20,6 +29,17 @@ class Usage:
     chargers: float
     flown_wh: float
     crew_hours: float
+    types: Mapping[str, TypeUsage] = field(default_factory=dict)
+    """For each of `[[drones]]`, by name."""
+
+
+@dataclass(frozen=True)
+class _Kit:
+    """One type's drones and batteries, their prices, and the batteries' worth that they fly."""
+
+    counts: dict[str, float]
+    prices: dict[str, float]
+    cycles: float
 
 
 @dataclass(frozen=True)
@@ -58,6 +78,9 @@ def equipment(usage: Usage, settings: Settings) -> dict[str, float]:
         "tethered": settings.tethered.count if settings.tethered else 0,
     }
     used = {"drone": usage.drones, "battery": usage.batteries, "charger": usage.chargers}
+    if settings.drones:
+        for name in ("drone", "battery"):
+            owned[name], used[name] = None, sum(each.counts[name] for each in _kits(usage, settings))
     chargers = [each.chargers for each in settings.depots if each.chargers is not None]
     if len(chargers) == len(settings.depots) or sum(chargers) > used["charger"]:
         owned["charger"] = sum(chargers)
@@ -68,25 +91,35 @@ def equipment(usage: Usage, settings: Settings) -> dict[str, float]:
 
 def bill(usage: Usage, settings: Settings, relieved_user_hours: float, days: int) -> Bill:
     """`usage` and `relieved_user_hours` are over so many days, which stand for a year."""
-    scale, battery_wh = DAYS_A_YEAR / days, drone_types(settings).battery.drone.battery_wh
+    scale, kits = DAYS_A_YEAR / days, _kits(usage, settings)
     prices = settings.costs.model_dump(exclude_none=True) if settings.costs else {}
     owned = equipment(usage, settings)
     amounts = owned | {"per_kwh": scale * usage.flown_wh / 1000, "crew_per_hour": scale * usage.crew_hours}
     needed = [name for name, amount in amounts.items() if amount != 0]
     spent = {name: amounts[name] * prices.get(name, math.nan) for name in needed}
+    for name in {"drone", "battery"} & {*needed}:
+        bought = [each for each in kits if each.counts[name] != 0]
+        spent[name] = sum(each.counts[name] * each.prices[name] for each in bought)
+        if not any(math.isnan(each.prices[name]) for each in bought):
+            prices.setdefault(name, math.nan)  # each type has its own
     years = prices.get("years", math.nan)
 
     # A battery is replaced when it is old or when it is worn out, whichever comes first.
-    cycles = scale * usage.flown_wh / battery_wh if "battery" in needed else math.nan
-    worn = cycles / prices.get("battery_cycles", math.nan) * prices.get("battery", math.nan)
-    replaced = [each for each in (spent.get("battery", 0.0) / years, worn) if not math.isnan(each)]
+    replaced = sum(
+        each.prices["battery"]
+        * np.fmax(
+            each.counts["battery"] / years, scale * each.cycles / prices.get("battery_cycles", math.nan)
+        )
+        for each in kits
+        if each.counts["battery"] != 0
+    )
     lasting = [spent[name] / years for name in owned if name in spent and name != "battery"]
     lives = ["years"] * any(owned.values()) + ["battery_cycles"] * ("battery" in needed)
     return Bill(
         capital=_known_sum(spent[name] for name in owned if name in spent),
         yearly={
             "equipment": _known_sum(lasting) if lasting else math.nan,
-            "batteries": max(replaced, default=math.nan) if "battery" in needed else math.nan,
+            "batteries": float(replaced) if "battery" in needed else math.nan,
             "energy": spent.get("per_kwh", math.nan),
             "crew": spent.get("crew_per_hour", math.nan),
         }
@@ -96,6 +129,37 @@ def bill(usage: Usage, settings: Settings, relieved_user_hours: float, days: int
         unpriced=tuple(name for name in needed + lives if name not in prices),
         uncounted=tuple(name for name in needed if name in prices and math.isnan(amounts[name])),
     )
+
+
+def _kits(usage: Usage, settings: Settings) -> list[_Kit]:
+    """What is owned where the scenario says, and else the most that was used."""
+    costs, fleet = settings.costs or Costs(), settings.fleet
+
+    def kit(used: TypeUsage, battery_wh: float, *own: float | None) -> _Kit:
+        """`own` has the counts of drones and batteries, and then their prices."""
+        usual = (used.drones, used.batteries, costs.drone, costs.battery)
+        drones, batteries, drone, battery = (
+            next((float(each) for each in pair if each is not None), math.nan)
+            for pair in zip(own, usual, strict=True)
+        )
+        return _Kit(
+            {"drone": drones, "battery": batteries},
+            {"drone": drone, "battery": battery},
+            used.flown_wh / battery_wh,
+        )
+
+    whole = TypeUsage(usage.drones, usage.batteries, usage.flown_wh)
+    return [
+        kit(
+            usage.types[each.name],
+            each.battery_wh,
+            each.count,
+            each.batteries,
+            each.price,
+            each.battery_price,
+        )
+        for each in settings.drones
+    ] or [kit(whole, settings.drone.battery_wh, fleet.drones, fleet.batteries, None, None)]
 
 
 def _known_sum(values: Iterable[float]) -> float:

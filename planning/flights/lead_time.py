@@ -14,7 +14,9 @@ _SAMPLES_A_SIDE = 6
 
 
 def lead_s(scenario: Scenario) -> float:
-    """A safe time from the first allowed launch until any station of the map can be held."""
+    """A safe time from the first allowed launch until any station of the map can be held, by any type."""
+    if (types := scenario.settings.drones)[1:]:
+        return max(lead_s(scenario.of_type(each.name)) for each in types)
     world = World(scenario)
     area, energy, airspace = world.area, world.energy, world.airspace
     fleet, layer, longest_s = scenario.settings.fleet, airspace.solid, 0.0

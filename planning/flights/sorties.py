@@ -143,6 +143,19 @@ class Flights:
     def flown_wh(self) -> float:
         return sum((sortie.energy_wh for sortie in self.sorties), 0.0)
 
+    def of_type(self, name: str) -> "Flights":
+        """With only this type's sorties, to count them."""
+        return replace(self, sorties=tuple(each for each in self.sorties if each.type.name == name))
+
+    def as_type(self, own: DroneType) -> "Flights":
+        """With every drone and battery taken to be of this type."""
+        return replace(
+            self,
+            sorties=tuple(replace(each, type=own) for each in self.sorties),
+            landed=tuple(replace(each, type=own) for each in self.landed),
+            grounded=tuple(replace(each, type=own.name) for each in self.grounded),
+        )
+
     def depots_frame(self) -> pd.DataFrame:
         """`depot, drones, batteries`: what must stand at each depot before its first launch."""
         backwards = self.sorties[::-1]
@@ -160,6 +173,8 @@ class Flights:
         rows = [(*fields(each), "; ".join(each.regions)) for each in self.sorties]
         table = pd.DataFrame(rows, columns=[*columns, "regions"])
         table["pilot"] = [each.pilot for each in self.sorties]
+        if any(each.type.prefix for each in self.sorties):
+            table["type"] = [each.type.name for each in self.sorties]
         if any(each.pcis for each in self.sorties):
             table["pci"] = pd.array([each.pci_at(each.launch) for each in self.sorties], dtype="Int64")
             table["later_pcis"] = ["; ".join(str(pci) for _, pci in each.pcis[1:]) for each in self.sorties]

@@ -64,17 +64,22 @@ def parameter_files(drone_type: DroneType, area: Area) -> dict[str, str]:
             for each in _px4(drone)
         ),
     ]
-    return {ARDUPILOT_FILE: "\n".join(ardupilot) + "\n", PX4_FILE: "\n".join(px4) + "\n"}
+    texts = ("\n".join(each) + "\n" for each in (ardupilot, px4))
+    return dict(zip(parameter_file_names(drone_type), texts, strict=True))
+
+
+def parameter_file_names(drone_type: DroneType) -> tuple[str, str]:
+    """ArduPilot's and PX4's. Each of `[[drones]]` has its own."""
+    return drone_type.prefix + ARDUPILOT_FILE, drone_type.prefix + PX4_FILE
 
 
 def settings_notices(drone_type: DroneType) -> list[Notice]:
     """One for each autopilot that cannot be set to this type."""
     drone, notices = drone_type.drone, []
-    for autopilot, file, settings in (
-        ("ArduCopter", ARDUPILOT_FILE, _ardupilot(drone)),
-        ("PX4", PX4_FILE, _px4(drone)),
+    for autopilot, file, settings in zip(
+        ("ArduCopter", "PX4"), parameter_file_names(drone_type), (_ardupilot(drone), _px4(drone)), strict=True
     ):
-        if faults := [_fault(each) for each in settings if each.allowed != each.wanted]:
+        if faults := [_fault(each, drone_type.table) for each in settings if each.allowed != each.wanted]:
             message = (
                 f"{autopilot} cannot be set to fly as planned: {'; '.join(faults)}. {file} has the nearest "
                 f"values that it takes. If your drones run {autopilot}, bring these keys within range and "
@@ -92,10 +97,10 @@ def _over_hills(drone: Drone, area: Area) -> Drone:
     return drone.model_copy(update={"max_altitude_m": drone.max_altitude_m + round(rise_m)})
 
 
-def _fault(setting: _Setting) -> str:
+def _fault(setting: _Setting, table: str) -> str:
     unit = "m/s" if setting.key.endswith("_mps") else "m"
     return (
-        f"drone.{setting.key} asks for {setting.wanted:g} {unit}, and {setting.name} takes "
+        f"{table}.{setting.key} asks for {setting.wanted:g} {unit}, and {setting.name} takes "
         f"{setting.least:g} to {setting.most:g} {unit}"
     )
 

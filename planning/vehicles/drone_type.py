@@ -36,6 +36,11 @@ class DroneType:
         """What the names of its drones and batteries start with."""
         return f"{self.drone.tag}-" if isinstance(self.drone, TypeSettings) else ""
 
+    @property
+    def table(self) -> str:
+        """What its keys start with."""
+        return f"drones.{self.name}" if self.prefix else "drone"
+
     def item_name(self, kind: str, number: int) -> str:
         """Of a "drone" or a "battery", such as D01, or heavy-B02 with `[[drones]]`."""
         return f"{self.prefix}{kind[0].upper()}{number:02}"

@@ -120,6 +120,9 @@ def _show_fleet(result: "Result") -> None:
         )
         for depot in flights.depots[:MOST_ROWS]:
             print(printable(f"  At {depot.depot}: {kit(depot.drones, depot.batteries)}."))
+            for own in flights.types:
+                for each in (each for each in own.depots if each.depot == depot.depot):
+                    print(printable(f"    {own.type}: {kit(each.drones, each.batteries)}."))
     launches = [each.launch for each in (result.flights.sorties if result.flights else ())]
     if coming := [each for each in launches if each >= result.start or not result.figures.continues]:
         which = "next" if result.figures.continues else "first"

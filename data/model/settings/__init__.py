@@ -67,6 +67,14 @@ class Settings(SettingsTable):
         """`drones`, or else `drone` alone."""
         return self.drones or (self.drone,)
 
+    @property
+    def ceiling_m(self) -> float | None:
+        """The highest that any type flies. None if one has no ceiling."""
+        ceilings = [
+            each.max_altitude_m for each in (*self.battery_types, *[self.drone] * bool(self.tethered))
+        ]
+        return None if None in ceilings else max(filter(None, ceilings))
+
     def of_type(self, name: str) -> "Settings":
         """As if the fleet had only this one of `drones`. The fleet's limits are then its own."""
         (own,), fleet = (each for each in self.drones if each.name == name), self.fleet

@@ -30,6 +30,8 @@ class TypeSettings(Drone):
     name: Annotated[Name, Field(max_length=40)] = key("What the crew calls it.")
     count: Count | None = key("Drones of this type that are owned.", None)
     batteries: Count | None = key("Its batteries, which fit no other type.", None)
+    price: NonNegative | None = key("The price of one drone; else costs.drone.", None)
+    battery_price: NonNegative | None = key("The price of one battery; else costs.battery.", None)
 
     @property
     def tag(self) -> str:

@@ -39,7 +39,8 @@ def load_buildings(
     shapes = shapely.transform(
         given.shapes, lambda points: np.nan_to_num(area.projection.to_metres(points), posinf=1.27e7)
     )
-    near = shapely.dwithin(area.flying_area, shapely.envelope(shapes), settings.drone.clearance_m + _SPARE_M)
+    clearance_m = max(each.clearance_m for each in (settings.drone, *settings.drones))
+    near = shapely.dwithin(area.flying_area, shapely.envelope(shapes), clearance_m + _SPARE_M)
     if not near.any():
         around.check_not_swapped(
             shapely.get_coordinates(given.shapes[0]), f"{layer.place}: its first building is"

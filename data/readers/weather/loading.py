@@ -34,7 +34,7 @@ def read_weather(path: Path, settings: Settings) -> tuple[pd.DataFrame, tuple[No
             '"wind_mps" and "temperature_c".'
         )
     table, offset_s = max(tables, key=lambda each: _score(each[0]))
-    keys, frame = settings.weather, _quantities(table, settings.drone.max_altitude_m or _USUAL_CEILING_M)
+    keys, frame = settings.weather, _quantities(table, settings.ceiling_m or _USUAL_CEILING_M)
     frame = frame.fillna(keys.model_dump(exclude={"path", "encoding"}, exclude_none=True))
     if frame["wind_mps"].isna().all():
         raise InputError(

@@ -50,9 +50,7 @@ def load_zones(
             for heights, shape in _layers(zone, layers, area)
             if shape.intersects(area.flying_area)
         }
-        low = {
-            pair: each for pair, each in shapes.items() if pair[0] < (settings.drone.max_altitude_m or np.inf)
-        }
+        low = {pair: each for pair, each in shapes.items() if pair[0] < (settings.ceiling_m or np.inf)}
         if low:
             _warn_of_kind(zone)
             kept[zone] = [

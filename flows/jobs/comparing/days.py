@@ -18,6 +18,7 @@ from flows.jobs.forecasts import train_users
 from flows.jobs.inputs import Inputs, OwnChoices, run_inputs
 from flows.jobs.plans import problem_of
 from flows.jobs.sectors import at_margin, by_sector
+from flows.store.comparison import BY_TYPE, type_column
 from flows.store.flights import flights_summary
 from forecasting import ForecastOptions, Model, predict
 from planning.evaluation.replay import Replay, replay
@@ -93,7 +94,9 @@ def scored(day: Day) -> list[Scored]:
     demand, found = problem_of(planner, inputs, forecast).demand, []
     for variant in day.variants:
         keys = variant.scenario.settings
-        settings = scenario.settings.model_copy(update={"fleet": keys.fleet, "depots": keys.depots})
+        settings = scenario.settings.model_copy(
+            update={"fleet": keys.fleet, "depots": keys.depots, "drones": keys.drones}
+        )
         own = planner.with_fleet(replace(scenario, settings=settings))
         plan, flights = own.plan(own.problem(demand), variant.method), None
         if settings.flights:
@@ -125,6 +128,7 @@ def _fleet_figures(planner: Planner, plan: Plan, flights: Flights | None) -> dic
     if flights is None:
         return figures | dict.fromkeys(("drones", "batteries", "pilots", "chargers", "flown_wh"), np.nan)
     used = flights_summary(flights, planner.scenario)
+    figures |= {type_column(name, each.type): getattr(each, name) for each in used.types for name in BY_TYPE}
     return figures | {
         "drones": used.drones,
         "batteries": used.batteries,

@@ -8,7 +8,7 @@ from scipy.stats import t as student
 
 from flows.jobs.comparing.days import Scored
 from flows.jobs.comparing.variants import Variant
-from flows.store.comparison import NO_DRONES
+from flows.store.comparison import NO_DRONES, type_column
 from planning.evaluation.replay import Replay
 
 _PEAKS = ["drones", "batteries", "tethered", "pilots", "chargers"]
@@ -60,7 +60,15 @@ def tables(
 
 
 def _row(days: Sequence[Scored], total: Replay, seeds: int) -> dict[str, float]:
-    figures = pd.DataFrame([each.figures for each in days]).reindex(columns=[*_PEAKS, *_SUMS, *_MEANS])
+    figures = pd.DataFrame([each.figures for each in days])
+    peaks, sums = (
+        [
+            *names,
+            *(each for each in figures if each.startswith(tuple(type_column(name, "") for name in names))),
+        ]
+        for names in (_PEAKS, _SUMS)
+    )
+    figures = figures.reindex(columns=[*peaks, *sums, *_MEANS])
     needed, unserved, hours, batteries = np.transpose(
         [
             (
@@ -85,8 +93,8 @@ def _row(days: Sequence[Scored], total: Replay, seeds: int) -> dict[str, float]:
         "uav_rf_per_hour": rate,
         "uav_rf_per_hour_low": np.maximum(rate - rate_by, 0),
         "uav_rf_per_hour_high": rate + rate_by,
-        **figures[_PEAKS].max(),
-        **figures[_SUMS].sum(min_count=1) / seeds,
+        **figures[peaks].max(),
+        **figures[sums].sum(min_count=1) / seeds,
         **figures[_MEANS].mean(),
         "hours": total.hours / seeds,
     }

@@ -19,7 +19,9 @@ from planning.placement.own_methods import Method, method_name
 Choices = Sequence[Any] | Mapping[str, Any]
 """Methods or forecasters, with or without names."""
 
-_OWNED = re.compile(r"fleet\.(drones|batteries|max_airborne|max_stations)|depots\..+\.chargers")
+_OWNED = re.compile(
+    r"fleet\.(drones|batteries|max_airborne|max_stations)|drones\..+\.(count|batteries)|depots\..+\.chargers"
+)
 _FIXED = {
     r"timezone|traffic(\..*)?": "every variant is scored on the same traffic",
     r"plan\.horizon": "each variant plans whole days",
@@ -75,6 +77,11 @@ def variants_of(
     for key, values in vary.items():
         if reason := next((reason for keys, reason in _FIXED.items() if re.fullmatch(keys, key)), None):
             raise InputError(f"{key} cannot be varied, because {reason}. Set it once, for all variants.")
+        if key.startswith("drone.") and (types := scenario.settings.drones):
+            raise InputError(
+                f"{key} cannot be varied, because each of [[drones]] has its own. "
+                f"Vary one type's, such as drones.{types[0].name}.{key.removeprefix('drone.')}."
+            )
         if isinstance(values, str) or not hasattr(values, "__len__") or not len(values):
             raise InputError(f"vary: {key} needs a list of values, such as [2, 4, 8].")
     found = []

@@ -54,7 +54,7 @@ def curve(comparison: Comparison) -> Curve:
     """The size is the number of drones, unless only another limit of the fleet is varied."""
     unit, sizes = "drone", [each["drone"] + each["tethered"] for each in comparison.owned[1:]]
     others = [name for name in comparison.varied if name in _OTHER_SIZES]
-    if others and not {"fleet.drones", "tethered.count"} & set(comparison.varied):
+    if others and not any(each == "fleet.drones" or each.endswith(".count") for each in comparison.varied):
         limits = (getattr(each.settings.fleet, others[0].split(".")[1]) for each in comparison.scenarios[1:])
         unit, sizes = _OTHER_SIZES[others[0]], [math.nan if each is None else each for each in limits]
     pairs = enumerate(zip([0.0, *sizes], comparison.relieved, strict=True))

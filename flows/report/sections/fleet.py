@@ -20,7 +20,7 @@ MOST_SORTIES = 100_000
 def section(result: Result) -> Section:
     if not (result.flights and result.flights.sorties):
         return Section(None)
-    flights, drone = result.flights, result.drone_types.battery.drone
+    flights, scenario = result.flights, result.scenario
     sorties, cost = flights.sorties_frame(), result.figures.cost
     zone = result.scenario.settings.timezone
     # In a continued plan, the crew waits for the first launch that is still to come.
@@ -46,7 +46,12 @@ def section(result: Result) -> Section:
     }
     drawn = sorties.iloc[:MOST_SORTIES]
     launch_s = seconds(drawn["launch"], result)
-    charge_wh = World(result.scenario).energy.battery_j / 3600
+    full_wh = {
+        each.name: World(scenario.of_type(each.name) if each.prefix else scenario).energy.battery_j / 3600
+        for each in flights.types
+    }
+    types = [each.type for each in flights.sorties[:MOST_SORTIES]]
+    charge_wh = np.array([full_wh[each.name] for each in types])
     charts = {
         **_stops(result, flights.sorties[:MOST_SORTIES]),
         "sortie": drawn["sortie"].tolist(),
@@ -54,7 +59,11 @@ def section(result: Result) -> Section:
         "launch_s": differences(launch_s),
         "length_s": (seconds(drawn["landing"], result) - launch_s).tolist(),
         "used_percent": (100 * drawn["energy_wh"] / charge_wh).round().astype(int).tolist(),
-        "rest_s": {"drone": 60 * drone.turnaround_min, "battery": 60 * drone.charge_min},
+        "type": [list(full_wh).index(each.name) for each in types] if len(full_wh) > 1 else [],
+        "rest_s": {
+            "drone": [60 * each.drone.turnaround_min for each in flights.types],
+            "battery": [60 * each.drone.charge_min for each in flights.types],
+        },
         **{name: _coded(drawn[name]) for name in ("drone", "battery", "depot", "landing_depot", "regions")},
     }
     return Section(text, charts)

@@ -41,7 +41,7 @@ function drawFleet({ fleet }, clock) {
       });
       const traces = [
         bars("In the air", launches, landings, COLOURS.blue, 0.36),
-        fleet.rest_s[kind] && bars(resting, landings, landings.map((each) => each + fleet.rest_s[kind]), COLOURS.orange, 0.13),
+        fleet.rest_s[kind].some(Boolean) && bars(resting, landings, landings.map((each, at) => each + fleet.rest_s[kind][fleet.type[at] ?? 0]), COLOURS.orange, 0.13),
         {
           x: sorties.map((each) => (launches[each] + landings[each]) / 2), y, mode: "none", showlegend: false,
           ...hovering(sorties.map(describe)),

@@ -9,8 +9,9 @@ import shapely
 import uavplan
 from planning.flights import Flights, Handover, Sortie
 from planning.flights.changes import timetable_changes
-from planning.flights.fleet.crew import rotas
+from planning.flights.fleet.crew import depot_rotas
 from tests.planning.flights.maps import battery_type
+from tests.planning.flights.maps import scenario as made_up
 from tests.scenarios import daily_traffic, write_scenario
 
 ZERO = pd.Timestamp("2024-01-01", tz="UTC")
@@ -23,9 +24,23 @@ def sortie(n, minute, depot="A"):
     )
 
 
+def rota(flights, chargers):
+    made = made_up()
+    depots = (made.settings.depots[0].model_copy(update={"chargers": chargers}),)
+    made = replace(made, settings=made.settings.model_copy(update={"depots": depots}))
+    return depot_rotas(flights, made)["depot 1"]
+
+
+def test_a_short_charge_frees_its_charger_before_a_long_one_that_began_earlier():
+    quick = [replace(sortie(n, 15 * n, "depot 1"), type=battery_type(charge_min=10)) for n in (1, 2)]
+    found = rota(Flights((sortie(0, 0, "depot 1"), *quick), 3, 3), 2)
+    assert [(each.battery, each.charger) for each in found.charges] == [("B0", 1), ("B1", 2), ("B2", 2)]
+    assert found.peak_w == 100 + 600
+
+
 def test_batteries_queue_for_a_charger():
-    flights = Flights((sortie(1, 0), sortie(2, 5)), 2, 2)
-    free, one = (rotas(flights, 3600, 200, {"A": most})["A"] for most in (None, 1))
+    flights = Flights((sortie(1, 0, "depot 1"), sortie(2, 5, "depot 1")), 2, 2)
+    free, one = (rota(flights, most) for most in (None, 1))
     assert (free.chargers, free.peak_w, one.chargers, one.peak_w) == (2, 200, 1, 100)
     assert one.charges[1].start == one.charges[0].full
 
