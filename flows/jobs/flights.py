@@ -9,6 +9,7 @@ from data.model.errors import InputError
 from data.model.settings.methods import METHODS
 from data.model.work import IN_TURN, Work
 from data.readers.scenario.loading import Overrides, checked_settings, parse_overrides
+from flows.jobs.crew_changes import with_changes
 from flows.jobs.edited_placements import with_edit_notice
 from flows.jobs.own_methods import with_radios
 from flows.jobs.pcis import with_pcis, with_sortie_pcis
@@ -56,7 +57,7 @@ def with_flights(
     summary = replace(
         result.figures,
         format=RUN_FORMAT,
-        flights=flights_summary(flights, result.scenario, earlier),
+        flights=flights_summary(flights, result.scenario),
         fleet_limited=fleet_limited,
         recall=flights.recall,
     )
@@ -124,7 +125,7 @@ def _flown(result: Result, work: Work) -> Result:
         flights = work.step("Fly", lambda: fly(scenario, placements, not_before=not_before, earlier=handover))
         limits = (flights.drones_needed, fleet.drones), (flights.batteries_needed, fleet.batteries)
         if not flights.unflown and all(owned is None or needed <= owned for needed, owned in limits):
-            return with_flights(result, flights, fleet_limited=False, earlier=handover)
+            return with_changes(with_flights(result, flights, False, handover), continues)
 
     problem = planner.problem(stored_demand(result), previous=previous)
     compare = [
@@ -145,7 +146,7 @@ def _flown(result: Result, work: Work) -> Result:
             result = replace(result, uncut_counts=result.counts[["timestamp", "region", summary.method]])
     earlier = [*([continues.placements] if continues else []), result.placements]
     result = replace(result.with_figures(with_plan(summary, plan)), **plan_tables(plan, scenario))
-    return with_flights(with_pcis(result, earlier), flights, fleet_limited, handover)
+    return with_changes(with_flights(with_pcis(result, earlier), flights, fleet_limited, handover), continues)
 
 
 def _continuation(result: Result) -> Continuation | None:

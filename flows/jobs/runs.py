@@ -8,6 +8,7 @@ from data.model.given_forecast import with_sectors
 from data.model.traffic import tidy
 from data.model.work import IN_TURN, Work
 from flows.jobs.cluster import spread
+from flows.jobs.crew_changes import with_changes
 from flows.jobs.flights import with_flights
 from flows.jobs.forecasts import train_users
 from flows.jobs.inputs import Inputs
@@ -68,7 +69,7 @@ def run(inputs: Inputs, work: Work = IN_TURN) -> Result:
                 "Price the error", lambda: assess(planner, method, holdout, binds, work, compare)
             )
             summary = with_assessment(with_study(summary, errors.study), assessment)
-    result = result.with_figures(summary)
+    result = with_changes(result.with_figures(summary), inputs.continues)
     return replace(result, forecast=forecast_table(forecast), holdout=holdout and holdout_table(holdout))
 
 

@@ -64,8 +64,8 @@ def html_report(result: Result) -> str:
         battery_drone=result.drone_types.battery.drone,
         settings=result.scenario.settings,
         charts=packed(charts),
-        styles=_static(_STYLES, "css"),
-        scripts=_static(_SCRIPTS, "js"),
+        styles=static_text(_STYLES, "css"),
+        scripts=static_text(_SCRIPTS, "js"),
         plotly=Markup((files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")),
     )
 
@@ -83,6 +83,6 @@ def environment() -> Environment:
     return environment
 
 
-def _static(names: tuple[str, ...], ending: str) -> Markup:
+def static_text(names: tuple[str, ...], ending: str) -> Markup:
     folder = files("flows.report") / "static"
     return Markup("\n".join((folder / f"{name}.{ending}").read_text("utf-8") for name in names))

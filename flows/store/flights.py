@@ -17,10 +17,9 @@ from data.model.area import Area, Projection
 from data.model.arrays import Array
 from data.model.errors import InputError, Notice
 from data.model.scenario import Scenario
-from flows.store.summary import CrewChange, DepotStock, FlightFigures, TypeFigures
+from flows.store.summary import DepotStock, FlightFigures, TypeFigures
 from flows.store.tables import damaged, position_columns, write_csv
-from planning.flights import Flights, Grounded, Handover, Sortie
-from planning.flights.changes import Change, timetable_changes
+from planning.flights import Flights, Grounded, Sortie
 from planning.flights.failsafe import blocked_ways_home
 from planning.flights.fleet.crew import Rota, depot_rotas, most_airborne
 from planning.flights.sorties import Needs
@@ -92,7 +91,7 @@ def read_flights(folder: Path, scenario: Scenario) -> Flights | None:
         raise damaged(file, error) from None
 
 
-def flights_summary(flights: Flights, scenario: Scenario, earlier: Handover | None = None) -> FlightFigures:
+def flights_summary(flights: Flights, scenario: Scenario) -> FlightFigures:
     """The `flights` entry of summary.json."""
     charging = depot_rotas(flights, scenario)
     stock = {row["depot"]: row for row in flights.depots_frame().to_dict("records")}
@@ -113,7 +112,6 @@ def flights_summary(flights: Flights, scenario: Scenario, earlier: Handover | No
         lost=flights.lost,
         types=tuple(_type_figures(flights, each.name) for each in scenario.settings.drones),
         warnings=tuple(each.code for each in flights.notices),
-        changes=tuple(map(_change_record, timetable_changes(earlier, flights))) if earlier else (),
     )
 
 
@@ -132,19 +130,6 @@ def _type_figures(flights: Flights, name: str) -> TypeFigures:
         batteries_needed=needs.batteries,
         binding_limit=needs.binding_limit,
         depots=tuple(DepotStock(**row) for row in own.depots_frame().to_dict("records")),
-    )
-
-
-def _change_record(change: Change) -> CrewChange:
-    sortie, was = change.sortie, change.was
-    return CrewChange(
-        kind=change.kind,
-        name=change.name,
-        drone=sortie.drone if sortie else None,
-        launch=sortie.launch.isoformat() if sortie else None,
-        landing=sortie.landing.isoformat() if sortie else None,
-        was_launch=was.launch.isoformat() if was else None,
-        was_landing=was.landing.isoformat() if was else None,
     )
 
 

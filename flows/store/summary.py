@@ -139,14 +139,20 @@ class DepotStock:
 @dataclass(frozen=True, kw_only=True)
 class CrewChange:
     kind: str
-    """lost, dropped, new or retimed."""
+    """lost, bring, dropped, new, moved, retimed, battery or pilot."""
     name: str
-    """Of the sortie, or of the drone or battery that is lost."""
+    """Of the sortie or the truck, or of the drone or battery that is lost or must be brought."""
     drone: str | None = None
     launch: str | None = None
     landing: str | None = None
     was_launch: str | None = None
     was_landing: str | None = None
+    pilot: str | None = None
+    was_pilot: str | None = None
+    battery: str | None = None
+    depot: str | None = None
+    station: str | None = None
+    moved_m: Number | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -226,6 +232,8 @@ class Summary:
     flights: FlightFigures | None
     people: int | None = None
     """Those on the roster, for sorties and trucks."""
+    truck_changes: tuple[CrewChange, ...] = ()
+    """In a continued plan. `launch` and `landing` bound a stay, or with a `pilot` a turn at the truck."""
     fleet_limited: bool
     recall: tuple[str, ...] = ()
     """The sorties that are already in the air and break a rule."""

@@ -1,31 +1,43 @@
 """How a continued plan's timetable differs from the one that it replaces."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from planning.flights.sorties import Flights, Handover, Sortie
+import numpy as np
+import pandas as pd
+
+from data.model.arrays import Array
+from planning.flights.sorties import KINDS, Flights, Handover, Sortie
 
 _SAME_S = 1.0
 _RETIMED_S = 900.0
+_SAME_M = 1.0
+_STAY_S = 120.0
+"""A shorter wait is taken to be one for another drone to pass."""
 
 
 @dataclass(frozen=True)
 class Change:
-    """`name` is that of the sortie, or of the drone or battery that is lost."""
+    """`name` is that of the sortie, or of the drone or battery that is lost or must be brought."""
 
-    kind: Literal["lost", "dropped", "new", "retimed", "battery"]
+    kind: Literal["lost", "bring", "dropped", "new", "moved", "retimed", "battery", "pilot"]
     name: str
     sortie: Sortie | None = None
     was: Sortie | None = None
-    """A retimed sortie as the earlier plan had it."""
+    """The sortie as the earlier plan had it."""
+    moved_m: float | None = None
+    moved_at: pd.Timestamp | None = None
+    """A moment at which the sortie holds the station that moved farthest."""
 
 
 def timetable_changes(earlier: Handover, flights: Flights) -> list[Change]:
     """Sorties are matched by drone, depots and regions, since their names may be given anew."""
     changes = [Change("lost", name) for name in flights.lost if name not in earlier.flights.lost]
-    flown = {(each.id, each.launch) for each in earlier.airborne}
+    flown = {(each.drone, each.launch) for each in earlier.airborne}
     old = [each for each in earlier.flights.sorties if each.launch >= earlier.start]
-    new = [each for each in flights.sorties if (each.id, each.launch) not in flown]
+    new = [each for each in flights.sorties if (each.drone, each.launch) not in flown]
+    changes += _to_bring(earlier, new)
     for within_s in (_SAME_S, _RETIMED_S):
         waiting: dict[tuple[object, ...], list[Sortie]] = {}
         for each in old:
@@ -37,14 +49,46 @@ def timetable_changes(earlier: Handover, flights: Flights) -> list[Change]:
                 unmatched.append(each)
                 continue
             alike.remove(was)
-            if within_s > _SAME_S:
-                changes.append(Change("retimed", each.id, each, was))
-            if each.battery != was.battery:
-                changes.append(Change("battery", each.id, each))
+            changes += _differences(each, was)
         old, new = [each for alike in waiting.values() for each in alike], unmatched
     changes += [Change("dropped", each.id, each) for each in old]
     changes += [Change("new", each.id, each) for each in new]
-    return sorted(changes, key=lambda each: each.sortie.launch.isoformat() if each.sortie else "")
+    return sorted(changes, key=lambda each: each.sortie.launch.value if each.sortie else 0)
+
+
+def _to_bring(earlier: Handover, sorties: Sequence[Sortie]) -> Iterator[Change]:
+    """Each drone and battery that first launches from a depot where the earlier plan does not leave it."""
+    before = earlier.flights.sorties
+    for kind in KINDS:
+        depots = {getattr(each, kind): each.from_depot for each in before[::-1]}
+        depots |= {each.name: each.depot for each in earlier.flights.grounded if each.kind == kind}
+        depots |= {getattr(each, kind): each.to_depot for each in before if each.launch < earlier.start}
+        for name, first in sorted({getattr(each, kind): each for each in sorties[::-1]}.items()):
+            if depots.get(name) != first.from_depot:
+                yield Change("bring", name, first)
+
+
+def _differences(sortie: Sortie, was: Sortie) -> Iterator[Change]:
+    (points, middles_s, lengths_s), old = _waits(sortie), _waits(was)[0]
+    apart_m = np.linalg.norm(points[:, None] - old, axis=2).min(axis=1)
+    apart_m[lengths_s < min(_STAY_S, lengths_s.max())] = 0
+    if apart_m.max() > _SAME_M:
+        at = sortie.launch + pd.Timedelta(seconds=middles_s[apart_m.argmax()])
+        yield Change("moved", sortie.id, sortie, was, float(apart_m.max()), at)
+    elif _apart_s(sortie, was) > _SAME_S:
+        yield Change("retimed", sortie.id, sortie, was)
+    if sortie.battery != was.battery:
+        yield Change("battery", sortie.id, sortie)
+    if was.pilot and sortie.pilot != was.pilot:
+        yield Change("pilot", sortie.id, sortie, was)
+
+
+def _waits(sortie: Sortie) -> tuple[Array, Array, Array]:
+    """Where it stands still, the middle of each wait, and its length. One that never does has its launch."""
+    lengths_s = np.diff(sortie.elapsed_s)
+    still = np.flatnonzero(np.linalg.norm(np.diff(sortie.track, axis=0), axis=1) < _SAME_M / 10)
+    still = still if len(still) else np.zeros(1, int)
+    return sortie.track[still], sortie.elapsed_s[still] + lengths_s[still] / 2, lengths_s[still]
 
 
 def _job(sortie: Sortie) -> tuple[object, ...]:

@@ -144,12 +144,14 @@ def _show_fleet(result: "Result") -> None:
 
 
 def _show_changes(result: "Result") -> None:
-    from flows.report.crew.words import changes
+    from flows.report.crew.changes import changes
 
-    if lines := changes(result):
+    if lines := [
+        line for title, own in changes(result).items() for line in (title, *(f"  {each}" for each in own))
+    ]:
         print(printable("\n  ".join(["\nWhat has changed for the crew:", *lines[:MOST_ROWS]])))
         if len(lines) > MOST_ROWS:
-            print(f"  crew.html lists {len(lines) - MOST_ROWS:,} more.")
+            print(f"  crew.html has {len(lines) - MOST_ROWS:,} more lines.")
 
 
 def _show_shortfalls(result: "Result") -> None:

@@ -1,65 +1,108 @@
-"""crew.html: one page that prints on A4 and reads on a phone."""
+"""crew.html: a part for each pilot and truck, which prints on A4 and reads on a phone."""
 
+from collections.abc import Sequence
 from functools import partial
 
-from flows.report import weather, zones
+import numpy as np
+
+from flows.report import weather, wording, zones
 from flows.report.crew import stops, words
-from flows.report.page import environment
+from flows.report.crew.changes import EVERYONE, changes
+from flows.report.crew.shifts import shifts, stays
+from flows.report.crew.spares import spares
+from flows.report.page import environment, static_text
 from flows.report.recall import recall
 from flows.store.result import Result
-from flows.store.roster import roster_of
 from planning.flights import Sortie
 from planning.flights.fleet.crew import depot_rotas
+from planning.missions.vehicle_settings import parameter_files
 
-_FOR_CREW = ("way-home", "no-separation", "fence-incomplete", "earlier-timetable", "pcis-run-out")
+_FOR_CREW = (
+    "way-home",
+    "no-separation",
+    "fence-incomplete",
+    "earlier-timetable",
+    "pcis-run-out",
+    "truck-untended",
+    "sortie-outlasts-pilot",
+)
 
 
 def crew_sheet(result: Result) -> str:
     scenario, flights = result.scenario, result.flights
-    sorties = flights.sorties if flights else ()
-    lists: dict[str, list[Sortie]] = {}
-    if scenario.settings.fleet.max_airborne is None:
-        for each in sorties:
-            lists.setdefault(f"Drone {each.drone}", []).append(each)
-    else:
-        named = {each.id: each for each in sorties}
-        lists = {
-            f"Pilot {pilot[1:]}": flown
-            for pilot, duties in roster_of(result).by_pilot.items()
-            if (flown := [named[each.sortie] for each in duties if each.sortie])
-        }
+    sorties, area, timezone = flights.sorties if flights else (), scenario.area, scenario.settings.timezone
+    rotas = depot_rotas(flights, scenario) if flights else {}
+    used = {name for each in sorties for name in (each.from_depot, each.to_depot)} | set(rotas)
+    codes = {*_FOR_CREW, *(result.figures.flights.warnings if result.figures.flights else ())}
+    codes.discard("slot-outlasts-battery")  # advice for the planner
+    pilots = {words.pilot_title(name): each for name, each in shifts(result).items()}
+    trucks = {f"Truck {name}": each for name, each in stays(result).items()}
+    hovers, changed = stops.hovers(result), changes(result)
+    points = [stop.point for each in hovers.values() for stop in each]
+    elevations_m = area.with_elevation(np.reshape(points, (-1, 3)))[:, 2]
+    elevation_m = dict(zip((each.tobytes() for each in points), elevations_m, strict=True))
+    points += [stay.stop.point for each in trucks.values() for stay in each]
+    positions = stops.position_texts([*area.depot_points, *points], area)
+    parts = {title: title.lower().replace(" ", "-") for title in pilots}
+    parts |= {title: f"truck-{number}" for number, title in enumerate(trucks, 1)}
+    parts |= {"Depots and spares": "depots"} if flights else {}
+    parts |= {"All changes": "changes"} if result.figures.continues else {}
+    return (
+        environment()
+        .get_template("crew.html")
+        .render(
+            result=result,
+            settings=scenario.settings,
+            geographic=area.projection.geographic,
+            styles=static_text(("crew",), "css"),
+            script=static_text(("crew",), "js"),
+            css_text=_css_text,
+            plan_name=_plan_name(result),
+            parts=parts,
+            clock=partial(words.clock, result=result),
+            position=lambda point: positions[point.tobytes()],
+            above_launch=lambda stop, sortie: elevation_m[stop.point.tobytes()] - sortie.track[0, 2],
+            radio=partial(words.radio, radios=stops.Radios(result), result=result),
+            wind_limit=words.wind_limit,
+            parameter_files=lambda own: list(parameter_files(own, area)),
+            needed=words.crew_needed(result),
+            everyone=changed.pop(EVERYONE, ()),
+            changes=changed,
+            recall=recall(result),
+            lost=flights.lost if flights else (),
+            depots=[
+                pair for pair in zip(area.depots, area.depot_points, strict=True) if pair[0].name in used
+            ],
+            stock=_stock(sorties),
+            spares=spares(result),
+            sorties=sorties,
+            pilots=pilots,
+            hovers=hovers,
+            rotas=rotas,
+            trucks=trucks,
+            types=[*(flights.types if flights else ()), *([result.drone_types.tethered] if trucks else ())],
+            zones=[(each.name, zones.hours(each, timezone), zones.heights(each)) for each in area.zones],
+            wind=f"{weather.weather_used(scenario)} {weather.too_much_wind(result)}",
+            notices=[each.message for each in result.warnings if each.code in codes],
+        )
+    )
+
+
+def _stock(sorties: Sequence[Sortie]) -> dict[str, dict[str, list[str]]]:
+    """For each depot, the drones and the batteries that first launch from it."""
     stock: dict[str, dict[str, list[str]]] = {}
     for kind in ("drone", "battery"):
         for name, depot in sorted({getattr(each, kind): each.from_depot for each in sorties[::-1]}.items()):
             stock.setdefault(depot, {"drone": [], "battery": []})[kind].append(name)
-    rotas = depot_rotas(flights, scenario) if flights else {}
-    used = {name for each in sorties for name in (each.from_depot, each.to_depot)} | set(rotas)
-    area, timezone = scenario.area, scenario.settings.timezone
-    codes = {*_FOR_CREW, *(result.figures.flights.warnings if result.figures.flights else ())}
-    codes.discard("slot-outlasts-battery")  # advice for the planner
-    hovers, trucks = stops.hovers(result), stops.trucks(result)
-    points = [stop.point for each in (*hovers.values(), *trucks.values()) for stop in each]
-    positions = stops.position_texts([*area.depot_points, *points], area)
-    template = environment().get_template("crew.html")
-    return template.render(
-        result=result,
-        settings=scenario.settings,
-        geographic=area.projection.geographic,
-        clock=partial(words.clock, result=result),
-        position=lambda point: positions[point.tobytes()],
-        radio=partial(words.radio, radios=stops.Radios(result), result=result),
-        needed=words.crew_needed(result),
-        changes=words.changes(result),
-        recall=recall(result),
-        lost=flights.lost if flights else (),
-        depots=[pair for pair in zip(area.depots, area.depot_points, strict=True) if pair[0].name in used],
-        stock=stock,
-        sorties=sorties,
-        lists=lists,
-        hovers=hovers,
-        rotas=rotas,
-        trucks=trucks,
-        zones=[(each.name, zones.hours(each, timezone), zones.heights(each)) for each in area.zones],
-        wind=f"{weather.weather_used(scenario)} {weather.too_much_wind(result)}",
-        notices=[each.message for each in result.warnings if each.code in codes],
-    )
+    return stock
+
+
+def _plan_name(result: Result) -> str:
+    name = f" {result.folder.name.encode(errors='replace').decode()}," if result.folder else ""
+    start, end = wording.moment(result.start, year=True), wording.moment(result.end)
+    return f"Plan{name} {start} to {end}, {result.scenario.settings.timezone} time"
+
+
+def _css_text(text: str) -> str:
+    """The inside of a CSS string, which no name can end."""
+    return "".join(each if each.isalnum() else f"\\{ord(each):06x}" for each in text)

@@ -1,5 +1,6 @@
 """Where each sortie hovers, and where each truck stands."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
@@ -77,26 +78,52 @@ def hovers(result: Result) -> dict[str, list[Stop]]:
     return _HOVERS[flights][1]
 
 
-def _hovers(flights: "Flights", result: Result) -> dict[str, list[Stop]]:
-    from planning.flights.rules import on_station_m  # a plan without flights does not load them
+class _Stations:
+    """Each distinct station, with its name and the times at which it is held."""
 
-    area, table = result.scenario.area, result.placements
-    table = table.drop_duplicates([*area.projection.columns, "altitude_m"])
-    stations = KDTree(positions(table, area.projection))
-    names = [*table.get("station", table["region"]), _ELSEWHERE]
-    reach_m = on_station_m(result.scenario.settings.fleet.separation_m)
+    def __init__(self, result: Result) -> None:
+        from planning.flights.rules import on_station_m  # a plan without flights does not load them
+
+        table, projection = result.placements, result.scenario.area.projection
+        rows = list(table.groupby([*projection.columns, "altitude_m"], sort=False).indices.values())
+        first = table.iloc[[each[0] for each in rows]]
+        times = (pd.to_datetime(table[each], utc=True).dt.as_unit("ms") for each in ("start", "end"))
+        spans_ms = np.column_stack([each.astype("int64") for each in times])
+        self._spans_ms, self._names = (
+            [spans_ms[each] for each in rows],
+            [*first.get("station", first["region"])],
+        )
+        self._tree = KDTree(positions(first, projection))
+        self._reach_m = on_station_m(result.scenario.settings.fleet.separation_m)
+
+    def held_near(self, point: Array, start_ms: float, end_ms: float) -> str:
+        """The nearest that is held during a wait, or else one that is held just before or after it."""
+        ranked = [(float(_LONGEST_WAIT_MS), 0.0, _ELSEWHERE)]
+        for at in self._tree.query_ball_point(point, self._reach_m):
+            starts, ends = self._spans_ms[at].T
+            gap_ms = max(np.maximum(starts - end_ms, start_ms - ends).min(), -1.0)
+            ranked.append((gap_ms, math.dist(point, self._tree.data[at]), self._names[at]))
+        return min(ranked)[2]
+
+
+def _hovers(flights: "Flights", result: Result) -> dict[str, list[Stop]]:
+    area, stations = result.scenario.area, _Stations(result)
 
     def of(sortie: "Sortie") -> list[Stop]:
         track, elapsed_ms = area.with_altitude(sortie.track), (sortie.elapsed_s * 1000).round().tolist()
         still = np.linalg.norm(np.diff(track, axis=0), axis=1) < _SAME_M / 10
         corners = np.flatnonzero(still & (np.diff(sortie.elapsed_s) > 0) & (track[1:, 2] > _SAME_M))
-        nearest = stations.query(track[corners], distance_upper_bound=reach_m)[1]
-        waits: list[tuple[str, int, float, float]] = []
-        for at, station in zip(corners.tolist(), nearest.tolist(), strict=True):
-            if waits and waits[-1][3] == elapsed_ms[at]:
-                waits[-1] = (*waits[-1][:3], elapsed_ms[at + 1])
+        spans: list[tuple[int, float, float]] = []
+        for at in corners.tolist():
+            if spans and spans[-1][2] == elapsed_ms[at]:
+                spans[-1] = (*spans[-1][:2], elapsed_ms[at + 1])
             else:
-                waits.append((names[station], at, elapsed_ms[at], elapsed_ms[at + 1]))
+                spans.append((at, elapsed_ms[at], elapsed_ms[at + 1]))
+        launch_ms = sortie.launch.value / 1e6
+        waits = [
+            (stations.held_near(track[at], launch_ms + start, launch_ms + end), at, start, end)
+            for at, start, end in spans
+        ]
         longest = [max(own, key=_length_ms) for _, own in groupby(waits, itemgetter(0))]
         kept = [each for each in longest if each[0] != _ELSEWHERE or _length_ms(each) > _LONGEST_WAIT_MS]
         return [

@@ -8,6 +8,8 @@ import pandas as pd
 from flows.report.crew.stops import Radios, Stop
 from flows.report.wording import counted
 from flows.store.result import Result
+from planning.vehicles.air import MOST_WIND_OF_CRUISE
+from planning.vehicles.drone_type import DroneType
 
 
 def clock(moment: pd.Timestamp | str, result: Result) -> str:
@@ -42,17 +44,13 @@ def crew_needed(result: Result) -> str:
     return f"{said} and {counted(sum(each.chargers or 0 for each in depots), 'charger')} ({where})."
 
 
-def changes(result: Result) -> list[str]:
-    """Against the timetable that this plan continues: what is lost, and then in order of launch."""
-    lines = []
-    for each in result.figures.flights.changes if result.figures.flights else ():
-        if not (each.launch and each.landing):
-            lines.append(f"Lost: {each.name} is out of service.")
-            continue
-        line = f"{each.drone}, {clock(each.launch, result)} to {clock(each.landing, result)}"
-        if each.was_launch and each.was_landing:
-            line += f" (was {clock(each.was_launch, result)} to {clock(each.was_landing, result)})"
-        whose = "the earlier sortie" if each.kind == "dropped" else "sortie"
-        label = "Another battery" if each.kind == "battery" else each.kind.capitalize()
-        lines.append(f"{label}: {whose} {each.name}, {line}.")
-    return lines
+def pilot_title(pilot: str) -> str:
+    """The roster's P1 is Pilot 1."""
+    return f"Pilot {pilot[1:]}"
+
+
+def wind_limit(own: DroneType) -> str:
+    """With the steady wind that it can still fly against, where that is less."""
+    limit_mps, headway_mps = own.drone.max_wind_mps, MOST_WIND_OF_CRUISE * own.drone.cruise_mps
+    slow = not own.tethered and headway_mps < limit_mps
+    return f"{limit_mps:g} m/s" + (f" ({headway_mps:.3g} if steady)" if slow else "")

@@ -49,7 +49,9 @@ def test_changes():
     old = Flights((sortie(1, 0), sortie(2, 5), sortie(3, 9)), 3, 3)
     new = replace(old, sorties=(sortie(1, 0), sortie(2, 7), sortie(4, 10)), lost=("D3",))
     found = [(each.kind, each.name) for each in timetable_changes(Handover(old, ZERO), new)]
-    assert found == [("lost", "D3"), ("retimed", "F2"), ("dropped", "F3"), ("new", "F4")]
+    assert found == [
+        ("lost", "D3"), ("retimed", "F2"), ("dropped", "F3"), ("bring", "D4"), ("bring", "B4"), ("new", "F4"),
+    ]  # fmt: skip
 
 
 def test_a_policy_grows_back_and_names_stay_text(tmp_path):
