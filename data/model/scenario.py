@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from data.model.area import Area
+from data.model.duties import Roster
 from data.model.errors import Notice
 from data.model.settings import Settings
 from data.model.times import parse_duration
@@ -35,6 +36,8 @@ class Scenario:
         default=None, repr=False
     )
     """Given by whoever read the scenario, since a weather file is read afresh for each plan."""
+    roster: Roster | None = field(default=None, repr=False)
+    """While a continued plan is placed: what the earlier one hands over, which limits the trucks' hours."""
 
     @property
     def horizon(self) -> pd.Timedelta:

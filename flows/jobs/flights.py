@@ -15,7 +15,7 @@ from flows.jobs.own_methods import with_radios
 from flows.jobs.pcis import with_pcis, with_sortie_pcis
 from flows.jobs.plans import FLEET_NOT_APPLIED, crew_limits
 from flows.jobs.roster import with_roster
-from flows.jobs.timing import Continuation, continuation
+from flows.jobs.timing import Continuation, continuation, with_hours_worked
 from flows.store.flights import flights_summary
 from flows.store.plan_tables import plan_tables, stored_demand, stored_placements, wide
 from flows.store.result import Result
@@ -110,7 +110,7 @@ def _flown(result: Result, work: Work) -> Result:
     not_before = pd.Timestamp(summary.not_before).tz_convert(result.start.tz) if summary.not_before else None
     continues = _continuation(result)
     previous, handover = (continues.stations, continues.handover) if continues else (None, None)
-    planner, method = planner_for(scenario, work), _method(result)
+    planner, method = planner_for(with_hours_worked(scenario, continues), work), _method(result)
     placements, fleet = stored_placements(result, scenario.area.projection), scenario.settings.fleet
     in_range = all(planner.solver.allows(each.stations) for each in placements)
     tethered = scenario.settings.tethered

@@ -14,6 +14,7 @@ from flows.jobs.cluster import spread
 from flows.jobs.inputs import Inputs
 from flows.jobs.own_methods import GivenMethod, is_table, listed
 from flows.jobs.pcis import with_pcis
+from flows.jobs.timing import with_hours_worked
 from flows.store.plan_tables import plan_tables
 from flows.store.result import Result
 from flows.store.summarize import new_summary, with_notices, with_regions
@@ -31,7 +32,7 @@ def plan_known(inputs: Inputs, work: Work = IN_TURN) -> Result:
     """Plan demand that is known. No forecast, and no flights."""
     assert inputs.given is not None
     with spread(inputs.scenario, work) as work:
-        planner = planner_for(inputs.scenario, work)
+        planner = planner_for(with_hours_worked(inputs.scenario, inputs.continues), work)
         problem = problem_of(planner, inputs, inputs.given)
         plan = work.step("Plan", lambda: planner.plan(problem, inputs.method, inputs.costed))
     return plan_result(planner, inputs, inputs.given, plan, flown=False)

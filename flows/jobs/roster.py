@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from data.model.duties import Roster
 from data.model.errors import Notice, listed
 from data.model.times import readable
 from flows.store.plan_tables import stored_placements
 from flows.store.result import Result
 from flows.store.summarize import with_notices
-from planning.people.duties import Roster
 from planning.people.roster import Staffing
 
 _UNTENDED, _TOO_LONG = "truck-untended", "sortie-outlasts-pilot"

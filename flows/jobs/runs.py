@@ -14,6 +14,7 @@ from flows.jobs.forecasts import train_users
 from flows.jobs.inputs import Inputs
 from flows.jobs.plans import plan_result, problem_of
 from flows.jobs.sectors import by_sector, expect_site_search
+from flows.jobs.timing import with_hours_worked
 from flows.store.plan_tables import forecast_table, holdout_table, plan_tables
 from flows.store.result import Result
 from flows.store.summarize import with_assessment, with_notices, with_study
@@ -37,7 +38,7 @@ def run(inputs: Inputs, work: Work = IN_TURN) -> Result:
     with spread(scenario, work) as work:
         if not inputs.given and scenario.settings.forecast.price_error:
             expect_site_search(scenario, work)
-        planner = planner_for(scenario, work)
+        planner = planner_for(with_hours_worked(scenario, inputs.continues), work)
         forecast, errors = _forecast(planner, inputs, work)
         full = work.step(
             "Plan",

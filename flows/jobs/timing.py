@@ -17,8 +17,8 @@ from planning.plan import Placement
 from planning.vehicles.drone_type import drone_types
 
 if TYPE_CHECKING:
+    from data.model.duties import Roster
     from planning.flights import Handover
-    from planning.people.duties import Roster
 
 NOW = "now"
 _LONGEST_LEAD = pd.Timedelta(minutes=30)
@@ -119,6 +119,12 @@ def continuation(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> Co
     return Continuation(
         source, held, handover and replace(handover, roster=roster), earlier.placements, roster
     )
+
+
+def with_hours_worked(scenario: Scenario, continues: Continuation | None) -> Scenario:
+    """For the planner, so that it leaves down a truck whose people are resting."""
+    limited = scenario.settings.tethered and scenario.settings.crew.pilots is not None
+    return replace(scenario, roster=continues.roster) if continues and limited else scenario
 
 
 def _roster(earlier: Result, scenario: Scenario, start: pd.Timestamp) -> "Roster":

@@ -13,8 +13,8 @@ from flows.store.summary import Summary
 from planning.vehicles.drone_type import DroneTypes, drone_types
 
 if TYPE_CHECKING:
+    from data.model.duties import Roster
     from planning.flights import Flights
-    from planning.people.duties import Roster
 
 
 @dataclass(frozen=True, eq=False, repr=False)

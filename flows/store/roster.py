@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from data.model.duties import Duty, Roster
 from data.model.errors import InputError
 from data.model.scenario import Scenario
 from flows.store.plan_tables import stored_placements
 from flows.store.result import Result
 from flows.store.tables import damaged, position_columns, write_csv
-from planning.people.duties import Duty, Roster
 from planning.people.roster import Staffing
 
 ROSTER_FORMAT = 1
@@ -54,7 +54,8 @@ def read_roster(folder: Path, scenario: Scenario) -> Roster | None:
         times = {
             key: pd.Timestamp(record[key]).tz_convert(scenario.settings.timezone) for key in ("start", "end")
         }
-        return Duty(**record | times | {"points": (tuple(first), tuple(last))})
+        fields: dict[str, Any] = {**record, **times, "points": (tuple(first), tuple(last))}
+        return Duty(**fields)
 
     try:
         if (state := json.loads(file.read_bytes()))["format"] <= ROSTER_FORMAT:

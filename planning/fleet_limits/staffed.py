@@ -3,7 +3,7 @@
 import numpy as np
 
 from data.model.arrays import Array, Integers
-from planning.people.duties import Point
+from data.model.duties import Point
 from planning.people.shifts import Diaries, Task
 from planning.people.truck_hours import least_worths
 

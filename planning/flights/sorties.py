@@ -10,8 +10,8 @@ from typing import Literal
 import pandas as pd
 
 from data.model.arrays import Array
+from data.model.duties import Roster
 from data.model.errors import Notice
-from planning.people.duties import Roster
 from planning.plan import Placement, Unflown
 from planning.vehicles.drone_type import UNNAMED, DroneType
 

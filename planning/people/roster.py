@@ -19,10 +19,10 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from data.model.arrays import Array
+from data.model.duties import Duty, Point, Roster
 from data.model.errors import InputError
 from data.model.scenario import Scenario
 from data.model.times import readable
-from planning.people.duties import Duty, Point, Roster
 from planning.people.shifts import Diaries, Task
 from planning.plan import Placement
 from planning.vehicles.drone_type import DroneType

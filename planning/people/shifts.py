@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from copy import copy
 from typing import NamedTuple
 
+from data.model.duties import Point, travel_s
 from data.model.settings.fleet import Crew
-from planning.people.duties import Point, travel_s
 
 
 class Task(NamedTuple):

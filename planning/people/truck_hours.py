@@ -28,13 +28,18 @@ def tended_slots(
     """Shaped (truck, slot) as `gains` is, which is negative where a truck is down anyway."""
 
     def tended(out: Mask) -> Mask:
-        while untended := Staffing(scenario, placements(out)).untended:
-            for start, end, truck in untended:
+        while True:
+            before = out.copy()
+            for start, end, truck in Staffing(scenario, placements(out), scenario.roster).untended:
+                if truck not in names:  # it is pinned, so the others make way
+                    out[:, (edges[1:] > start) & (edges[:-1] < end)] = False
+                    continue
                 row = out[names.index(truck)]
                 # One that is untended as it moves does not arrive.
                 later = np.flatnonzero(row & (edges[1:] > start))
                 row[later[:1]] = row[later[edges[later] < end]] = False
-        return out
+            if np.array_equal(out, before):
+                return out
 
     if np.array_equal(whole := tended(gains >= 0), gains >= 0):
         return whole

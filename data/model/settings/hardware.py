@@ -112,7 +112,7 @@ class Fleet(SettingsTable):
         "The least distance between two drones, away from depots.", 0.0
     )
     timing_s: Annotated[NonNegative, Field(le=600)] = key("How early or late any sortie may run.", 20.0)
-    max_airborne: Count | None = key("Battery drones in the air at once: mostly one for each pilot.", None)
+    max_airborne: Count | None = key("Battery drones in the air at once.", None)
     lost: Annotated[tuple[Name, ...], BeforeValidator(_names)] = key(
         "Drones and batteries that are out of service, by name.", ()
     )

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import pandas as pd
 
+from data.model.duties import travel_s
 from flows.report.crew import stops
 from flows.store.result import Result
 from flows.store.roster import roster_of
 from planning.flights import Sortie
-from planning.people.duties import travel_s
 
 
 @dataclass(frozen=True)

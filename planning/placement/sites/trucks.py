@@ -95,7 +95,7 @@ class Trucks:
             self._names,
             self._edges,
             np.where(plans == DOWN, -1, np.reshape(gains, plans.shape).clip(0)),
-            lambda out: self._placed(np.where(out, plans, DOWN)),
+            lambda out: (*self._world.settled, *self._placed(np.where(out, plans, DOWN))),
         )
 
     def _placed(self, plans: Integers) -> tuple[Placement, ...]:

@@ -161,3 +161,30 @@ def test_a_continued_plan_knows_who_has_worked(tmp_path, pilots):
     worked = [each for each in roster_of(first).duties if each.end <= start]
     assert not faults([*worked, *roster_of(second).duties], scenario.settings.crew)
     assert {each.pilot for each in second.flights.sorties} == {f"P{at + 1}" for at in range(pilots)}
+
+
+def test_a_continued_truck_is_down_while_its_only_pilot_rests(tmp_path):
+    folder = write_network(tmp_path / "net", traffic=hourly(SITES, hours=48, M4A=180))
+    keys = TRUCK | {"plan.horizon": "3h", "forecast.holdout_days": 0, "fleet.max_stations": 0}
+    keys |= {"crew.pilots": 1, "crew.shift_h": 3}
+    first = uavplan.run(uavplan.load_scenario(folder, keys))
+    start = first.start + pd.Timedelta(hours=2)
+
+    def hours_out(pilots):
+        scenario = uavplan.load_scenario(folder, keys | {"crew.pilots": pilots})
+        result = uavplan.run(scenario, start=start, continues=first)
+        assert "truck-untended" not in [each.code for each in result.warnings]
+        return [(each.pilot, (each.end - each.start).seconds / 3600) for each in roster_of(result).duties]
+
+    assert hours_out(1) == [("P1", 1)]
+    assert hours_out(2) == [("P1", 1), ("P2", 2)]
+
+
+def test_two_types_and_a_truck_share_the_people(tmp_path):
+    keys = TRUCK | {"crew.pilots": 3, "crew.break_after_h": 1, "plan.slot": "20min"}
+    types = {"drones": [{"name": "small", "count": 2}, {"name": "heavy", "count": 1}]}
+    traffic = hourly(SITES, hours=2, M0C=190, M5A=190, M2B=190)
+    result = uavplan.fly(planned(tmp_path, keys, traffic=traffic, hours=2, tables=types))
+    assert result.summary["people"] == 3 and result.flights.sorties
+    assert not faults(roster_of(result).duties, result.scenario.settings.crew)
+    assert tended(roster_of(result).duties) == pd.Timedelta(hours=2)
