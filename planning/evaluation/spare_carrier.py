@@ -35,7 +35,9 @@ def with_channel_advice(scenario: Scenario, plan: Plan) -> Plan:
         replace(scenario, settings=settings.model_copy(update={"channels": tuple(channels)}))
     )
     problem = planner.problem(plan.demand, restriction=Restriction(quick=True))
-    return replace(plan, spare_carrier=planner.plan(problem, "best").costs["best"])
+    spare, own = planner.plan(problem, "best").costs["best"], plan.costs[plan.method]
+    saves = spare.unserved_share < own.unserved_share or 0 < spare.station_hours < own.station_hours
+    return replace(plan, spare_carrier=spare if saves else None)
 
 
 def _why_none(may_fly: bool, has_spare: bool, least_users: float) -> Notice:

@@ -37,5 +37,5 @@ def measure(path, start, demand, job):
 
 if __name__ == "__main__":
     for each in (uavplan.plan, uavplan.run):
-        for way in ("regions", "sites"):
+        for way in ("regions", "sites")[bool(uavplan.load_scenario(sys.argv[1]).settings.channels) :]:
             measure(*sys.argv[1:3], way, each)

@@ -67,7 +67,7 @@ class SiteSearchParams:
     dropped."""
     sweeps: int = 1
     """How often all stations are tuned again."""
-    failures: int = 3
+    failures: int = 4
     drops: int = 2
     """How many additions, and how many drops, may fail."""
 
@@ -83,7 +83,7 @@ class SiteSearchParams:
             places=4,
             retuned=1,
             sweeps=0,
-            failures=self.failures // 2,
+            failures=self.failures // 3,
             drops=1,
         )
 

@@ -78,9 +78,11 @@ def test_a_lost_drones_station_is_covered_at_once(tmp_path):
         scenario = uavplan.load_scenario(folder, keys | {"fleet.lost": names})
         return uavplan.run(scenario, start=start, continues=first)
 
-    second = without("D01")
-    assert second.flights.lost == ("B01", "D01")
-    assert not {"B01", "D01"} & {
+    # The one whose relief is not yet on its way.
+    lost = max((each for each in first.flights.sorties if each.launch < first.start), key=lambda each: each.landing)
+    second = without(lost.drone)
+    assert second.flights.lost == (lost.battery, lost.drone)
+    assert not {lost.battery, lost.drone} & {
         name for each in second.flights.sorties for name in (each.drone, each.battery)
     }
     flying = {each.id for each in first.flights.sorties if each.launch < start}

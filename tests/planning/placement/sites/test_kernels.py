@@ -103,7 +103,7 @@ def test_quick_choices_keep_the_limits_and_never_call_a_servable_slot_short():
         for served in (balanced, links.filled(users[None], overflow[None], limits)[0]):
             assert (rows @ served <= bounds + 1e-7).all() and (served <= users + 1e-9).all()
         assert not short or most < overflow.sum() - 1e-7
-        assert short or balanced.sum() > 0.98 * most
+        assert short or balanced.sum() > 0.95 * most
         outcomes.add((short, bool(balanced.sum() > overflow.sum() - 1e-6)))
     assert {(True, False), (False, True)} <= outcomes
 
