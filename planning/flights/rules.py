@@ -8,8 +8,8 @@ from math import ceil
 import numpy as np
 
 from data.model.arrays import Array
+from planning.flights.beside import Beside
 from planning.flights.charging import charged_s
-from planning.flights.fleet.beside import Beside
 from planning.vehicles.energy import EnergyModel
 
 GRACE_S = 180.0

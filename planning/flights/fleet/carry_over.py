@@ -10,8 +10,8 @@ import pandas as pd
 from data.model.area import Area
 from data.model.arrays import Array
 from data.model.errors import InputError, Notice, listed
+from planning.flights.beside import Beside, ChargerQueue, seconds_after
 from planning.flights.fleet.assignment import depot_at, grounded_after
-from planning.flights.fleet.beside import Beside, ChargerQueue, seconds_after
 from planning.flights.rules import Rules
 from planning.flights.sorties import KINDS, Flights, Grounded, Handover, Kind, Sortie
 

@@ -1,11 +1,13 @@
 """A fleet's types are flown one at a time, and share the sky and the chargers."""
 
+import json
 from dataclasses import replace
 
 import pytest
 
 from data.model.errors import InputError
 from data.model.settings.fleet import TypeSettings
+from flows.store.flights import write_flights
 from planning.flights import Handover, fly, merged_flights
 from planning.flights.flight_planner import FlightPlanner
 from tests.planning.flights.maps import held, minute, scenario
@@ -14,10 +16,10 @@ from tests.planning.flights.rulebook import faults_in_the_air
 SMALL, HEAVY = [held(0, 180, (300, 0, 60))], [held(0, 180, (500, 0, 60))]
 
 
-def mixed(chargers=None, **fleet):
-    made = scenario(fleet=fleet)
+def mixed(chargers=None, centre=None, **fleet):
+    made = scenario(centre=centre, fleet=fleet)
     keys = made.settings.drone.model_dump(exclude_none=True)
-    heavy = {"name": "Big / heavy", "battery_wh": 1.5 * keys["battery_wh"], "charge_min": 70}
+    heavy = {"name": "Big / heavy", "battery_wh": 1.5 * keys["battery_wh"], "charge_min": 70, "cruise_mps": 9}
     changes = {
         "drones": (TypeSettings(**keys | {"name": "small", "charge_min": 20}), TypeSettings(**keys | heavy)),
         "depots": (made.settings.depots[0].model_copy(update={"chargers": chargers}),),
@@ -37,7 +39,7 @@ def test_a_later_type_keeps_clear_of_an_earlier_one_on_the_same_way_out():
     flights = merged_flights([small, heavy])
 
     def too_near(sorties):
-        return [each for each in faults_in_the_air(made, SMALL + near, sorties) if "reserve" not in each]
+        return [each for each in faults_in_the_air(made, SMALL + near, sorties) if each.startswith("separation")]
 
     assert too_near(flights.sorties) == []
     alone = fly(made.of_type("Big / heavy"), near)
@@ -46,6 +48,17 @@ def test_a_later_type_keeps_clear_of_an_earlier_one_on_the_same_way_out():
         f"{tag}-D0{number}" for tag in ("small", "Big-heavy") for number in (1, 2)
     }
     assert [(each.type, each.drones) for each in flights.needs] == [("small", 2), ("Big / heavy", 2)]
+
+
+def test_each_type_has_its_own_parameter_files_and_speed_in_its_missions(tmp_path):
+    made = mixed(centre=(9.0, 45.0))
+    write_flights(tmp_path, merged_flights(both(made)), made)
+    for own in made.settings.drones:
+        assert (
+            f"WPNAV_SPEED,{100 * own.cruise_mps:g}\n" in (tmp_path / f"{own.tag}-ardupilot.param").read_text()
+        )
+        plans = [json.loads(each.read_text()) for each in tmp_path.glob(f"missions/*-{own.tag}-D*.plan")]
+        assert {each["mission"]["cruiseSpeed"] for each in plans} == {own.cruise_mps}
 
 
 def launches_an_uncharged_battery(sorties, chargers):

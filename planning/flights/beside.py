@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from data.model.arrays import Array
+from data.model.arrays import Array, Integers
 from planning.flights.charging import charged_s
+
+_AHEAD_S = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +42,6 @@ class ChargerQueue:
         return charged_s(queued_s, charges_s, chargers, self.busy_s)
 
 
-_AHEAD_S = 0.002
-
-
 @dataclass(frozen=True, eq=False)
 class Beside:
     """Other types' sorties, which are fixed. It has a queue for each depot."""
@@ -51,7 +50,7 @@ class Beside:
     landings_s: Array
     queues: Sequence[ChargerQueue]
 
-    def aloft(self, moments_s: Array) -> Array:
+    def aloft(self, moments_s: Array) -> Integers:
         launched = np.searchsorted(np.sort(self.launches_s), moments_s, "right")
         return launched - np.searchsorted(np.sort(self.landings_s), moments_s, "left")
 
