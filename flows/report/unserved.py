@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from flows.report.wording import counted, figure, percent
 from flows.store.result import Result
+from flows.store.summary import TypeFigures
 from planning.fleet_limits.limits import is_limited
 
 NEEDED = "the users who need a drone"
@@ -66,7 +67,12 @@ def causes(result: Result) -> list[Cause]:
 def _fleet_cure(result: Result) -> str:
     most, cures = result.scenario.settings.fleet.max_stations, []
     flights = result.figures.flights
-    if result.figures.fleet_limited and flights and (limit := flights.binding_limit) in _LIMIT_KEYS:
+    if result.figures.fleet_limited and flights and any(each.binding_limit for each in flights.types):
+        cures += [
+            "The plan is cut to fit your fleet.",
+            *(_type_cure(each, result) for each in flights.types if each.binding_limit),
+        ]
+    elif result.figures.fleet_limited and flights and (limit := flights.binding_limit) in _LIMIT_KEYS:
         cures.append(
             f"The plan is cut to fit your fleet. The limit that binds is {limit}: raise {_LIMIT_KEYS[limit]}."
         )
@@ -83,6 +89,15 @@ def _fleet_cure(result: Result) -> str:
     if most is not None and result.figures.cost.peak_stations >= most:
         cures.append(f"fleet.max_stations allows {counted(most, 'station')} at once. Raise it to serve more.")
     return " ".join(cures) or "The method holds too few stations there. Have it hold more, or use best."
+
+
+def _type_cure(own: TypeFigures, result: Result) -> str:
+    limit, fleet = own.binding_limit, result.scenario.settings.fleet
+    key = _LIMIT_KEYS.get(limit, "crew.pilots")
+    if limit in ("drones", "batteries"):
+        total = f" and {key}" * (getattr(fleet, limit) is not None)
+        key = f"drones.{own.type}.{'count' if limit == 'drones' else limit}{total}"
+    return f"For {own.type}, the limit that binds is {limit}: raise {key}."
 
 
 def uncut_fleet(result: Result) -> str:

@@ -45,6 +45,7 @@ def test_the_files_count_each_type(run):
         name: counted.loc[name].tolist() for name in ("small", "heavy")
     }
     assert {each.type for each in run.flights.needs} == {"small", "heavy"}
+    assert "raise drones.heavy.count." in (run.folder / "report.html").read_text()
 
 
 def test_a_stored_plan_is_flown_with_other_keys_for_a_type_or_for_all(run):

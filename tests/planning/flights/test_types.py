@@ -39,7 +39,9 @@ def test_a_later_type_keeps_clear_of_an_earlier_one_on_the_same_way_out():
     flights = merged_flights([small, heavy])
 
     def too_near(sorties):
-        return [each for each in faults_in_the_air(made, SMALL + near, sorties) if each.startswith("separation")]
+        return [
+            each for each in faults_in_the_air(made, SMALL + near, sorties) if each.startswith("separation")
+        ]
 
     assert too_near(flights.sorties) == []
     alone = fly(made.of_type("Big / heavy"), near)
