@@ -19,8 +19,10 @@ def changes(result: Result) -> dict[str, list[str]]:
     if not result.figures.continues:
         return {}
     found: dict[str, list[str]] = {EVERYONE: list(_for_everyone(result))}
-    for each in result.figures.flights.changes if result.figures.flights else ():
-        if each.kind not in ("lost", "bring"):
+    flights = result.figures.flights.changes if result.figures.flights else ()
+    handed_on = {each.name for each in flights if each.kind == "pilot"}  # whose lines have both times
+    for each in flights:
+        if each.kind not in ("lost", "bring") and not (each.kind == "retimed" and each.name in handed_on):
             for pilot in {each.pilot, each.was_pilot if each.kind == "pilot" else each.pilot}:
                 title = pilot_title(pilot) if pilot else f"Drone {each.drone}"
                 found.setdefault(title, []).append(_of_sortie(each, result))

@@ -5,8 +5,9 @@ function showNext() {
     const rows = [...card.parentNode.querySelectorAll("[data-until]")];
     const next = rows.find((each) => 1000 * each.dataset.until > Date.now());
     for (const row of rows) row.classList.toggle("now", row === next);
-    const { label, time, what, mission } = (next ?? rows.at(-1)).dataset;
-    card.querySelector("small").textContent = next ? `Next ${label}` : `Nothing is left, by this device's clock. Last ${label}`;
+    const { from, label, time, what, mission } = (next ?? rows.at(-1)).dataset;
+    const which = 1000 * from <= Date.now() ? "Current" : "Next";
+    card.querySelector("small").textContent = next ? `${which} ${label}` : `Nothing is left, by this device's clock. Last ${label}`;
     card.querySelector("strong").textContent = time;
     card.querySelector("span").textContent = what;
     const link = card.querySelector("a");

@@ -1,6 +1,8 @@
 """The crew's sheet for one pilot or truck, and what a continued plan tells each."""
 
+import json
 import re
+import tomllib
 from dataclasses import replace
 
 import numpy as np
@@ -111,3 +113,26 @@ def test_a_pilot_sees_one_part_and_the_next_launch(first, browser):
     roster = pd.read_csv(first.folder / "roster.csv")
     assert page.locator(".pause").count() == roster["duty"].isin(["break", "travel"]).sum() > 0
     page.close()
+
+
+def test_among_hills_the_sheet_has_the_missions_height_and_pasted_pins_are_held(opened, tmp_path):
+    keys = {"plan.horizon": "1h", "plan.compare": [], "forecast.price_error": False}
+    result = uavplan.run(uavplan.load_scenario("storm", keys), start="2024-01-28 10:00", out=tmp_path / "out")
+    page = opened(result)
+    page.click("#pins >> text=East")
+    (pin,) = pins = tomllib.loads(page.input_value("#pin-lines"))["pins"]
+    pinned = uavplan.run(uavplan.load_scenario("storm", keys | {"pins": pins}), start=result.start)
+    assert np.isclose(pinned.placements[["lon", "lat"]], [pin["lon"], pin["lat"]], 0, 1e-6).all(axis=1).any()
+
+    page.goto((result.folder / "crew.html").as_uri() + f"#pilot-{result.flights.sorties[0].pilot[1:]}")
+    assert (result.folder / page.get_attribute(":target .next a", "href")).is_file()
+    row = page.locator(":target tbody tr").first
+    mission = json.loads((result.folder / row.locator("a").get_attribute("href")).read_text())
+    longest = max(
+        (each for each in mission["mission"]["items"] if "Altitude" in each),
+        key=lambda each: each["params"][0],
+    )
+    height, in_mission = (
+        row.locator(f"[data-head='{each}']").text_content() for each in ("Height", "In mission")
+    )
+    assert height != in_mission == f"{longest['Altitude']:.0f} m"
