@@ -136,3 +136,20 @@ def test_among_hills_the_sheet_has_the_missions_height_and_pasted_pins_are_held(
         row.locator(f"[data-head='{each}']").text_content() for each in ("Height", "In mission")
     )
     assert height != in_mission == f"{longest['Altitude']:.0f} m"
+
+
+def test_each_type_has_its_own_wind_limit_and_spares(first):
+    types = [
+        {"name": "light", "count": 3, "max_wind_mps": 5},
+        {"name": "heavy", "count": 2, "max_wind_mps": 7},
+    ]
+    pins = [
+        {"x_m": x_m, "y_m": 300, "altitude_m": 60, "type": name}
+        for x_m, name in ((400, "light"), (800, "heavy"))
+    ]
+    keys = {"plan.horizon": "1h", "fleet.drones": None, "drones": types, "pins": pins}
+    mixed = run(first.folder.parent, "mixed", 0, 0, keys, start=START)
+    sheet = (mixed.folder / "crew.html").read_text("utf-8")
+    limits = re.findall(r'data-what="(\w+)-D.*?Wind limit (\d+) m/s', sheet)
+    assert set(limits) == {("light", "5"), ("heavy", "7")}
+    assert spares(mixed)[::2] == ["1 spare drone of type light: light-D03.", "No spare drone of type heavy."]
