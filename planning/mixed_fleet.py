@@ -17,6 +17,7 @@ from data.model.scenario import Scenario
 from data.model.times import HOUR
 from data.model.work import IN_TURN, Work
 from planning.demand.demand import Demand
+from planning.fleet_limits.limits import is_limited
 from planning.fleet_limits.unflyable import PinError
 from planning.pins import pinned_placements, with_pins
 from planning.placement.own_methods import Method, PlacementTable, named
@@ -111,17 +112,24 @@ class MixedPlanner(Planner):
                 f"{self.scenario.path}: a table of placements takes one type of drone. Keep one of "
                 f"[[drones]]."
             )
+        orders, rivals = self._orders(True), list(methods.items())[1:]
+        # A fleet that will cut the plan anyway is not worth a choice among uncut plans.
+        if is_cut := self.scenario.settings.flights and all(
+            is_limited(each.scenario.settings) for each in self._parts
+        ):
+            orders, rivals = orders[:1], []
         order, plan = min(
-            ((each, self._merged(task, self._layers(task, each, method))) for each in self._orders(True)),
+            ((each, self._merged(task, self._layers(task, each, method))) for each in orders),
             key=lambda each: _rank(each[1]),
         )
         counts, costs, notices = dict(plan.counts), dict(plan.costs), list(plan.notices)
-        for name, each in self._work.track(list(methods.items())[1:], "Comparing"):
+        for name, each in self._work.track(rivals, "Comparing"):
             try:
                 other = self._merged(task, self._layers(task, order, each))
                 counts[name], costs[name] = other.counts[other.method], other.costs[other.method]
             except InputError as error:
                 notices.append(Notice("exact-left-out", f"The comparison leaves one method out: {error}"))
+        notices += [_ONE_METHOD] * (is_cut and len(methods) > 1)
         if task.pins:
             free = replace(task, pins=())
             notices.append(_pins_cost(plan, self._merged(free, self._layers(free, order, method))))
@@ -164,7 +172,7 @@ class MixedPlanner(Planner):
         task, fixed = cast(_Task, full.problem), {each.id for each in earlier.airborne} if earlier else set()
         plan, limited = self._merged(task, layers := best_of(task)), any(each.limited for each in layers)
         if limited:
-            notices = [*plan.notices, *[_ONE_METHOD] * (len(full.costs) > 1)]
+            notices = [*plan.notices, *[_ONE_METHOD] * (len(full.costs) > 1 or _ONE_METHOD in full.notices)]
             if task.pins:
                 notices.append(_pins_cost(plan, self._merged(free := replace(task, pins=()), best_of(free))))
             plan = replace(plan, notices=tuple(notices))

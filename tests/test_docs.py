@@ -75,7 +75,9 @@ def test_the_recipes():
     assert "Valley" in set(outage.placements["region"]) and outage.summary["continues"]
     assert "No user needed a drone" not in Path("fleets/compare.html").read_text("utf-8")
     stops = [stop.name for each in hovers(outage).values() for stop in each]
-    assert set(stops) <= {*outage.placements["station"], "Earlier station"} and len(stops) >= len(outage.sorties)
+    assert set(stops) <= {*outage.placements["station"], "Earlier station"} and len(stops) >= len(
+        outage.sorties
+    )
     assert set(by_hand.placements["region"]) == {"Old Town", "Riverside"}
 
 

@@ -34,7 +34,7 @@ def search_params(world: World) -> SiteSearchParams:
     if (model := world.service).name != "channels":
         # Beside another type's stations, hardly two slots are alike.
         beside = any(not (each.pinned or each.type.tethered) for each in world.settled)
-        return SiteSearchParams(block_slots=1, like_share=0.01, passes=0) if beside else SiteSearchParams()
+        return SiteSearchParams(block_slots=1, like_share=0.01).quick() if beside else SiteSearchParams()
     params = SiteSearchParams(block_slots=1, slack_share=0.002, slack_users=0.2, like_share=0.01, passes=0)
     # Among hills or buildings a good place is harder to find.
     return replace(params, failures=6, places=12, retuned=3, passes=1) if model.propagation.shaded else params

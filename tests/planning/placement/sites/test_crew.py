@@ -79,7 +79,9 @@ def test_a_lost_drones_station_is_covered_at_once(tmp_path):
         return uavplan.run(scenario, start=start, continues=first)
 
     # The one whose relief is not yet on its way.
-    lost = max((each for each in first.flights.sorties if each.launch < first.start), key=lambda each: each.landing)
+    lost = max(
+        (each for each in first.flights.sorties if each.launch < first.start), key=lambda each: each.landing
+    )
     second = without(lost.drone)
     assert second.flights.lost == (lost.battery, lost.drone)
     assert not {lost.battery, lost.drone} & {
