@@ -52,6 +52,8 @@ class SiteSearchParams:
     slack_users: float = 1e-5
     slack_share: float = 0.0
     """Placements serve as well as each other within so many users, plus this share of the needed."""
+    leads: bool = True
+    """False for a type that only fills in round another's stations. It then tries no other kind of plan."""
     like_share: float = 0.35
     """Where a search is slow, a slot whose users differ by less from another's may take its stations."""
 

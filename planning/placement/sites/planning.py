@@ -56,11 +56,14 @@ class SitePlanning(SiteProblem):
         return self.pool.world.energy
 
     def explore(self) -> None:
-        self.enlarged()  # it may turn out to be some slot's ideal placement
+        if self.pool.params.leads:
+            self.enlarged()  # it may turn out to be some slot's ideal placement
 
     def solve(self, method: Method) -> Integers:
         if isinstance(method, PlacementTable):
             return table_choice(method, self, self.setting)
+        if method == "best" and not self.pool.params.leads:
+            return self.searched()[0]
         assert isinstance(method, str), "a function returns counts, so it plans by regions"
         return methods.solve(self, method, self.setting.scenario.path)
 

@@ -1,6 +1,6 @@
 """Users whom no allowed station could usefully serve, and what keeps stations from them."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
@@ -15,14 +15,18 @@ _USEFUL_LOAD = 0.25
 _NEARER_SHARE = 0.2
 
 
-def reach(spaces: Sequence[StationSpace], need: Need) -> tuple[Mask, np.ndarray]:
-    """By slot and group: whether it is worth trying, and the cause of any shortfall with unlimited drones."""
-    keys = [each.world.conditions for each in spaces]
-    found = {
-        key: _reach(space.within(space.world.without_fixed()), need)
-        for key, space in dict(zip(keys, spaces, strict=True)).items()
-    }
-    return np.array([found[each][0] for each in keys]), np.array([found[each][1] for each in keys])
+def reach(
+    spaces: Sequence[StationSpace], need: Need, known: dict[Hashable, tuple[Mask, np.ndarray]]
+) -> tuple[Mask, np.ndarray]:
+    """By slot and group: whether it is worth trying, and the cause of any shortfall with unlimited drones.
+
+    `known` remembers the answers.
+    """
+    keys = [(each.world.conditions, each.most_trip_share, need.points) for each in spaces]
+    for key, space in zip(keys, spaces, strict=True):
+        if key not in known:
+            known[key] = _reach(space.within(space.world.without_fixed()), need)
+    return np.array([known[each][0] for each in keys]), np.array([known[each][1] for each in keys])
 
 
 def _reach(space: StationSpace, need: Need) -> tuple[Mask, np.ndarray]:

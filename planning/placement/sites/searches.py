@@ -31,13 +31,18 @@ class Search(Protocol):
 
 
 def search_params(world: World) -> SiteSearchParams:
-    if (model := world.service).name != "channels":
-        # Beside another type's stations, hardly two slots are alike.
-        beside = any(not (each.pinned or each.type.tethered) for each in world.settled)
-        return SiteSearchParams(block_slots=1, like_share=0.01).quick() if beside else SiteSearchParams()
-    params = SiteSearchParams(block_slots=1, slack_share=0.002, slack_users=0.2, like_share=0.01, passes=0)
-    # Among hills or buildings a good place is harder to find.
-    return replace(params, failures=6, places=12, retuned=3, passes=1) if model.propagation.shaded else params
+    if world.service.name == "channels":
+        params = SiteSearchParams(
+            block_slots=1, slack_share=0.002, slack_users=0.2, like_share=0.01, passes=0
+        )
+        if world.propagation.shaded:  # a good place is then harder to find
+            params = replace(params, failures=6, places=12, retuned=3, passes=1)
+    else:
+        params = SiteSearchParams()
+    if all(each.pinned or each.type.tethered for each in world.settled):
+        return params
+    # Beside another type's stations, hardly two slots are alike.
+    return replace(params, block_slots=1, like_share=0.01, leads=False).quick()
 
 
 def slot_search(space: StationSpace, params: SiteSearchParams, need: Need) -> Search:

@@ -41,11 +41,12 @@ class SiteSolver:
     def __init__(self, scenario: Scenario, world: World, work: Work) -> None:
         self.scenario, self.world, self.params = scenario, world, search_params(world)
         self._work, self._known_spaces = work, dict[Hashable, StationSpace]()
+        self._reached: dict[Hashable, tuple[Mask, np.ndarray]] = {}
         self._most_trip_share = scenario.settings.plan.max_trip_share
         self._last: tuple[SiteSetting, dict[float, Pool]] | None = None
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_last": None, "_known_spaces": {}}
+        return vars(self) | {"_last": None, "_known_spaces": {}, "_reached": {}}
 
     @property
     def network(self) -> Network:
@@ -59,7 +60,7 @@ class SiteSolver:
     ) -> SitePlanning:
         """Problems on the same demand share their placements."""
         if self._last is None or self._last[0].demand is not demand:
-            self._known_spaces = {}
+            self._known_spaces, self._reached = {}, {}
             self._last = self._setting(demand, restriction, previous), {}
         (setting, pools), trip_share = self._last, restriction.trip_share or self._most_trip_share
         if trip_share not in pools:
@@ -91,7 +92,7 @@ class SiteSolver:
             check_size(self.scenario, load, self.world.station_limits[0], counted=True)
 
     def ideal_stations(self, load: Load) -> list[Array]:
-        need = self.world.service.need(load, quick=True)
+        need, self._reached = self.world.service.need(load, quick=True), {}
         pool = self._pool(
             need, need, self._most_trip_share, self.params.quick(), [self.world] * len(need.users)
         )
@@ -109,7 +110,7 @@ class SiteSolver:
         limits = shares.min() + np.ptp(shares) * np.array([2 / 3, 1 / 3])
         distinct = {int((shares > limit).sum()): float(limit) for limit in limits}
         differ = np.ptp(shares) > _SIGNIFICANT_TRIP_SHARE
-        nearer = [Restriction(trip_share=each) for each in distinct.values() if differ]
+        nearer = [Restriction(trip_share=each) for each in distinct.values() if differ and self.params.leads]
         return [Restriction(kept=airborne), *nearer] if airborne else nearer
 
     def notices(self, demand: Demand, forecast: Forecast, history: Traffic) -> list[Notice]:
@@ -142,7 +143,7 @@ class SiteSolver:
             self.scenario.settings.tethered,
         )
         spaces = self._spaces(worlds, self._most_trip_share)
-        reachable, causes = reach(spaces, high)
+        reachable, causes = reach(spaces, high, self._reached)
         if trucks and trucks.count and high.total.any():
             worth = high.points.weights * self._station_costs(spaces, high, reachable)
             fixed += Trucks(self.scenario, self.world, high, demand.edges, worth, previous).placements()
@@ -172,7 +173,7 @@ class SiteSolver:
         self, high: Need, mean: Need, trip_share: float, params: SiteSearchParams, worlds: Sequence[World]
     ) -> Pool:
         spaces = self._spaces(worlds, trip_share)
-        if not (worth := reach(spaces, high)[0] | _served_by_fixed(worlds, high)).all():
+        if not (worth := reach(spaces, high, self._reached)[0] | _served_by_fixed(worlds, high)).all():
             high, mean = high.only(worth), mean.only(worth)
         return Pool(self.world, spaces, params, high, mean, self._work)
 
