@@ -24,6 +24,9 @@ _MOST_BITS_PER_HZ = 30
 _Gain = Annotated[Number, Field(ge=-20, le=50)]
 _Beamwidth = Annotated[Number, Field(ge=5, le=360)]
 
+DJI_MODELS = {"M300": 60, "M350": 89, "M30": 67}
+"""Each one's `droneEnumValue`, from DJI's WPML specification."""
+
 
 class Radio(SettingsTable):
     carrier_mhz: Annotated[Positive, plausible_range(1e-100, 1e100)] = key("Carrier frequency.")
@@ -50,6 +53,16 @@ class Radio(SettingsTable):
                 "Check the units of user_rate_kbps and user_bandwidth_khz."
             )
         return self
+
+
+def _dji_model(value: object) -> str:
+    model = str(value).strip().upper()
+    if model not in DJI_MODELS and not (model.isascii() and model.isdigit() and len(model) < 6):
+        raise ValueError(
+            f'"{value}" is not a known model. Give {", ".join(DJI_MODELS)}, or the droneEnumValue that '
+            "DJI Pilot 2 writes in a route for your aircraft."
+        )
+    return model
 
 
 class Drone(SettingsTable):
@@ -82,6 +95,12 @@ class Drone(SettingsTable):
     cold_loss_per_c: Annotated[NonNegative, Field(le=0.05)] = key(
         "The share lost for each degree under 20 °C.", 0.01
     )
+    autopilot: Annotated[Literal["ardupilot", "px4", "dji"], AnyCase] | None = key(
+        "ardupilot, px4 or dji: whose files are written; else the first two's.", None
+    )
+    dji_model: Annotated[str, BeforeValidator(_dji_model)] | None = key(
+        "For dji: M300, M350, M30, or DJI's number for another model.", None
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -98,6 +117,11 @@ class Drone(SettingsTable):
                 f"({self.max_altitude_m:g}). Lower the first or raise the second."
             )
         return self
+
+    @property
+    def dji_number(self) -> int | None:
+        """The `droneEnumValue` of `dji_model`."""
+        return None if self.dji_model is None else int(DJI_MODELS.get(self.dji_model, self.dji_model))
 
 
 def _names(value: object) -> object:
