@@ -245,9 +245,11 @@ class MixedPlanner(Planner):
             # Where its stations would do more harm than good, it holds none.
             for own in (scenario, scenario.with_keys("fleet", max_stations=0)):
                 planner = part.beside(settled, own)
-                found = layer(planner, planner.problem(task.demand, None, task.previous, task.restriction))
+                # A type that its fleet has cut may have finer slots, which the later ones then share.
+                demand = layers[-1].plan.demand
+                found = layer(planner, planner.problem(demand, None, task.previous, task.restriction))
                 if (
-                    found.plan.ranked_unserved <= layers[-1].plan.ranked_unserved + 1e-3
+                    found.plan.ranked_user_minutes <= layers[-1].plan.ranked_user_minutes + 1e-2
                     or not found.plan.placements
                 ):
                     break
@@ -266,7 +268,7 @@ class MixedPlanner(Planner):
 
     def _merged(self, task: _Task, layers: Sequence[_Layer]) -> SolvedPlan:
         """The last layer has counted who is served by them all."""
-        last, demand, regions = layers[-1].plan, task.demand, self.scenario.area.region_names
+        last, demand, regions = layers[-1].plan, layers[-1].plan.demand, self.scenario.area.region_names
         costs, moves = [], [one for each in layers for one in each.plan.moves]
         for each in layers:
             cost, more = with_pins(
@@ -314,7 +316,7 @@ _ONE_METHOD = Notice(
 
 def _rank(plan: SolvedPlan) -> tuple[float, float]:
     cost: Cost = plan.costs[plan.method]
-    return round(plan.ranked_unserved, 3), cost.station_wh + cost.move_wh + (cost.trip_wh or 0)
+    return round(plan.ranked_user_minutes, 2), cost.station_wh + cost.move_wh + (cost.trip_wh or 0)
 
 
 def _without_more_trucks(scenario: Scenario) -> Scenario:

@@ -136,6 +136,11 @@ class Plan(PlanDetails):
     spare_carrier: Cost | None = None
     """With channels, none of them spare: the same demand, planned with one more that no mast uses."""
 
+    @property
+    def ranked_user_minutes(self) -> float:
+        """`ranked_unserved`, to compare plans whose slots differ."""
+        return self.ranked_unserved * self.demand.slot.total_seconds() / 60
+
 
 @dataclass(frozen=True, eq=False)
 class Deployment:

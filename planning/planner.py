@@ -86,7 +86,7 @@ class Planner:
             room = (most - counts_of(flown, demand.edges, self.scenario.area.region_names).sum(axis=1)).clip(
                 0
             )
-            caps = np.minimum(room, most if caps is None else caps)
+            caps = np.minimum(room.repeat(restriction.parts), most if caps is None else caps)
         restriction = replace(restriction, caps=caps, max_stations=settings.fleet.max_stations)
         return self.solver.problem(demand, restriction, previous)
 
@@ -115,13 +115,30 @@ class Planner:
             problem = self.problem(full.demand, caps, previous, restriction)
             return self._published(problem, full.method, problem.solve(method), ())
 
+        def finer(restriction: Restriction, plan: SolvedPlan, parts: int) -> PlanFamily:
+            fine = replace(restriction, parts=parts)
+            problem, choice = (
+                self.problem(full.demand, None, previous, fine),
+                plan.choice.repeat(parts, axis=0),
+            )
+            return PlanFamily(
+                to_plan(problem, plan.solver, plan.method, {plan.method: choice}),
+                partial(replan, fine),
+                lambda most: self._unserved_by_cap(plan, restriction, most).repeat(parts, axis=0),
+            )
+
         def families() -> Iterator[PlanFamily]:
             for each in (
                 FREE,
                 *self.solver.alternatives(full, _airborne(full.demand, earlier, self.world.energy.type.name)),
             ):
                 uncut = full if each is FREE else replan(each, None)
-                yield PlanFamily(uncut, partial(replan, each), partial(self._unserved_by_cap, uncut, each))
+                by_cap = partial(self._unserved_by_cap, uncut, each)
+                # An own method names the plan's slots, and `exact` cannot afford more of them.
+                any_slots = method != "exact" and all(isinstance(one, str) for one in (method, *compare))
+                yield PlanFamily(
+                    uncut, partial(replan, each), by_cap, partial(finer, each) if any_slots else None
+                )
 
         plan, flights, limited = fit_fleet(
             self.scenario, families(), not_before=not_before, earlier=earlier, beside=beside

@@ -23,6 +23,7 @@ _LIMIT_KEYS: dict[str | None, str] = {
     "pilots": "fleet.max_airborne",
     "chargers": "depots.chargers",
 }
+_PURCHASES = {"drones": "drone", "batteries": "battery", "pilots": "pilot", "chargers": "charger"}
 _CURES = {
     "range": "The trip there and back takes too much of a battery. Add a depot nearer to these users, or "
     "raise plan.max_trip_share.",
@@ -107,10 +108,32 @@ def uncut_fleet(result: Result) -> str:
         return ""
     only_fleet = all(each.cause in ("fleet", None) for each in summary.shortfalls)
     full = only_fleet and result.scenario.settings.fleet.max_stations is None
-    drones, batteries = summary.flights.drones_needed, summary.flights.batteries_needed
+    flights = summary.flights
+    takes = [
+        counted(flights.drones_needed, "drone"),
+        counted(flights.batteries_needed, "battery", "batteries"),
+    ]
+    if advice := flights.advice:
+        takes += [counted(advice.chargers, "charger")] * bool(advice.chargers)
+        takes += [
+            f"{counted(advice.people, 'pilot')}, with up to {counted(advice.airborne, 'drone')} in the air"
+        ]
+    whole = (
+        f"{'Full service' if full else 'The whole plan'} would take {', '.join(takes[:-1])} and {takes[-1]}."
+    )
+    if advice and advice.types:
+        whole += f" That is with more of the type {advice.types['full_service']}."
+    return f"{whole} {_best_purchase(advice.gains, advice.types or {})}" if advice and advice.gains else whole
+
+
+def _best_purchase(gains: dict[str, float], types: dict[str, str]) -> str:
+    best = max(gains, key=gains.__getitem__)
+    if not gains[best]:
+        return "No single drone, battery, charger or pilot more would help much."
+    of_type = f" of the type {types[best]}" if best in types else ""
     return (
-        f"{'Full service' if full else 'The whole plan'} would take {counted(drones, 'drone')} and "
-        f"{counted(batteries, 'battery', 'batteries')}."
+        f"Of single purchases, one more {_PURCHASES.get(best, best)}{of_type} helps most: by about "
+        f"{figure(gains[best], 2)} user-hours."
     )
 
 

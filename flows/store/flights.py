@@ -17,12 +17,12 @@ from data.model.area import Area, Projection
 from data.model.arrays import Array
 from data.model.errors import InputError, Notice
 from data.model.scenario import Scenario
-from flows.store.summary import DepotStock, FlightFigures, TypeFigures
+from flows.store.summary import DepotStock, FleetAdvice, FlightFigures, TypeFigures
 from flows.store.tables import damaged, position_columns, write_csv
 from planning.flights import Flights, Grounded, Sortie
 from planning.flights.failsafe import blocked_ways_home
 from planning.flights.fleet.crew import Rota, depot_rotas, most_airborne
-from planning.flights.sorties import Needs
+from planning.flights.sorties import Advice, Needs
 from planning.missions.mission_items import mission_plans
 from planning.missions.vehicle_settings import parameter_files
 from planning.vehicles.drone_type import drone_types
@@ -56,6 +56,7 @@ def write_flights(folder: Path, flights: Flights, scenario: Scenario) -> None:
         "lost": flights.lost,
         "binding_limit": flights.binding_limit,
         "needs": [asdict(each) for each in flights.needs],
+        "advice": flights.advice and asdict(flights.advice),
         "grounded": [
             asdict(each) | {"ready": each.ready.isoformat(), "point": place[0][:2]}
             for each, place in zip(flights.grounded, places, strict=True)
@@ -109,6 +110,7 @@ def flights_summary(flights: Flights, scenario: Scenario) -> FlightFigures:
         depots=tuple(depots),
         pilots=most_airborne(flights.sorties),
         binding_limit=flights.binding_limit,
+        advice=FleetAdvice(**asdict(flights.advice)) if flights.advice else None,
         lost=flights.lost,
         types=tuple(_type_figures(flights, each.name) for each in scenario.settings.drones),
         warnings=tuple(each.code for each in flights.notices),
@@ -233,4 +235,5 @@ def _flights(state: dict[str, Any], file: Path, scenario: Scenario) -> Flights:
         lost=tuple(state.get("lost", ())),
         binding_limit=state.get("binding_limit"),
         merged=tuple(Needs(**each) for each in state.get("needs", ())),
+        advice=Advice(**state["advice"]) if state.get("advice") else None,
     )

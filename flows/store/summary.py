@@ -171,6 +171,15 @@ class TypeFigures:
 
 
 @dataclass(frozen=True, kw_only=True)
+class FleetAdvice:
+    chargers: int
+    airborne: int
+    people: int
+    gains: dict[str, Number] | None = None
+    types: dict[str, str] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class FlightFigures:
     sorties: int
     drones: int
@@ -183,6 +192,7 @@ class FlightFigures:
     """The codes of those warnings that flying gave."""
     pilots: int | None = None
     binding_limit: str | None = None
+    advice: FleetAdvice | None = None
     lost: tuple[str, ...] = ()
     changes: tuple[CrewChange, ...] = ()
     types: tuple[TypeFigures, ...] = ()

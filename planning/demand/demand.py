@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from data.model.arrays import Array, Mask
+from data.model.arrays import Array, Integers, Mask
 from data.model.errors import InputError, Notice
 from data.model.forecast import Forecast
 from data.model.network import Network
@@ -41,6 +41,8 @@ class Demand:
     """Shaped (slot, part): the users whom events add."""
     forecast: Forecast | None = None
     """What it was made from: each footprint's users before events."""
+    parts: int = 1
+    """So many slots in a row have been cut from one, and are the same."""
 
     @staticmethod
     def of_regions(
@@ -92,7 +94,7 @@ class Demand:
         np.add.at(sums.T, regions, (self.crowds * shares[:, network.sector_of_part]).T)
         return sums
 
-    def of_slots(self, slots: slice) -> "Demand":
+    def of_slots(self, slots: slice | Integers) -> "Demand":
         return replace(
             self,
             slots=self.slots[slots],
@@ -100,6 +102,17 @@ class Demand:
             high=self.high.of_slots(slots),
             capacity_users=self.capacity_users[slots],
             crowds=self.crowds[slots],
+            parts=1,
+        )
+
+    def finer(self, parts: int) -> "Demand":
+        """With each slot cut into so many equal ones."""
+        whole, slot = np.arange(len(self.slots)).repeat(parts), self.slot / parts
+        slots = pd.date_range(self.slots[0], periods=len(whole), freq=slot, name=self.slots.name)
+        return (
+            self
+            if parts == 1
+            else replace(self.of_slots(whole), slots=slots, slot=slot, parts=self.parts * parts)
         )
 
     def to_frame(self) -> pd.DataFrame:

@@ -6,7 +6,7 @@ battery. The best is then grown again, one station at a time, wherever its fligh
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 import pandas as pd
@@ -14,12 +14,14 @@ import pandas as pd
 from data.model.arrays import Integers
 from data.model.errors import Notice
 from data.model.scenario import Scenario
-from planning.fleet_limits.caps import Caps
+from planning.fleet_limits.advice import full_service, purchase_gains
+from planning.fleet_limits.caps import Caps, parts_of
 from planning.fleet_limits.family import PlanFamily, UnservedByCap
 from planning.fleet_limits.unflyable import check_pins, safely
 from planning.flights.flight_planner import FlightPlanner, Schedule
 from planning.flights.scheduling.timetable import Shortage, Timetable
-from planning.flights.sorties import Flights, Handover, Sortie
+from planning.flights.sorties import Advice, Flights, Handover, Sortie
+from planning.people.roster import Staffing
 from planning.placement.publishing import SolvedPlan
 
 
@@ -29,11 +31,13 @@ class FittingParams:
 
     most_sorties: int = 3000
     """Growing stops once it has timed this many, counting `sorties_per_try` more for each try."""
+    most_sorties_if_small: int = 400
+    """The same after the program, which leaves little to gain."""
     sorties_per_try: int = 30
     gentle_trims: int = 5
     """After so many, each trim takes ever more periods."""
     few_stations: int = 10
-    """With so few, which depot has the spare drones decides whether a guess fits."""
+    """With so few, slots are cut finer, the program chooses the sorties, and a guess is tried harder."""
 
 
 def fit_fleet(
@@ -61,7 +65,8 @@ def fit_fleet(
     safe, unlimited = safely(whole.full, lambda each: flight_planner.best_flights(each.placements))
     if not safe.placements or flight_planner.fits(unlimited):
         return safe, unlimited, False
-    plan, flights = _Fitter(flight_planner, replace(whole, full=safe)).best()
+    first = _Fitter(flight_planner, replace(whole, full=safe), advising=True)
+    plan, flights = first.best()
     for family in families:
         if family.full.placements and _rank(family.full) < _rank(plan):
             plan, flights = min(
@@ -69,8 +74,13 @@ def fit_fleet(
             )
     if _rank(plan)[0] <= _rank(safe)[0]:
         return plan, flights, True
+    batteries, chargers, airborne = full_service(flight_planner, unlimited)
+    gains = purchase_gains(flight_planner, first.caps, (_rank(plan)[0] - _rank(safe)[0]) / 60)
+    everyone = Staffing(scenario.with_keys("crew", pilots=None), safe.tethered)
+    advice = Advice(chargers, airborne, everyone.roster([*beside, *unlimited.sorties]).people, gains)
     # One more station throughout shows what runs out first.
-    more = whole.replan(plan.counts[plan.method].to_numpy().sum(axis=1) + 1)
+    held = plan.counts[plan.method].sum(axis=1).reindex(first.family.full.demand.slots, method="ffill")
+    more = first.replan(held.to_numpy() + 1)
     timed = flight_planner.within_limits(
         flight_planner.link_tours(more.placements), flight_planner.timetable(flights), False
     )
@@ -89,7 +99,8 @@ def fit_fleet(
         replace(
             flights,
             drones_needed=unlimited.drones_needed,
-            batteries_needed=unlimited.batteries_needed,
+            batteries_needed=batteries,
+            advice=advice,
             notices=notices,
             binding_limit=binding,
         ),
@@ -120,25 +131,40 @@ class _Attempt:
 
 
 def _rank(plan: SolvedPlan) -> tuple[float, float]:
+    """The user-minutes unserved, then the energy."""
     cost = plan.costs[plan.method]
-    return round(plan.ranked_unserved, 4), cost.station_wh + cost.move_wh + (cost.trip_wh or 0)
+    return round(plan.ranked_user_minutes, 3), cost.station_wh + cost.move_wh + (cost.trip_wh or 0)
 
 
 class _Fitter:
-    def __init__(self, flight_planner: FlightPlanner, family: PlanFamily) -> None:
+    def __init__(self, flight_planner: FlightPlanner, family: PlanFamily, advising: bool = False) -> None:
+        self.params, self._spent, demand = FittingParams(), 0, family.full.demand
+        peak = family.full.costs[family.full.method].peak_stations
+        self._small = (
+            min(peak, flight_planner.rules.pilots, *flight_planner.past.limits) <= self.params.few_stations
+        )
+        parts = parts_of(demand.slot.total_seconds(), len(demand.slots))
+        if self._small and family.finer and parts > 1:
+            family = family.finer(family.full, parts)
         self.flight_planner, self.family, self.replan = flight_planner, family, family.replan
         start_s = (family.full.demand.edges[0] - flight_planner.zero).total_seconds()
         self.caps = Caps(
-            family.full, family.unserved_by_cap, flight_planner.legs, flight_planner.past.limits, start_s
+            family.full,
+            family.unserved_by_cap,
+            flight_planner.legs,
+            flight_planner.past.limits,
+            start_s,
+            advising,
         )
-        self.params, self._spent = FittingParams(), 0
 
     def best(self) -> tuple[SolvedPlan, Flights]:
         caps, best = self.caps, None
         flat = [np.full(len(caps.wanted), most) for most in range(caps.sustained, -1, -1)]
         shaped = [] if np.array_equal(guess := caps.shaped(), np.minimum(flat[0], caps.wanted)) else [guess]
-        for guess in (flat[0], *shaped, *flat[1:]):
-            if best is None or caps.left_out(guess) < _rank(best.plan)[0] - 1e-3:
+        programmed = caps.programmed() if self._small else ()
+        for guess in chain(programmed, flat[:1], shaped, flat[1:]):
+            minutes = caps.left_out(guess) * self.family.full.demand.slot.total_seconds() / 60
+            if best is None or minutes < self._strict_rank(best.plan)[0] - 1e-2:
                 best = self._trimmed(guess, best)
         assert best
         best = self._grown(best)
@@ -151,13 +177,18 @@ class _Fitter:
             smaller
         ) and not smaller.unflown else best.flights
 
+    def _strict_rank(self, plan: SolvedPlan) -> tuple[float, float]:
+        """Without credit for the grace, by which stations that come and go would beat steady ones."""
+        unserved, energy_wh = _rank(plan)
+        return round(unserved + self._small * self.caps.in_grace(plan), 3), energy_wh
+
     def _trimmed(self, caps: Integers, rival: _Attempt | None) -> _Attempt:
         """Lower the caps until the flights fit, or until the rival is better."""
         like = self.flight_planner.earlier_timetable
         caps = self.caps.staffed(caps, self.flight_planner.staffing, self.flight_planner.zero.timestamp())
         for attempt in count():
             plan = self.replan(self.caps.by_slot(caps))
-            if rival and _rank(rival.plan) <= _rank(plan):
+            if rival and self._strict_rank(rival.plan) <= self._strict_rank(plan):
                 return rival
             trial = self._flown(
                 plan, like, thorough=not attempt and self.caps.sustained <= self.params.few_stations
@@ -171,9 +202,8 @@ class _Fitter:
     def _grown(self, best: _Attempt) -> _Attempt:
         barred, self._spent = np.zeros(len(best.caps), dtype=bool), 0
         added: list[int] = []
-        while self._spent < self.params.most_sorties and (
-            added := added or self.caps.additions(best.caps, barred)
-        ):
+        most = self.params.most_sorties_if_small if self._small else self.params.most_sorties
+        while self._spent < most and (added := added or self.caps.additions(best.caps, barred)):
             caps = best.caps + np.bincount(added, minlength=len(barred))
             plan = self.replan(self.caps.by_slot(caps))
             self._spent += self.params.sorties_per_try
@@ -196,10 +226,8 @@ class _Fitter:
         flight_planner, trials = self.flight_planner, []
 
         def fly(plan: SolvedPlan) -> Flights:
-            schedule, flights = (
-                flight_planner.within_limits(flight_planner.link_tours(plan.placements), like, thorough),
-                None,
-            )
+            tours = flight_planner.link_tours(plan.placements, tight=self._small)
+            schedule, flights = flight_planner.within_limits(tours, like, thorough), None
             self._spent += len(schedule.timetable.launches)
             if not (shortages := flight_planner.shortages(schedule.timetable)):
                 flights = flight_planner.flights(schedule)

@@ -169,7 +169,7 @@ class FlightPlanner:
         limited = self.flights(self.within_limits(schedule, warm_start, thorough=True))
         return limited if self.fits(limited) and not limited.unflown else flights
 
-    def link_tours(self, placements: Sequence[Placement]) -> Schedule:
+    def link_tours(self, placements: Sequence[Placement], tight: bool = False) -> Schedule:
         """A schedule with no sorties yet. If some stations have no point to hover at, it has no tours."""
         reserved = Reservations(self.rules.separation_m, self.rules.slip_s)
         for sortie in self._fixed:
@@ -196,7 +196,7 @@ class FlightPlanner:
         hovers, failures = book_hovers(wanted, self.legs, reserved, self.not_before_s)
         return Schedule(
             holds,
-            () if failures else link_hovers(hovers, self.legs, reserved),
+            () if failures else link_hovers(hovers, self.legs, reserved, tight),
             reserved,
             failures,
             tuple(late.values()),

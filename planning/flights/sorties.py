@@ -91,6 +91,19 @@ class Needs:
     binding_limit: Limit | None = None
 
 
+@dataclass(frozen=True)
+class Advice:
+    """For a plan that the fleet has cut: what full service takes beside its drones and batteries."""
+
+    chargers: int
+    airborne: int
+    people: int
+    gains: dict[Limit, float] | None = None
+    """About how many more user-hours one more of each limited thing would serve."""
+    types: dict[str, str] | None = None
+    """With `[[drones]]`: the type for "full_service", and those whose "drones" and "batteries" gain most."""
+
+
 @dataclass(frozen=True, eq=False)
 class Flights:
     """A plan's sorties in order of launch, and the fleet that flies them."""
@@ -112,6 +125,7 @@ class Flights:
     """Drones and batteries that are out of service, here or in a plan that this one continues."""
     binding_limit: Limit | None = None
     """What the fleet runs out of first, where it has cut the plan."""
+    advice: Advice | None = None
     gaps: tuple[Unflown, ...] = ()
     """Stations that a lost or recalled drone has left, until its relief can be there."""
     type: str | None = None

@@ -36,6 +36,11 @@ class Diaries:
         other.tasks = [list(each) for each in self.tasks]
         return other
 
+    def with_one_more(self) -> "Diaries":
+        other = self.copy()
+        other._most = None if self._most is None else self._most + 1
+        return other
+
     def book(self, person: int, task: Task) -> None:
         self.tasks += [[] for _ in range(person + 1 - len(self.tasks))]
         insort(self.tasks[person], task)

@@ -36,6 +36,8 @@ class Restriction:
     """In place of `plan.max_trip_share`."""
     kept: tuple[Array, ...] = ()
     """The stations of the first slots, which may be fewer but no others."""
+    parts: int = 1
+    """The problem cuts each of the demand's slots into so many. `caps` are by part, and `kept` by slot."""
     quick: bool = False
     """The plan is only scored, not flown, so a shorter search will do."""
 

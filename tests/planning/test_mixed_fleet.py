@@ -50,14 +50,16 @@ def test_a_small_mixed_fleet_serves_more_than_either_type_alone_and_keeps_its_co
 def test_the_unserved_of_two_like_types_are_those_of_a_plain_count(tmp_path):
     types = [{"name": name, "count": 2, "batteries": 8} for name in "ab"]
     result = flown(tmp_path, drones=types)
-    first = result.placements[result.placements["start"] == result.start]
+    held = result.placements
+    during = {at: held[(held["start"] <= at) & (at < held["end"])] for at in held["start"]}
+    moment, first = max(during.items(), key=lambda each: each[1]["type"].nunique())
     left = plain.unserved(
         result.scenario,
         BUSY.iloc[0].to_numpy(),
         np.full(12, 100),
         first[["x_m", "y_m", "altitude_m"]].to_numpy(),
     )
-    own = result.sectors[result.sectors["timestamp"] == result.start]["unserved_users"].sum()
+    own = result.sectors[result.sectors["timestamp"] == moment]["unserved_users"].sum()
     assert set(first["type"]) == {"a", "b"} and own == pytest.approx(left, abs=5)
 
 

@@ -81,15 +81,24 @@ class _PartialTour:
     moves: list[Leg] = field(default_factory=list)
     batteries: float = 0
 
-    def add(self, hover: Hover, move: Leg | None, legs: LegBuilder) -> None:
+    def add(self, hover: Hover, move: Leg | None, legs: LegBuilder, tight: bool) -> None:
         since_s = self.hovers[-1].end_s if move else hover.start_s
-        self.batteries += (hover.end_s - since_s) * hover.power_w / (legs.spare_j(hover.point) * _FLOWN_SHARE)
+        spare_j = legs.spare_j(hover.point) * _FLOWN_SHARE
+        if tight:
+            since_s = since_s if move else hover.due_s
+            spare_j = legs.spare_j(hover.point) + legs.rules.early_s * hover.power_w
+        self.batteries += (hover.end_s - since_s) * hover.power_w / spare_j
         self.hovers.append(hover)
         self.moves += [move] if move else []
 
 
-def link_hovers(hovers: Sequence[Hover], legs: LegBuilder, reserved: Reservations) -> list[Tour]:
-    """Give each new hover a drone whose own hover has just ended, where that can be flown in time."""
+def link_hovers(
+    hovers: Sequence[Hover], legs: LegBuilder, reserved: Reservations, tight: bool = False
+) -> list[Tour]:
+    """Give each new hover a drone whose own hover has just ended, where that can be flown in time.
+
+    In a `tight` plan each drone flies its whole battery, and none waits in the air for its next hover.
+    """
     rules = legs.rules
     tours: list[_PartialTour] = []
     live: list[_PartialTour] = []
@@ -98,7 +107,9 @@ def link_hovers(hovers: Sequence[Hover], legs: LegBuilder, reserved: Reservation
     ):
         new = list(group)
         live = [
-            each for each in live if start_s <= each.hovers[-1].end_s + _longest_wait_s(each.hovers[-1], legs)
+            each
+            for each in live
+            if start_s <= each.hovers[-1].end_s + (0 if tight else _longest_wait_s(each.hovers[-1], legs))
         ]
         ended_s = start_s + rules.timing_s + 1
         free = [
@@ -109,11 +120,11 @@ def link_hovers(hovers: Sequence[Hover], legs: LegBuilder, reserved: Reservation
             origin, target = free[row].hovers[-1], takers[column]
             most_j = min(legs.spare_j(origin.point), legs.spare_j(target.point)) / 3
             if move := _book_move(origin, target, most_j, legs, reserved):
-                free[row].add(target, move, legs)
+                free[row].add(target, move, legs, tight)
                 new.remove(target)
         for hover in new:
             tours.append(_PartialTour())
-            tours[-1].add(hover, None, legs)
+            tours[-1].add(hover, None, legs, tight)
             live.append(tours[-1])
     return [Tour(tuple(each.hovers), tuple(each.moves), rules) for each in tours]
 

@@ -45,6 +45,10 @@ class RegionSolver:
     ) -> Problem:
         previous = previous and [each for each in previous if not each.type.tethered]
         placers = [self.placer(world) for world in self._world.of_slots(demand.edges)]
+        demand, placers = (
+            demand.finer(restriction.parts),
+            [each for each in placers for _ in range(restriction.parts)],
+        )
         if len(set(placers)) > 1:
             return Epochs(demand, self.placer(self._world), placers, restriction, previous)
         return placers[0].problem(demand, restriction, previous)

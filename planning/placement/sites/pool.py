@@ -52,6 +52,8 @@ class Pool:
     ) -> None:
         self.world, self.spaces, self.params, self.high, self.mean = world, spaces, params, high, mean
         self.slots, self._work = len(high.users), work
+        self.parts = 1
+        """So many slots in a row have the same users, so one search does for those in the same space."""
         self._size, self.slack = params.block_slots, params.slack_users + params.slack_share * high.total
         self._by_slot = params.block_slots == 1
         """Whether a count is so dear that placements are tried only where they are asked for."""
@@ -143,6 +145,13 @@ class Pool:
 
     def search(self, slot: int, cap: int, before: int) -> int:
         """Search a slot, unless that has been done, starting from `before` or a better known placement."""
+        if (
+            slot % self.parts
+            and self.spaces[slot] is self.spaces[slot - 1]
+            and (slot, cap) not in self._searched
+        ):
+            self._searched[slot, cap] = self.search(slot - 1, cap, before)
+            self.at(self._searched[slot, cap], slot)
         if (slot, cap) not in self._searched:
             may_do = self.high.total[slot] / self.world.station_limits[0] <= cap < MOST_STATIONS
             found = self.search(slot, MOST_STATIONS, before) if may_do else None

@@ -1,7 +1,7 @@
 """All that problems by sites on one demand share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,16 +31,33 @@ class SiteSetting:
     """Of each slot."""
     fixed: tuple[Placement, ...]
     """Pins, other types' stations, and trucks."""
+    parts: int = 1
+    """So many slots in a row are parts of one, and share their services."""
     _services: dict[tuple[Coverage, int], tuple[Service, Service]] = field(default_factory=dict)
 
     def services(self, coverage: Coverage, slot: int) -> tuple[Service, Service]:
         """In one slot, on the high forecast and on the mean one."""
-        if (coverage, slot) not in self._services:
+        if (key := (coverage, slot // self.parts)) not in self._services:
             own = coverage.beside(self.worlds[slot].fixed)
             high = own.exactly(self.high.of_slots([slot]))
             mean = high if self.mean is self.high else own.quickly(self.mean.of_slots([slot]))
-            self._services[coverage, slot] = high, mean
-        return self._services[coverage, slot]
+            self._services[key] = high, mean
+        return self._services[key]
+
+    def finer(self, parts: int) -> "SiteSetting":
+        """With each slot cut into so many."""
+        whole = np.arange(len(self.worlds)).repeat(parts)
+        high = self.high.of_slots(whole)
+        return replace(
+            self,
+            demand=self.demand.finer(parts),
+            high=high,
+            mean=high if self.mean is self.high else self.mean.of_slots(whole),
+            reachable=self.reachable[whole],
+            causes=self.causes[whole],
+            worlds=[self.worlds[each] for each in whole.tolist()],
+            parts=parts,
+        )
 
     @cached_property
     def regions(self) -> shapely.STRtree:

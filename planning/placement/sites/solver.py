@@ -1,6 +1,7 @@
 """Stations over the users whom their sectors cannot carry."""
 
 from collections.abc import Hashable, Sequence
+from typing import cast
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from data.model.work import Work
 from planning.demand.demand import Demand, known_demand
 from planning.demand.loads import Load
 from planning.demand.notices import empty_outage_notices
+from planning.placement.sites.finer_pool import FinerPool
 from planning.placement.sites.limits import check_size
 from planning.placement.sites.params import SiteSearchParams
 from planning.placement.sites.planning import SitePlanning
@@ -67,6 +69,7 @@ class SiteSolver:
             params = self.params.thorough() if len(demand.slots) <= self.params.few_slots else self.params
             params = self.params.quick() if restriction.quick else params
             pools[trip_share] = self._pool(setting.high, setting.mean, trip_share, params, setting.worlds)
+            pools[trip_share].parts = demand.parts
         pool, earlier = pools[trip_share], None
         if previous is not None:
             held = [
@@ -78,6 +81,9 @@ class SiteSolver:
             pool.add_stations(each[space.allows(each)])
             for each, space in zip(restriction.kept, pool.spaces, strict=False)
         ]
+        if (parts := restriction.parts) > 1:
+            setting, pool = setting.finer(parts), cast(Pool, FinerPool(pool, parts))
+            kept = np.repeat(kept, parts).tolist()
         return SitePlanning(setting, pool, restriction.caps, earlier, kept)
 
     def allows(self, stations: Array) -> bool:

@@ -75,21 +75,54 @@ def test_the_program_agrees_with_counting():
     assert most_station_minutes(drones=1) == MINUTES - 3 * DRONE["turnaround_min"]
 
 
+def most_on_slots(drones=PLENTY, batteries=PLENTY, pilots=PLENTY, chargers=PLENTY):
+    """The optimum on slots of five minutes, from a list of every sortie, with time in whole minutes.
+
+    A sortie takes a minute each way. One that opens a station comes two minutes into its slot, and can
+    then stay for five slots. One that comes as another leaves can stay for four.
+    """
+    slots, minutes = MINUTES // 5, np.arange(-1, MINUTES)[:, None]
+    first, length, opens = np.array(
+        [(at, n, new) for new in (0, 1) for n in range(1, 5 + new) for at in range(slots - n + 1)]
+    ).T
+    launch, landing = 5 * first + 2 * opens - 1, 5 * (first + length) + 1
+    slot, plugged = np.arange(slots)[:, None], 5 * np.arange(slots) + 1
+    rules = [  # on the sorties, the charges begun in each slot, and whether each slot opens stations
+        ([(first <= slot) & (slot < first + length), None, None], STATIONS),
+        ([(first == slot) * opens, None, -STATIONS * np.eye(slots)], 0),
+        ([first + length == slot, None, STATIONS * np.eye(slots)], STATIONS),
+        ([(launch <= minutes) & (minutes < landing), None, None], pilots),
+        ([(launch <= minutes) & (minutes < landing + DRONE["turnaround_min"]), None, None], drones),
+        ([launch <= minutes, -1 * (plugged + DRONE["charge_min"] <= minutes), None], batteries),
+        ([-1 * (landing <= minutes), plugged <= minutes, None], 0),
+        ([None, (plugged <= minutes) & (minutes < plugged + DRONE["charge_min"]), None], chargers),
+    ]
+    blocks = [[each if each is None else sparse.csr_array(1.0 * each) for each in row] for row, _ in rules]
+    heights = [len(next(each for each in row if each is not None)) for row, _ in rules]
+    limits = LinearConstraint(sparse.block_array(blocks), ub=np.repeat([most for _, most in rules], heights))
+    solved = milp(np.append(-5 * length, np.zeros(2 * slots)), constraints=limits, integrality=1)
+    assert solved.success
+    return round(-solved.fun)
+
+
 CASES = [
     ({}, 1),
-    ({"drones": 2}, 0.7),
-    ({"drones": 3}, 0.7),
-    ({"batteries": 4}, 0.6),
-    ({"batteries": 7}, 0.7),
-    ({"pilots": 2}, 0.7),
-    ({"pilots": 3}, 0.7),
-    ({"batteries": 6, "chargers": 1}, 0.7),
-    ({"drones": 3, "batteries": 6, "pilots": 2, "chargers": 2}, 0.7),
+    ({"drones": 2}, 0.9),
+    ({"drones": 3}, 0.9),
+    ({"batteries": 4}, 0.85),
+    ({"batteries": 7}, 0.9),
+    ({"pilots": 2}, 0.8),
+    ({"pilots": 3}, 0.8),
+    ({"batteries": 6, "chargers": 1}, 0.9),
+    ({"drones": 3, "batteries": 6, "pilots": 2, "chargers": 2}, 0.85),
 ]
 
 
 @pytest.mark.parametrize(("limits", "share"), CASES, ids=[str(limits) for limits, _ in CASES])
-def test_the_fitting_is_under_the_bound_and_near_it(tmp_path, limits, share):
+def test_the_fitting_is_near_the_optimum_and_under_the_bound(tmp_path, limits, share):
     flown, bound = flown_station_minutes(tmp_path, **limits), most_station_minutes(**limits)
-    print(f"{limits}: {flown} of {bound} minutes, {flown / bound:.2f}")
-    assert share * bound <= flown <= bound
+    optimum = most_on_slots(**limits)
+    print(
+        f"{limits}: {flown} minutes, {flown / optimum:.2f} of the optimum, {flown / bound:.2f} of the bound"
+    )
+    assert max(0.9 * optimum, share * bound) <= flown <= bound
