@@ -5,7 +5,7 @@ only `flights.json`, which holds the same sorties and the state of the fleet.
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ from planning.flights import Flights, Grounded, Sortie
 from planning.flights.failsafe import blocked_ways_home
 from planning.flights.fleet.crew import Rota, depot_rotas, most_airborne
 from planning.flights.sorties import Advice, Needs
+from planning.missions.failsafes import Failsafes
 from planning.missions.mission_items import mission_plans
 from planning.missions.vehicle_settings import parameter_files
 from planning.vehicles.drone_type import drone_types
@@ -66,15 +67,22 @@ def write_flights(folder: Path, flights: Flights, scenario: Scenario) -> None:
     }
     (folder / STATE_FILE).write_text(json.dumps(state, allow_nan=False) + "\n", "utf-8")
     if projection.geographic:
+        _write_settings(folder, flights.sorties, scenario, blocked)
         _write_missions(folder, flights.sorties, scenario)
 
 
-def _write_missions(folder: Path, sorties: Sequence[Sortie], scenario: Scenario) -> None:
-    """`missions/SORTIE.plan` for each, and each autopilot's parameter file."""
-    (folder / "missions").mkdir(exist_ok=True)
+def _write_settings(
+    folder: Path, sorties: Sequence[Sortie], scenario: Scenario, blocked: Collection[str]
+) -> None:
     for own in drone_types(scenario.settings).batteries:
-        for name, text in parameter_files(own, scenario.area).items():
+        failsafes = Failsafes.of(own, scenario, sorties, blocked)
+        for name, text in parameter_files(failsafes, scenario.area, sorties).items():
             (folder / name).write_text(text, "ascii")
+
+
+def _write_missions(folder: Path, sorties: Sequence[Sortie], scenario: Scenario) -> None:
+    """`missions/SORTIE.plan` for each."""
+    (folder / "missions").mkdir(exist_ok=True)
     for name, plan in mission_plans(sorties, scenario):
         (folder / "missions" / f"{name}.plan").write_text(json.dumps(plan, allow_nan=False) + "\n", "utf-8")
 

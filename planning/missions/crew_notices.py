@@ -4,6 +4,7 @@ from data.model.errors import Notice, listed
 from data.model.scenario import Scenario
 from planning.flights import Flights
 from planning.flights.failsafe import blocked_ways_home
+from planning.missions.failsafes import Failsafes
 from planning.missions.fences import MOST_POINTS, Fences
 from planning.missions.vehicle_settings import settings_notices
 
@@ -12,9 +13,10 @@ def crew_notices(flights: Flights, scenario: Scenario) -> list[Notice]:
     notices = []
     if blocked := blocked_ways_home(flights.sorties, scenario.area, scenario.settings.fleet.timing_s):
         message = (
-            f"A failsafe flies straight home, and that may cross a no-fly zone, a hill or a building in "
-            f"{_concerned(blocked, flights)} Have the pilot ready to take over and fly round, or set the "
-            "failsafe to retrace the track or to land. The column way_home_crosses of sorties.csv names each "
+            f"The straight way home may cross a no-fly zone, a hill or a building in "
+            f"{_concerned(blocked, flights)} The parameter files for ArduPilot and PX4 therefore make a "
+            "failsafe follow the route. A drone without them, or one that has lost its path, flies straight, "
+            "so have the pilot ready to take over. The column way_home_crosses of sorties.csv names each "
             "sortie's obstacles."
         )
         notices.append(Notice("way-home", message))
@@ -31,7 +33,10 @@ def crew_notices(flights: Flights, scenario: Scenario) -> list[Notice]:
             "strays there, so show the pilot no-fly.geojson."
         )
         notices.append(Notice("fence-incomplete", message))
-    return notices + [notice for each in flights.types for notice in settings_notices(each)]
+    for own in flights.types:
+        failsafes = Failsafes.of(own, scenario, flights.sorties, blocked)
+        notices += settings_notices(failsafes, scenario.area, flights.sorties)
+    return notices
 
 
 def _concerned(zones: dict[str, tuple[str, ...]], flights: Flights) -> str:

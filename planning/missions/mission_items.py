@@ -22,6 +22,7 @@ WAYPOINT, LAND, TAKE_OFF, CHANGE_SPEED = 16, 21, 22, 178
 _FRAME_MISSION, _FRAME_RELATIVE_ALTITUDE = 2, 3
 _RELATIVE_ALTITUDE_MODE = 1
 _GENERIC_AUTOPILOT, _QUADROTOR = 0, 2
+_FIRMWARES = {"ardupilot": 3, "px4": 12}
 _GROUND_SPEED, _SAME_THROTTLE = 1, -1
 # Stored positions are rounded, so a drone that stands still may seem to move this far.
 _STILL_M = 0.02
@@ -60,7 +61,7 @@ def _mission(sortie: Sortie, lat_lon: Array) -> Json:
     ]
     return {
         "version": 2,
-        "firmwareType": _GENERIC_AUTOPILOT,
+        "firmwareType": _FIRMWARES.get(sortie.type.drone.autopilot or "", _GENERIC_AUTOPILOT),
         "vehicleType": _QUADROTOR,
         "globalPlanAltitudeMode": _RELATIVE_ALTITUDE_MODE,
         "cruiseSpeed": cruise_mps,

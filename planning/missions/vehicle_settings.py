@@ -1,19 +1,27 @@
-"""The vehicle settings that a plan relies on, as a parameter file for each autopilot.
+"""The vehicle settings that a plan relies on, as parameter files for ArduCopter 4.5 to 4.7 and PX4.
 
-Names, units and ranges are those in the autopilots' sources: ArduPilot's `AC_WPNav.cpp`, `AC_Fence.cpp`
-and Copter's `Parameters.cpp`, and PX4's parameter files in `mc_pos_control` and `navigator`.
+tests/planning/missions/published_parameters.json has each one's published name, unit and range.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from data.model.area import Area
 from data.model.errors import Notice
 from data.model.settings.hardware import Drone
 from planning.flights.failsafe import return_height_m
+from planning.flights.sorties import Sortie
+from planning.missions.failsafes import RETURN_SHARES, Failsafes, firmwares_of
 from planning.vehicles.drone_type import DroneType
 
-ARDUPILOT_FILE, PX4_FILE = "ardupilot.param", "px4.params"
+# Mission Planner reads only the two columns of a .param, and QGroundControl long read only the five of a
+# .params.
+_FILES = {"ardupilot": ("ardupilot.param", "ardupilot.params"), "px4": ("px4.params",)}
+_TITLES = {"ardupilot": "ArduCopter", "px4": "PX4"}
+_HEADINGS = {
+    "ardupilot": "ArduCopter 4.5 to 4.7. Some settings are here under two names; a version knows only one.",
+    "px4": "a PX4 multicopter.",
+}
 
 _LEVEL_MPS2, _VERTICAL_MPS2 = 2.5, 1.0
 _WAYPOINT_RADIUS_M = 2.0
@@ -21,14 +29,17 @@ _SLOW_BELOW_M, _SLOW_MPS = 10.0, 0.5
 # More than ArduPilot's FENCE_MARGIN of 2 m and a barometer's drift, so the highest station breaches nothing.
 _HEADROOM_M = 5.0
 _CM = 100
-_CEILING_FENCE, _POLYGON_FENCE = 1, 4
-_PX4_SLOWEST_MPS, _PX4_LEAST_VERTICAL_MPS2, _PX4_HOLD = 0.6, 2.0, 2
+_CEILING_FENCE, _POLYGON_FENCE, _HIGHEST_FENCE_M, _ABOVE_HOME = 1, 4, 1000.0, 1
+_KEEP_LANDING, _KEEP_PILOTING = 8, 16
+_PX4_SLOWEST_MPS, _PX4_LEAST_VERTICAL_MPS2 = 0.6, 2.0
+_PX4_HOLD, _PX4_RETURN, _PX4_RETURN_THEN_LAND, _PX4_STRAIGHT, _PX4_BY_ROUTE = 2, 2, 3, 0, 2
+_PX4_WARNING_LEAD, _PX4_LEAST_WARNING = 0.05, 0.12
 _MAV_INT32, _MAV_REAL32 = 6, 9
 
 
 @dataclass(frozen=True)
 class _Setting:
-    """A value in SI units, or an `int` for a choice."""
+    """A value in SI units, or an `int` for a choice or a count."""
 
     name: str
     wanted: float
@@ -36,8 +47,7 @@ class _Setting:
     """The key of `[drone]` that it follows, if any. Only then can it be out of range."""
     least: float = 0
     most: float = float("inf")
-    scale: int = 1
-    """The parameter's units in one SI unit."""
+    in_cm: bool = False
 
     @property
     def allowed(self) -> float:
@@ -45,88 +55,139 @@ class _Setting:
 
     @property
     def text(self) -> str:
-        return f"{self.allowed * self.scale:g}"
+        return str(round(self.allowed * _CM)) if self.in_cm else f"{self.allowed:.7g}"
 
 
-def parameter_files(drone_type: DroneType, area: Area) -> dict[str, str]:
+def parameter_file_names(drone_type: DroneType) -> list[str]:
+    """Each of `[[drones]]` has its own."""
+    return [drone_type.prefix + name for each in firmwares_of(drone_type) for name in _FILES[each]]
+
+
+def parameter_files(failsafes: Failsafes, area: Area, sorties: Sequence[Sortie]) -> dict[str, str]:
     """Each file's name and text. A value that an autopilot does not take becomes the nearest that it does."""
-    drone = _over_hills(drone_type.drone, area)
-    ardupilot = [
-        "# What this plan relies on, for ArduCopter 4.5.",
-        *(f"{each.name},{each.text}" for each in _ardupilot(drone)),
-    ]
-    px4 = [
-        "# What this plan relies on, for a PX4 multicopter whose MAV_SYS_ID is 1.",
-        "#",
-        "# Vehicle-Id Component-Id Name Value Type",
-        *(
-            f"1\t1\t{each.name}\t{each.text}\t{_MAV_INT32 if isinstance(each.wanted, int) else _MAV_REAL32}"
-            for each in _px4(drone)
-        ),
-    ]
-    texts = ("\n".join(each) + "\n" for each in (ardupilot, px4))
-    return dict(zip(parameter_file_names(drone_type), texts, strict=True))
+    files = {}
+    for firmware, settings in _settings(failsafes, area, sorties).items():
+        for name in _FILES[firmware]:
+            rows = _five_columns(settings) if name.endswith(".params") else _two_columns(settings)
+            lines = [f"# What this plan relies on, for {_HEADINGS[firmware]}", *rows]
+            files[failsafes.type.prefix + name] = "\n".join(lines) + "\n"
+    return files
 
 
-def parameter_file_names(drone_type: DroneType) -> tuple[str, str]:
-    """ArduPilot's and PX4's. Each of `[[drones]]` has its own."""
-    return drone_type.prefix + ARDUPILOT_FILE, drone_type.prefix + PX4_FILE
-
-
-def settings_notices(drone_type: DroneType) -> list[Notice]:
-    """One for each autopilot that cannot be set to this type."""
-    drone, notices = drone_type.drone, []
-    for autopilot, file, settings in zip(
-        ("ArduCopter", "PX4"), parameter_file_names(drone_type), (_ardupilot(drone), _px4(drone)), strict=True
-    ):
-        if faults := [_fault(each, drone_type.table) for each in settings if each.allowed != each.wanted]:
-            message = (
-                f"{autopilot} cannot be set to fly as planned: {'; '.join(faults)}. {file} has the nearest "
-                f"values that it takes. If your drones run {autopilot}, bring these keys within range and "
-                "plan again."
+def settings_notices(failsafes: Failsafes, area: Area, sorties: Sequence[Sortie]) -> list[Notice]:
+    """One for each autopilot that cannot be set to this type, and one for battery levels that are lacking."""
+    own, messages = failsafes.type, []
+    for firmware, settings in _settings(failsafes, area, sorties).items():
+        # A setting with two names is one fault.
+        beyond = [each for each in settings if each.allowed != each.wanted and not each.in_cm]
+        if faults := [_fault(each, own.table) for each in beyond]:
+            title = _TITLES[firmware]
+            messages.append(
+                f"{title} cannot be set to fly as planned: {'; '.join(faults)}. "
+                f"{own.prefix}{_FILES[firmware][0]} has the nearest values that it takes. If your drones run "
+                f"{title}, bring these keys within range and plan again."
             )
-            notices.append(Notice("vehicle-settings", message))
-    return notices
+    if own.drone.autopilot and firmwares_of(own) and (own.drone.reserve or 0) != failsafes.return_share:
+        messages.append(
+            f"The battery failsafe is set to {failsafes.return_share:g} of a battery, and not to "
+            f"{own.table}.reserve. Give a reserve of {RETURN_SHARES[0]:g} to {RETURN_SHARES[1]:g}."
+        )
+    if own.drone.autopilot == "ardupilot" and own.drone.battery_mah is None:
+        messages.append(
+            f"ArduPilot counts its battery in mAh, so its failsafe does not know the reserve. Give "
+            f"{own.table}.battery_mah, or on each drone {failsafes.levels_to_set}."
+        )
+    return [Notice("vehicle-settings", each) for each in messages]
 
 
-def _over_hills(drone: Drone, area: Area) -> Drone:
+def _two_columns(settings: list[_Setting]) -> Iterator[str]:
+    return (f"{each.name},{each.text}" for each in settings)
+
+
+def _five_columns(settings: list[_Setting]) -> Iterator[str]:
+    yield "# The vehicle's system ID is taken to be 1."
+    yield "# Vehicle-Id Component-Id Name Value Type"
+    for each in settings:
+        kind = _MAV_INT32 if isinstance(each.wanted, int) else _MAV_REAL32
+        yield f"1\t1\t{each.name}\t{each.text}\t{kind}"
+
+
+def _settings(failsafes: Failsafes, area: Area, sorties: Sequence[Sortie]) -> dict[str, list[_Setting]]:
+    own = failsafes.type
+    ceiling_m = _ceiling_m(own.drone, area)
+    tracks = [each.track for each in sorties if each.type.name == own.name]
+    highest_m = max((float(each[:, 2].max() - each[0, 2]) for each in tracks), default=0)
+    # ArduPilot will not arm with a fence that has nothing in it, and a mission may have no polygon.
+    some_ceiling_m = ceiling_m or max(_HIGHEST_FENCE_M, highest_m + _HEADROOM_M)
+    settings = {
+        "ardupilot": [*_ardupilot(own.drone, some_ceiling_m), *_ardupilot_failsafes(failsafes)],
+        "px4": [*_px4(own.drone, ceiling_m), *_px4_failsafes(failsafes)],
+    }
+    return {each: settings[each] for each in firmwares_of(own)}
+
+
+def _ceiling_m(drone: Drone, area: Area) -> float | None:
     """An autopilot counts its ceiling from the launch point, so it is raised by the highest ground."""
-    if not area.terrain or drone.max_altitude_m is None:
-        return drone
-    rise_m = float(area.terrain.heights_m.max() - area.ground_m(area.depot_points).min())
-    return drone.model_copy(update={"max_altitude_m": drone.max_altitude_m + round(rise_m)})
+    if drone.max_altitude_m is None:
+        return None
+    rise_m = area.terrain.heights_m.max() - area.ground_m(area.depot_points).min() if area.terrain else 0
+    return drone.max_altitude_m + round(float(rise_m)) + _HEADROOM_M
 
 
 def _fault(setting: _Setting, table: str) -> str:
     unit = "m/s" if setting.key.endswith("_mps") else "m"
+    fence = " over the depot, with any hills and headroom" * (setting.name.startswith(("FENCE", "GF")))
     return (
-        f"{table}.{setting.key} asks for {setting.wanted:g} {unit}, and {setting.name} takes "
+        f"{table}.{setting.key} asks for {setting.wanted:g} {unit}{fence}, and {setting.name} takes "
         f"{setting.least:g} to {setting.most:g} {unit}"
     )
 
 
-def _ardupilot(drone: Drone) -> Iterator[_Setting]:
-    yield _Setting("WPNAV_SPEED", drone.cruise_mps, "cruise_mps", 0.2, 20, _CM)
-    yield _Setting("WPNAV_SPEED_UP", drone.climb_mps, "climb_mps", 0.1, 10, _CM)
-    yield _Setting("WPNAV_SPEED_DN", drone.descent_mps, "descent_mps", 0.1, 5, _CM)
-    yield _Setting("WPNAV_ACCEL", _LEVEL_MPS2, scale=_CM)
-    yield _Setting("WPNAV_ACCEL_Z", _VERTICAL_MPS2, scale=_CM)
-    yield _Setting("WPNAV_RADIUS", _WAYPOINT_RADIUS_M, scale=_CM)
-    yield _Setting("LAND_SPEED_HIGH", 0)  # as WPNAV_SPEED_DN
-    yield _Setting("LAND_ALT_LOW", _SLOW_BELOW_M, scale=_CM)
-    yield _Setting("LAND_SPEED", _SLOW_MPS, scale=_CM)
-    yield _Setting("RTL_ALT", return_height_m(drone), _return_key(drone), 2, 3000, _CM)
-    yield _Setting("RTL_CONE_SLOPE", 0)  # no lower way home from near the depot
-    yield _Setting("RTL_SPEED", 0)  # as WPNAV_SPEED
+def _ardupilot(drone: Drone, ceiling_m: float) -> Iterator[_Setting]:
+    # 4.7 renamed these and moved them to metres. It reused no name, so one file serves every version.
+    # The ranges are those that all three take.
+    for before_4_7, setting in {
+        "WPNAV_SPEED": _Setting("WP_SPD", drone.cruise_mps, "cruise_mps", 0.2, 20),
+        "WPNAV_SPEED_UP": _Setting("WP_SPD_UP", drone.climb_mps, "climb_mps", 0.1, 10),
+        "WPNAV_SPEED_DN": _Setting("WP_SPD_DN", drone.descent_mps, "descent_mps", 0.1, 5),
+        "WPNAV_ACCEL": _Setting("WP_ACC", _LEVEL_MPS2),
+        "WPNAV_ACCEL_Z": _Setting("WP_ACC_Z", _VERTICAL_MPS2),
+        "WPNAV_RADIUS": _Setting("WP_RADIUS_M", _WAYPOINT_RADIUS_M),
+        "LAND_SPEED_HIGH": _Setting("LAND_SPD_HIGH_MS", 0.0),  # as any descent
+        "LAND_ALT_LOW": _Setting("LAND_ALT_LOW_M", _SLOW_BELOW_M),
+        "LAND_SPEED": _Setting("LAND_SPD_MS", _SLOW_MPS),
+        "RTL_ALT": _Setting("RTL_ALT_M", float(return_height_m(drone)), _return_key(drone), 2, 3000),
+        "RTL_SPEED": _Setting("RTL_SPEED_MS", 0.0),  # as any leg
+    }.items():
+        yield replace(setting, name=before_4_7, in_cm=True)
+        yield setting
+    yield _Setting("RTL_CONE_SLOPE", 0.0)  # no lower way home from near the depot
     yield _Setting("FENCE_ENABLE", 1)
-    if drone.max_altitude_m is None:
-        yield _Setting("FENCE_TYPE", _POLYGON_FENCE)
-    else:
-        yield _Setting("FENCE_TYPE", _POLYGON_FENCE | _CEILING_FENCE)
-        yield _Setting("FENCE_ALT_MAX", drone.max_altitude_m + _HEADROOM_M, "max_altitude_m", 10, 1000)
+    yield _Setting("FENCE_TYPE", _POLYGON_FENCE | _CEILING_FENCE)
+    yield _Setting("FENCE_ALT_MAX", ceiling_m, "max_altitude_m", 10, _HIGHEST_FENCE_M)
+    yield _Setting("FENCE_ALT_MAX_TP", _ABOVE_HOME)  # new in 4.7
 
 
-def _px4(drone: Drone) -> Iterator[_Setting]:
+def _ardupilot_failsafes(failsafes: Failsafes) -> Iterator[_Setting]:
+    # Each has its own numbers for "RTL" and for "SmartRTL or RTL".
+    for name, straight, by_route in (
+        ("BATT_FS_LOW_ACT", 2, 3),
+        ("FS_THR_ENABLE", 1, 4),
+        ("FS_GCS_ENABLE", 1, 3),
+        ("FENCE_ACTION", 1, 3),
+    ):
+        yield _Setting(name, by_route if failsafes.by_route else straight)
+    yield _Setting("BATT_FS_CRT_ACT", 1)  # land
+    yield _Setting("FS_OPTIONS", _KEEP_LANDING | _KEEP_PILOTING)
+    if (rated_mah := failsafes.type.drone.battery_mah) is not None:
+        # It counts down from the capacity, so the rated one would let a worn or cold pack run flat.
+        held_mah = rated_mah * failsafes.charge_share
+        yield _Setting("BATT_CAPACITY", round(held_mah))
+        yield _Setting("BATT_LOW_MAH", round(held_mah * failsafes.return_share))
+        yield _Setting("BATT_CRT_MAH", round(held_mah * failsafes.landing_share))
+
+
+def _px4(drone: Drone, ceiling_m: float | None) -> Iterator[_Setting]:
     # Each speed in a mission is also held to the limit for all modes, so both are set.
     for name, key, least, most in (
         ("MPC_XY_VEL_MAX", "cruise_mps", 0, 20),
@@ -150,10 +211,21 @@ def _px4(drone: Drone) -> Iterator[_Setting]:
     yield _Setting("MPC_LAND_SPEED", _PX4_SLOWEST_MPS)
     yield _Setting("RTL_RETURN_ALT", float(return_height_m(drone)), _return_key(drone), 0, 150)
     yield _Setting("RTL_CONE_ANG", 0)
-    yield _Setting("GF_ACTION", _PX4_HOLD)
     yield _Setting("GF_MAX_HOR_DIST", 0.0)  # no circle
-    ceiling_m = 0.0 if drone.max_altitude_m is None else drone.max_altitude_m + _HEADROOM_M
-    yield _Setting("GF_MAX_VER_DIST", ceiling_m, "max_altitude_m", 0, 10_000)
+    yield _Setting("GF_MAX_VER_DIST", ceiling_m or 0.0, "max_altitude_m", 0, 10_000)
+
+
+def _px4_failsafes(failsafes: Failsafes) -> Iterator[_Setting]:
+    yield _Setting("BAT_LOW_THR", max(failsafes.return_share + _PX4_WARNING_LEAD, _PX4_LEAST_WARNING))
+    yield _Setting("BAT_CRIT_THR", failsafes.return_share)
+    yield _Setting("BAT_EMERGEN_THR", failsafes.landing_share)
+    yield _Setting("COM_LOW_BAT_ACT", _PX4_RETURN_THEN_LAND)
+    yield _Setting("NAV_RCL_ACT", _PX4_RETURN)
+    yield _Setting("COM_RCL_EXCEPT", 0)  # in a mission too
+    yield _Setting("NAV_DLL_ACT", _PX4_RETURN)
+    yield _Setting("GF_ACTION", _PX4_HOLD)
+    yield _Setting("RTL_TYPE", _PX4_BY_ROUTE if failsafes.by_route else _PX4_STRAIGHT)
+    yield _Setting("RTL_LAND_DELAY", 0.0)  # it lands, and does not wait over the pad
 
 
 def _return_key(drone: Drone) -> str:

@@ -95,6 +95,9 @@ class Drone(SettingsTable):
     cold_loss_per_c: Annotated[NonNegative, Field(le=0.05)] = key(
         "The share lost for each degree under 20 °C.", 0.01
     )
+    battery_mah: Annotated[Number, Field(ge=100, le=1e6)] | None = key(
+        "A pack's rated charge, for ArduPilot's battery failsafe.", None
+    )
     autopilot: Annotated[Literal["ardupilot", "px4", "dji"], AnyCase] | None = key(
         "ardupilot, px4 or dji: whose files are written; else the first two's.", None
     )

@@ -14,11 +14,14 @@ from flows.report.page import environment, static_text
 from flows.report.recall import recall
 from flows.store.result import Result
 from planning.flights import Sortie
+from planning.flights.failsafe import blocked_ways_home
 from planning.flights.fleet.crew import depot_rotas
-from planning.missions.vehicle_settings import parameter_files
+from planning.missions.failsafes import Failsafes
+from planning.missions.vehicle_settings import parameter_file_names
 
 _FOR_CREW = (
     "way-home",
+    "vehicle-settings",
     "no-separation",
     "fence-incomplete",
     "earlier-timetable",
@@ -64,7 +67,8 @@ def crew_sheet(result: Result) -> str:
             above_launch=lambda stop, sortie: elevation_m[stop.point.tobytes()] - sortie.track[0, 2],
             radio=partial(words.radio, radios=stops.Radios(result), result=result),
             wind_limit=words.wind_limit,
-            parameter_files=lambda own: list(parameter_files(own, area)),
+            parameter_files=parameter_file_names,
+            failsafes=_failsafes(result),
             needed=words.crew_needed(result),
             everyone=changed.pop(EVERYONE, ()),
             changes=changed,
@@ -86,6 +90,19 @@ def crew_sheet(result: Result) -> str:
             notices=[each.message for each in result.warnings if each.code in codes],
         )
     )
+
+
+def _failsafes(result: Result) -> dict[str, list[str]]:
+    """Under a heading for each type that has parameter files."""
+    scenario, flights = result.scenario, result.flights
+    if not (flights and scenario.area.projection.geographic):
+        return {}
+    blocked = blocked_ways_home(flights.sorties, scenario.area, scenario.settings.fleet.timing_s)
+    return {
+        f"Failsafes of type {own.name}" if own.prefix else "Failsafes": lines
+        for own in flights.types
+        if (lines := Failsafes.of(own, scenario, flights.sorties, blocked).explained())
+    }
 
 
 def _stock(sorties: Sequence[Sortie]) -> dict[str, dict[str, list[str]]]:
