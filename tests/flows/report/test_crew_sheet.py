@@ -69,3 +69,18 @@ def test_a_policy_grows_back_and_names_stay_text(tmp_path):
     sheet = (grown.folder / "crew.html").read_text("utf-8")
     assert "&lt;script&gt;" in sheet
     assert "<script>" not in sheet
+
+
+def test_the_sheet_explains_the_failsafes_of_the_files_that_it_names(tmp_path):
+    write_scenario(
+        tmp_path / "in",
+        {"a": shapely.box(20.5, 47.2, 20.504, 47.203)},
+        traffic=daily_traffic({"a": 150}, days=2),
+    )
+    keys = {"area.crs": "EPSG:4326", "depots": [{"name": "yard", "lon": 20.5, "lat": 47.2}]}
+    keys |= {"plan.horizon": "1h", "drone.reserve": 0.24, "drone.autopilot": "px4"}
+    uavplan.fly(uavplan.plan(uavplan.load_scenario(tmp_path / "in", keys)), out=tmp_path / "out")
+    sheet = (tmp_path / "out/crew.html").read_text("utf-8")
+    assert "at 24% left the drone returns, and at 6% it lands" in sheet and "Load px4.params, and" in sheet
+    assert "ardupilot" not in sheet.lower()
+    assert [each.name for each in (tmp_path / "out").glob("*.param*")] == ["px4.params"]
