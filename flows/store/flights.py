@@ -17,15 +17,16 @@ from data.model.area import Area, Projection
 from data.model.arrays import Array
 from data.model.errors import InputError, Notice
 from data.model.scenario import Scenario
+from flows.store.kmz import write_kmz
 from flows.store.summary import DepotStock, FleetAdvice, FlightFigures, TypeFigures
 from flows.store.tables import damaged, position_columns, write_csv
 from planning.flights import Flights, Grounded, Sortie
 from planning.flights.failsafe import blocked_ways_home
 from planning.flights.fleet.crew import Rota, depot_rotas, most_airborne
 from planning.flights.sorties import Advice, Needs
+from planning.missions.dji_routes import dji_routes
 from planning.missions.failsafes import Failsafes
 from planning.missions.mission_items import mission_plans
-from planning.missions.vehicle_settings import parameter_files
 from planning.vehicles.drone_type import drone_types
 
 FLIGHTS_FORMAT = 1
@@ -69,6 +70,8 @@ def write_flights(folder: Path, flights: Flights, scenario: Scenario) -> None:
     if projection.geographic:
         _write_settings(folder, flights.sorties, scenario, blocked)
         _write_missions(folder, flights.sorties, scenario)
+        for name, documents in dji_routes(flights.sorties, scenario.area, blocked):
+            write_kmz(folder / "missions" / f"{name}.kmz", documents)
 
 
 def _write_settings(

@@ -166,7 +166,7 @@ class LegBuilder:
             for (a, b, c), (x, y, z) in pairwise(corners.tolist())
         )
         corners = corners.compress([True, *distinct], axis=0)
-        times_s, track = self.world.energy.as_flown(corners, takes_off, lands)
+        times_s, track = self.world.energy.as_flown(corners, takes_off, lands, self.depots[:, 2].tolist())
         return Leg(
             times_s,
             track,

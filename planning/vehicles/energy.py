@@ -21,6 +21,15 @@ _USEFUL_SHARE = 0.2
 _LEVEL_MPS2, _VERTICAL_MPS2, _TAKE_OFF_MPS2, _EASING_S = 2.5, 1.0, 2.5, 3.0
 SLOW_LANDING_M, _SLOW_LANDING_S = 10.0, 25.5
 """The last part of a landing, and its time with the touchdown."""
+# The same simulator climbs to 40 m at 5 m/s in 14.5 s, of which spinning up and lifting off take this.
+_LIFT_OFF_S = 4.5
+# An autopilot slows down for landing by its height above the launch point. A pad that is lower by more
+# than the first of these makes it late, and one that is higher by more than the second is hit too fast.
+_LOWER_M, _HIGHER_M = 2.0, 5.0
+# The glide to a higher pad: how far aside it goes, how fast over the ground, and how high it ends.
+GLIDE_ASIDE_M, _GLIDE_MPS, _GLIDE_END_M = 2.0, 0.25, 1.0
+# The shortest hold, which makes an autopilot stop at a waypoint and not cut the corner.
+_STOP_S = 1.0
 _STILL = Air()
 
 
@@ -85,25 +94,29 @@ class EnergyModel:
         level_s, vertical_s = hypot(step_m[0], step_m[1]) / _LEVEL_MPS2, abs(step_m[2]) / _VERTICAL_MPS2
         return float(max(level_s, vertical_s) / duration_s + _EASING_S) / 2
 
-    def as_flown(self, corners: Array, takes_off: bool, lands: bool) -> tuple[Array, Array]:
+    def as_flown(
+        self, corners: Array, takes_off: bool, lands: bool, launches_m: Sequence[float] = ()
+    ) -> tuple[Array, Array]:
         """The times and the track of a flight from rest to rest, in whole seconds overall.
 
         A take-off is the first segment and a landing the last. A start or a stop stands in the track as a
-        short wait at its corner.
+        short wait at its corner. `launches_m` has the elevations from which it may have launched.
         """
         points = corners.tolist()
         cruise = points[takes_off : len(points) - lands]
         rows: list[tuple[float, list[float]]] = [(0, points[0])]
         if takes_off:
             climb_mps = self.drone.climb_mps
-            rows.append(((cruise[0][2] - points[0][2]) / climb_mps + climb_mps / _TAKE_OFF_MPS2, cruise[0]))
+            climb_s = (cruise[0][2] - points[0][2]) / climb_mps + climb_mps / _TAKE_OFF_MPS2
+            rows.append((_LIFT_OFF_S + climb_s, cruise[0]))
         if len(cruise) > 1:
             steps_m = _steps_m(cruise)
             seconds = [max(self._step_times_s(*each)) for each in steps_m]
             rows += [(self.ramp_s(steps_m[0], seconds[0]), cruise[0]), *zip(seconds, cruise[1:], strict=True)]
             rows.append((self.ramp_s(steps_m[-1], seconds[-1]), cruise[-1]))
         if lands:
-            x, y, z = cruise[-1]
+            rows += self._approach(cruise[-1], points[-1], launches_m)
+            x, y, z = rows[-1][1]
             if (quick_m := z - points[-1][2] - SLOW_LANDING_M) > 0.1:
                 rows.append((quick_m / self.drone.descent_mps, [x, y, z - quick_m]))
             rows.append((max(_SLOW_LANDING_S, SLOW_LANDING_M / self.drone.descent_mps), points[-1]))
@@ -113,6 +126,29 @@ class EnergyModel:
         rows_ms.insert(1 if lands else len(rows), (spare_ms, points[0 if lands else -1]))
         durations_ms, track = zip(rows_ms[0], *(each for each in rows_ms[1:] if each[0] > 0), strict=True)
         return np.array([each / 1000 for each in accumulate(durations_ms)]), np.array(track, dtype=float)
+
+    def _approach(
+        self, over: list[float], pad: list[float], launches_m: Sequence[float]
+    ) -> list[tuple[float, list[float]]]:
+        """Seconds and corners from rest over a pad, where the autopilot would slow down at the wrong height.
+
+        The drone flies down to where the slow part should start. Over a higher pad it then glides out and
+        back, because the only speed that ArduPilot and PX4 both take from a mission is that over the
+        ground. A DJI aircraft lands by its own downward sensors, and gets no glide.
+        """
+        (x, y, z), rows = over, []
+        lower = any(each - pad[2] > _LOWER_M for each in launches_m)
+        higher = any(pad[2] - each > _HIGHER_M for each in launches_m)
+        if (lower or higher) and (quick_m := z - pad[2] - SLOW_LANDING_M) > 0.1:
+            z, quick_s = z - quick_m, quick_m / self.drone.descent_mps
+            ramp_s = self.ramp_s((0, 0, quick_m), quick_s)
+            rows += [(_STOP_S + ramp_s, over), (quick_s, [x, y, z]), (ramp_s, [x, y, z])]
+        if higher and self.drone.autopilot != "dji" and (half_m := (z - pad[2] - _GLIDE_END_M) / 2) > 0:
+            half_s = max(GLIDE_ASIDE_M / _GLIDE_MPS, half_m / self.drone.descent_mps)
+            ramp_s, end = self.ramp_s((GLIDE_ASIDE_M, 0, half_m), half_s), [x, y, z - 2 * half_m]
+            rows += [(_STOP_S + ramp_s, [x, y, z]), (half_s, [x + GLIDE_ASIDE_M, y, z - half_m])]
+            rows += [(half_s, end), (ramp_s, end)]
+        return rows
 
     def flown_j(self, times_s: Array, track: Array) -> float:
         """Each segment's move energy, plus hovering for any time left over."""

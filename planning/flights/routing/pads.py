@@ -9,6 +9,7 @@ from data.model.arrays import Array
 from planning.airspace.airspace import DEPOT_AREA_M
 from planning.flights.legs import Leg, LegBuilder
 from planning.flights.rules import ROUNDING_M
+from planning.vehicles.energy import GLIDE_ASIDE_M
 
 # The outermost pads leave room for an autopilot that lands a little off.
 _FARTHEST_M = DEPOT_AREA_M - 5
@@ -80,7 +81,7 @@ class Pads:
     def _span_s(self, times_s: Array, track: Array, end: int) -> tuple[float, float]:
         """While a track is over its first point, or its last."""
         points, times, over = track[:: end or 1, :2].tolist(), times_s[:: end or 1].tolist(), 1
-        while over < len(points) and dist(points[over], points[0]) < 0.1:
+        while over < len(points) and dist(points[over], points[0]) < GLIDE_ASIDE_M + 0.1:
             over += 1
         first_s, last_s = sorted((times[0], times[over - 1]))
         return first_s - self._margin_s, last_s + self._margin_s

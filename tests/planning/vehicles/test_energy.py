@@ -67,8 +67,27 @@ def test_a_start_or_a_stop_loses_half_the_time_to_reach_the_speed_and_ease_into_
 def test_a_launch_climbs_starts_cruises_stops_and_hovers_to_a_whole_second():
     corners = np.array([[0, 0, 20], [0, 0, 100], [120, 0, 100], [120, 240, 100.0]])
     times_s, track = ENERGY.as_flown(corners, takes_off=True, lands=False)
-    assert times_s.tolist() == pytest.approx([0, 18, 21.9, 31.9, 51.9, 55.8, 56], abs=1e-4)
+    assert times_s.tolist() == pytest.approx([0, 22.5, 26.4, 36.4, 56.4, 60.3, 61], abs=1e-4)
     assert track.tolist() == corners[[0, 1, 1, 2, 3, 3, 3]].tolist()
+
+
+def test_the_first_climb_to_forty_metres_takes_what_the_simulator_took():
+    assert ENERGY.as_flown(np.array([[0, 0, 0], [0, 0, 40.0]]), True, False)[0][1] == 14.5
+
+
+@pytest.mark.parametrize(
+    ("launch_m", "heights_m", "seconds"),
+    [
+        (102, [50, 10, 0], 36),
+        (95, [50, 10, 0], 36),
+        (103, [50, 10, 10, 0], 44),
+        (94, [50, 10, 10, 10, 5.5, 1, 1, 0], 65),
+    ],
+)
+def test_a_pad_above_or_below_a_depot_gets_an_approach_and_its_time(launch_m, heights_m, seconds):
+    times_s, track = ENERGY.as_flown(np.array([[0, 0, 150], [0, 0, 100.0]]), False, True, [100, launch_m])
+    assert (track[-len(heights_m) :, 2] - 100).tolist() == heights_m
+    assert times_s[-1] == seconds
 
 
 def test_a_landing_slows_for_its_last_ten_metres():
@@ -99,5 +118,5 @@ def test_a_segment_that_climbs_on_its_way_has_no_time_left_over():
 def test_a_whole_flight_takes_off_to_its_first_corner_and_lands_from_its_last():
     corners = np.array([[0, 0, 0], [0, 0, 50], [240, 0, 90], [480, 0, 11], [480, 0, 0.0]])
     times_s, track = ENERGY.as_flown(corners, takes_off=True, lands=True)
-    assert times_s[track[:, 2] == 50][0] - times_s[1] == pytest.approx(50 / 5 + 2)
+    assert times_s[track[:, 2] == 50][0] - times_s[1] == pytest.approx(50 / 5 + 2 + 4.5)
     assert track[-3:].tolist() == [[480, 0, 11], [480, 0, 10], [480, 0, 0]]
