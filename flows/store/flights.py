@@ -27,6 +27,7 @@ from planning.flights.sorties import Advice, Needs
 from planning.missions.dji_routes import dji_routes
 from planning.missions.failsafes import Failsafes
 from planning.missions.mission_items import mission_plans
+from planning.missions.vehicle_settings import parameter_files
 from planning.vehicles.drone_type import drone_types
 
 FLIGHTS_FORMAT = 1

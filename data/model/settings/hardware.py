@@ -121,6 +121,14 @@ class Drone(SettingsTable):
             )
         return self
 
+    @model_validator(mode="after")
+    def _dji_has_model(self) -> Self:
+        if self.autopilot == "dji" and self.dji_model is None:
+            raise ValueError(
+                f"A DJI route names its aircraft. Add dji_model: {', '.join(DJI_MODELS)}, or DJI's number."
+            )
+        return self
+
     @property
     def dji_number(self) -> int | None:
         """The `droneEnumValue` of `dji_model`."""

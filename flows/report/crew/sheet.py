@@ -14,11 +14,13 @@ from flows.report.page import environment, static_text
 from flows.report.recall import recall
 from flows.store.result import Result
 from planning.flights import Sortie
-from planning.flights.failsafe import blocked_ways_home
+from planning.flights.failsafe import blocked_ways_home, return_height_m
 from planning.flights.fleet.crew import depot_rotas
 from planning.missions.failsafes import Failsafes
 from planning.missions.vehicle_settings import parameter_file_names
+from planning.vehicles.drone_type import DroneType
 
+_LEVEL_M, _HEADROOM_M = 2.0, 5.0
 _FOR_CREW = (
     "way-home",
     "vehicle-settings",
@@ -69,6 +71,10 @@ def crew_sheet(result: Result) -> str:
             wind_limit=words.wind_limit,
             parameter_files=parameter_file_names,
             failsafes=_failsafes(result),
+            mission_file=lambda each: each.id + (".kmz" if each.type.drone.autopilot == "dji" else ".plan"),
+            uneven_landings=any(abs(each.track[-1, 2] - each.track[0, 2]) > _LEVEL_M for each in sorties),
+            return_height_m=return_height_m,
+            highest_m=partial(_highest_m, sorties),
             needed=words.crew_needed(result),
             everyone=changed.pop(EVERYONE, ()),
             changes=changed,
@@ -103,6 +109,12 @@ def _failsafes(result: Result) -> dict[str, list[str]]:
         for own in flights.types
         if (lines := Failsafes.of(own, scenario, flights.sorties, blocked).explained())
     }
+
+
+def _highest_m(sorties: Sequence[Sortie], own: DroneType) -> float:
+    """A limit above the launch point that no route or way home of this type reaches."""
+    heights_m = [each.track[:, 2].max() - each.track[0, 2] for each in sorties if each.type.name == own.name]
+    return float(max([return_height_m(own.drone), *heights_m])) + _HEADROOM_M
 
 
 def _stock(sorties: Sequence[Sortie]) -> dict[str, dict[str, list[str]]]:

@@ -33,10 +33,14 @@ def flown(folder, **drone):
     lon = 9.95 + 0.0005 * (np.arange(200) + 0.5)
     heights_m = np.tile(np.interp(lon, [9.9965, 10.0062], [200, 300]), (200, 1))
     placing = rasterio.Affine(0.0005, 0, 9.95, 0, -0.0005, 52.05)
-    with rasterio.open(folder / "town/hill.tif", "w", "GTiff", 200, 200, 1, "EPSG:4326", placing, "float32") as file:
+    with rasterio.open(
+        folder / "town/hill.tif", "w", "GTiff", 200, 200, 1, "EPSG:4326", placing, "float32"
+    ) as file:
         file.write(heights_m, 1)
-    keys = {"plan.horizon": "2h", "plan.compare": [], "area.terrain": "hill.tif"}
-    town = uavplan.load_scenario(folder / "town", keys | {f"drone.{key}": each for key, each in drone.items()})
+    keys = {"plan.horizon": "1h", "plan.compare": [], "area.terrain": "hill.tif"}
+    town = uavplan.load_scenario(
+        folder / "town", keys | {f"drone.{key}": each for key, each in drone.items()}
+    )
     return uavplan.fly(uavplan.plan(town), out=folder / "run")
 
 
@@ -67,7 +71,8 @@ def items_of(folder, sortie):
 def assert_same_way(points, corners):
     """The corners from the top of the first climb, in order, until only a straight way down is left."""
     points, corners = (
-        each[np.append(True, np.abs(np.diff(each, axis=0)).max(axis=1) > 0.6)] for each in (points, corners[1:])
+        each[np.append(True, np.abs(np.diff(each, axis=0)).max(axis=1) > 0.6)]
+        for each in (points, corners[1:])
     )
     assert points == pytest.approx(corners[: len(points)], abs=0.1, rel=0)
     assert np.abs(corners[len(points) - 1 :, :2] - points[-1, :2]).max() < 0.1
@@ -88,7 +93,7 @@ def legs_of(items):
 
 def test_sorties_land_at_the_other_depot(run):
     rises_m = {round(corners[-1, 2]) for _, _, corners in sorties(run)}
-    assert {-100, 100} & rises_m
+    assert rises_m == {-100, 0, 100}
 
 
 def test_each_plan_has_its_track_and_takes_its_time(run):
@@ -110,7 +115,7 @@ def test_a_landing_is_slow_for_the_last_ten_metres_over_its_own_pad_and_no_more(
     for sortie, _, corners in sorties(run):
         items = items_of(run, sortie)
         left_m = items[-2]["params"][6] - corners[-1, 2]
-        if GROUND_M[sortie.to_depot] == 200:
+        if GROUND_M[sortie.landing_depot] == 200:
             assert left_m == pytest.approx(10, abs=0.1)
         else:
             *_, gate, out, back = legs_of(items)
@@ -126,9 +131,13 @@ def test_mavsdk_imports_every_plan(run):
         sdk.pass_received_raw_bytes(HEARTBEAT)
         importer = MissionRaw(sdk.first_autopilot(30))
         for sortie, _, corners in sorties(run):
-            found = importer.import_qgroundcontrol_mission(str(run / f"missions/{sortie.sortie}.plan")).mission_items
+            found = importer.import_qgroundcontrol_mission(
+                str(run / f"missions/{sortie.sortie}.plan")
+            ).mission_items
             assert [each.command for each in found] == [each["command"] for each in items_of(run, sortie)]
-            going = [(each.x / 1e7, each.y / 1e7, each.z) for each in found if each.command in (TAKE_OFF, WAYPOINT)]
+            going = [
+                (each.x / 1e7, each.y / 1e7, each.z) for each in found if each.command in (TAKE_OFF, WAYPOINT)
+            ]
             assert_same_way(np.array(going) * METRES, corners)
 
 
@@ -146,7 +155,9 @@ def text(element, name):
 
 def test_each_dji_route_has_its_track_speeds_and_holds(dji):
     for sortie, times_s, corners in sorties(dji.folder):
-        for document, height in zip(documents(dji.folder, sortie), ("w:height", "w:executeHeight"), strict=True):
+        for document, height in zip(
+            documents(dji.folder, sortie), ("w:height", "w:executeHeight"), strict=True
+        ):
             marks = document.findall("Folder/Placemark", NAMES)
             assert [int(text(each, "w:index")) for each in marks] == list(range(len(marks)))
             places = [[*text(each, "coordinates").split(",")[::-1], text(each, height)] for each in marks]
@@ -171,7 +182,9 @@ def test_each_dji_route_has_what_the_specification_requires(dji):
         globalTransitionalSpeed globalRTHHeight droneEnumValue droneSubEnumValue payloadEnumValue
         payloadSubEnumValue payloadPositionIndex templateId autoFlightSpeed actionGroupId actionGroupEndIndex
         actionGroupMode actionTriggerType actionId actionActuatorFunc"""
-    marks = "waypointSpeed waypointHeadingMode waypointHeadingPathMode waypointTurnDampingDist useStraightLine"
+    marks = (
+        "waypointSpeed waypointHeadingMode waypointHeadingPathMode waypointTurnDampingDist useStraightLine"
+    )
     own = (
         (
             """templateType coordinateMode heightMode globalHeight gimbalPitchMode globalWaypointTurnMode
@@ -186,8 +199,13 @@ def test_each_dji_route_has_what_the_specification_requires(dji):
             assert all(text(document, f"w:{name}") for name in f"{both} {whole}".split())
             for mark in document.findall("Folder/Placemark", NAMES):
                 assert all(text(mark, f"w:{name}") for name in f"{marks} {each_mark}".split())
-            assert [text(document, f"w:{name}") for name in ("droneEnumValue", "finishAction")] == ["89", "autoLand"]
-            assert (text(document, "w:heightMode") or text(document, "w:executeHeightMode")) == "relativeToStartPoint"
+            assert [text(document, f"w:{name}") for name in ("droneEnumValue", "finishAction")] == [
+                "89",
+                "autoLand",
+            ]
+            assert (
+                text(document, "w:heightMode") or text(document, "w:executeHeightMode")
+            ) == "relativeToStartPoint"
 
 
 def test_a_dji_aircraft_that_loses_its_link_keeps_to_the_route_where_the_way_home_is_blocked(dji):
@@ -197,9 +215,16 @@ def test_a_dji_aircraft_that_loses_its_link_keeps_to_the_route_where_the_way_hom
     assert actions == ["goContinue", "executeLostAction"]
 
 
+def test_a_dji_type_must_name_its_model():
+    with pytest.raises(uavplan.InputError, match="dji_model"):
+        uavplan.load_scenario("town", {"drone.autopilot": "dji"})
+
+
 def test_the_sheet_links_each_route_and_says_what_to_check(run, dji):
     sheet, other = ((each / "crew.html").read_text("utf-8") for each in (dji.folder, run))
     assert all(f'href="missions/{each.id}.kmz"' in sheet for each in dji.flights.sorties)
-    assert "On the DJI controller" in sheet and ".plan" not in re.findall(r'href="missions/[^"]*(\.\w+)"', sheet)
+    assert "On the DJI controller" in sheet and ".plan" not in re.findall(
+        r'href="missions/[^"]*(\.\w+)"', sheet
+    )
     assert "On the DJI controller" not in other and not list(run.glob("missions/*.kmz"))
     assert all("holds <b>12 m/s</b>" in each for each in (sheet, other))
