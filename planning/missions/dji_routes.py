@@ -30,6 +30,7 @@ _HEADING = {
     "waypointPoiPoint": "0.000000,0.000000,0.000000",
     "waypointHeadingAngleEnable": 0,
     "waypointHeadingPathMode": "followBadArc",
+    "waypointHeadingPoiIndex": 0,
 }
 
 
@@ -46,6 +47,8 @@ def dji_routes(
         documents = {
             "wpmz/template.kml": {
                 "author": "uavplan",
+                # The launch time, so that the same plan gives the same route.
+                **dict.fromkeys(("createTime", "updateTime"), round(1000 * course.sortie.launch.timestamp())),
                 "missionConfig": config,
                 "Folder": _template(course.sortie, waypoints),
             },
@@ -111,6 +114,7 @@ def _template(sortie: Sortie, waypoints: list[Waypoint]) -> Elements:
             _placemark(waypoints, at, {"ellipsoidHeight": each.place[2], "height": each.place[2], **own})
             for at, each in enumerate(waypoints)
         ],
+        "payloadParam": {"payloadPositionIndex": 0},
     }
 
 
