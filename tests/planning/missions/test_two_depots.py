@@ -188,7 +188,8 @@ def test_each_dji_route_has_what_the_specification_requires(dji):
     own = (
         (
             """templateType coordinateMode heightMode globalHeight gimbalPitchMode globalWaypointTurnMode
-            globalUseStraightLine globalWaypointHeadingParam waypointHeadingPoiIndex payloadParam createTime""",
+            globalUseStraightLine globalWaypointHeadingParam
+            waypointHeadingPoiIndex payloadParam createTime""",
             "ellipsoidHeight useGlobalHeight useGlobalSpeed useGlobalHeadingParam useGlobalTurnParam",
         ),
         ("executeHeightMode waylineId distance duration", ""),
