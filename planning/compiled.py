@@ -13,7 +13,7 @@ from numba.core import event
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 
-def compiled(function: Kernel, **options: bool) -> Kernel:
+def compiled(function: Kernel, **options: Any) -> Kernel:
     try:
         return cast(Kernel, numba.njit(cache=True, error_model="numpy", **options)(function))
     except RuntimeError:  # neither the install nor the user's cache folder can be written

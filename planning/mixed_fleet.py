@@ -269,7 +269,8 @@ class MixedPlanner(Planner):
     def _merged(self, task: _Task, layers: Sequence[_Layer]) -> SolvedPlan:
         """The last layer has counted who is served by them all."""
         last, demand, regions = layers[-1].plan, layers[-1].plan.demand, self.scenario.area.region_names
-        costs, moves = [], [one for each in layers for one in each.plan.moves]
+        costs: list[Cost] = []
+        moves = [one for each in layers for one in each.plan.moves]
         for each in layers:
             cost, more = with_pins(
                 each.plan.costs[last.method], each.plan.pinned, each.planner.world, demand.edges

@@ -14,6 +14,8 @@ import typer
 import uavplan
 from data.model.settings import Settings
 from data.model.settings.base import SettingsTable
+from data.model.settings.fleet import TypeSettings
+from data.model.settings.hardware import Drone
 from data.model.settings.sources import READING_KEYS
 from data.readers.scenario.loading import known_keys
 from data.readers.traffic.options import setting
@@ -91,6 +93,8 @@ def test_the_python_page(capsys):
 def key_rows(table=Settings, prefix=""):
     for name, field in table.model_fields.items():
         kinds = (field.annotation, *get_args(field.annotation))
+        if table is TypeSettings and name in Drone.model_fields:
+            continue  # they stand once, under [drone]
         if inner := [each for each in kinds if isinstance(each, type) and issubclass(each, SettingsTable)]:
             yield from key_rows(inner[0], f"{prefix}{name}.")
         elif field.is_required():

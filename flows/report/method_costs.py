@@ -57,6 +57,8 @@ def lazy_left_out(result: Result) -> str:
 
 def lower_bound_sentence(result: Result, bound: str) -> str:
     """`bound` is the figure, as the page writes its numbers."""
+    if not result.summary["floor_uav_rf_per_hour"]:
+        return "No lower bound above zero is known for this plan."
     return wording_of(result).lower_bound.format(bound=bound)
 
 

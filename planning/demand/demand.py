@@ -152,7 +152,7 @@ def drone_demand(
     capacity, down = _capacity(scenario, network, intervals)
     working = np.tile([site.counted for site in network.sites], (count, 1))
     for column in [at for at, site in enumerate(network.sites) if intervals.may_fail(site)]:
-        working[:, column] &= intervals.lows(1.0 * intervals.working(network.sites[column])) > 0
+        working[:, column] &= intervals.lows(intervals.working(network.sites[column]).astype(float)) > 0
     regions = np.array([part.region for part in network.parts])
     areas_m2 = network.part_areas_m2 + _ROUNDING_USERS
     of_region = areas_m2 / np.bincount(regions, areas_m2)[regions]

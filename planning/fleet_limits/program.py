@@ -121,7 +121,7 @@ class _Program:
         arrived, left, charging = (upto(kind, now) for kind in (_ARRIVED, _LEFT, _CHARGING))
         ones = np.ones(len(self.steps))
         stations = sparse.csr_array((ones, (self.steps, columns[4 * count :])), (count, self.width))
-        rules = [
+        rules: list[_Rule] = [
             *timed,
             *((upto(kind, now - 1) - upto(kind, now), 0) for kind in (_ARRIVED, _LEFT, _CHARGING)),
             (charging - left, 0),

@@ -90,28 +90,29 @@ class Positioner:
         )
         shade = propagation.shade(self._receivers[used], stations) if propagation.shaded else np.empty((0, 0))
         full_users = min(world.station_limits[0], users.sum())
-        figures = (
-            *space.trip_rates,
-            space.most_trip_share,
-            space.altitudes_m[1],
-            propagation.received_w * propagation.free_space,
-            1 / (world.energy.drone.amplifier_efficiency * world.energy.hover_w),
-            math.log(propagation.most_loss / propagation.free_space),
-            params.easy_load,
-            params.load_cost,
-            params.signal_cost / full_users,
-            params.unheard_cost / full_users,
+        return Landscape(
+            points=self._places[used],
+            environments=self._receivers.environments[used],
+            users=users,
+            spacing_m=self._spacing_m[used],
+            shade=shade,
+            table=propagation.excess_table,
+            limits=np.ascontiguousarray(limits),
+            free=free.nonzero()[0],
+            ground=ground,
+            trips=trips,
+            trip_per_level_m=float(space.trip_rates[0]),
+            trip_per_rise_m=float(space.trip_rates[1]),
+            most_trip_share=float(space.most_trip_share),
+            highest_m=float(space.altitudes_m[1]),
+            watts_per_loss=float(propagation.received_w * propagation.free_space),
+            cost_per_watt=1 / (world.energy.drone.amplifier_efficiency * world.energy.hover_w),
+            log_most_loss=math.log(propagation.most_loss / propagation.free_space),
+            easy_load=float(params.easy_load),
+            load_cost=float(params.load_cost),
+            signal_cost=float(params.signal_cost / full_users),
+            unheard_cost=float(params.unheard_cost / full_users),
         )
-        points = self._places[used], self._receivers.environments[used], users, self._spacing_m[used]
-        tables = (
-            shade,
-            propagation.excess_table,
-            np.ascontiguousarray(limits),
-            free.nonzero()[0],
-            ground,
-            trips,
-        )
-        return Landscape(*points, *tables, *map(float, figures))
 
     def _chosen(self, stations: Array, limits: Array, overload: float) -> tuple[Integers, Array]:
         """Each point's station, and the users there whom it is to serve."""

@@ -108,7 +108,7 @@ class Trucks:
                 self._edges[stop],
                 self._tops[plan[start], None],
                 self._type,
-                *self._rows[plan[start], 4:].tolist(),
+                float(self._rows[plan[start], 4:].sum()),
                 drone=name,
                 radios=self._rows[plan[start], None, 3:] if self._rows.shape[1] > 3 else None,
             )

@@ -98,13 +98,19 @@ class Tuner:
         (lowest_m, highest_m), most_w, edges = space.altitudes_m, self._type.limits[1], slot.edges(first)
         leash_m = 3 * step_m if slot.model.propagation.shaded else np.inf
         trial = tuning_kernels.Trial(
-            *(who, slot.ground.users[who] / chance[who], drop.places[who], drop.environment[who]),
-            *(drop.gains[who] * self._shadows[who], edges[who] if len(edges) else edges),
-            *(self._at, self._seats, float(slot.model.least_share)),
-            np.array([*(first[:2] - leash_m), math.log(lowest_m), math.log(most_w * _LEAST_POWER_SHARE)]),
-            np.array([*(first[:2] + leash_m), math.log(highest_m), math.log(most_w)]),
-            np.array([*slopes, ground_m[0] - slopes @ first[:2]]),
-            np.array([*depots[0], np.sum(detours), *space.trip_rates, space.most_trip_share]),
+            who=who,
+            users=slot.ground.users[who] / chance[who],
+            places=drop.places[who],
+            environment=drop.environment[who],
+            gains=drop.gains[who] * self._shadows[who],
+            edges=edges[who] if len(edges) else edges,
+            channel=self._at,
+            seats=self._seats,
+            least_share=float(slot.model.least_share),
+            low=np.array([*(first[:2] - leash_m), math.log(lowest_m), math.log(most_w * _LEAST_POWER_SHARE)]),
+            high=np.array([*(first[:2] + leash_m), math.log(highest_m), math.log(most_w)]),
+            ground=np.array([*slopes, ground_m[0] - slopes @ first[:2]]),
+            trip=np.array([*depots[0], np.sum(detours), *space.trip_rates, space.most_trip_share]),
         )
         logs = np.ascontiguousarray(np.column_stack([starts[:, :2], np.log(starts[:, [2, 4]].clip(1e-9))]))
         steps, cell = np.array([step_m, step_m, 0.25, 0.6]), slot.model.cell(self._type, self._at)

@@ -9,6 +9,7 @@ from enum import Enum
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from data.model.arrays import Array, Integers
@@ -51,7 +52,7 @@ class Drop:
     anchor: Integers
     """Each user's point in `anchors`, from which obstacles are traced."""
     anchors: Array
-    sites: Integers
+    sites: NDArray[np.int32]
     watts: Array
     """Both shaped (channel, user, rank): the loudest sites, and what is received from them."""
     rest_w: Array
@@ -91,7 +92,10 @@ class Dropper:
             self._scenario.settings.users,
             self._scenario.network.parts[index],
         )
-        random, (count, anchors) = np.random.default_rng([index, *purpose.value, overflowing]), purpose.value
+        random, (count, most_anchors) = (
+            np.random.default_rng([index, *purpose.value, overflowing]),
+            purpose.value,
+        )
         count = max(round(count * part.share / (1 if overflowing else 4)), 5)
         points = (
             open_points(part.shape, count, area)
@@ -99,7 +103,9 @@ class Dropper:
             else shapely.get_coordinates(part.shape).repeat(count, 0)
         )
         places, count = area.with_elevation(np.insert(points, 2, links.USER_M, axis=1)), len(points)
-        anchors = np.unique(np.linspace(0, count - 1, max(round(anchors * part.share), 1)).astype(np.int64))
+        anchors = np.unique(
+            np.linspace(0, count - 1, max(round(most_anchors * part.share), 1)).astype(np.int64)
+        )
         anchor = (
             KDTree(points[anchors]).query(points)[1]
             if area.terrain or area.buildings
@@ -125,7 +131,7 @@ class Dropper:
 
     def _heard(
         self, places: Array, town: Array, shadow: Array, anchor: Integers, random: np.random.Generator
-    ) -> tuple[Integers, Array, Array]:
+    ) -> tuple[NDArray[np.int32], Array, Array]:
         """Outdoors: a `Drop`'s `sites`, `watts` and `rest_w`."""
         masts, shape = self._masts, (len(self._channels), len(places))
         loudest, watts, rest_w = (

@@ -62,7 +62,7 @@ def blocked_share(terms: Array, environment: int, slant_m2: float) -> float:
 
 
 @inlined
-def luck(seed: int, key: int) -> tuple[float, int]:
+def luck(seed: int, key: int) -> tuple[float, np.int64]:
     """A link's two draws, from SplitMix64's hash: a number from 0 to 1, and a row of `SHADOWS`."""
     bits = np.uint64(seed ^ key) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)

@@ -44,5 +44,5 @@ class ChannelNeed(Need):
             **vars(super().peaks(scale)),
             network_users=ground + (users - ground) * scale,
             ground_users=ground,
-            working=self.working.all(axis=0, keepdims=True),
+            working=np.atleast_2d(self.working.all(axis=0)),
         )

@@ -147,7 +147,7 @@ class DroppedSlot:
         )
 
     def by_sector(self, by_user: Array) -> Array:
-        return np.bincount(self.sector, by_user, self.ground.room.shape[1])
+        return np.bincount(self.sector, by_user, self.ground.room.shape[1]).astype(float)
 
     def ways(self, stations: Sequence[Transmitter]) -> tuple[Array, Array, Integers]:
         """Each shaped (channel, user): the units of the host's capacity, or the airtime of the station."""

@@ -38,12 +38,14 @@ def steered(slot: DroppedSlot, stations: Sequence[Transmitter]) -> Count:
             own_takes > 0, np.log(own_takes.clip(1e-6, 1e6)) / np.log(_BUNDLE_FACTOR) + 64.9, 0
         ).astype(np.int64)
         _, firsts, bundle = np.unique((bundle * len(limits) + own_cell) * 128 + level, True, True)
-    sizes = np.bincount(bundle, users)
+    sizes = np.bincount(bundle, users).astype(float)
     channel, column = np.nonzero(takes[:, firsts])
     mean_takes: Array = np.array([np.bincount(bundle, each * users) for each in takes]) / sizes.clip(1e-300)
     way_cell, way_takes = cell[channel, firsts[column]], mean_takes[channel, column]
     in_air = way_cell >= ground.room.size
-    seated = one_hot((way_cell - ground.room.size) * in_air, max(len(seats), 1), 1.0 * in_air)[: len(seats)]
+    seated = one_hot((way_cell - ground.room.size) * in_air, max(len(seats), 1), in_air.astype(float))[
+        : len(seats)
+    ]
     served = np.zeros(0)
     if len(column):
         matrix = sparse.vstack(
