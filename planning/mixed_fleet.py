@@ -170,13 +170,23 @@ class MixedPlanner(Planner):
             return min(tried, key=lambda each: _rank(self._merged(task, each)))
 
         task, fixed = cast(_Task, full.problem), {each.id for each in earlier.airborne} if earlier else set()
-        plan, limited = self._merged(task, layers := best_of(task)), any(each.limited for each in layers)
+        try:
+            layers = best_of(task)
+        except PinError as error:
+            if earlier is None:
+                raise
+            # Drones are in the air, so their crew needs a plan more than a refusal.
+            given_up = Notice("pin-not-held", f"This plan holds no pin on batteries. {error}")
+            trucks = [each for each in task.pins if each.type.tethered]
+            task = replace(task, pins=trucks, notices=(*task.notices, given_up))
+            layers = best_of(task)
+        plan, limited = self._merged(task, layers), any(each.limited for each in layers)
         if limited:
             notices = [*plan.notices, *[_ONE_METHOD] * (len(full.costs) > 1 or _ONE_METHOD in full.notices)]
             if task.pins:
                 notices.append(_pins_cost(plan, self._merged(free := replace(task, pins=()), best_of(free))))
             plan = replace(plan, notices=tuple(notices))
-        else:
+        elif task is full.problem:
             plan = replace(
                 plan,
                 counts={**full.counts, **plan.counts},

@@ -20,7 +20,6 @@ _LABELS = {
 _LIMIT_KEYS: dict[str | None, str] = {
     "drones": "fleet.drones",
     "batteries": "fleet.batteries",
-    "pilots": "fleet.max_airborne",
     "chargers": "depots.chargers",
 }
 _PURCHASES = {"drones": "drone", "batteries": "battery", "pilots": "pilot", "chargers": "charger"}
@@ -73,9 +72,10 @@ def _fleet_cure(result: Result) -> str:
             "The plan is cut to fit your fleet.",
             *(_type_cure(each, result) for each in flights.types if each.binding_limit),
         ]
-    elif result.figures.fleet_limited and flights and (limit := flights.binding_limit) in _LIMIT_KEYS:
+    elif result.figures.fleet_limited and flights and (limit := flights.binding_limit):
         cures.append(
-            f"The plan is cut to fit your fleet. The limit that binds is {limit}: raise {_LIMIT_KEYS[limit]}."
+            f"The plan is cut to fit your fleet. The limit that binds is {limit}: "
+            f"raise {_limit_key(limit, result)}."
         )
     elif result.figures.fleet_limited:
         cures.append(
@@ -92,9 +92,18 @@ def _fleet_cure(result: Result) -> str:
     return " ".join(cures) or "The method holds too few stations there. Have it hold more, or use best."
 
 
+def _limit_key(limit: str | None, result: Result) -> str:
+    """Two keys limit the drones in the air. Those that are set are named."""
+    if limit != "pilots":
+        return _LIMIT_KEYS[limit]
+    settings = result.scenario.settings
+    keys = {"crew.pilots": settings.crew.pilots, "fleet.max_airborne": settings.fleet.max_airborne}
+    return " and ".join(key for key, most in keys.items() if most is not None)
+
+
 def _type_cure(own: TypeFigures, result: Result) -> str:
     limit, fleet = own.binding_limit, result.scenario.settings.fleet
-    key = _LIMIT_KEYS.get(limit, "crew.pilots")
+    key = _limit_key(limit, result)
     if limit in ("drones", "batteries"):
         total = f" and {key}" * (getattr(fleet, limit) is not None)
         key = f"drones.{own.type}.{'count' if limit == 'drones' else limit}{total}"

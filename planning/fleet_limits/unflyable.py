@@ -10,6 +10,7 @@ import pandas as pd
 
 from data.model.errors import InputError
 from data.model.times import readable
+from planning.flights.sorties import LIMITS
 from planning.placement.publishing import SolvedPlan
 from planning.plan import Cause, Shortfall, Unflown
 
@@ -49,7 +50,10 @@ def check_pins(flight_planner: "FlightPlanner") -> None:
             f"{place}: no safe flights were found that hold a pin at {when}. Move it, or change its hours."
         )
     if not flight_planner.fits(flights):
-        lacking = flight_planner.binding_limit(flight_planner.timetable(flights))
+        timetable = flight_planner.timetable(flights)
+        kinds = {LIMITS[each.kind] for each in flight_planner.shortages(timetable)} - {"batteries"}
+        kinds.add(flight_planner.binding_limit(timetable) or "batteries")
+        lacking = " and ".join(each for each in LIMITS if each in kinds)
         raise PinError(
             f"{place}: there are too few {lacking} to hold the pins alone, which take "
             f"{flights.drones_needed} "

@@ -112,3 +112,17 @@ def test_a_whole_run_prices_the_error_of_a_mixed_fleet(tmp_path):
     pd.testing.assert_series_equal(
         uavplan.load_result(tmp_path / "out").placements["type"], result.placements["type"]
     )
+
+
+def test_a_continued_plan_gives_up_a_pin_whose_drone_is_lost_and_says_so(tmp_path):
+    tables = {"pins": [PIN], "fleet": {"drones": 2}}
+    folder = write_network(tmp_path, SITES, traffic=hourly(SITES, hours=48, M0A=380), tables=tables)
+    keys = {"plan.horizon": "2h", "forecast.holdout_days": 0, "plan.compare": []}
+    first = uavplan.run(uavplan.load_scenario(folder, keys), out=tmp_path / "first")
+    after = uavplan.run(
+        uavplan.load_scenario(folder, keys | {"fleet.lost": ["D02"]}),
+        start=first.start + pd.Timedelta("10min"),
+        continues=first,
+    )
+    (said,) = [each.message for each in after.warnings if each.code == "pin-not-held"]
+    assert "too few drones" in said and set(after.sorties["drone"]) == {"D01"}

@@ -12,6 +12,7 @@ import pytest
 
 import uavplan
 from data.model.settings.fleet import Crew
+from flows.report.unserved import causes
 from flows.store.roster import roster_of
 from planning.people.roster import Staffing, handed_over
 from tests.networks import START, grid_sites, hourly, planned, write_network
@@ -134,6 +135,7 @@ def test_the_pilots_fly_the_hours_that_matter_most(tmp_path):
     uavplan.fly(planned(tmp_path / "net", keys, traffic=traffic, hours=8), out=tmp_path / "out")
     result = uavplan.load_result(tmp_path / "out")
     assert (result.summary["people"], result.flights.binding_limit) == (2, "pilots")
+    assert causes(result)[0].cure.endswith("raise crew.pilots.")
     assert not faults(roster_of(result).duties, result.scenario.settings.crew)
     assert not (result.shortfalls["start"].lt(minute(420)) & result.shortfalls["end"].gt(minute(300))).any()
     assert set(pd.read_csv(tmp_path / "out/sorties.csv")["pilot"]) == {"P1", "P2"}
