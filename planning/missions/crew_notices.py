@@ -14,8 +14,8 @@ def crew_notices(flights: Flights, scenario: Scenario) -> list[Notice]:
     if blocked := blocked_ways_home(flights.sorties, scenario.area, scenario.settings.fleet.timing_s):
         message = (
             f"The straight way home may cross a no-fly zone, a hill or a building in "
-            f"{_concerned(blocked, flights)} The parameter files for ArduPilot and PX4 therefore make a "
-            "failsafe follow the route. A drone without them, or one that has lost its path, flies straight, "
+            f"{_concerned(blocked, flights)} The parameter files and DJI routes therefore make a "
+            "failsafe follow the route where they can. A drone that has lost its path flies straight, "
             "so have the pilot ready to take over. The column way_home_crosses of sorties.csv names each "
             "sortie's obstacles."
         )

@@ -12,6 +12,7 @@ from planning.vehicles.drone_type import DroneType
 # PX4 takes 0.05 to 0.5, and warns before that. ArduPilot gets the same, so that a crew learns one rule.
 RETURN_SHARES = 0.05, 0.45
 _LEAST_LANDING_SHARE = 0.03
+_OFF_TIMETABLE = "A returning drone is off the timetable, and is not kept apart from the others."
 
 
 @dataclass(frozen=True)
@@ -52,13 +53,18 @@ class Failsafes:
         )
 
     def explained(self) -> list[str]:
-        """What the parameter files make a drone do. None for a type that has no such files."""
+        """What the parameter files, or a DJI route, make a drone do."""
         drone, firmwares = self.type.drone, firmwares_of(self.type)
-        if not firmwares:
-            return []
         straight = (
             f"straight to its launch point, at least {return_height_m(drone):g} m above it, and lands there"
         )
+        if not firmwares:
+            onward = (
+                "Where way_home_crosses in sorties.csv names something, a lost link does not call the "
+                "aircraft back: it flies on along its route, holds included. A return for a low battery "
+                "still goes straight, so take over then."
+            )
+            return [f"Lost link: the aircraft flies {straight}.", *[onward] * self.by_route, _OFF_TIMETABLE]
         lines = [
             f"Battery: at {_percent(self.return_share)} left the drone returns, and at "
             f"{_percent(self.landing_share)} it lands wherever it is. From a far station that may not get it "
@@ -81,7 +87,7 @@ class Failsafes:
             if self.by_route:
                 lines.append("PX4 returns along its mission's route, without the holds.")
             lines.append("Fence: PX4 stops and hovers until the pilot takes over.")
-        return [*lines, "A returning drone is off the timetable, and is not kept apart from the others."]
+        return [*lines, _OFF_TIMETABLE]
 
 
 def firmwares_of(drone_type: DroneType) -> tuple[str, ...]:

@@ -97,7 +97,24 @@ def settings_notices(failsafes: Failsafes, area: Area, sorties: Sequence[Sortie]
             f"ArduPilot counts its battery in mAh, so its failsafe does not know the reserve. Give "
             f"{own.table}.battery_mah, or on each drone {failsafes.levels_to_set}."
         )
+    if own.drone.dji_model and own.drone.autopilot != "dji":
+        messages.append(
+            f'{own.table}.dji_model is not used. For DJI routes, set autopilot = "dji" beside it.'
+        )
     return [Notice("vehicle-settings", each) for each in messages]
+
+
+def ceiling_explained(drone_type: DroneType, area: Area) -> list[str]:
+    """Where the autopilot does not keep a drone under its ceiling, and so the pilot must."""
+    drone, lines = drone_type.drone, []
+    if (fence_m := _ceiling_m(drone, area)) and firmwares_of(drone_type):
+        lines.append(f"The fence's ceiling is {fence_m:g} m above the launch point.")
+    if fence_m and area.terrain:
+        lines.append(
+            f"Heights count from the launch point, and a returning drone flies level. Over lower ground, "
+            f"nothing keeps it under your limit of {drone.max_altitude_m:g} m, so watch its height there."
+        )
+    return lines
 
 
 def _two_columns(settings: list[_Setting]) -> Iterator[str]:

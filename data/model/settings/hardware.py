@@ -57,6 +57,7 @@ class Radio(SettingsTable):
 
 def _dji_model(value: object) -> str:
     model = str(value).strip().upper()
+    model = f"M{model}" if f"M{model}" in DJI_MODELS else model
     if model not in DJI_MODELS and not (model.isascii() and model.isdigit() and len(model) < 6):
         raise ValueError(
             f'"{value}" is not a known model. Give {", ".join(DJI_MODELS)}, or the droneEnumValue that '
@@ -126,6 +127,16 @@ class Drone(SettingsTable):
         if self.autopilot == "dji" and self.dji_model is None:
             raise ValueError(
                 f"A DJI route names its aircraft. Add dji_model: {', '.join(DJI_MODELS)}, or DJI's number."
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _plausible_voltage(self) -> Self:
+        """A capacity that is too large would keep the battery failsafe from ever firing."""
+        if self.battery_mah and not 6 <= (volts := 1000 * self.battery_wh / self.battery_mah) <= 150:
+            raise ValueError(
+                f"battery_wh ({self.battery_wh:g}) and battery_mah ({self.battery_mah:g}) make a battery of "
+                f"{volts:.3g} V. Correct one of them."
             )
         return self
 

@@ -17,7 +17,7 @@ from planning.flights import Sortie
 from planning.flights.failsafe import blocked_ways_home, return_height_m
 from planning.flights.fleet.crew import depot_rotas
 from planning.missions.failsafes import Failsafes
-from planning.missions.vehicle_settings import parameter_file_names
+from planning.missions.vehicle_settings import ceiling_explained, parameter_file_names
 from planning.vehicles.drone_type import DroneType
 
 _LEVEL_M, _HEADROOM_M = 2.0, 5.0
@@ -68,6 +68,7 @@ def crew_sheet(result: Result) -> str:
             position=lambda point: positions[point.tobytes()],
             above_launch=lambda stop, sortie: elevation_m[stop.point.tobytes()] - sortie.track[0, 2],
             radio=partial(words.radio, radios=stops.Radios(result), result=result),
+            pad=partial(words.pad, area=area),
             wind_limit=words.wind_limit,
             parameter_files=parameter_file_names,
             failsafes=_failsafes(result),
@@ -99,15 +100,17 @@ def crew_sheet(result: Result) -> str:
 
 
 def _failsafes(result: Result) -> dict[str, list[str]]:
-    """Under a heading for each type that has parameter files."""
+    """Under a heading for each type."""
     scenario, flights = result.scenario, result.flights
     if not (flights and scenario.area.projection.geographic):
         return {}
     blocked = blocked_ways_home(flights.sorties, scenario.area, scenario.settings.fleet.timing_s)
     return {
-        f"Failsafes of type {own.name}" if own.prefix else "Failsafes": lines
+        f"Failsafes of type {own.name}" if own.prefix else "Failsafes": [
+            *Failsafes.of(own, scenario, flights.sorties, blocked).explained(),
+            *ceiling_explained(own, scenario.area),
+        ]
         for own in flights.types
-        if (lines := Failsafes.of(own, scenario, flights.sorties, blocked).explained())
     }
 
 

@@ -5,6 +5,8 @@ from datetime import datetime
 
 import pandas as pd
 
+from data.model.area import Area
+from data.model.arrays import Array
 from flows.report.crew.stops import Radios, Stop
 from flows.report.wording import counted
 from flows.store.result import Result
@@ -54,3 +56,16 @@ def wind_limit(own: DroneType) -> str:
     limit_mps, headway_mps = own.drone.max_wind_mps, MOST_WIND_OF_CRUISE * own.drone.cruise_mps
     slow = not own.tethered and headway_mps < limit_mps
     return f"{limit_mps:g} m/s" + (f" ({headway_mps:.3g} if steady)" if slow else "")
+
+
+def pad(depot: str, point: Array, area: Area) -> str:
+    """A depot's name, and the way to a pad that is off its centre."""
+    centre = area.depot_points[[each.name for each in area.depots].index(depot)]
+    ways = [
+        f"{abs(metres):.0f} m {ahead if metres > 0 else back}"
+        for metres, (ahead, back) in zip(
+            point[:2] - centre[:2], (("east", "west"), ("north", "south")), strict=True
+        )
+        if abs(metres) >= 0.5
+    ]
+    return f"{depot}, pad {' and '.join(ways)}" if ways else depot

@@ -15,6 +15,7 @@ from mavsdk.plugins.mission_raw import MissionRaw
 
 import uavplan
 from data.examples import EXAMPLES
+from flows.report.crew.words import pad
 from planning.missions.dji_routes import dji_routes
 
 WAYPOINT, LAND, TAKE_OFF, SPEED = 16, 21, 22, 178
@@ -229,3 +230,12 @@ def test_the_sheet_links_each_route_and_says_what_to_check(run, dji):
     )
     assert "On the DJI controller" not in other and not list(run.glob("missions/*.kmz"))
     assert all("holds <b>12 m/s</b>" in each for each in (sheet, other))
+
+
+def test_the_sheet_gives_the_fences_ceiling_and_the_way_to_each_pad(run):
+    sheet, area = (run / "crew.html").read_text("utf-8"), uavplan.load_result(run).scenario.area
+    settings = dict(line.split(",") for line in (run / "ardupilot.param").read_text().splitlines()[1:])
+    assert f"ceiling is {settings['FENCE_ALT_MAX']} m above the launch point" in sheet
+    name, centre = area.depots[0].name, area.depot_points[0]
+    assert pad(name, centre[:2] + np.array([-11, 4]), area) == f"{name}, pad 11 m west and 4 m north"
+    assert pad(name, centre, area) == name

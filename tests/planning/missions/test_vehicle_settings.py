@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from data.model.area import Zone
+from data.model.settings.hardware import Drone
 from flows.store.flights import write_flights
 from planning.flights import Flights
 from planning.missions.failsafes import Failsafes
@@ -232,3 +233,17 @@ def test_a_named_autopilot_gets_only_its_own_files_and_words(tmp_path, autopilot
 
 def test_a_dji_type_has_no_parameter_files():
     assert made(autopilot="dji", dji_model="M350", cruise_mps=23) == ({}, [])
+
+
+def test_slips_in_the_aircrafts_keys_are_mended_refused_or_named():
+    keys = battery_type().drone.model_dump()
+    assert Drone(**keys | {"dji_model": "350"}).dji_number == 89
+    with pytest.raises(ValueError, match="make a battery of 4 V"):
+        Drone(**keys | {"battery_wh": 480, "battery_mah": 120_000})
+    assert any("dji_model is not used" in each.message for each in made(autopilot="px4", dji_model="M350")[1])
+
+
+@pytest.mark.parametrize("by_route", [False, True])
+def test_a_dji_crew_is_told_what_a_lost_link_does(by_route):
+    said = " ".join(Failsafes(battery_type(autopilot="dji", dji_model="M350"), by_route, 1).explained())
+    assert "Lost link: the aircraft flies straight" in said and ("holds included" in said) == by_route
