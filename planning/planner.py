@@ -143,9 +143,47 @@ class Planner:
         plan, flights, limited = fit_fleet(
             self.scenario, families(), not_before=not_before, earlier=earlier, beside=beside
         )
-        if plan is not full:  # only now is it worth costing the other methods under the same limits
-            costed = self._published(plan.problem, method, plan.choice, [*compare, *full.costs])
-            plan = replace(costed, shortfalls=plan.shortfalls)
+        rivals = dict(list(named(method, [*compare, *full.costs]).items())[1:])
+        # The user's own choices are each fitted to the fleet. The other methods get the published one's caps.
+        apart = {
+            name: each
+            for name, each in rivals.items()
+            if name in named(method, compare) or not isinstance(method, str)
+        }
+        apart = {
+            name: each
+            for name, each in apart.items()
+            if name in full.costs and is_limited(self.scenario.settings)
+        }
+        if plan is not full:
+            costed = self._published(
+                plan.problem,
+                method,
+                plan.choice,
+                [
+                    each
+                    for name, each in rivals.items()
+                    if name not in apart and (name in METHODS or not isinstance(each, str))
+                ],
+            )
+            plan = replace(
+                plan, counts=costed.counts, costs=costed.costs, notices=(*plan.notices, *costed.notices)
+            )
+        for name, each in self._work.track(list(apart.items()), "Fitting the other methods"):
+            fresh = self.beside(self.world.settled, self.scenario)
+            own = fresh.plan(fresh.problem(full.demand, previous=previous), each)
+            own = fresh.fly(own, each, previous, not_before, earlier, beside=beside)[0]
+            plan = replace(
+                plan,
+                counts={**plan.counts, name: own.counts[own.method]},
+                costs={**plan.costs, name: own.costs[own.method]},
+            )
+        order = [each for each in full.costs if each in plan.costs]
+        plan = replace(
+            plan,
+            counts={each: plan.counts[each] for each in order},
+            costs={each: plan.costs[each] for each in order},
+        )
         return replace(plan, shortfalls=(*self._gaps(plan, flights), *plan.shortfalls)), flights, limited
 
     def within_fleet(self, problem: Problem, method: Method) -> Deployment:

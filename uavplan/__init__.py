@@ -19,7 +19,9 @@ if _TYPE_CHECKING:
     from data.readers.scenario.loading import load_scenario
     from flows.store.result import Result
     from forecasting.forecasters.regressor import FEATURES
+    from planning.placement.own_methods import by_sites
     from planning.placement.regions.policy import Problem
+    from planning.placement.sites.policy import SiteProblem
     from uavplan._api import (
         compare,
         fly,
@@ -40,7 +42,9 @@ __all__ = [
     "Problem",
     "Result",
     "Scenario",
+    "SiteProblem",
     "Traffic",
+    "by_sites",
     "compare",
     "fly",
     "forecast",
@@ -61,6 +65,8 @@ _HOMES = {
     "Problem": "planning.placement.regions.policy",
     "Result": "flows.store.result",
     "Scenario": "data.model.scenario",
+    "SiteProblem": "planning.placement.sites.policy",
+    "by_sites": "planning.placement.own_methods",
     "Traffic": "data.model.traffic",
     "load_scenario": "data.readers.scenario.loading",
 }

@@ -1,12 +1,13 @@
 """The public functions. None imports Prefect, prints, or writes a file unless it is given `out`."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from data.model.arrays import Array
 from data.model.forecast import Forecast
@@ -24,7 +25,9 @@ from flows.store import runs
 from flows.store.folders import check_writable
 from flows.store.result import Result
 from planning.placement.own_methods import Method
+from planning.radio.own_loss import with_own_loss
 
+PathLoss = Callable[[Array, Array], ArrayLike]
 _WORK = CachingWork()
 """Shared by every call, so that a sweep makes each layout once."""
 
@@ -92,14 +95,20 @@ def plan(
     start: str | datetime | None = None,
     out: str | Path | None = None,
     report: bool = False,
+    path_loss: PathLoss | None = None,
 ) -> Result:
     """Plan demand that is known: `demand`, in the scenario's traffic unit, or else the scenario's traffic.
 
     `method` is a built-in method's name, or a function that takes a `Problem` and returns a count
     for each slot and region, or a table of placements as a DataFrame or a CSV file's path. The methods
-    in `compare` are costed beside it. Both default to the scenario's.
+    in `compare` are costed beside it. Both default to the scenario's. A function that is marked with
+    `by_sites` takes a `SiteProblem` instead. `path_loss(distance_m, height_m)` replaces the built-in
+    loss, in dB.
     """
-    scenario, folder = with_methods(_scenario(scenario), method, compare), _folder(out)
+    scenario, folder = (
+        with_methods(with_own_loss(_scenario(scenario), path_loss), method, compare),
+        _folder(out),
+    )
     if isinstance(demand, Forecast):
         demand = Traffic(demand.mean, demand.step, demand.high, demand.notices)
     traffic = None if demand is None else _traffic(demand, scenario.settings.timezone)
@@ -129,6 +138,7 @@ def run(
     start: str | datetime | None = None,
     continues: Result | str | Path | None = None,
     out: str | Path | None = None,
+    path_loss: PathLoss | None = None,
 ) -> Result:
     """The main job, as in `uavplan run --direct`. `model` is as in `forecast`.
 
@@ -137,7 +147,10 @@ def run(
     from flows.jobs import runs as job
     from flows.jobs.forecasts import options_of
 
-    scenario, folder = with_methods(_scenario(scenario), method, compare), _folder(out)
+    scenario, folder = (
+        with_methods(with_own_loss(_scenario(scenario), path_loss), method, compare),
+        _folder(out),
+    )
     choices = OwnChoices(*_methods(scenario, method, compare), options_of(scenario, model))
     result = job.run(run_inputs(scenario, start, continues, choices), _WORK)
     return store(result, folder) if folder else result
@@ -152,6 +165,7 @@ def compare(
     days: int = 7,
     seeds: Sequence[int] | None = None,
     out: str | Path | None = None,
+    path_loss: PathLoss | None = None,
 ) -> pd.DataFrame:
     """Plan the last whole days from their own past in each variant, and score them on what came.
 
@@ -162,7 +176,7 @@ def compare(
 
     folder = _folder(out)
     found = job.compare(
-        _scenario(scenario),
+        with_own_loss(_scenario(scenario), path_loss),
         vary or {},
         methods=methods,
         models=models,

@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from data.model.area import Area
+from data.model.arrays import Array
 from data.model.duties import Roster
 from data.model.errors import Notice
 from data.model.settings import Settings
@@ -38,6 +40,9 @@ class Scenario:
     """Given by whoever read the scenario, since a weather file is read afresh for each plan."""
     roster: Roster | None = field(default=None, repr=False)
     """While a continued plan is placed: what the earlier one hands over, which limits the trucks' hours."""
+    path_loss: Callable[[Array, Array], ArrayLike] | None = field(default=None, repr=False)
+    """A researcher's own loss in dB, from the level distance and the station's height over the user, in
+    metres."""
 
     @property
     def horizon(self) -> pd.Timedelta:

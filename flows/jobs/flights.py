@@ -28,6 +28,7 @@ from planning.flights.over_depots import over_depots
 from planning.missions.crew_notices import crew_notices
 from planning.mixed_fleet import planner_for
 from planning.placement.own_methods import Method, PlacementTable
+from planning.radio.own_loss import OWN_LOSS
 
 FLIGHT_KEYS = (
     "fleet.drones",
@@ -127,6 +128,13 @@ def _flown(result: Result, work: Work) -> Result:
         if not flights.unflown and all(owned is None or needed <= owned for needed, owned in limits):
             return with_changes(with_flights(result, flights, False, handover), continues)
 
+    if OWN_LOSS in summary.warnings and scenario.path_loss is None:
+        raise InputError(
+            f"{scenario.path}: this plan must be cut to be flown, and the path_loss function that "
+            f"it was made with "
+            "is not stored. Make it again with uavplan.run, or give uavplan.fly the result that "
+            "plan returned."
+        )
     problem = planner.problem(stored_demand(result), previous=previous)
     compare = [
         name if name in METHODS else _stored_policy(result.counts, name)

@@ -132,6 +132,11 @@ def _as_planned(scenario: Scenario, reason: str | None) -> tuple[Scenario, tuple
     """By regions if there is a `reason`, with a warning if that is not what the scenario asks for."""
     if reason is None or not scenario.settings.by_sites:
         return scenario, ()
+    if scenario.path_loss:
+        raise InputError(
+            f"path_loss: it cannot be used, because this plan must be by regions: {reason}. Mark a method "
+            "with by_sites, and give the traffic by site."
+        )
     if scenario.settings.channels:
         raise InputError(
             f"{scenario.path}: this plan must be by regions, because {reason}, but channels are planned only "

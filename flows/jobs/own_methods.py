@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from data.model.scenario import Scenario
 from data.model.settings.methods import METHODS
 from data.model.times import parse_time
 from flows.jobs.path_loss import table_points
-from planning.placement.own_methods import Method, PlacementTable
+from planning.placement.own_methods import Method, PlacementTable, SiteMethod
 from planning.vehicles.drone_type import drone_types
 
 GivenMethod: TypeAlias = Method | pd.DataFrame | Path
@@ -26,12 +26,17 @@ def is_table(method: object) -> bool:
     )
 
 
+def is_own(method: object) -> bool:
+    """Whether it is a function or a table, and so no name of a built-in method."""
+    return callable(method) or isinstance(method, SiteMethod) or is_table(method)
+
+
 def listed(compare: Sequence[GivenMethod] | GivenMethod | None) -> list[GivenMethod]:
     if compare is None:
         return []
-    if isinstance(compare, str | Path | pd.DataFrame | PlacementTable) or callable(compare):
-        return [compare]
-    return list(compare)
+    if isinstance(compare, str | Path | pd.DataFrame) or is_own(compare):
+        return [cast(GivenMethod, compare)]
+    return list(cast(Sequence[GivenMethod], compare))
 
 
 def read_method(scenario: Scenario, method: GivenMethod) -> Method:

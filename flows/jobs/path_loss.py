@@ -16,7 +16,9 @@ def path_loss_db(scenario: Scenario, stations: pd.DataFrame, users: pd.DataFrame
     area, settings = scenario.area, scenario.settings
     receivers = Receivers.within(table_points(users, "users", area), area, settings.area.environment)
     return 10 * np.log10(
-        Propagation(settings, area).loss(receivers, table_points(stations, "stations", area, "altitude_m"))
+        Propagation(settings, area, scenario.path_loss).loss(
+            receivers, table_points(stations, "stations", area, "altitude_m")
+        )
     )
 
 

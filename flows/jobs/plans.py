@@ -12,7 +12,7 @@ from data.model.settings.methods import METHODS
 from data.model.work import IN_TURN, Work
 from flows.jobs.cluster import spread
 from flows.jobs.inputs import Inputs
-from flows.jobs.own_methods import GivenMethod, is_table, listed
+from flows.jobs.own_methods import GivenMethod, is_own, is_table, listed
 from flows.jobs.pcis import with_pcis
 from flows.jobs.timing import with_hours_worked
 from flows.store.plan_tables import plan_tables
@@ -44,13 +44,13 @@ def with_methods(
     """The scenario with a method and a comparison that were chosen outside it. An own method is no key."""
     if isinstance(method, str) and not is_table(method):
         scenario = scenario.with_keys("plan", method=_built_in(method))
-    elif method is not None and not callable(method) and not is_table(method):
+    elif method is not None and not is_own(method):
         raise InputError(
             f"method: {method!r} is not a name, a function or a table. Use one of {', '.join(METHODS)}."
         )
     if compare is None:
         return scenario
-    names = [str(each) for each in listed(compare) if not callable(each) and not is_table(each)]
+    names = [str(each) for each in listed(compare) if not is_own(each)]
     return scenario.with_keys("plan", compare=tuple(map(_built_in, names)))
 
 

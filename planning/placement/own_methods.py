@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from data.model.arrays import Array
+from data.model.errors import InputError
 from data.model.settings.methods import METHODS
 
 
@@ -25,8 +26,22 @@ class PlacementTable:
         return bool(((self.starts < edges[-1]) & (self.ends > edges[0])).any())
 
 
-Method = str | Callable[[Any], Any] | PlacementTable
-"""A built-in method's name, a researcher's function, or a table."""
+@dataclass(frozen=True, eq=False)
+class SiteMethod:
+    """A researcher's function that places stations over sectors' users."""
+
+    function: Callable[[Any], Any]
+
+
+def by_sites(function: Callable[[Any], Any]) -> SiteMethod:
+    """Marks a function as a method by sites: it takes a `SiteProblem`, and returns each slot's stations."""
+    if not callable(function):
+        raise InputError(f"by_sites: {function!r} is not a function. Give one that takes a SiteProblem.")
+    return SiteMethod(function)
+
+
+Method = str | Callable[[Any], Any] | SiteMethod | PlacementTable
+"""A built-in method's name, a researcher's function by regions or by sites, or a table."""
 
 
 def method_name(method: Method) -> str:
@@ -35,7 +50,7 @@ def method_name(method: Method) -> str:
         return method
     if isinstance(method, PlacementTable):
         return method.name
-    name = getattr(method, "__name__", "")
+    name = getattr(method.function if isinstance(method, SiteMethod) else method, "__name__", "")
     return name if name.isidentifier() and name not in (*METHODS, "timestamp", "region") else "custom"
 
 

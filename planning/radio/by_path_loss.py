@@ -27,7 +27,7 @@ class PathLossModel:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self.type = scenario, drone_types(scenario.settings).battery
-        self.propagation = Propagation(scenario.settings, scenario.area)
+        self.propagation = Propagation(scenario.settings, scenario.area, scenario.path_loss)
         self.least_gain_users = scenario.settings.min_station_users
         self._sampler = Sampler(scenario, self.propagation, self.type)
 

@@ -1,10 +1,12 @@
 """The loss between a scenario's stations and its users."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from data.model.area import Area
@@ -12,6 +14,7 @@ from data.model.arrays import Array, Integers, Mask
 from data.model.settings import Settings
 from planning.radio.diffraction import Shadows
 from planning.radio.link import ENVIRONMENTS, LIGHT_MPS, Link, sight_probability
+from planning.radio.own_loss import own_loss
 from planning.vehicles.drone_type import drone_types
 
 # Among more stations than this, a user's best is looked for among so many of the nearest.
@@ -22,6 +25,7 @@ _REMEMBERED_CROWDS = 64
 _CONSTANTS = np.array([(each.a, each.b, *each.excess) for each in ENVIRONMENTS.values()])
 # With so many steps, reading between them is off by less than 0.0001 dB.
 _TABLE_STEPS = 8192
+_TYPICAL_M = 250.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +69,10 @@ class Receivers:
 class Propagation:
     """Losses are factors. Stations are shaped (station, 3), as x, y and altitude above the ground."""
 
-    def __init__(self, settings: Settings, area: Area) -> None:
+    def __init__(
+        self, settings: Settings, area: Area, own: Callable[[Array, Array], ArrayLike] | None = None
+    ) -> None:
+        self._own = own
         self._settings, radio = settings, settings.radio
         self._links = {name: self._link(name) for name in ENVIRONMENTS}
         self.received_w = self.link("urban").received_w
@@ -104,6 +111,8 @@ class Propagation:
         if self._area.terrain:
             height_m = height_m + self._area.ground_m(stations) - self.ground_m(users)[:, None]
         level_m2 = sum((stations[..., axis] - users.points[:, axis, None]) ** 2 for axis in (0, 1)) + 1e-9
+        if self._own:
+            return own_loss(self._own, np.sqrt(level_m2), height_m)
         excess = self._excess(users.constants, np.degrees(np.arctan(height_m / np.sqrt(level_m2))))
         return (level_m2 + height_m**2) * excess * self.free_space
 
@@ -117,6 +126,12 @@ class Propagation:
         A link's steepness is its rise over the sum of its rise and its level distance.
         """
         steepness = np.linspace(-1, 1, _TABLE_STEPS + 1)
+        if (
+            self._own
+        ):  # stations then move by its shape at one distance, and are scored by the function itself
+            angle = np.arctan2(steepness.clip(1e-3), 1 - steepness.clip(1e-3))
+            loss = own_loss(self._own, _TYPICAL_M * np.cos(angle), _TYPICAL_M * np.sin(angle))
+            return np.tile(loss / (_TYPICAL_M**2 * self.free_space), (len(ENVIRONMENTS), 1))
         return self._excess(_CONSTANTS, np.degrees(np.arctan2(steepness, 1 - np.abs(steepness))))
 
     def strongest(
@@ -130,6 +145,9 @@ class Propagation:
 
         if self.shaded:
             return self._strongest_in_shade(users, stations)
+        if self._own:
+            loss = self.unshaded(users, stations)
+            return loss.argmin(axis=1), loss.min(axis=1)
         if len(stations) <= 2 * _NEAREST:
             crowd, near = np.zeros(len(users.points), dtype=np.int64), np.arange(len(stations))[None]
         else:

@@ -15,6 +15,7 @@ from flows.jobs.own_methods import listed, read_method
 from flows.jobs.plans import with_methods
 from forecasting import ForecastOptions
 from planning.placement.own_methods import Method, method_name
+from planning.radio.own_loss import with_own_loss
 
 Choices = Sequence[Any] | Mapping[str, Any]
 """Methods or forecasters, with or without names."""
@@ -138,7 +139,7 @@ def _changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     settings = checked_settings(document, scenario.path, keys)
     if all(_OWNED.fullmatch(key) for key in changes):
         return replace(scenario, settings=settings)
-    return scenario_of(settings, scenario.path)
+    return with_own_loss(scenario_of(settings, scenario.path), scenario.path_loss)
 
 
 def _picked(depots: list[dict[str, Any]], names: str | Sequence[str]) -> list[dict[str, Any]]:

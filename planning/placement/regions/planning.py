@@ -12,7 +12,7 @@ from planning import methods
 from planning.demand.demand import Demand
 from planning.methods.exact_limits import too_large
 from planning.moves import moves_at
-from planning.placement.own_methods import Method, PlacementTable, method_name
+from planning.placement.own_methods import Method, PlacementTable, SiteMethod, method_name
 from planning.placement.publishing import uav_rf_per_hour
 from planning.placement.regions.move_costs import MoveCosts, change_between
 from planning.placement.regions.policy import run_policy
@@ -61,6 +61,13 @@ class RegionPlanning(RegionSearch):
             raise InputError(
                 f"{self._scenario.path}: a table of placements is scored by sites, and this plan is by "
                 "regions. Give traffic for each sector, and compare no function beside the table."
+            )
+        if isinstance(method, SiteMethod):
+            raise InputError(
+                f'{self._scenario.path}: "{method_name(method)}" places by sites, and this plan is '
+                f"by regions. Set "
+                'plan.demand = "sites", give traffic for each sector, and compare no function by '
+                "regions beside it."
             )
         if callable(method):
             return run_policy(method, method_name(method), self, self._max_stations)

@@ -12,11 +12,12 @@ from data.model.errors import Notice
 from planning import methods
 from planning.methods.exact_limits import too_large
 from planning.moves import moves_at
-from planning.placement.own_methods import Method, PlacementTable
+from planning.placement.own_methods import Method, PlacementTable, SiteMethod
 from planning.placement.sites.far_users import far_users_notices
 from planning.placement.sites.given import table_choice
 from planning.placement.sites.limits import MOST_STATIONS
 from planning.placement.sites.lower_bound import lower_bound_w
+from planning.placement.sites.policy import run_site_method
 from planning.placement.sites.pool import Pool
 from planning.placement.sites.problem import SiteProblem
 from planning.placement.sites.setting import SiteSetting
@@ -60,6 +61,8 @@ class SitePlanning(SiteProblem):
             self.enlarged()  # it may turn out to be some slot's ideal placement
 
     def solve(self, method: Method) -> Integers:
+        if isinstance(method, SiteMethod):
+            return run_site_method(method, self, self.setting)
         if isinstance(method, PlacementTable):
             return table_choice(method, self, self.setting)
         if method == "best" and not self.pool.params.leads:
@@ -166,7 +169,9 @@ class SitePlanning(SiteProblem):
             (need.total - figures["everywhere"].sum(axis=1) - by_fixed).clip(0)
             for need, figures in zip((setting.high, setting.mean), self._figures(self.ideal), strict=True)
         )
-        if setting.scenario.settings.channels:  # a station gains at most the users that it seats
+        if (
+            setting.scenario.settings.channels or setting.scenario.path_loss
+        ):  # a station gains at most the users that it seats
             stations = np.ceil(high / world.station_limits[0] - 1e-6).clip(high > 0)
             return world.energy.batteries_per_hour(stations.sum() * world.energy.hover_w, self.slots)
         watts = lower_bound_w(
