@@ -145,13 +145,16 @@ class MixedPlanner(Planner):
         earlier: "Handover | None" = None,
         compare: Sequence[Method] = (),
         beside: "Sequence[Sortie]" = (),
+        whole_slots: bool = False,
     ) -> "tuple[SolvedPlan, Flights, bool]":
         from planning.flights import merged_flights
 
         def flown(planner: Planner, plan: SolvedPlan, before: Sequence[_Layer]) -> _Layer:
             others = [sortie for each in before if each.flights for sortie in each.flights.sorties]
             new = [each for each in others if each.id not in fixed]
-            return _Layer(planner, *planner.fly(plan, method, previous, not_before, earlier, beside=new))
+            return _Layer(
+                planner, *planner.fly(plan, method, previous, not_before, earlier, (), new, whole_slots)
+            )
 
         def best_of(task: _Task) -> list[_Layer]:
             tried, error = [], None

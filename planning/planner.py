@@ -1,6 +1,6 @@
 """Demand in, a plan out."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial
@@ -18,7 +18,7 @@ from data.model.work import IN_TURN, Work
 from planning.demand.demand import Demand, drone_demand
 from planning.fleet_limits.family import PlanFamily
 from planning.fleet_limits.limits import is_limited
-from planning.placement.own_methods import Method, PlacementTable, method_name, named
+from planning.placement.own_methods import Method, PlacementTable, keeps_slots, method_name, named
 from planning.placement.publishing import SolvedPlan, to_plan
 from planning.placement.regions.solver import RegionSolver
 from planning.placement.solver import FREE, Problem, Restriction, Solver
@@ -104,12 +104,20 @@ class Planner:
         earlier: "Handover | None" = None,
         compare: Sequence[Method] = (),
         beside: "Sequence[Sortie]" = (),
+        whole_slots: bool = False,
     ) -> "tuple[SolvedPlan, Flights, bool]":
         """The most of `full` that can be flown, its flights, and whether the fleet's size has cut it.
 
         `compare` has the own methods that were costed beside `full`. `beside` are other types' sorties.
+        With `whole_slots`, no slot is cut finer to fit a small fleet.
         """
         from planning.fleet_limits.search import fit_fleet
+
+        given = named(method, compare)
+        rivals = {name: given.get(name, name) for name in full.costs if name != full.method}
+        # Caps that suit one method's stations may not suit a user's own, so each is then fitted by itself.
+        apart = not all(isinstance(each, str) for each in given.values())
+        whole_slots = whole_slots or keeps_slots([method, *(rivals.values() if apart else ())])
 
         def replan(restriction: Restriction, caps: Integers | None) -> SolvedPlan:
             problem = self.problem(full.demand, caps, previous, restriction)
@@ -134,56 +142,23 @@ class Planner:
             ):
                 uncut = full if each is FREE else replan(each, None)
                 by_cap = partial(self._unserved_by_cap, uncut, each)
-                # An own method names the plan's slots, and `exact` cannot afford more of them.
-                any_slots = method != "exact" and all(isinstance(one, str) for one in (method, *compare))
                 yield PlanFamily(
-                    uncut, partial(replan, each), by_cap, partial(finer, each) if any_slots else None
+                    uncut, partial(replan, each), by_cap, None if whole_slots else partial(finer, each)
                 )
 
         plan, flights, limited = fit_fleet(
             self.scenario, families(), not_before=not_before, earlier=earlier, beside=beside
         )
-        rivals = dict(list(named(method, [*compare, *full.costs]).items())[1:])
-        # The user's own choices are each fitted to the fleet. The other methods get the published one's caps.
-        apart = {
-            name: each
-            for name, each in rivals.items()
-            if name in named(method, compare) or not isinstance(method, str)
-        }
-        apart = {
-            name: each
-            for name, each in apart.items()
-            if name in full.costs and is_limited(self.scenario.settings)
-        }
-        if plan is not full:
-            costed = self._published(
-                plan.problem,
-                method,
-                plan.choice,
-                [
-                    each
-                    for name, each in rivals.items()
-                    if name not in apart and (name in METHODS or not isinstance(each, str))
-                ],
-            )
-            plan = replace(
-                plan, counts=costed.counts, costs=costed.costs, notices=(*plan.notices, *costed.notices)
-            )
-        for name, each in self._work.track(list(apart.items()), "Fitting the other methods"):
-            fresh = self.beside(self.world.settled, self.scenario)
-            own = fresh.plan(fresh.problem(full.demand, previous=previous), each)
-            own = fresh.fly(own, each, previous, not_before, earlier, beside=beside)[0]
-            plan = replace(
-                plan,
-                counts={**plan.counts, name: own.counts[own.method]},
-                costs={**plan.costs, name: own.costs[own.method]},
-            )
-        order = [each for each in full.costs if each in plan.costs]
-        plan = replace(
-            plan,
-            counts={each: plan.counts[each] for each in order},
-            costs={each: plan.costs[each] for each in order},
-        )
+        if apart and is_limited(self.scenario.settings):
+            fitted = {full.method: plan}
+            for name, each in self._work.track(list(rivals.items()), "Fitting the other methods"):
+                fresh = self.beside(self.world.settled, self.scenario)
+                own = fresh.plan(fresh.problem(full.demand, previous=previous), each)
+                fitted[name] = fresh.fly(own, each, previous, not_before, earlier, (), beside, whole_slots)[0]
+            plan = _with_rivals(plan, {name: fitted[name] for name in full.costs})
+        elif plan is not full:  # only now is it worth costing the other methods under the same limits
+            costed = self._published(plan.problem, method, plan.choice, list(rivals.values()))
+            plan = replace(costed, shortfalls=plan.shortfalls)
         return replace(plan, shortfalls=(*self._gaps(plan, flights), *plan.shortfalls)), flights, limited
 
     def within_fleet(self, problem: Problem, method: Method) -> Deployment:
@@ -225,6 +200,17 @@ class Planner:
     def _unserved_by_cap(self, full: Plan, restriction: Restriction, most: int) -> Array:
         wanted = full.counts[full.method].to_numpy().max(axis=0)
         return self.problem(full.demand, restriction=restriction).unserved_by_cap(wanted, most)
+
+
+def _with_rivals(plan: SolvedPlan, fitted: Mapping[str, SolvedPlan]) -> SolvedPlan:
+    """With each method's own cost, and the most stations that it holds in each of this plan's slots."""
+    slots, counts = plan.demand.slots, {}
+    for name, each in fitted.items():
+        own = each.counts[each.method].reindex(each.demand.slots.union(slots), method="ffill")
+        counts[name] = own.groupby(slots[slots.searchsorted(own.index, "right") - 1]).max()
+    return replace(
+        plan, counts=counts, costs={name: each.costs[each.method] for name, each in fitted.items()}
+    )
 
 
 def _airborne(demand: Demand, earlier: "Handover | None", drone_type: str) -> tuple[Array, ...]:

@@ -18,4 +18,4 @@ class PlanFamily:
     replan: Callable[[Integers], SolvedPlan]
     unserved_by_cap: UnservedByCap
     finer: "Callable[[SolvedPlan, int], PlanFamily] | None" = None
-    """The family of one of its plans, with each slot cut into so many. An own method keeps its slots."""
+    """The family of one of its plans, with each slot cut into so many. None where the slots stay whole."""

@@ -1,6 +1,6 @@
 """The methods that a user may bring beside the built-in ones, and what each is called."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -67,3 +67,11 @@ def named(method: Method, compare: Sequence[Method]) -> dict[str, Method]:
                 name = f"{method_name(each)}_{number}"
             found[name] = each
     return found
+
+
+def keeps_slots(methods: Iterable[Method]) -> bool:
+    """Whether one of them cannot be fitted to a fleet on finer slots, so that none may be.
+
+    A table or a function by regions names the plan's slots, and `exact` cannot afford more of them.
+    """
+    return any(each == "exact" or not isinstance(each, str | SiteMethod) for each in methods)
