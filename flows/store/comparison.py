@@ -1,7 +1,8 @@
 """What `compare` finds: variants of a scenario, each planned day by day and scored on what came."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 import pandas as pd
 
@@ -31,6 +32,42 @@ class Comparison:
     days: pd.DatetimeIndex
     """When each day starts."""
     notices: tuple[Notice, ...] = ()
+    by_day: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """A row for each variant, seed and day, without `NO_DRONES`: `variant, seed, day` and its figures."""
+    reference: str | None = None
+    """The variant that `table` measures from, in `unserved_share_diff` and `uav_rf_per_hour_diff`.
+
+    Each has its paired 95% interval in `..._diff_low` and `..._diff_high`, which one day leaves empty.
+    """
+
+    @property
+    def planned_by(self) -> list[str]:
+        """For each row, "sites" or "regions"."""
+        return [each.settings.placing for each in self.scenarios]
+
+    @property
+    def generated(self) -> bool:
+        """Whether the traffic was drawn from the paper's Table I, and so never really came."""
+        return not self.scenarios[0].settings.traffic.path
+
+    @property
+    def congested(self) -> pd.DataFrame:
+        """The rows of `sectors` where users stay unserved, each variant's worst first."""
+        left = self.sectors[self.sectors["unserved_user_hours"].round(6) > 0]
+        order = pd.Index(self.table["variant"].unique()).get_indexer(left["variant"])
+        left = left.assign(order=order).sort_values(["order", "unserved_user_hours"], ascending=[True, False])
+        return left.drop(columns="order").reset_index(drop=True)
+
+    @property
+    def prices(self) -> dict[str, Any]:
+        """What the scenario gives of `[costs]`, and of each type's prices, by key."""
+        settings = self.scenarios[0].settings
+        if not settings.costs:
+            return {}
+        given = {f"costs.{key}": each for key, each in settings.costs.model_dump().items()}
+        for each in settings.drones:
+            given |= {f"drones.{each.name}.{key}": getattr(each, key) for key in ("price", "battery_price")}
+        return {key: each for key, each in given.items() if each is not None}
 
     @property
     def relieved(self) -> list[float]:
