@@ -9,6 +9,7 @@ from data.model.errors import InputError
 from data.model.settings.methods import METHODS
 from data.model.work import IN_TURN, Work
 from data.readers.scenario.loading import Overrides, checked_settings, parse_overrides
+from data.readers.scenario.unused_keys import UNUSED_UNTIL_FLOWN
 from flows.jobs.crew_changes import with_changes
 from flows.jobs.edited_placements import with_edit_notice
 from flows.jobs.own_methods import with_radios
@@ -105,7 +106,7 @@ def _flown(result: Result, work: Work) -> Result:
             "battery that must be left on landing, as in --set drone.reserve=0.2."
         )
     scenario, summary = result.scenario.with_keys("plan", flights=True), result.figures
-    outdated = {FLEET_NOT_APPLIED, *(summary.flights.warnings if summary.flights else ())}
+    outdated = {FLEET_NOT_APPLIED, UNUSED_UNTIL_FLOWN, *(summary.flights.warnings if summary.flights else ())}
     summary = replace(summary, warnings=tuple(each for each in summary.warnings if each.code not in outdated))
     result = replace(result.with_figures(summary), scenario=scenario)
     not_before = pd.Timestamp(summary.not_before).tz_convert(result.start.tz) if summary.not_before else None

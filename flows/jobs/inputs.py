@@ -11,6 +11,7 @@ from data.model.errors import InputError, Notice
 from data.model.forecast import Forecast, Holdout
 from data.model.scenario import Scenario
 from data.model.traffic import Traffic
+from data.readers.scenario.unused_keys import AS_PLANNED, unused_key_notices
 from flows.jobs.reading import Reading, read_for_forecast, read_known
 from flows.jobs.timing import Continuation, Start, Timing, continuation, forecast_span, urgent_notices
 from flows.store.result import Result
@@ -100,6 +101,9 @@ def settled(
 ) -> Inputs:
     """The only maker of `Inputs`. `notices` and `facts` are added to those of the reading."""
     scenario, changes = _as_planned(reading.scenario, _why_by_regions(reading, choices))
+    options = choices.model.options if choices.model else choices.options or reading.options
+    as_run = scenario.with_keys("forecast", model=options.model) if options else scenario
+    changes += unused_key_notices(as_run.settings, scenario.path, AS_PLANNED)
     keys = scenario.settings.plan
     return Inputs(
         scenario=scenario,
@@ -113,7 +117,7 @@ def settled(
         method=choices.method or keys.method,
         costed=(*keys.compare, *choices.compare),
         scored=tuple(choices.compare),
-        options=choices.model.options if choices.model else choices.options or reading.options,
+        options=options,
         model=choices.model,
     )
 

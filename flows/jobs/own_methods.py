@@ -45,6 +45,11 @@ def read_method(scenario: Scenario, method: GivenMethod) -> Method:
         return method.strip().lower()
     if not isinstance(method, pd.DataFrame | Path | str):
         return method
+    if not isinstance(method, pd.DataFrame) and not Path(method).expanduser().is_file():
+        raise InputError(
+            f"{method}: it cannot be read, as there is no such file. Give a CSV file of placements, or one "
+            f"of {', '.join(METHODS)}."
+        )
     if not scenario.settings.by_sites:
         raise InputError(
             f"{scenario.path}: a table of placements is scored by sites, and this scenario plans by "

@@ -17,6 +17,7 @@ from flows.orchestration.artifacts import log_inputs, publish_plan
 from flows.orchestration.names import scenario_label
 from flows.orchestration.tasks import Tasks, log_warnings
 from flows.store.result import Result
+from planning.placement.own_methods import method_name
 
 _RECORDING_S = 60
 _RECORDING_AFTER_FAILURE_S = 5
@@ -41,7 +42,7 @@ def run_flow(inputs: Inputs, folder: Path, work: Work) -> Result:
 
     scenario = inputs.scenario
     try:
-        run(str(scenario.path), scenario.settings.plan.method, inputs.timing.start.isoformat(), str(folder))
+        run(str(scenario.path), method_name(inputs.method), inputs.timing.start.isoformat(), str(folder))
     finally:
         if begun:
             with suppress(Exception):  # the record must not hide the result, or the first failure

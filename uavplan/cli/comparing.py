@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from uavplan.cli import options
+from uavplan.cli.unused import unused_overrides
 
 
 def compare(
@@ -30,6 +31,7 @@ def compare(
 
     loaded, grid = load_scenario(scenario, overrides), parse_vary(vary)
     check_writable(out)
+    terminal.warn(unused_overrides("compare", overrides))
     with progress() as work:
         found = job.compare(loaded, grid, days=days, work=work, announce=lambda each: terminal.warn([each]))
         work.step("Write the report", lambda: job.store_comparison(found, out))

@@ -14,7 +14,9 @@ Set = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a key of the scenario. Repeatable.")
 ]
 Out = Annotated[Path, Option(metavar="DIR", help="The output folder.")]
-Method = Annotated[str | None, Option(metavar="M", help="best, exact, smgd, diligent or lazy.")]
+Method = Annotated[
+    str | None, Option(metavar="M", help="best, exact, smgd, diligent, lazy, or a CSV file of placements.")
+]
 Start = Annotated[
     str | None, Option(metavar="TIME", help='When the plan starts: "2025-06-14 18:00", or now.')
 ]

@@ -10,11 +10,15 @@ from typer import Argument, Exit, Option
 
 from data.model.errors import InputError
 from uavplan.cli import options
+from uavplan.cli.unused import load_for, unused
 
 if TYPE_CHECKING:
+    from data.model.scenario import Scenario
+    from flows.jobs.inputs import OwnChoices
     from flows.store.result import Result
 
 UNSERVED, CALL_BACK = 3, 4
+_HELD_OUT_KEYS = ("forecast.price_error", "forecast.holdout_days", "forecast.rise_budget_share")
 
 
 def run(
@@ -40,18 +44,21 @@ def run(
 
     It plans from the slot after the last traffic, or from --start, using only the traffic before it.
     """
-    from data.readers.scenario.loading import FILE_NAME, load_scenario
+    from data.readers.scenario.loading import FILE_NAME
     from flows.jobs.inputs import run_inputs
     from flows.jobs.plans import with_methods
     from flows.store.folders import check_writable, new_run_folder
     from uavplan.cli.progress import progress
 
-    overrides = [*(overrides or ()), *["forecast.price_error=false"] * urgent]
-    loaded = load_scenario(scenario or (FILE_NAME if Path(FILE_NAME).is_file() else "paper"), overrides)
-    chosen = with_methods(loaded, method)
+    path = scenario or (FILE_NAME if Path(FILE_NAME).is_file() else "paper")
+    flags = {"plan.method": "--method"} if method else {}
+    flags |= dict.fromkeys(_HELD_OUT_KEYS, "--urgent") if urgent else {}
+    chosen = with_methods(load_for("run", path, overrides, flags), method)
+    chosen = chosen.with_keys("forecast", price_error=False) if urgent else chosen
+    own = _own_choices(chosen, method)
     with nullcontext(out) if out else new_run_folder(Path("runs")) as folder, progress() as work:
         check_writable(folder)
-        inputs = work.step("Read the traffic", lambda: run_inputs(chosen, start, continues))
+        inputs = work.step("Read the traffic", lambda: run_inputs(chosen, start, continues, own))
         if direct or urgent:
             from flows.jobs import runs
             from flows.jobs.output import store
@@ -77,7 +84,7 @@ def plan(
     The scenario's traffic, and its traffic_high column if any, is the demand, from its first slot.
     Other methods are costed only if asked for, as in --set plan.compare=lazy,smgd.
     """
-    from data.readers.scenario.loading import load_scenario, parse_overrides
+    from data.readers.scenario.loading import parse_overrides
     from flows.jobs.inputs import known_inputs
     from flows.jobs.output import store
     from flows.jobs.plans import plan_known, with_methods
@@ -85,10 +92,12 @@ def plan(
     from uavplan.cli.progress import progress
 
     compare = None if "plan.compare" in parse_overrides(overrides) else ()
-    chosen = with_methods(load_scenario(scenario, overrides), method, compare)
+    loaded = load_for("plan", scenario, overrides, {"plan.method": "--method"} if method else {})
+    chosen = with_methods(loaded, method, compare)
+    own = _own_choices(chosen, method)
     check_writable(out)
     with progress() as work:
-        inputs = work.step("Read the demand", lambda: known_inputs(chosen, start))
+        inputs = work.step("Read the demand", lambda: known_inputs(chosen, start, choices=own))
         result = store(plan_known(inputs, work=work), out, report, work)
     _finish(result)
 
@@ -181,7 +190,16 @@ def init(
         with progress() as work:
             path, notices = work.step("Read the files", write)
         warn(notices)
+        warn(unused(["--site-column"] if site_column and not sites else [], "without --sites"))
+        warn(unused(["--name-field"] if name_field and not regions else [], "without --regions"))
     print(f"Wrote {path}. Read it and correct it, then: uavplan run {quote(str(folder))}")
+
+
+def _own_choices(scenario: "Scenario", method: str | None) -> "OwnChoices":
+    from flows.jobs.inputs import OwnChoices
+    from flows.jobs.own_methods import read_method
+
+    return OwnChoices(None if method is None else read_method(scenario, method))
 
 
 def _finish(result: "Result") -> None:

@@ -7,6 +7,7 @@ from typer import Option
 
 from data.model.errors import InputError
 from uavplan.cli import options
+from uavplan.cli.unused import unused_overrides
 
 _HOME = Path("uavplan-home")
 _PORT = 4200
@@ -34,7 +35,9 @@ def serve(
     from flows.jobs.serving.service import Service
     from flows.orchestration import unattended
     from flows.store.home import Home
+    from uavplan.cli.terminal import warn
 
+    warn(unused_overrides("serve", overrides))
     kept = Home(home.expanduser().resolve())
     unattended.serve(Service(find_scenario(scenario), kept, tuple(overrides or ())), port, pages_port)
 

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from data.model.errors import InputError, placed
+from data.model.errors import InputError, Notice, placed
 from uavplan.cli import options
+from uavplan.cli.unused import unused
 
 if TYPE_CHECKING:
     from data.model.traffic import Traffic
@@ -83,7 +84,7 @@ def forecast(
     with progress() as work, placed(traffic):
         made = forecast_traffic(found, chosen, length, origin, work)
     write_whole(out, csv_text(made.to_frame()))
-    warn([*found.notices, *made.notices])
+    warn([*found.notices, *made.notices, *_unused_weights(model, chronos_path)])
     slots, regions = made.mean.shape
     print(f"Wrote {out}: {slots} slots from {readable(made.mean.index[0])}, for {regions} regions or sites.")
 
@@ -127,7 +128,7 @@ def backtest(
         scores, held_out, notices = backtest_scores(found, chosen, days, work)
     if out:
         write_whole(out, csv_text(scores.reset_index()))
-    warn([*found.notices, *notices])
+    warn([*found.notices, *notices, *_unused_weights(model, chronos_path)])
     show_scores(scores, held_out, quantile)
 
 
@@ -137,6 +138,12 @@ def _read(traffic: Path, timezone: str, columns: dict[str, Any]) -> "Traffic":
 
     with progress() as work:
         return work.step("Read the traffic", lambda: read_traffic(traffic, timezone, **columns))
+
+
+def _unused_weights(model: str, chronos_path: str | None) -> tuple[Notice, ...]:
+    return unused(
+        ["--chronos-path"] if chronos_path and model != "chronos" else [], "without --model chronos"
+    )
 
 
 def _check_out(out: Path, traffic: Path) -> None:
