@@ -83,6 +83,11 @@ def test_the_recipes():
     assert set(by_hand.placements["region"]) == {"Old Town", "Riverside"}
 
 
+def test_the_scenario_page():
+    assert follow("scenario") == [0]
+    assert uavplan.load_result("measured").scenario.settings.radio.own_environment == (11.95, 0.14, 3, 23)
+
+
 def test_the_python_page(capsys):
     follow("python")
     printed = capsys.readouterr().out

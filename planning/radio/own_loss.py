@@ -33,6 +33,11 @@ def with_own_loss(scenario: Scenario, function: Callable[[Array, Array], ArrayLi
         raise InputError(
             f"path_loss: it cannot be used, because {cause}. Remove {cure} from {scenario.path}."
         )
+    if scenario.settings.radio.own_environment:
+        raise InputError(
+            f"path_loss: {scenario.path} gives a loss of its own too. Remove radio.los_a, los_b, eta_los_db "
+            "and eta_nlos_db, or leave path_loss out."
+        )
     own_loss(function, np.array([[0.0, 100.0]]), np.array([[100.0]]))
     return replace(
         scenario.with_keys("plan", demand="sites"), path_loss=function, notices=(*scenario.notices, OWN_LOSS)

@@ -13,7 +13,7 @@ from data.model.area import Area
 from data.model.arrays import Array, Integers, Mask
 from data.model.settings import Settings
 from planning.radio.diffraction import Shadows
-from planning.radio.link import ENVIRONMENTS, LIGHT_MPS, Link, sight_probability
+from planning.radio.link import ENVIRONMENTS, LIGHT_MPS, Environment, Link, sight_probability
 from planning.radio.own_loss import own_loss
 from planning.vehicles.drone_type import drone_types
 
@@ -22,7 +22,6 @@ _NEAREST = 12
 # A station whose loss is this factor above a user's best has no say in where stations move.
 _RIVAL = 4.0
 _REMEMBERED_CROWDS = 64
-_CONSTANTS = np.array([(each.a, each.b, *each.excess) for each in ENVIRONMENTS.values()])
 # With so many steps, reading between them is off by less than 0.0001 dB.
 _TABLE_STEPS = 8192
 _TYPICAL_M = 250.0
@@ -50,11 +49,6 @@ class Receivers:
             found.environments[inside] = list(ENVIRONMENTS).index(region.environment)
         return found
 
-    @property
-    def constants(self) -> Array:
-        """Shaped (user, 4): a, b, η0 and η1 of eq. (3) and (4)."""
-        return _CONSTANTS[self.environments]
-
     @staticmethod
     def joined(parts: list["Receivers"]) -> "Receivers":
         empty = Receivers.of(np.empty((0, 2)), "urban")
@@ -75,6 +69,9 @@ class Propagation:
         self._own = own
         self._settings, radio = settings, settings.radio
         self._links = {name: self._link(name) for name in ENVIRONMENTS}
+        used = [each.environment for each in self._links.values()]
+        self._constants = np.array([(each.a, each.b, *each.excess) for each in used])
+        """Shaped (environment, 4): a, b, η0 and η1 of eq. (3) and (4)."""
         self.received_w = self.link("urban").received_w
         self.most_loss = np.inf if radio.max_path_loss_db is None else 10 ** (radio.max_path_loss_db / 10)
         self.free_space = (4 * np.pi * radio.carrier_mhz * 1e6 / LIGHT_MPS) ** 2
@@ -89,7 +86,7 @@ class Propagation:
     def _link(self, environment: str) -> Link:
         radio = self._settings.radio
         return Link(
-            ENVIRONMENTS[environment],
+            Environment(*radio.own_environment) if radio.own_environment else ENVIRONMENTS[environment],
             carrier_hz=radio.carrier_mhz * 1e6,
             rate_bps=radio.user_rate_kbps * 1e3,
             bandwidth_hz=radio.user_bandwidth_khz * 1e3,
@@ -113,7 +110,9 @@ class Propagation:
         level_m2 = sum((stations[..., axis] - users.points[:, axis, None]) ** 2 for axis in (0, 1)) + 1e-9
         if self._own:
             return own_loss(self._own, np.sqrt(level_m2), height_m)
-        excess = self._excess(users.constants, np.degrees(np.arctan(height_m / np.sqrt(level_m2))))
+        excess = self._excess(
+            self._constants[users.environments], np.degrees(np.arctan(height_m / np.sqrt(level_m2)))
+        )
         return (level_m2 + height_m**2) * excess * self.free_space
 
     def __getstate__(self) -> dict[str, object]:
@@ -132,7 +131,7 @@ class Propagation:
             angle = np.arctan2(steepness.clip(1e-3), 1 - steepness.clip(1e-3))
             loss = own_loss(self._own, _TYPICAL_M * np.cos(angle), _TYPICAL_M * np.sin(angle))
             return np.tile(loss / (_TYPICAL_M**2 * self.free_space), (len(ENVIRONMENTS), 1))
-        return self._excess(_CONSTANTS, np.degrees(np.arctan2(steepness, 1 - np.abs(steepness))))
+        return self._excess(self._constants, np.degrees(np.arctan2(steepness, 1 - np.abs(steepness))))
 
     def strongest(
         self, users: Receivers, stations: Array, crowds: tuple[Integers, Array] | None = None

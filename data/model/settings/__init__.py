@@ -166,6 +166,11 @@ class Settings(SettingsTable):
                 'plan.demand is "regions", but channels are planned only by sites. Remove plan.demand or '
                 "[[channels]]."
             )
+        if self.channels and self.radio.own_environment:
+            raise ValueError(
+                "radio.los_a, los_b, eta_los_db and eta_nlos_db cannot be used with channels, whose blocked "
+                "links follow 3GPP's model. Remove them and choose area.environment, or remove [[channels]]."
+            )
         own = self.tethered and not self.battery_drones and self.tethered.max_transmit_w
         if self.channels and not (all(each.max_transmit_w for each in self.battery_types) or own):
             raise ValueError("drone.max_transmit_w is missing, and channels need it. Give the cell's power.")

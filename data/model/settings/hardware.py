@@ -20,6 +20,7 @@ from data.model.settings.channels import Pcis
 from data.model.settings.presets import PRESETS
 
 # Beyond this many bits a second in each hertz, the power that Shannon's formula asks for is absurd.
+_ENVIRONMENT_KEYS = ("los_a", "los_b", "eta_los_db", "eta_nlos_db")
 _MOST_BITS_PER_HZ = 30
 _Gain = Annotated[Number, Field(ge=-20, le=50)]
 _Beamwidth = Annotated[Number, Field(ge=5, le=360)]
@@ -44,6 +45,28 @@ class Radio(SettingsTable):
         "With channels, what is added to a station's signal when a user picks a cell.", 0.0
     )
     pcis: Pcis | None = key('With channels, the PCIs that drones may use, such as "480-503"; else any.', None)
+    los_a: Annotated[Positive, Field(le=90)] | None = key(
+        "Your own environment, for every region: a of the chance of a line of sight. Give all four.", None
+    )
+    los_b: Annotated[Positive, Field(le=2)] | None = key("Likewise, b of that chance.", None)
+    eta_los_db: Annotated[NonNegative, Field(le=60)] | None = key("Likewise, the excess loss in sight.", None)
+    eta_nlos_db: Annotated[NonNegative, Field(le=60)] | None = key(
+        "Likewise, the excess loss out of sight.", None
+    )
+
+    @property
+    def own_environment(self) -> tuple[float, ...]:
+        """a, b, η0 and η1 where they are given, and else nothing."""
+        return tuple(each for name in _ENVIRONMENT_KEYS if (each := getattr(self, name)) is not None)
+
+    @model_validator(mode="after")
+    def _whole_environment(self) -> Self:
+        lacking = [name for name in _ENVIRONMENT_KEYS if getattr(self, name) is None]
+        if self.own_environment and lacking:
+            raise ValueError(f"an environment takes four constants. Add {', '.join(lacking)}.")
+        if (self.eta_nlos_db or 0) < (self.eta_los_db or 0):
+            raise ValueError("eta_nlos_db is below eta_los_db, but a blocked link loses more. Swap them.")
+        return self
 
     @model_validator(mode="after")
     def _rate_fits(self) -> Self:

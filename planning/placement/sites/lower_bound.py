@@ -5,7 +5,7 @@ import numpy as np
 from data.model.arrays import Array
 from data.model.network import Network
 from planning.demand.loads import Load
-from planning.radio.link import ENVIRONMENTS, user_power_w
+from planning.radio.link import user_power_w
 from planning.radio.open_ground import least_open_m2
 from planning.world import World
 
@@ -62,5 +62,6 @@ def _least_in_sight_w(world: World) -> Array:
     """Over real ground, no link is better than one in clear sight at the least difference in height."""
     relief_m = np.ptp(world.area.terrain.heights_m) if world.area.terrain else 0
     height_m = max(world.airspace.lowest_m - relief_m, 0)
-    clear = min(min(ENVIRONMENTS[region.environment].excess) for region in world.area.regions)
+    links = (world.propagation.link(region.environment) for region in world.area.regions)
+    clear = min(min(link.environment.excess) for link in links)
     return (_RADII_M**2 + height_m**2) * clear * world.propagation.free_space * world.propagation.received_w
