@@ -40,7 +40,7 @@ def fly_days(
         planner = Planner(planner.scenario.with_keys("plan", demand="regions"), work)
     days = [day for day in holdout.days() if day.actual.notna().any(axis=None)]
     # A researcher's own function may keep state, so it stays in this process.
-    work = work if all(isinstance(each.method, str) for each in replannings) else IN_TURN
+    work = work if _built_in(replannings) else IN_TURN
     found = work.map(partial(_fly_day, planner, replannings), days, "Flying the held-out days")
     totals: list[Replay | InputError] = []
     for own in ([each[at] for each in found] for at in range(len(replannings))):
@@ -56,13 +56,22 @@ def with_hindsight(planner: Planner, method: Method, holdout: Holdout) -> Replay
     return found
 
 
+def _built_in(replannings: Sequence[Replanning]) -> bool:
+    return all(isinstance(each.method, str) for each in replannings)
+
+
 def _fly_day(planner: Planner, replannings: Sequence[Replanning], day: Holdout) -> list[Replay | InputError]:
-    """Methods that are told the same share one problem."""
+    """Built-in methods that are told the same share one problem.
+
+    A later method gains from the searches of those before it, so nothing is shared beside a user's own.
+    """
     scenario, own = planner.scenario, planner.solver.by_footprint(day) or day
     start, end = day.actual.index[0], day.actual.index[-1] + day.step
     problems: dict[tuple[bool, float | None], Problem] = {}
     found: list[Replay | InputError] = []
     for each in replannings:
+        if not _built_in(replannings):
+            problems.clear()
         try:
             if (told := (each.hindsight, each.quantile)) not in problems:
                 seen, slots = (

@@ -36,6 +36,7 @@ def test_a_copy_of_a_built_in_method_scores_exactly_as_it_does(tmp_path, way, fl
     for method, other in ((own, "diligent"), ("diligent", own)):
         rows = uavplan.run(scenario, method=method, compare=[other]).methods
         assert len(rows) == 2 and rows["uav_rf_per_hour"].min() > 0
+        assert rows["above_floor_share"].min() > -1e-9
         assert (rows["unserved_share"].min() > 0.05) == bool(fleet)
         pd.testing.assert_series_equal(rows.iloc[0], rows.iloc[1], check_names=False, check_exact=True)
 

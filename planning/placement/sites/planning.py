@@ -169,10 +169,10 @@ class SitePlanning(SiteProblem):
             (need.total - figures["everywhere"].sum(axis=1) - by_fixed).clip(0)
             for need, figures in zip((setting.high, setting.mean), self._figures(self.ideal), strict=True)
         )
-        if (
-            setting.scenario.settings.channels or setting.scenario.path_loss
-        ):  # a station gains at most the users that it seats
+        if setting.scenario.settings.channels or setting.scenario.path_loss:
+            # A station gains at most the users that it seats.
             stations = np.ceil(high / world.station_limits[0] - 1e-6).clip(high > 0)
+            stations = np.minimum(stations, self.pool.counts[self.ideal])
             return world.energy.batteries_per_hour(stations.sum() * world.energy.hover_w, self.slots)
         watts = lower_bound_w(
             world, setting.scenario.network, self.demand.high, self.demand.mean, (high, mean)
