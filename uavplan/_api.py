@@ -164,13 +164,14 @@ def compare(
     models: Sequence[Any] | Mapping[str, Any] | None = None,
     days: int = 7,
     seeds: Sequence[int] | None = None,
+    reference: str | float | None = None,
     out: str | Path | None = None,
     path_loss: PathLoss | None = None,
 ) -> pd.DataFrame:
     """Plan the last whole days from their own past in each variant, and score them on what came.
 
     The variants are every combination of the keys' values in `vary`, the `methods` and the `models`.
-    Give those two as mappings to name them.
+    Give those two as mappings to name them. Differences are from `reference`, or else the first variant.
     """
     from flows.jobs.comparing import job
 
@@ -182,6 +183,7 @@ def compare(
         models=models,
         days=days,
         seeds=seeds,
+        reference=reference,
         announce=lambda each: warnings.warn(each.message, stacklevel=4),
     )
     if folder:

@@ -100,7 +100,7 @@ def settled(
     facts: Mapping[str, Any] | None = None,
 ) -> Inputs:
     """The only maker of `Inputs`. `notices` and `facts` are added to those of the reading."""
-    scenario, changes = _as_planned(reading.scenario, _why_by_regions(reading, choices))
+    scenario, changes = as_planned(reading.scenario, _why_by_regions(reading, choices))
     options = choices.model.options if choices.model else choices.options or reading.options
     as_run = scenario.with_keys("forecast", model=options.model) if options else scenario
     changes += unused_key_notices(as_run.settings, scenario.path, AS_PLANNED)
@@ -132,7 +132,7 @@ def _why_by_regions(reading: Reading, choices: OwnChoices) -> str | None:
     return None
 
 
-def _as_planned(scenario: Scenario, reason: str | None) -> tuple[Scenario, tuple[Notice, ...]]:
+def as_planned(scenario: Scenario, reason: str | None) -> tuple[Scenario, tuple[Notice, ...]]:
     """By regions if there is a `reason`, with a warning if that is not what the scenario asks for."""
     if reason is None or not scenario.settings.by_sites:
         return scenario, ()

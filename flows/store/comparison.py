@@ -70,6 +70,17 @@ class Comparison:
         return {key: each for key, each in given.items() if each is not None}
 
     @property
+    def basis(self) -> dict[str, Any]:
+        """What the figures rest on, as `compare.json` has it."""
+        return {
+            "days": [each.isoformat() for each in self.days],
+            "generated_traffic": self.generated,
+            "reference": self.reference,
+            "prices": self.prices,
+            "warnings": [{"code": each.code, "message": each.message} for each in self.notices],
+        }
+
+    @property
     def relieved(self) -> list[float]:
         """The user-hours that each row serves, of those left unserved without drones."""
         unserved = self.table["unserved_user_hours"]

@@ -177,12 +177,3 @@ def _show_shortfalls(result: "Result") -> None:
         print(f"{cause.label}. {cause.cure}")
     if sentence := uncut_fleet(result):
         print(sentence)
-
-
-def show_comparison(table: "pd.DataFrame") -> None:
-    for row in table.to_dict("records"):
-        hours, rate = number(row["station_hours"]), number(row["uav_rf_per_hour"])
-        print(
-            f"{printable(row['variant'])}: {row['unserved_share']:.1%} of the needed user-hours unserved, "
-            f"with {hours} station-hours and {rate} batteries an hour on average."
-        )

@@ -13,9 +13,10 @@ from data.model.times import HOUR, format_duration
 from data.model.traffic import Traffic
 from data.model.work import IN_TURN, Work
 from data.readers.users import region_users
+from flows.jobs.comparing.footing import Footing
 from flows.jobs.comparing.variants import Variant
 from flows.jobs.forecasts import train_users
-from flows.jobs.inputs import Inputs, OwnChoices, run_inputs
+from flows.jobs.inputs import Inputs, run_inputs
 from flows.jobs.plans import problem_of
 from flows.jobs.sectors import at_margin, by_sector
 from flows.store.comparison import BY_TYPE, type_column
@@ -38,13 +39,14 @@ class Day:
     traffic: Traffic
     start: pd.Timestamp
     end: pd.Timestamp
+    footing: Footing
     margin: float | None = None
 
     def inputs(self) -> Inputs:
         first = self.variants[0]
         scenario = first.scenario.with_keys("plan", horizon=format_duration(self.end - self.start))
         scenario = scenario.with_keys("forecast", holdout_days=0)
-        return run_inputs(scenario, self.start, choices=OwnChoices(first.method), traffic=self.traffic)
+        return run_inputs(scenario, self.start, traffic=self.traffic)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,7 @@ class Scored:
     flown: Replay
     figures: dict[str, float]
     notices: tuple[Notice, ...]
+    by_sites: bool
 
 
 def margin_before(day: Day, work: Work = IN_TURN) -> float | None:
@@ -97,19 +100,19 @@ def scored(day: Day) -> list[Scored]:
         settings = scenario.settings.model_copy(
             update={"fleet": keys.fleet, "depots": keys.depots, "drones": keys.drones}
         )
-        own = planner.with_fleet(replace(scenario, settings=settings))
+        own = (planner_for if day.footing.apart else planner.with_fleet)(replace(scenario, settings=settings))
         plan, flights = own.plan(own.problem(demand), variant.method), None
+        missed = [each for each in plan.notices if each.code == "placements-outside-plan"]
         if settings.flights:
-            plan, flights, _ = own.fly(plan, variant.method)
+            plan, flights, _ = own.fly(plan, variant.method, whole_slots=day.footing.whole_slots)
         held = (*plan.placements, *plan.tethered)
         flown = replay(
             own,
             Deployment.of(held, demand.edges, scenario.area.region_names, planner.world.energy.type),
             actual,
         )
-        found.append(
-            Scored(flown, _fleet_figures(own, plan, flights) | rises, (*inputs.notices, *forecast.notices))
-        )
+        notices = (*inputs.notices, *forecast.notices, *missed)
+        found.append(Scored(flown, _fleet_figures(own, plan, flights) | rises, notices, settings.by_sites))
     return found
 
 

@@ -1,5 +1,6 @@
 """Picks the days, spreads the work, and gathers the comparison."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -16,8 +17,11 @@ from data.model.work import IN_TURN, Work
 from data.readers.users import site_traffic
 from flows.jobs.cluster import spread
 from flows.jobs.comparing.days import Day, Scored, margin_before, scored
+from flows.jobs.comparing.differences import day_rows, differences, reference_of
+from flows.jobs.comparing.footing import Footing, planned_alike, unlike_ways
 from flows.jobs.comparing.table import tables
 from flows.jobs.comparing.variants import Choices, Variant, variants_of
+from flows.jobs.inputs import as_planned
 from flows.jobs.sectors import expect_site_search
 from flows.report.comparison import comparison_html
 from flows.store.comparison import Comparison
@@ -38,11 +42,13 @@ def compare(
     models: Choices | None = None,
     days: int = 7,
     seeds: Sequence[int] | None = None,
+    reference: object = None,
     work: Work = IN_TURN,
     announce: Callable[[Notice], None] = lambda _: None,
 ) -> Comparison:
-    """`announce` is told of a grid that will take long, before it starts."""
-    variants = variants_of(scenario, vary, methods, models)
+    """`announce` is told, before the work starts, of a turn to regions and of a grid that will take long."""
+    variants, changes = planned_alike(variants_of(scenario, vary, methods, models))
+    footing, base = Footing.of(variants), reference_of(variants, reference)
     draws: list[int | None] = [*dict.fromkeys(seeds or ())] or [None]
     if seeds and scenario.settings.traffic.path and not any(_is_random(each.options) for each in variants):
         raise InputError(
@@ -52,7 +58,7 @@ def compare(
         "Read the traffic", lambda: {seed: site_traffic(_seeded(scenario, seed)) for seed in draws}
     )
     edges = _day_edges(scenario, traffics[draws[0]], days)
-    if notice := _long_wait(variants, days * len(draws)):
+    for notice in filter(None, (*changes, _long_wait(variants, days * len(draws)))):
         announce(notice)
     kin: dict[str, list[Variant]] = {}
     for each in variants:
@@ -60,7 +66,7 @@ def compare(
     tasks = [
         (
             (group[0].kin(trucks=True), seed),
-            Day(group, _with_seed(group[0].options, seed), traffics[seed], start, end),
+            Day(group, _with_seed(group[0].options, seed), traffics[seed], start, end, footing),
         )
         for group in kin.values()
         for seed in draws
@@ -77,18 +83,49 @@ def compare(
     for (_, day), own in zip(tasks, found, strict=True):
         for variant, score in zip(day.variants, own, strict=True):
             scores[variant].append(score)
+    notices = {each.code: each for own in found for score in own for each in score.notices}
+    # A forecast that is given by region turns a plan to regions, which shows only once it has been read.
+    variants = [
+        each if own[0].by_sites else replace(each, scenario=as_planned(each.scenario, "of its forecast")[0])
+        for each, own in scores.items()
+    ]
+    when = pd.MultiIndex.from_tuples([(seed, start) for seed in draws for start in edges[:-1]])
+    rows = [day_rows(each, own, when) for each, own in zip(variants, scores.values(), strict=True)]
     table, sectors = tables(variants, list(scores.values()), len(draws))
-    notices = {each.code: each for own in found for each in own[0].notices}
-    scenarios = [variants[0].scenario, *(each.scenario for each in variants)]
     return Comparison(
-        table, tuple(variants[0].values), scenarios, sectors, edges[:-1], tuple(notices.values())
+        _with_differences(table, variants, rows, base),
+        tuple(variants[0].values),
+        [variants[0].scenario, *(each.scenario for each in variants)],
+        sectors,
+        edges[:-1],
+        (*changes, *unlike_ways(variants), *notices.values()),
+        pd.concat(rows, ignore_index=True),
+        variants[base].label,
     ).with_costs()
 
 
 def store_comparison(comparison: Comparison, folder: Path) -> None:
     with replacing(folder) as draft:
         write_csv(comparison.table, draft / "compare.csv")
+        write_csv(comparison.by_day, draft / "days.csv")
+        write_csv(comparison.congested, draft / "congested.csv")
+        (draft / "compare.json").write_text(json.dumps(comparison.basis, indent=1) + "\n", "utf-8")
         (draft / "compare.html").write_text(comparison_html(comparison), "utf-8")
+
+
+def _with_differences(
+    table: pd.DataFrame, variants: Sequence[Variant], rows: Sequence[pd.DataFrame], base: int
+) -> pd.DataFrame:
+    """Variants that were scored in different ways have no difference, and nor has the row of no drones."""
+    ways = [each.scenario.settings.placing for each in variants]
+    generated = not variants[base].scenario.settings.traffic.path
+    gaps = [
+        differences(own, rows[base], generated) if way == ways[base] else {}
+        for own, way in zip(rows, ways, strict=True)
+    ]
+    return table.join(pd.DataFrame([{}, *gaps])).assign(
+        reference=variants[base].label, planned_by=[ways[0], *ways]
+    )
 
 
 def _margins(days: list[Day], work: Work) -> list[float | None]:

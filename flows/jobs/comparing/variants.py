@@ -55,7 +55,7 @@ class Variant:
                 or (trucks and key.startswith("tethered."))
             )
         }
-        return json.dumps([alike, callable(self.method)], default=str)
+        return json.dumps(alike, default=str)
 
 
 def parse_vary(texts: Sequence[str]) -> dict[str, list[Any]]:
@@ -85,6 +85,9 @@ def variants_of(
             )
         if isinstance(values, str) or not hasattr(values, "__len__") or not len(values):
             raise InputError(f"vary: {key} needs a list of values, such as [2, 4, 8].")
+    for key, name, given in (("plan.method", "methods", methods), ("forecast.model", "models", models)):
+        if key in vary and given is not None and len(given):
+            raise InputError(f"{key} cannot be varied, because {name} takes its place. Give one of the two.")
     found = []
     for values in product(*(_distinct(each) for each in vary.values())):
         own = _changed(scenario, changes := dict(zip(vary, values, strict=True)))
