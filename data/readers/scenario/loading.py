@@ -286,6 +286,8 @@ def _nearest_key(dotted: str) -> str:
     keys = list(known_keys())
     table, _, name = dotted.rpartition(".")
     elsewhere = [each for each in keys if each.rpartition(".")[2] == name]
+    if f"drone.{name}" in elsewhere:  # a type repeats the keys of [drone]
+        elsewhere.remove(f"drones.{name}")
     siblings = [each.removeprefix(f"{table}.") for each in keys if each.startswith(f"{table}.")]
     if not table:
         siblings = list(Settings.model_fields)
