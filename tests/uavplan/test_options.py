@@ -87,3 +87,7 @@ def test_what_a_plan_does_not_use_is_named_and_changes_nothing(tmp_path):
 def test_weights_without_their_model_are_named(tmp_path, folder):
     flags = ["--model", "last-week", "--chronos-path", tmp_path, "--out", tmp_path / "forecast.csv"]
     assert "--chronos-path" in command("forecast", folder / "traffic.csv", *flags).err
+
+
+def test_a_sheet_of_what_is_no_workbook_is_named(folder):
+    assert "no workbook" in command("read", folder / "traffic.csv", "--sheet", "A").err

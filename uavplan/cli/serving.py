@@ -7,13 +7,15 @@ from typer import Option
 
 from data.model.errors import InputError
 from uavplan.cli import options
-from uavplan.cli.unused import unused_overrides
+from uavplan.cli.unused import unused, unused_overrides
 
 _HOME = Path("uavplan-home")
 _PORT = 4200
 
 Home = Annotated[Path, Option(metavar="DIR", help="Where serve keeps its runs, models and database.")]
-Port = Annotated[int, Option(metavar="N", min=0, max=65535, help="The UI's port; 0 for any free one.")]
+Port = Annotated[
+    int, Option(metavar="N", min=0, max=65535, help="The port of the UI that it starts; 0 for any free one.")
+]
 
 
 def serve(
@@ -34,10 +36,13 @@ def serve(
     from data.readers.scenario.loading import find_scenario
     from flows.jobs.serving.service import Service
     from flows.orchestration import unattended
+    from flows.orchestration.environment import outside_server
     from flows.store.home import Home
     from uavplan.cli.terminal import warn
 
     warn(unused_overrides("serve", overrides))
+    if port != _PORT and pages_port is not None and outside_server():
+        warn(unused(["--port"], "with PREFECT_API_URL and --pages-port"))
     kept = Home(home.expanduser().resolve())
     unattended.serve(Service(find_scenario(scenario), kept, tuple(overrides or ())), port, pages_port)
 

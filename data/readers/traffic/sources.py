@@ -187,6 +187,9 @@ def _read_file(file: Path, options: ReadingOptions) -> list[Readings]:
 
 
 def _traffic_sheets(tables: list[Table], place: str, options: ReadingOptions) -> list[Table]:
+    if options.sheet and not any(table.sheet for table in tables):
+        text = f"{setting('sheet')} is not used, as this is no workbook."
+        tables = [table.noting("unused-options", text) for table in tables]
     if len(tables) == 1:
         return tables
     timed = [table for table in tables if has_times(table, options)]
