@@ -8,7 +8,8 @@ from flows.store.comparison import Comparison
 FLAT_SHARE = 0.25
 _OTHER_SIZES = {
     "fleet.batteries": "battery",
-    "fleet.max_airborne": "pilot",
+    "crew.pilots": "pilot",
+    "fleet.max_airborne": "airborne drone",
     "fleet.max_stations": "station",
 }
 
@@ -18,6 +19,7 @@ class Point:
     row: int
     size: float
     relieved: float
+    rank: int
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,8 @@ class Curve:
 
     @property
     def best(self) -> list[Point]:
-        """The best variant of each size, the smallest first."""
-        ranked = sorted(self.points, key=lambda each: (each.size, each.relieved, -each.row))
+        """The best-ranked variant of each size, the smallest first."""
+        ranked = sorted(self.points, key=lambda each: (each.size, -each.rank))
         return list({each.size: each for each in ranked}.values())
 
     @property
@@ -55,10 +57,11 @@ def curve(comparison: Comparison) -> Curve:
     unit, sizes = "drone", [each["drone"] + each["tethered"] for each in comparison.owned[1:]]
     others = [name for name in comparison.varied if name in _OTHER_SIZES]
     if others and not any(each == "fleet.drones" or each.endswith(".count") for each in comparison.varied):
-        limits = (getattr(each.settings.fleet, others[0].split(".")[1]) for each in comparison.scenarios[1:])
+        limits = comparison.table[others[0]].iloc[1:]
         unit, sizes = _OTHER_SIZES[others[0]], [math.nan if each is None else each for each in limits]
-    pairs = enumerate(zip([0.0, *sizes], comparison.relieved, strict=True))
-    return Curve(unit, [Point(row, size, gain) for row, (size, gain) in pairs if math.isfinite(size + gain)])
+    rows = zip([0.0, *sizes], comparison.relieved, comparison.table["rank"], strict=True)
+    points = (Point(row, *figures) for row, figures in enumerate(rows))
+    return Curve(unit, [each for each in points if math.isfinite(each.size + each.relieved)])
 
 
 def ticks(most: float) -> list[float]:
