@@ -86,5 +86,5 @@ def _show(found: "Comparison") -> None:
 
 
 def _gap(row: Mapping[Any, Any], name: str, scale: float, unit: str) -> str:
-    gap, low, high = (scale * row[f"{name}_diff{end}"] for end in ("", "_low", "_high"))
-    return f"{gap:+z.2f} {unit}" + ("" if isnan(low) else f" ({low:+z.2f} to {high:+z.2f})")
+    gap, low, high = (round(scale * row[f"{name}_diff{end}"], 6) for end in ("", "_low", "_high"))
+    return f"{gap:+z.3g} {unit}" + ("" if isnan(low) else f" ({low:+z.3g} to {high:+z.3g})")

@@ -53,7 +53,7 @@ def differences(own: pd.DataFrame, reference: pd.DataFrame, generated: bool) -> 
     A day's part is taken over the mean day's whole, so that the mean difference is that of the two totals.
     Seeds are further draws only of `generated` traffic. Otherwise they share their days, and are averaged.
     """
-    found = {}
+    found: dict[str, float] = {}
     for name, (part, whole) in _RATIOS.items():
         gaps = own[part] / (own[whole].mean() or 1) - reference[part] / (reference[whole].mean() or 1)
         gaps = gaps if generated else gaps.groupby(own["day"]).mean()
