@@ -63,6 +63,7 @@ def test_the_problem_scores_stations_as_the_plan_does_and_refuses_what_is_not_al
 
     result = planned(tmp_path, method=uavplan.by_sites(one), sites=SITES, traffic=TRAFFIC)
     assert seen == pytest.approx({"users": 280 + 128, "left": result.sectors["unserved_users"].sum()})
+    assert set(result.shortfalls["cause"]) == {"fleet"}
     for answer, message in (
         ([[[0, 0, 1e4]]], "not all allowed"),
         ([], "each of the 1 slots"),
@@ -90,3 +91,9 @@ def test_an_own_loss_takes_the_place_of_the_built_in_one(tmp_path):
     assert deaf.placements.empty and "own-path-loss" in {each.code for each in deaf.warnings}
     with pytest.raises(uavplan.InputError, match="no factor"):
         uavplan.plan(scenario, path_loss=lambda *ways: path_loss(*ways, link))
+
+
+def test_one_nearly_full_station_is_not_given_a_second(tmp_path):
+    traffic, keys = hourly(SITES, hours=3, M0A=[200, 179, 254]), {"drone.max_users": 80}
+    held = planned(tmp_path, keys, sites=SITES, traffic=traffic, hours=3, method="diligent").counts
+    assert held.groupby("timestamp")["diligent"].sum().tolist() == [2, 1, 2]

@@ -242,6 +242,7 @@ class SitePlanning(SiteProblem):
         limited = (
             self.pool.counts[plan] >= np.where(self.caps < MOST_STATIONS, self.caps.min(), np.inf)
         ) | shortened
+        limited |= self.pool.counts[plan] < self.pool.counts[self.ideal]  # as a user's own method may be
         limited[: len(self.pinned)] = True
         beyond = setting.high.overflow - setting.high.only(setting.reachable).overflow
         for slot in np.flatnonzero(unserved.any(axis=1) & (not shortened)).tolist():

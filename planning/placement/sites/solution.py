@@ -61,7 +61,8 @@ class Slot:
         """The stations that the users would fill."""
         self.tolerance = np.inf
         """For `Coverage.exactly`. Once all have been served, the size of a miss no longer matters."""
-        self.fewest = max(ceil(self.load / params.fullest_load - 1e-9), 1)
+        # One station has no load to balance, so it may be quite full.
+        self.fewest = 1 if self.load <= 1 else ceil(self.load / params.fullest_load - 1e-9)
 
     @cached_property
     def positioner(self) -> Positioner:
