@@ -9,6 +9,8 @@ from data.model.forecast import Forecast
 from data.model.scenario import Scenario
 from data.model.traffic import Traffic
 from data.model.work import IN_TURN, Work
+from data.readers.traffic import without_unfinished_end
+from data.readers.users.silence import without_silence
 from forecasting import ForecastOptions, Model, backtest, check_history, chronos, predict, scores, train
 from forecasting.forecasters import CHRONOS
 from forecasting.options import Regressor
@@ -49,18 +51,21 @@ def forecast_traffic(
     work: Work = IN_TURN,
 ) -> Forecast:
     """Train on the traffic before `start`, by default the slot after the last, and forecast from then."""
-    start = traffic.end if start is None else start
-    history = traffic.before(start)
+    recorded = without_unfinished_end(replace(traffic, notices=()))
+    start = recorded.end if start is None else start
+    history = without_silence(recorded.before(start))
     check_history(history, start, horizon)
     model = work.step("Train the forecasters", lambda: train(history, options, work))
-    return work.step("Forecast", lambda: predict(model, history, start, horizon, work))
+    made = work.step("Forecast", lambda: predict(model, history, start, horizon, work))
+    return replace(made, notices=(*history.notices, *made.notices))
 
 
 def backtest_scores(
     traffic: Traffic, options: ForecastOptions, days: int, work: Work = IN_TURN
 ) -> tuple[pd.DataFrame, int, tuple[Notice, ...]]:
     """The scores of the last days, each forecast from its own past, and how many days there were."""
+    traffic = without_silence(without_unfinished_end(replace(traffic, notices=())))
     holdout, notices = work.step("Measure the error", lambda: backtest(traffic, options, days, work))
     if holdout is None:
         raise InputError("There is too little traffic to hold any day out. Give at least two whole days.")
-    return scores(holdout, options.quantile, traffic), len(holdout.origins), notices
+    return scores(holdout, options.quantile, traffic), len(holdout.origins), (*traffic.notices, *notices)

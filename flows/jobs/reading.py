@@ -13,7 +13,8 @@ from data.model.settings.methods import LONGEST_HORIZON
 from data.model.times import format_duration, parse_duration, readable
 from data.model.traffic import Traffic
 from data.readers.traffic import read_traffic
-from data.readers.users import derivation, region_users, site_traffic
+from data.readers.users import derivation, recorded_traffic, region_users, site_traffic
+from data.readers.users.aggregation import unlearned_sites
 from data.readers.users.counter import counter_notices
 from data.readers.users.sectors import uncounted_sites
 from flows.jobs.timing import Start, Timing, choose_start, forecast_span
@@ -43,8 +44,8 @@ class Reading:
 
 
 def read_for_forecast(scenario: Scenario, start: Start, traffic: Traffic | None = None) -> Reading:
-    """`traffic` is the scenario's `site_traffic`, if that has been read already."""
-    traffic = traffic or site_traffic(scenario)
+    """`traffic` is the scenario's `recorded_traffic`, if that has been read already."""
+    traffic = traffic or recorded_traffic(scenario)
     timing = choose_start(
         scenario, start, traffic.end, plan_slots(scenario, traffic.step, scenario.horizon)[0]
     )
@@ -86,7 +87,8 @@ def _on_own_forecast(scenario: Scenario, traffic: Traffic, timing: Timing) -> Re
             "leave out --start, or under serve set serve.replay = true."
         )
     users = region_users(scenario, before)
-    scenario = _fitted(scenario, timing.start, before, users, scenario.horizon)
+    learned = replace(before, table=before.table.drop(columns=unlearned_sites(scenario, before)))
+    scenario = _fitted(scenario, timing.start, learned, users, scenario.horizon)
     notices = _notices(scenario, timing.start, users)
     with placed(source):
         check_history(users, *forecast_span(users, timing.start, scenario.horizon))

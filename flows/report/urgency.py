@@ -27,10 +27,10 @@ _CODES = {
     "pcis-run-out unknown-pcis "
     "guesses-left held-traffic left-out long-slots margin-not-enough outage-without-users planned-by-regions "
     "no-channel pooling-hides-overflow power-unit "
-    "running-total silent-site skipped-file stale-traffic traffic-by-mast",
+    "running-total silent-site skipped-file sparse-sites stale-traffic traffic-by-mast unfinished-end",
     Effect.ROUGH: "slot-outlasts-battery",
-    Effect.NONE: "azimuth-field columns enclave encoding end-times exact-left-out filled-down format "
-    "held-out-left-out hindsight-left-out mast-field name-field names-matched no-header not-learned "
+    Effect.NONE: "azimuth-field columns enclave encoding end-times exact-left-out filled-down filled-in "
+    "format held-out-left-out hindsight-left-out mast-field name-field names-matched no-header not-learned "
     "numbers other-files pivot repeated-header repeated-rows sheets slivers times title-rows "
     "radio-columns radio-field unused-columns venue wide zones",
 }

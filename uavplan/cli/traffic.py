@@ -27,6 +27,7 @@ def read(
     encoding: options.Encoding = None,
 ) -> None:
     """Print traffic as it is understood, and what was assumed."""
+    from data.readers.traffic import without_unfinished_end
     from flows.store.tables import csv_text
     from uavplan.cli.terminal import warn
 
@@ -38,7 +39,7 @@ def read(
         sys.stdout.buffer.write(csv_text(found.to_frame()).encode())
         sys.stdout.flush()
     finally:  # last, so that the rows do not scroll them away; and also when head has closed the pipe
-        warn(found.notices, "Note")
+        warn(without_unfinished_end(found).notices, "Note")
 
 
 def forecast(

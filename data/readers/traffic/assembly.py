@@ -15,6 +15,8 @@ from data.readers.traffic.options import setting
 from data.readers.traffic.plausibility import drop_wrapped, plausibility_notices
 from data.readers.traffic.readings import Readings
 from data.readers.traffic.slots import OutlierTimestamp, Slots, duration, find_slots, local
+from data.readers.traffic.superseding import superseded
+from data.readers.traffic.unfinished import drop_unfinished_files
 
 _COARSE_RUN = 12
 
@@ -43,15 +45,19 @@ class _TableAxes:
 
 
 def assemble(parts: Sequence[Readings], timezone: str, place: str) -> Traffic:
-    """The table. Identical readings count once, and conflicting ones are refused."""
+    """The table. Identical readings count once, and conflicting ones are refused, but for a file's end."""
     grid = _grid(parts, timezone, place)
     slots, shape = grid.slots, (grid.slots.count, len(grid.names))
     values = np.full(shape[0] * shape[1], np.nan)
     high = values.copy() if any(part.high is not None for part in parts) else None
-    for number, part in enumerate(parts):
+    outdated, stops, refilled = superseded(parts, grid.cells, len(values)), [], []
+    for number, (part, old) in enumerate(zip(parts, outdated, strict=True)):
         cells = grid.cells(part)
+        stops.append(int(cells.max()) // shape[1] + 1)
+        refilled.append(cells[old] // shape[1])
+        kept = ~old if old.any() else slice(None)
         for table, own in ((values, part.values), (high, part.values if part.high is None else part.high)):
-            if table is not None and (clash := _fill(table, cells, own)) is not None:
+            if table is not None and (clash := _fill(table, cells[kept], own[kept])) is not None:
                 raise _conflict(parts[: number + 1], grid, clash, timezone)
     step = pd.Timedelta(seconds=slots.step_s)
     index = pd.date_range(local(slots.first_s, "UTC"), periods=slots.count, freq=step, unit="us")
@@ -62,7 +68,10 @@ def assemble(parts: Sequence[Readings], timezone: str, place: str) -> Traffic:
     table = framed(values)
     notices = (
         *slots.notices,
-        *_remarks(table, slots, parts),
+        *_remarks(table, slots, sum(int((~old).sum()) for old in outdated)),
+        *_filled_in(table.index[np.concatenate(refilled)]),
+        *_blank_end(parts, stops, table.index[-1] + step),
+        *drop_unfinished_files(table, stops),
         *drop_wrapped(table),
         *plausibility_notices(table, step),
     )
@@ -138,11 +147,30 @@ def _conflict(parts: Sequence[Readings], grid: _TableAxes, cell: int, timezone: 
     )
 
 
-def _remarks(table: pd.DataFrame, slots: Slots, parts: Sequence[Readings]) -> list[Notice]:
+def _filled_in(times: pd.DatetimeIndex) -> list[Notice]:
+    if times.empty:
+        return []
+    text = (
+        f"{len(times):,} value(s) at the end of a file, between {readable(times.min())} and "
+        f"{readable(times.max())}, are higher in another file. They were not filled in yet, so the higher "
+        "ones are used."
+    )
+    return [Notice("filled-in", text)]
+
+
+def _blank_end(parts: Sequence[Readings], stops: list[int], end: pd.Timestamp) -> list[Notice]:
+    last = max(stops)
+    if not all(part.ends_blank for part, stop in zip(parts, stops, strict=True) if stop == last):
+        return []
+    text = f"All values are blank from {readable(end)}, as if not filled in yet, so the traffic ends there."
+    return [Notice("blank-end", text)]
+
+
+def _remarks(table: pd.DataFrame, slots: Slots, readings: int) -> list[Notice]:
     present = table.notna().to_numpy()
     filled = int(present.sum())
     notices = []
-    if repeats := sum(len(part.values) for part in parts) - filled:
+    if repeats := readings - filled:
         notices.append(Notice("repeated-rows", f"{repeats:,} value(s) were given again, and count once."))
     if filled < present.size:
         gappy = np.flatnonzero(~present.all(axis=0))

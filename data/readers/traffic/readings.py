@@ -47,6 +47,8 @@ class Readings:
     date_order: str | None = None
     ends_slot: bool = False
     """Whether the times say when each slot ends."""
+    ends_blank: bool = False
+    """Whether the file has times after its last value."""
 
     def at(self, reading: int) -> str:
         return f"{self.place}, {self.row_word} {self.lines[reading]}"
@@ -59,6 +61,9 @@ def read_table(table: Table, options: ReadingOptions) -> Readings:
     timed = ((moments.seconds > _EARLIEST_S) & (moments.seconds < _LATEST_S))[cells.times.codes]
     notes = {"times": moments.remark}
     values, high = _numbers(cells, options, timed, notes)
+    times_s = moments.seconds[cells.times.codes]
+    counted = timed & ~np.isnan(values)
+    ends_blank = times_s.max(where=timed, initial=0) > times_s.max(where=counted, initial=0)
     if (short := _cut_short(cells, moments, options)) is not None:
         values = np.where(short, np.nan, values)
         notes["unfinished-slot"] = "the last slot ends early, and is left out."
@@ -68,7 +73,7 @@ def read_table(table: Table, options: ReadingOptions) -> Readings:
     readings = Readings(
         table.file, table.sheet, table.place, table.row_word, names, name_codes[kept], np.empty(0, np.int64),
         values[kept], None if high is None else high[kept], lines, date_order=moments.date_order,
-        ends_slot=_ends_slot(cells, options, notes),
+        ends_slot=_ends_slot(cells, options, notes), ends_blank=bool(ends_blank),
     )  # fmt: skip
     moments = _with_header_clock(moments, cells, options.timezone, notes)
     series = readings.name_codes

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from data.model.arrays import Array
+from data.model.arrays import Array, Mask
 from data.model.errors import InputError, Notice, listed
 from data.model.scenario import Scenario
 from data.model.times import DAY
@@ -13,7 +13,14 @@ from data.model.traffic import Traffic
 from data.readers.users.gaps import sum_with_imputation
 from data.readers.users.matching import Source, match_names
 from data.readers.users.sectors import counted_by_site, mast_notices, sector_sums, to_learn_from
-from data.readers.users.silence import silent_sites
+from data.readers.users.silence import (
+    first_times,
+    late_notices,
+    silent_sites,
+    sparse_notice,
+    sparse_sites,
+    with_times,
+)
 from data.readers.users.source import check_unit_suits, users_per_number
 from data.readers.users.spans import abnormal_slots, in_outages
 
@@ -26,7 +33,8 @@ def region_users(
     Traffic that is counted by site is also given by sector.
 
     For `learning`, a region's slots in an event or an outage are missing: a dead site counts nothing
-    and its neighbours too much. Otherwise the traffic is known demand or a forecast, and all of it
+    and its neighbours too much. So are a silent site's zeros, and a site with hardly any rows.
+    Otherwise the traffic is known demand or a forecast, and all of it
     counts. `place` is the file to name in messages, if it is not the scenario's traffic.
     """
     keys = scenario.settings.traffic
@@ -38,7 +46,8 @@ def region_users(
     hidden = np.zeros(table.shape, dtype=bool)
     if learning:
         down = in_outages(scenario, traffic, sources)
-        notices += silent_sites(table, down, traffic.step, slots_a_day)
+        unusable = _not_traffic(table, traffic.step, sources, down, notices)
+        table = table.mask(unusable)
         hidden = abnormal_slots(scenario, traffic, members, down | table.isna().to_numpy(), down, notices)
     values = np.where(hidden, np.nan, table.to_numpy())
     members = _with_history(scenario, members, values, place)
@@ -60,6 +69,37 @@ def region_users(
         sectors = Traffic(pooled * factor, traffic.step, pooled_high)
     notes = (*traffic.notices, *notices)
     return Traffic(users * factor, traffic.step, None if high is None else high * factor, notes, sectors)
+
+
+def unlearned_sites(scenario: Scenario, traffic: Traffic) -> list[str]:
+    """The names in `traffic` that `region_users` leaves out for having too few rows."""
+    sources, _ = match_names(scenario, traffic.counted_names, str(scenario.path))
+    return _left_out(sparse_sites(traffic.table[list(sources)], traffic.step), sources)
+
+
+def _left_out(sparse: list[str], sources: dict[str, Source]) -> list[str]:
+    """A region that has only sparse sites keeps them, as they are all that is known of it."""
+    known = {sources[name].region for name in sources.keys() - sparse}
+    return [name for name in sparse if sources[name].region in known]
+
+
+def _not_traffic(
+    table: pd.DataFrame, step: pd.Timedelta, sources: dict[str, Source], down: Mask, notices: list[Notice]
+) -> Mask:
+    sparse = sparse_sites(table, step)
+    left_out = _left_out(sparse, sources)
+    silent, warnings = silent_sites(table, down | table.columns.isin(sparse), step)
+    notices += warnings
+    if left_out:
+        notices.append(sparse_notice(table[left_out], left_out=True))
+    if kept := [name for name in sparse if name not in left_out]:
+        notices.append(sparse_notice(table[kept]))
+    # A site that starts after others of its region is estimated, and named there.
+    starts = first_times(table.mask(silent).drop(columns=sparse))
+    earliest = {sources[name].region: starts[name] for name in sorted(starts, key=starts.__getitem__)[::-1]}
+    leading = {name: at for name, at in starts.items() if at == earliest[sources[name].region]}
+    notices += late_notices(table, leading)
+    return silent | table.columns.isin(left_out)
 
 
 def _members(scenario: Scenario, sources: dict[str, Source], place: str) -> dict[str, list[int]]:
@@ -101,27 +141,30 @@ def _sums(
     notices: list[Notice],
 ) -> pd.DataFrame:
     estimated: dict[str, int] = {}
-    sums, new, lost = {}, [], []
+    sums, new, late = {}, [], []
     for region, columns in members.items():
         own, names = values[:, columns], table.columns[columns]
         sums[region], guessed, young = sum_with_imputation(own, slots_a_day, causal)
         estimated |= {name: count for name, count in zip(names, guessed.sum(axis=0), strict=True) if count}
         new += list(names[young])
-        if (np.isnan(sums[region]) & ~np.isnan(own).all(axis=1)).any():
-            lost.append(region)
+        first = np.isfinite(sums[region]).argmax()
+        late += list(names[guessed[first] & table[names].iloc[: first + 1].isna().all().to_numpy()])
     if estimated:
         text = (
             f"{sum(estimated.values()):,} missing value(s) of {listed(estimated)} were estimated from the "
             "site's usual traffic, so that its region's sum does not drop."
         )
         notices.append(Notice("estimated-sites", text))
-    if lost:
-        text = f"The first slots of {listed(lost)} count as missing, until each site there has a value."
+    if late:
+        text = (
+            f"{with_times(first_times(table[late]), 'start(s) at {}')}, later than the rest of the region. "
+            "The traffic before then is estimated from the site's first days."
+        )
         notices.append(Notice("late-sites", text))
     if new:
         text = (
-            f"{listed(new)} start(s) in the second half of the traffic, and add(s) nothing before then, as "
-            "if newly built."
+            f"{with_times(first_times(table[new]), 'start(s) at {}')}, in the second half of the traffic. "
+            "Such a site adds nothing before then, as if newly built."
         )
         notices.append(Notice("new-sites", text))
     return pd.DataFrame(sums, index=table.index, dtype=float)

@@ -13,25 +13,31 @@ def sum_with_imputation(values: Array, slots_a_day: int, causal: bool) -> tuple[
     """The sum over sites (columns), which values were estimated, and which sites are taken to be new.
 
     A missing site is given its usual traffic at that time of day, scaled by how busy the others are.
-    A slot with no site at all stays missing. If `causal`, no estimate looks ahead, so the slots before
-    a site's first value stay missing too, unless that would cost over half of them: then the site is
-    taken to be newly built, and its users to have been its neighbours' until then.
+    A slot with no site at all stays missing. If `causal`, an estimate looks ahead only in the slots
+    before a site's first value, which have nothing else to go by. If those are over half of all, the
+    site is taken to be newly built, and its users to have been its neighbours' until then.
     """
     present = ~np.isnan(values)
     any_present = present.sum(axis=1) > 0
     gaps = ~present & any_present[:, None]
     if not gaps.any():
         return values.sum(axis=1), gaps, np.zeros(values.shape[1], dtype=bool)
-    usual = _usual(values, slots_a_day, causal)
-    comparable = present & ~np.isnan(usual)
-    actual, expected = (np.where(comparable, each, 0).sum(axis=1) for each in (values, usual))
-    busyness = np.divide(actual, expected, out=np.ones_like(actual), where=expected > 0)
-    estimates = usual * busyness.clip(1 / _MOST_SWING, _MOST_SWING)[:, None]
-    unborn = gaps & np.isnan(usual)
+    estimates = _estimates(values, slots_a_day, causal)
+    unborn = gaps & np.isnan(estimates)
     new = unborn.sum(axis=0) > any_present.sum() / 2
+    if (unborn & ~new).any():
+        estimates = np.where(unborn, _estimates(values, slots_a_day, causal=False), estimates)
     sums = np.where(present, values, np.where(unborn & new, 0, estimates)).sum(axis=1)
     sums[~any_present] = np.nan
-    return sums, gaps & ~unborn & ~np.isnan(sums)[:, None], new
+    return sums, gaps & ~(unborn & new), new
+
+
+def _estimates(values: Array, slots_a_day: int, causal: bool) -> Array:
+    usual = _usual(values, slots_a_day, causal)
+    comparable = ~np.isnan(values) & ~np.isnan(usual)
+    actual, expected = (np.where(comparable, each, 0).sum(axis=1) for each in (values, usual))
+    busyness = np.divide(actual, expected, out=np.ones_like(actual), where=expected > 0)
+    return usual * busyness.clip(1 / _MOST_SWING, _MOST_SWING)[:, None]
 
 
 def _usual(values: Array, slots_a_day: int, causal: bool) -> Array:

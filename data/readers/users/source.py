@@ -8,7 +8,9 @@ from data.model.table_i import table_i_traffic
 from data.model.times import format_duration
 from data.model.traffic import Traffic
 from data.readers.tables.units import SYMBOLS
-from data.readers.traffic import read_traffic
+from data.readers.traffic import read_traffic, without_unfinished_end
+from data.readers.users.matching import match_names
+from data.readers.users.spans import in_outages
 
 _RATES = {"kbps": ("kbit/s", 1.0), "mbps": ("Mbit/s", 1e3), "gbps": ("Gbit/s", 1e6)}
 _VOLUMES = {"kb": ("kB", 8.0), "mb": ("MB", 8e3), "gb": ("GB", 8e6)}
@@ -23,6 +25,20 @@ def site_traffic(scenario: Scenario, *, skip_unreadable: bool = False) -> Traffi
     return read_traffic(
         scenario.resolve(keys.path), timezone, skip_unreadable=skip_unreadable, **keys.reading_options
     )
+
+
+def recorded_traffic(scenario: Scenario, *, skip_unreadable: bool = False) -> Traffic:
+    """As `site_traffic`, without an end that is not filled in yet. For history, and not for known demand."""
+    traffic = site_traffic(scenario, skip_unreadable=skip_unreadable)
+    path = scenario.settings.traffic.path
+    if path is None:
+        return traffic
+    finished = without_unfinished_end(traffic)
+    if finished.end < traffic.end and scenario.settings.outages:
+        sources, _ = match_names(scenario, traffic.counted_names, str(scenario.resolve(path)))
+        if in_outages(scenario, traffic, sources)[len(finished.table) :].all(axis=1).any():
+            return traffic
+    return finished
 
 
 def users_per_number(scenario: Scenario, step: pd.Timedelta) -> float:

@@ -14,7 +14,7 @@ from data.model.errors import InputError, Notice
 from data.model.scenario import Scenario
 from data.model.traffic import Traffic
 from data.model.work import IN_TURN, Work
-from data.readers.users import site_traffic
+from data.readers.users import recorded_traffic
 from flows.jobs.cluster import spread
 from flows.jobs.comparing.days import Day, Scored, margin_before, scored
 from flows.jobs.comparing.differences import day_rows, differences, reference_of
@@ -55,7 +55,7 @@ def compare(
             "seeds: there is no Table I traffic and no regressor's random_state to seed. Leave them out."
         )
     traffics = work.step(
-        "Read the traffic", lambda: {seed: site_traffic(_seeded(scenario, seed)) for seed in draws}
+        "Read the traffic", lambda: {seed: recorded_traffic(_seeded(scenario, seed)) for seed in draws}
     )
     edges = _day_edges(scenario, traffics[draws[0]], days)
     for notice in filter(None, (*changes, _long_wait(variants, days * len(draws)))):

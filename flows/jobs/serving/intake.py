@@ -9,7 +9,7 @@ import pandas as pd
 from data.model.errors import Notice
 from data.model.scenario import Scenario
 from data.model.traffic import Traffic
-from data.readers.users import region_users, site_traffic
+from data.readers.users import recorded_traffic, region_users
 from flows.store.home import Home
 from forecasting import wild_days
 
@@ -19,8 +19,8 @@ ACCEPTED = "accepted"
 
 
 def served_traffic(home: Home, scenario: Scenario, *, accept: bool = False) -> Traffic:
-    """As `site_traffic`. With `accept`, the days that would be held back are taken as true from now on."""
-    traffic = site_traffic(scenario, skip_unreadable=True)
+    """As `recorded_traffic`. With `accept`, days that would be held back count as true from now on."""
+    traffic = recorded_traffic(scenario, skip_unreadable=True)
     # Nobody watches the warnings of an unattended run, so a file that is passed over is trouble here.
     notices = [
         replace(each, code=SKIPPED) if each.code == "other-files" else each for each in traffic.notices

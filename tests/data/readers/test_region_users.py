@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -114,11 +116,67 @@ def test_a_site_that_starts_late_never_passes_for_a_rise(users):
     whole = daily_traffic(PEAKS, noise=0)
     table = whole.copy()
     table.iloc[:5, 1] = np.nan
-    assert users(table).table["west"].isna().tolist() == table["01"].isna().tolist()
+    found = users(table)
+    np.testing.assert_allclose(found.table["west"], west(whole), rtol=1e-4)
+    assert '"01" start(s) at 2025-03-03 05:00' in found.notices[-1].message
     np.testing.assert_allclose(users(table, learning=False).table["west"], west(whole), rtol=1e-4)
     table.iloc[:200, 1] = np.nan
     assert users(table).table["west"].notna().all()
-    assert codes(users(table)) == ["new-sites"]
+    (notice,) = users(table).notices
+    assert notice.code == "new-sites" and '"01" start(s) at 2025-03-11 08:00' in notice.message
+
+
+def test_zeros_before_a_site_was_switched_on_are_a_late_start(users):
+    whole = daily_traffic(PEAKS, noise=0)
+    table = whole.copy()
+    table.iloc[:60, 1] = 0
+    found = users(table)
+    np.testing.assert_allclose(found.table["west"], west(whole), rtol=1e-4)
+    assert codes(found) == ["estimated-sites", "late-sites"]
+    table.iloc[:30, 0] = 0
+    found = users(table)
+    assert found.table["east"].isna().sum() == 30
+    assert '"E" start(s) at 2025-03-04 06:00' in found.notices[0].message
+
+
+@pytest.mark.parametrize("dead", [0, np.nan])
+def test_each_silent_site_has_its_own_time_and_lowers_no_sum(users, dead):
+    whole = daily_traffic(PEAKS, noise=0)
+    table = whole.copy()
+    table.loc["2025-03-05 09:00":, "01"] = table.loc["2025-03-12 18:00":, "02"] = dead
+    table.loc["2025-03-06 02:00":"2025-03-06 20:00", "02"] = dead
+    found = users(table)
+    np.testing.assert_allclose(found.table["west"], west(whole), rtol=1e-4)
+    ongoing, past = (each.message for each in found.notices if each.code == "silent-site")
+    assert re.findall(r'"(..)" fell silent from (.{16})', ongoing) == [
+        ("01", "2025-03-05 09:00"),
+        ("02", "2025-03-12 18:00"),
+    ]
+    assert past.startswith('"02" fell silent for a time from 2025-03-06 02:00')
+
+
+def test_a_site_with_one_row_costs_its_region_no_history(users):
+    table = daily_traffic(PEAKS)
+    table["01"] = table["01"].iloc[[90]]
+    found = users(table)
+    np.testing.assert_allclose(found.table["west"], table["02"] + table["03"])
+    (notice,) = found.notices
+    assert notice.code == "sparse-sites" and '"01" has one row, at 2025-03-06 18:00' in notice.message
+
+
+def test_a_region_s_only_site_is_kept_however_few_its_rows(users):
+    table = daily_traffic(PEAKS)
+    table["E"] = table["E"].iloc[[90, 91]]
+    found = users(table)
+    assert found.table["east"].count() == 2 and codes(found) == ["sparse-sites"]
+
+
+def test_closed_weekends_are_no_silence(users):
+    table = daily_traffic(PEAKS, days=14)
+    table.loc[table.index.day_of_week >= 5, "02"] = 0
+    found = users(table)
+    np.testing.assert_allclose(found.table["west"], west(table))
+    assert found.notices == ()
 
 
 @pytest.mark.parametrize("dead", [0, np.nan])

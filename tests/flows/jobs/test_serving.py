@@ -193,6 +193,20 @@ def test_a_plan_for_now_is_told_of_the_earlier_timetable_and_not_of_a_late_start
     assert "earlier-timetable" in found and "late-start" not in found
 
 
+def test_an_unfilled_end_is_cut_until_the_next_file_fills_it_in(service):
+    folder = service.file.with_name("exports")
+    folder.mkdir()
+    scenario, at_noon = service.scenario("traffic.path=exports"), TABLE.copy()
+    at_noon.iloc[-12] *= 0.4
+    at_noon.iloc[-11:] = 0
+    write_traffic(folder / "noon.csv", at_noon)
+    assert served_traffic(service.home, scenario).end == TABLE.index[-12]
+    write_traffic(folder / "evening.csv", TABLE[-24:])
+    assert (
+        served_traffic(service.home, scenario).table[TABLE.columns].values.tolist() == TABLE.values.tolist()
+    )
+
+
 def test_where_links_are_refused_latest_is_a_copy_and_a_cancel_brings_the_last_back(service, monkeypatch):
     def refused(*_, **__):
         raise OSError(errno.EINVAL, "A required privilege is not held by the client")
