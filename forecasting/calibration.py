@@ -18,7 +18,9 @@ from forecasting.estimators import alike
 from forecasting.features import FEATURES, Features
 
 _UNKNOWN_ERROR = 0.2
-"""The mean absolute error, over the mean traffic, that is assumed until one is measured."""
+"""The least mean absolute error, over the mean traffic, that is assumed until one is measured."""
+_ROUGHNESS = 2.5
+"""That error is taken as so many times a value's distance from the mean of its two neighbours."""
 _HALF_LIVES_DAYS = (1.5, 28)
 """Errors are averaged over the last day or two, and over the whole backtest."""
 _PEAK_DAYS = 14
@@ -28,6 +30,8 @@ _WIDER_DAYS = 0.2
 """An average over a few slots starts from so many days of the wider average."""
 _PRIOR_DAYS = 10
 """The even mix of the signs counts as so many days of one region's errors."""
+_BEYOND_LARGEST = 1.5
+"""A margin may be so many times a region's largest error, or its mean traffic if that is more."""
 _MOST_ROWS = 20_000
 
 
@@ -37,10 +41,12 @@ class Calibration:
     """The weight of each sign in the spread."""
     counts: Array
     """How many spreads reach each quantile."""
+    reach: Array
+    """By region: the widest margin that its errors bear out."""
 
     def margins(self, signs: Array) -> Array:
         """What each quantile adds to the mean, along a new first axis."""
-        return np.asarray(np.multiply.outer(self.counts, signs @ self.mix))
+        return np.minimum(np.multiply.outer(self.counts, signs @ self.mix), self.reach)
 
 
 def calibrate(
@@ -49,11 +55,15 @@ def calibrate(
     """`errors` are actual less forecast, on so many `days`, with regions last. `signs` has a further axis."""
     even = np.full(signs.shape[-1], 1 / signs.shape[-1])
     typical = np.broadcast_to((signs @ even).reshape(-1, errors.shape[-1]).mean(axis=0), errors.shape).ravel()
+    # A surprise swells both the signs after it and the fit, which saw it dwarf the signs before it.
+    # Their product would count it twice, so the fit holds only for errors of a size that has come.
+    largest = filled(np.abs(errors)).reshape(-1, errors.shape[-1]).max(axis=0, initial=0)
+    reach = np.maximum(_BEYOND_LARGEST * largest, 1)
     signs, errors, weights = signs.reshape(-1, len(even)), errors.ravel(), weights.ravel()
     rows = np.flatnonzero((weights > 0) & (signs @ even > 1e-9))
     if not len(rows):
         normal = np.array([NormalDist().inv_cdf(each) for each in quantiles])
-        return Calibration(even, normal * np.sqrt(np.pi / 2))
+        return Calibration(even, normal * np.sqrt(np.pi / 2), np.full_like(reach, np.inf))
     total = weights[rows].sum()
     rows = (
         rows if len(rows) <= _MOST_ROWS else np.random.default_rng(0).choice(rows, _MOST_ROWS, replace=False)
@@ -75,7 +85,15 @@ def calibrate(
     reached = np.cumsum((weights * spread / typical[rows])[order])
     counts = scores[order[np.searchsorted(reached / reached[-1], quantiles)]]
     # The forecaster was fitted on these days, and will do a little worse on the next.
-    return Calibration(mix, np.maximum(counts, 0) * (1 + 1 / days))
+    return Calibration(mix, np.maximum(counts, 0) * (1 + 1 / days), reach)
+
+
+def _unmeasured_error(features: Features) -> Array:
+    """By region. Traffic that jumps from slot to slot will differ from day to day too."""
+    series = features.days.values.reshape(-1, len(features.unit))
+    bends = np.abs(np.diff(series, 2, axis=0)) / 2
+    bend = ratio(filled(bends).sum(axis=0), np.isfinite(bends).sum(axis=0))
+    return np.maximum(_ROUGHNESS * bend / features.unit, _UNKNOWN_ERROR)
 
 
 def error_signs(next_day: Features, next_day_mean: Array, features: Features, mean: Array) -> Array:
@@ -86,7 +104,9 @@ def error_signs(next_day: Features, next_day_mean: Array, features: Features, me
     origins, weights = next_day.origins, next_day.weights
     errors = next_day.actual - next_day_mean
     sizes = np.abs(errors) / 2 + np.maximum(errors, 0)
-    overall = ratio(np.nansum(sizes * weights, axis=(0, 1)), weights.sum(axis=(0, 1)), _UNKNOWN_ERROR)
+    overall = ratio(np.nansum(sizes * weights, axis=(0, 1)), weights.sum(axis=(0, 1)), np.nan)
+    if np.isnan(overall).any():
+        overall = np.where(np.isnan(overall), _unmeasured_error(next_day), overall)
     sizes = np.minimum(sizes, _BURST * overall * (next_day_mean + 0.3))
     lately, always = (fading(origins, origins, each) for each in _HALF_LIVES_DAYS)
 

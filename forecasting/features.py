@@ -33,6 +33,8 @@ FEATURES = (*ESTIMATORS, *DEVIATIONS, *CORRECTIONS)
 _KIND = ESTIMATORS.index("same kind of day")
 _GLITCH = 5
 """Values are capped at so many times a region's 99th percentile."""
+_MOST_RESCALED = 1.5
+"""History that is brought to today's level stays under so many times the largest value."""
 _BACKTEST_DAYS = 31
 _KEPT_PER_DAY = 0.8
 """How much of a lasting deviation is left for each further day ahead."""
@@ -94,7 +96,9 @@ class History:
     def __init__(self, days: Days) -> None:
         self._days = days = replace(days, values=_without_glitches(days.values))
         levels = find_levels(days)
-        levelled = days.values / levels.actual[:, None]
+        # A stray count in a quiet spell says nothing of how high the traffic goes at today's level.
+        highest = _MOST_RESCALED * filled(days.values).max(axis=(0, 1)) / levels.known[-1]
+        levelled = np.minimum(days.values / levels.actual[:, None], highest)
         mean = ratio(np.nansum(levelled, axis=(0, 1)), np.isfinite(levelled).sum(axis=(0, 1)))
         scale = np.where(mean > 0, mean, 1)
         self._traffic = levelled / scale
@@ -147,7 +151,9 @@ class History:
         values = np.concatenate([simple, changes], axis=-1)
         actual, over = np.full(usual.shape, np.nan), origins + lead < days.count
         actual[over] = days.values[origins[over] + lead] / self._units[over, None]
-        actual = np.where(self._begun[:, None], actual, np.nan)
+        # A day that ended a quiet spell is thousands of that spell's units. Today's level has no such error.
+        peak = filled(self._traffic).max(axis=(0, 1))
+        actual = np.where(self._begun[:, None], np.minimum(actual, peak), np.nan)
         levelled = np.where(self._begun[:-1, None], self._traffic[origins[:-1]], np.nan)
         return Features(days, origins, lead, values, actual, self._units[-1], levelled)
 

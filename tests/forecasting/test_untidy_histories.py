@@ -1,0 +1,51 @@
+"""Short, gappy and bursty histories: the forecast stays of the order of what was seen."""
+
+import numpy as np
+import pandas as pd
+
+from data.model.times import DAY, HOUR
+from data.model.traffic import Traffic
+from forecasting import ForecastOptions, predict, train
+
+
+def history(seed):
+    """One to 60 days of hourly traffic with some of the faults of real exports, and the day that follows."""
+    random = np.random.default_rng(seed)
+    days = int(np.exp(random.uniform(0, np.log(61))))
+    first = pd.Timestamp("2025-01-06", tz="UTC") + int(random.integers(7)) * DAY
+    index = pd.date_range(first, periods=24 * (days + 1), freq=HOUR)
+    wave = (1 + np.cos((index.hour.to_numpy() - random.uniform(10, 20)) * np.pi / 12)) / 2
+    usual = 10 ** random.uniform(0, 3) * (random.choice([0, 0.2]) + wave ** random.uniform(1, 3))
+    zeros, bursts, step, gaps, closed = random.random(5) < 0.35
+    if closed:
+        usual *= np.where(index.day_of_week >= 5, random.choice([0, 0.01]), 1)
+    if step:
+        usual[random.integers(24 * days) :] *= 10 ** random.uniform(-2, 2)
+    if bursts:
+        usual *= np.where(random.random(len(index)) < 0.02, random.uniform(3, 20), 1)
+    if zeros:
+        usual *= random.random(len(index)) > random.uniform(0.05, 0.5)
+    values = random.poisson(usual * random.lognormal(0, random.uniform(0.05, 0.4), len(index))).astype(float)
+    if gaps:
+        start = random.integers(1, 24 * days)
+        values[start : min(start + random.integers(1, 8 * days), 24 * days - 1)] = np.nan
+    table = pd.DataFrame({"a": values}, index)
+    return Traffic(table[:-24], HOUR), table[-24:]
+
+
+def forecast(traffic):
+    return predict(train(traffic, ForecastOptions()), traffic, traffic.end, DAY)
+
+
+def scores(seeds):
+    """For each history: its highest forecast over the most that was seen, and the share that it covers."""
+    for seed in seeds:
+        past, actual = history(seed)
+        made = forecast(past)
+        assert np.isfinite(made.mean).all(axis=None) and (made.high >= made.mean).all(axis=None)
+        yield made.high.max(axis=None) / max(past.table.max(axis=None), 1e-9), (actual <= made.high).mean(axis=None)
+
+
+def test_the_high_forecast_is_never_absurd_and_covers_its_share():
+    heights, covered = np.array(list(scores(range(200)))).T
+    assert heights.max() <= 5 and 0.92 <= covered.mean() <= 0.98
