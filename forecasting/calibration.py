@@ -12,13 +12,13 @@ from statistics import NormalDist
 import numpy as np
 from scipy.optimize import nnls
 
-from data.model.arrays import Array
+from data.model.arrays import Array, Integers
 from forecasting.arithmetic import fading, filled, ratio, smoothed, weighted_sums
 from forecasting.estimators import alike
 from forecasting.features import FEATURES, Features
 
-_UNKNOWN_ERROR = 0.2
-"""The least mean absolute error, over the mean traffic, that is assumed until one is measured."""
+_UNKNOWN_ERROR = (0.2, 1.5)
+"""The range of mean absolute errors, over the mean traffic, that is assumed until one is measured."""
 _ROUGHNESS = 2.5
 """That error is taken as so many times a value's distance from the mean of its two neighbours."""
 _HALF_LIVES_DAYS = (1.5, 28)
@@ -32,6 +32,8 @@ _PRIOR_DAYS = 10
 """The even mix of the signs counts as so many days of one region's errors."""
 _BEYOND_LARGEST = 1.5
 """A margin may be so many times a region's largest error, or its mean traffic if that is more."""
+_POOL_DAYS = 15
+"""Beside a region's own errors, the number of spreads that all regions need counts as so many days."""
 _MOST_ROWS = 20_000
 
 
@@ -40,17 +42,17 @@ class Calibration:
     mix: Array
     """The weight of each sign in the spread."""
     counts: Array
-    """How many spreads reach each quantile."""
+    """By quantile and region: how many spreads reach it."""
     reach: Array
     """By region: the widest margin that its errors bear out."""
 
     def margins(self, signs: Array) -> Array:
-        """What each quantile adds to the mean, along a new first axis."""
-        return np.minimum(np.multiply.outer(self.counts, signs @ self.mix), self.reach)
+        """By quantile, slot and region: what is added to the mean. `signs` is by slot, region and sign."""
+        return np.minimum(self.counts[:, None] * (signs @ self.mix), self.reach)
 
 
 def calibrate(
-    signs: Array, errors: Array, weights: Array, quantiles: Sequence[float], days: int
+    signs: Array, errors: Array, weights: Array, quantiles: Sequence[float], days: int, by_region: bool = True
 ) -> Calibration:
     """`errors` are actual less forecast, on so many `days`, with regions last. `signs` has a further axis."""
     even = np.full(signs.shape[-1], 1 / signs.shape[-1])
@@ -63,7 +65,7 @@ def calibrate(
     rows = np.flatnonzero((weights > 0) & (signs @ even > 1e-9))
     if not len(rows):
         normal = np.array([NormalDist().inv_cdf(each) for each in quantiles])
-        return Calibration(even, normal * np.sqrt(np.pi / 2), np.full_like(reach, np.inf))
+        return Calibration(even, normal[:, None] * np.sqrt(np.pi / 2), np.full_like(reach, np.inf))
     total = weights[rows].sum()
     rows = (
         rows if len(rows) <= _MOST_ROWS else np.random.default_rng(0).choice(rows, _MOST_ROWS, replace=False)
@@ -80,12 +82,25 @@ def calibrate(
     mix = mix + 1e-6 * even
     spread = signs @ mix
     # Within a region, slots count by their spread, as they do in the pinball loss.
-    scores = errors / spread
-    order = np.argsort(scores)
-    reached = np.cumsum((weights * spread / typical[rows])[order])
-    counts = scores[order[np.searchsorted(reached / reached[-1], quantiles)]]
+    scores, counted, regions = errors / spread, weights * spread / typical[rows], rows % len(reach)
+    counts = _quantiles_by_group(scores, counted, np.zeros_like(rows), 1, quantiles)
+    if by_region:
+        own = _quantiles_by_group(scores, counted, regions, len(reach), quantiles)
+        own_days = np.bincount(regions, weights, len(reach))
+        counts = (own * own_days + counts * _POOL_DAYS) / (own_days + _POOL_DAYS)
     # The forecaster was fitted on these days, and will do a little worse on the next.
-    return Calibration(mix, np.maximum(counts, 0) * (1 + 1 / days), reach)
+    return Calibration(mix, np.maximum(counts, 0) * (1 + 1 / days + 1 / days**2), reach)
+
+
+def _quantiles_by_group(
+    values: Array, weights: Array, groups: Integers, count: int, quantiles: Sequence[float]
+) -> Array:
+    """By quantile and group. A group without values gets some other group's."""
+    order = np.argsort(values)
+    order = order[np.argsort(groups[order].astype(np.int16), kind="stable")]
+    totals = np.bincount(groups, weights, count)
+    wanted = np.cumsum(totals) - totals + np.outer(quantiles, totals)
+    return values[order[np.searchsorted(np.cumsum(weights[order])[:-1], wanted)]]
 
 
 def _unmeasured_error(features: Features) -> Array:
@@ -93,7 +108,7 @@ def _unmeasured_error(features: Features) -> Array:
     series = features.days.values.reshape(-1, len(features.unit))
     bends = np.abs(np.diff(series, 2, axis=0)) / 2
     bend = ratio(filled(bends).sum(axis=0), np.isfinite(bends).sum(axis=0))
-    return np.maximum(_ROUGHNESS * bend / features.unit, _UNKNOWN_ERROR)
+    return np.clip(_ROUGHNESS * bend / features.unit, *_UNKNOWN_ERROR)
 
 
 def error_signs(next_day: Features, next_day_mean: Array, features: Features, mean: Array) -> Array:

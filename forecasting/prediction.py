@@ -19,11 +19,13 @@ from forecasting.days import Days, cut_into_days
 from forecasting.fallbacks import Fallbacks, find_fallbacks
 from forecasting.features import History
 from forecasting.forecasters import CHRONOS, Blend, Forecaster
+from forecasting.like_days import steadied
 from forecasting.limits import check_history, history_length
 from forecasting.model import Model, Pool
 from forecasting.options import ForecastOptions
 from forecasting.sharpening import sharpen
 from forecasting.training import in_pools
+from forecasting.unseen import unseen_notices, widen
 
 
 def predict(
@@ -49,7 +51,9 @@ def predict(
         name: kind or trained.get(name, Blend.usual(1).describe(0)) + partner
         for name, kind in zip(names, fallbacks.kinds, strict=True)
     }
-    return Forecast(mean, high, traffic.step, models, (*_too_short(traffic), *fallbacks.notices(names)))
+    unseen = unseen_notices(fallbacks.days, names, fallbacks.learned)
+    notices = (*_too_short(traffic), *fallbacks.notices(names), *unseen)
+    return Forecast(mean, high, traffic.step, models, notices)
 
 
 def _predict_levels(
@@ -76,7 +80,10 @@ def completed(
     """The pools' levels, with Chronos-2's if it is chosen, and with the regions that no pool has."""
     if options.model == CHRONOS:
         made = chronos.blend_in(made, traffic, index, fallbacks.learned, options)
+    widen(made, fallbacks.days, index, fallbacks.learned)
     fallbacks.fill(made)
+    # Rounding must not put one quantile under the last.
+    np.maximum.accumulate(made, out=made)
     return made
 
 
@@ -134,7 +141,8 @@ def pool_levels(
             calibration = calibrate(
                 signs, features.actual - mean, features.weights, quantiles, features.days_seen
             )
-        levels = np.concatenate([mean[-1:], mean[-1] + calibration.margins(signs[-1])])
+        margins = steadied(calibration.margins(signs[-1]), mean[-1], features, quantiles)
+        levels = np.concatenate([mean[-1:], mean[-1] + margins])
         if not lead and options.sharpens and isinstance(forecaster, Blend):
             levels = sharpen(levels, near, forecaster.profile(near), mean, signs @ calibration.mix, quantiles)
         made[:, leads == lead] = levels[:, slots[leads == lead]] * features.unit

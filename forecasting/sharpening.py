@@ -49,7 +49,10 @@ def sharpen(
         slopes = _ridge(inputs, series.errors[then], weights / series.variance)
         past = np.maximum(series.profile[then] + inputs @ slopes, 0)
         errors = series.profile[then] + series.errors[then] - past
-        calibration = calibrate(series.signs(now, then, past), errors, weights, quantiles, days)
+        # So near ahead, a region's own count of spreads did worse than the common one.
+        calibration = calibrate(
+            series.signs(now, then, past), errors, weights, quantiles, days, by_region=False
+        )
         made = np.maximum(series.profile[coming] + series.inputs(last, coming) @ slopes, 0)
         found = np.concatenate([made[None], made + calibration.margins(series.signs(last, coming, made))])
         sharp += np.interp(ahead, leads, shares)[:, None] * found

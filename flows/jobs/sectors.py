@@ -85,7 +85,7 @@ def at_margin(
     own = predict(model, users.sectors, *forecast_span(users, start, scenario.horizon), work, SPREAD_QUANTILE)
     factors = reconciling_factors(scenario.network, own.mean, forecast.mean)
     sectors = Forecast(own.mean * factors, with_margin(own.mean, own.high, margin) * factors, own.step)
-    told = {each.code for each in forecast.notices} - {"fallback-forecast", "old-traffic"}
+    told = {each.code for each in forecast.notices} - {"fallback-forecast", "old-traffic", "unseen-hours"}
     notices = (*forecast.notices, *(each for each in own.notices if each.code not in told))
     return replace(forecast, sectors=sectors, notices=notices)
 

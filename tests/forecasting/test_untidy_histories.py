@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from data.model.times import DAY, HOUR
 from data.model.traffic import Traffic
@@ -43,9 +44,56 @@ def scores(seeds):
         past, actual = history(seed)
         made = forecast(past)
         assert np.isfinite(made.mean).all(axis=None) and (made.high >= made.mean).all(axis=None)
-        yield made.high.max(axis=None) / max(past.table.max(axis=None), 1e-9), (actual <= made.high).mean(axis=None)
+        yield (
+            made.high.max(axis=None) / max(past.table.max(axis=None), 1e-9),
+            (actual <= made.high).mean(axis=None),
+        )
 
 
 def test_the_high_forecast_is_never_absurd_and_covers_its_share():
     heights, covered = np.array(list(scores(range(200)))).T
     assert heights.max() <= 5 and 0.92 <= covered.mean() <= 0.98
+
+
+def office(first, days):
+    index = pd.date_range(first, periods=24 * days, freq=HOUR, tz="UTC")
+    busy = np.maximum(np.sin((index.hour.to_numpy() - 6) * np.pi / 16), 0)
+    return pd.DataFrame({"a": np.random.default_rng(0).poisson(100 * busy).astype(float)}, index)
+
+
+@pytest.mark.parametrize("stray", [0, 1])
+def test_a_week_between_two_closed_weekends_does_not_blow_the_margin_up(stray):
+    table = office("2025-06-07", 10)
+    table[table.index.day_of_week >= 5] = 0
+    table.iloc[[12, 36]] = stray
+    made = forecast(Traffic(table, HOUR))
+    assert 90 < made.high["a"].max() < 3 * table["a"].max()
+
+
+def unseen(made):
+    return [each.message.split(". ")[0] for each in made.notices if each.code == "unseen-hours"]
+
+
+def test_hours_that_were_never_recorded_are_named_and_get_a_wide_margin():
+    table = office("2025-06-02", 14).assign(whole=lambda each: each["a"])
+    night = (table.index.hour >= 20) | (table.index.hour < 8)
+    table.loc[night, "a"] = np.nan
+    made = forecast(Traffic(table, HOUR))
+    assert unseen(made) == ['No traffic was recorded for "a" from 20:00 to 08:00 on any day']
+    mean, high = made.mean["a"].iloc[3], made.high["a"].iloc[3]
+    assert mean < 60 and high >= 95
+    assert made.high["whole"].iloc[3] < 10
+
+
+def test_weekends_that_were_never_recorded_are_a_guess_too():
+    table = office("2025-06-02", 19)
+    table[table.index.day_of_week >= 5] = np.nan
+    made = forecast(Traffic(table, HOUR))
+    assert unseen(made) == ['No traffic was recorded for "a" from 00:00 to 21:00 on any day off']
+    assert (made.high["a"].iloc[:21] >= 1.49 * made.mean["a"].iloc[:21]).all()
+
+
+def test_one_gap_is_not_an_unseen_hour():
+    table = office("2025-06-02", 14)
+    table.iloc[100:130] = np.nan
+    assert not unseen(forecast(Traffic(table, HOUR)))
