@@ -25,7 +25,8 @@ _CODES = {
     "zones-empty zones-unread",
     Effect.WRONG: "doubtful-counter estimated-sites far-users forecast-lacks-sites guessed-sectors "
     "pcis-run-out unknown-pcis "
-    "guesses-left held-traffic left-out long-slots margin-not-enough outage-without-users planned-by-regions "
+    "guesses-left held-traffic left-out long-slots margin-not-enough outage-without-users "
+    "unseen-hours planned-by-regions "
     "no-channel pooling-hides-overflow power-unit "
     "running-total silent-site skipped-file sparse-sites stale-traffic traffic-by-mast unfinished-end",
     Effect.ROUGH: "slot-outlasts-battery",

@@ -87,7 +87,7 @@ def test_with_one_new_day_the_model_that_would_take_over_is_the_one_that_is_judg
 )
 def test_a_day_is_wild_if_the_network_or_much_of_it_is_far_outside_its_past(factors, wild):
     table = made(20)
-    table.iloc[-72:-48] *= factors
+    table.iloc[-72:-48] *= np.array(factors)
     day = table.index[-72].date()
     assert [each.day for each in wild_days(table[:-5])] == [day] * wild
     assert not wild_days(table, [day])
