@@ -20,6 +20,8 @@ _FIRST_DAY = 4
 """Before it, too few days have been seen to know what is far off."""
 _RETURN_DAYS = 5
 _SILENT = 1e-3
+_LEAST_SHARE = 0.25
+"""Of the usual day's traffic."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,4 +80,7 @@ def _log_excess(days: Days, values: Array, present: Array, day: int, actual: Arr
     both = (present[day] > 0) & (counts > 0)
     excess = ratio((values[day] * both).sum(axis=0), (expected * both).sum(axis=0), np.nan)
     telling = (both.mean(axis=0) > 0.5) & (days.holiday[day].mean() < 0.5)
+    # A day that is usually closed says nothing of the level, however far its few counts are off.
+    usual_day = (values[:seen].sum(axis=1) * filled(1 / actual[:seen])).mean(axis=0) * level
+    telling &= expected.sum(axis=0) >= _LEAST_SHARE * usual_day
     return np.where(telling, np.log(np.maximum(excess, _SILENT)), np.nan)

@@ -97,3 +97,11 @@ def test_one_gap_is_not_an_unseen_hour():
     table = office("2025-06-02", 14)
     table.iloc[100:130] = np.nan
     assert not unseen(forecast(Traffic(table, HOUR)))
+
+
+@pytest.mark.parametrize("weeks", [1, 2, 3, 6])
+@pytest.mark.parametrize("weekend_share", [0, 0.02])
+def test_monday_is_busy_again_after_a_closed_weekend(weeks, weekend_share):
+    table = office("2025-06-02", 7 * weeks) + 10
+    table[table.index.day_of_week >= 5] *= weekend_share
+    assert 80 < forecast(Traffic(table, HOUR)).mean["a"].max() < 140
