@@ -21,7 +21,8 @@ class Effect(IntEnum):
 
 
 _CODES = {
-    Effect.SAFETY: "datum fence-incomplete no-separation rain recall terrain-unit vehicle-settings way-home "
+    Effect.SAFETY: "building-conflict building-corners building-fields buildings-unread zone-fields "
+    "datum fence-incomplete no-separation rain recall terrain-unit vehicle-settings way-home "
     "zones-empty zones-unread",
     Effect.WRONG: "doubtful-counter estimated-sites far-users forecast-lacks-sites guessed-sectors "
     "pcis-run-out unknown-pcis "

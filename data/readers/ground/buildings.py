@@ -8,7 +8,7 @@ import shapely
 
 from data.model.area import Area
 from data.model.buildings import Buildings
-from data.model.errors import InputError, Notice
+from data.model.errors import InputError, Notice, listed
 from data.model.settings import Settings
 from data.readers.ground.building_heights import building_heights_m, buildings_notice
 from data.readers.maps.coordinates import in_scenario_coordinates
@@ -28,6 +28,9 @@ def load_buildings(
     """`area` has its terrain already."""
     layer = open_polygons(path, settings.area.buildings_layer, "area.buildings_layer", settings.area.encoding)
     notices = list(layer.notices)
+    if layer.unread:
+        text = f"these layers are not read: {listed(layer.unread, 20)}. Move any buildings out of them."
+        notices.append(Notice("buildings-unread", f"{layer.place}: {text}"))
     if (blank := shapely.is_missing(layer.shapes) | shapely.is_empty(layer.shapes)).any():
         notices.append(buildings_notice(layer, blank, "building-shapes", "have no shape, and are left out"))
         layer = layer.where(~blank)
@@ -56,8 +59,8 @@ def load_buildings(
             )
         )
     layer = _footprints(replace(layer, shapes=shapes).where(near), notices)
-    heights_m, new_notices = building_heights_m(layer)
     ground_m = area.ground_m(shapely.get_coordinates(shapely.centroid(layer.shapes)))
+    heights_m, new_notices = building_heights_m(layer, ground_m if area.terrain else None)
     return Buildings(layer.shapes, heights_m, ground_m + heights_m), notices + new_notices
 
 

@@ -12,23 +12,28 @@ import shapely
 from shapely.geometry import mapping, shape
 
 from data.model.errors import InputError
-from data.readers.maps.layer import LON_LAT, FeatureLayer, field_text, numbered
+from data.readers.maps.json_text import json_values, without_separators
+from data.readers.maps.layer import LON_LAT, FeatureLayer, field_text, numbered, z_extents_m
 from data.readers.tables.encodings import Encoding, as_utf8
 
 _MALFORMED = (AttributeError, IndexError, KeyError, TypeError, ValueError, shapely.errors.ShapelyError)
+_STANDARD = {"type", "id", "properties", "geometry", "geometries", "coordinates", "bbox", "crs"}
 
 
 def geojson_layer(data: bytes, place: str, encoding: Encoding) -> FeatureLayer:
-    """A collection, a list of features, one feature or a bare geometry."""
-    text, notices = as_utf8(data, place, encoding)
+    """A collection, a list of features, one feature or a bare geometry; or several, one after another."""
+    text, notices = as_utf8(without_separators(data), place, encoding)
     try:
-        document = json.loads(text.rstrip(b"\0\x1a"))
+        documents = json_values(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{place}: this is not valid GeoJSON ({error}). Correct it, or export it again."
         ) from None
-    features = document.get("features", [document]) if isinstance(document, dict) else document
-    if not isinstance(features, list) or not all(isinstance(each, dict) for each in features):
+    lists = [each.get("features", [each]) if isinstance(each, dict) else each for each in documents]
+    features = [feature for each in lists for feature in (each if isinstance(each, list) else [None])]
+    if len(systems := {declared_crs(each) for each in documents} - {None}) > 1:
+        raise InputError(f"{place}: its parts are in different coordinate systems. Export it again in one.")
+    if not all(isinstance(each, dict) for each in features):
         raise InputError(f'{place}: this is not GeoJSON, which has a list of "features". Export it again.')
     labels = numbered(len(features))
     shapes = np.empty(len(features), dtype=object)
@@ -45,9 +50,22 @@ def geojson_layer(data: bytes, place: str, encoding: Encoding) -> FeatureLayer:
                 f"{place}, {labels[number]}{called}: this is not a GeoJSON shape. A polygon has a "
                 '"type", and "coordinates" that are rings of three or more [longitude, latitude] corners.'
             ) from None
+    extras = [{key: field_text(each[key]) for key in each if key not in _STANDARD} for each in features]
+    return FeatureLayer(
+        place,
+        shapely.force_2d(shapes),
+        _columns(rows),
+        labels,
+        next(iter(systems), None),
+        notices,
+        extras=_columns(extras),
+        z_m=z_extents_m(shapes),
+    )
+
+
+def _columns(rows: list[dict[str, str]]) -> dict[str, list[str]]:
     names = dict.fromkeys(name for row in rows for name in row)
-    fields = {name: [row.get(name, "") for row in rows] for name in names}
-    return FeatureLayer(place, shapely.force_2d(shapes), fields, labels, declared_crs(document), notices)
+    return {name: [row.get(name, "") for row in rows] for name in names}
 
 
 def geojson_text(layer: FeatureLayer) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from data.model.errors import InputError, listed, suggestion
-from data.readers.maps.layer import FeatureLayer, field_text, numbered
+from data.readers.maps.layer import FeatureLayer, field_text, numbered, z_extents_m
 from data.readers.tables.files import open_archive
 
 SHAPEFILE_MAGIC = b"\x00\x00\x27\x0a"
@@ -39,10 +39,13 @@ def gis_layer(
         _check_parts(path, place)
     kml = is_kml(data)
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(action="ignore"), tempfile.TemporaryDirectory() as folder:
+            if kml and _has_undeclared_data(data):
+                path = Path(folder, path.name)
+                path.write_bytes(_without_schemas(data))
             kinds = {name: kind for name, kind in pyogrio.list_layers(path) if kind}
             names = _chosen(kinds, wanted, place, setting, "Point" if points else "Polygon", kml)
-            layers = [_read(path, place, name, kml) for name in names]
+            layers = [_read(path, place, name) for name in names]
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError) as error:
         cause = str(error).replace(str(path), path.name).split(";")[0][:200]
         raise InputError(f"{place}: the map cannot be read ({cause}). Export it again.") from None
@@ -54,7 +57,17 @@ def gis_layer(
         field: [value for each in layers for value in each.values(field)]
         for field in dict.fromkeys(field for each in layers for field in each.fields)
     }
-    return FeatureLayer(place, shapes, fields, numbered(len(shapes)), layers[0].crs, unread=unread)
+    drawing = {field: fields.pop(field) for field in _KML_STYLE & fields.keys() if kml}
+    return FeatureLayer(
+        place,
+        shapely.force_2d(shapes),
+        fields,
+        numbered(len(shapes)),
+        layers[0].crs,
+        unread=unread,
+        extras={field: each for field, each in drawing.items() if field == "altitudeMode"},
+        z_m=z_extents_m(shapes),
+    )
 
 
 def zipped_layer(
@@ -100,6 +113,27 @@ def is_kml(data: bytes) -> bool:
     return bool(re.match(rb"(?s)[^<{\[,;]{0,20}(<\?.*?\?>|<!--.*?-->|\s)*<(\w+:)?kml[\s>]", start))
 
 
+def _has_undeclared_data(kml: bytes) -> bool:
+    """GDAL may drop the extended data that no Schema of the file declares."""
+
+    def found(pattern: bytes) -> set[bytes]:
+        return set(re.findall(pattern + rb"""=["']#?([^"']*)""", kml))
+
+    return b"<SimpleData" in kml and not (
+        found(rb"<(?:Simple)?Data\s+name") <= found(rb"<SimpleField\s[^<>]*?name")
+        and set() < found(rb"<SchemaData\s+schemaUrl") <= found(rb"<Schema\s[^<>]*?id")
+    )
+
+
+def _without_schemas(kml: bytes) -> bytes:
+    """With all its extended data in the plain form, which needs no declaration."""
+    kml = re.sub(rb"(?s)<Schema\s[^<>]*/>|<Schema\s.*?</Schema>|</?SchemaData\b[^<>]*>", b"", kml)
+    kml = re.sub(rb"<SimpleData\b[^<>]*/>", b"", kml)
+    return re.sub(rb"<SimpleData\b([^<>]*)>", rb"<Data\1><value>", kml).replace(
+        b"</SimpleData>", b"</value></Data>"
+    )
+
+
 def _check_parts(path: Path, place: str) -> None:
     missing = {".shx", ".dbf"} - {each.suffix.lower() for each in shapefile_parts(path)}
     if missing:
@@ -123,14 +157,13 @@ def _chosen(
     return names
 
 
-def _read(path: Path, place: str, name: str, kml: bool) -> FeatureLayer:
+def _read(path: Path, place: str, name: str) -> FeatureLayer:
     from pyogrio import raw
 
-    details, _, geometry, columns = raw.read(path, layer=name, force_2d=True, datetime_as_string=True)
+    details, _, geometry, columns = raw.read(path, layer=name, datetime_as_string=True)
     fields = {
         field: [field_text(_recoded(value)) for value in values.tolist()]
         for field, values in zip(details["fields"], columns, strict=True)
-        if not (kml and field in _KML_STYLE)
     }
     crs = None if re.search(r'^\w+\["Undefined', details["crs"] or "") else details["crs"]
     return FeatureLayer(place, shapely.from_wkb(geometry, on_invalid="fix"), fields, [], crs)

@@ -1,11 +1,13 @@
 """Shapes and their fields, whatever file they came from."""
 
+import json
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
-from data.model.arrays import Mask
+from data.model.arrays import Array, Mask
 from data.model.errors import InputError, Notice
 from data.readers.tables.cells import clean_name, words
 
@@ -36,6 +38,10 @@ class FeatureLayer:
     """The names of the file's other layers."""
     row_errors: dict[str, str] = field(default_factory=dict)
     """Why a feature has no shape, by its label. Whoever uses the layer refuses or excuses each."""
+    extras: dict[str, list[str]] = field(default_factory=dict)
+    """What the file says of each feature outside its fields, such as KML's altitudeMode."""
+    z_m: Array | None = None
+    """The `z_extents_m` of the shapes as they were drawn. `shapes` are flat."""
 
     def raise_row_errors(self) -> None:
         if self.row_errors:
@@ -49,7 +55,12 @@ class FeatureLayer:
         rows = np.flatnonzero(kept).tolist()
         fields = {name: [values[row] for row in rows] for name, values in self.fields.items()}
         return replace(
-            self, shapes=self.shapes[kept], fields=fields, labels=[self.labels[row] for row in rows]
+            self,
+            shapes=self.shapes[kept],
+            fields=fields,
+            labels=[self.labels[row] for row in rows],
+            extras={name: [values[row] for row in rows] for name, values in self.extras.items()},
+            z_m=None if self.z_m is None else self.z_m[kept],
         )
 
     def noting(self, code: str, text: str) -> "FeatureLayer":
@@ -75,7 +86,24 @@ def field_text(value: object) -> str:
         return ""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
+    if isinstance(value, dict | list):
+        return json.dumps(value, ensure_ascii=False, default=str)
     return clean_name(str(value))
+
+
+def z_extents_m(shapes: Shapes) -> Array:
+    """For each shape, its lowest Z, its highest Z and its tallest upright edge. NaN where it has no Z."""
+    found = np.full((len(shapes), 3), np.nan)
+    raised = np.flatnonzero(shapely.has_z(shapes))
+    corners, owners = shapely.get_coordinates(shapes[raised], include_z=True, return_index=True)
+    order = np.lexsort((*corners.T[::-1], owners))
+    corners, rows = corners[order], raised[owners[order]]
+    steps = np.diff(corners, axis=0)
+    upright = (np.diff(rows) == 0) & ~steps[:, :2].any(axis=1)
+    np.fmin.at(found[:, 0], rows, corners[:, 2])
+    np.fmax.at(found[:, 1], rows, corners[:, 2])
+    np.fmax.at(found[:, 2], rows[1:][upright], steps[upright, 2])
+    return found
 
 
 def numbered(count: int) -> list[str]:

@@ -7,12 +7,13 @@ from data.model.errors import InputError, listed
 from data.readers.limits import MOST_MAP_BYTES
 from data.readers.maps.geojson import geojson_layer
 from data.readers.maps.gis import SHAPEFILE_PARTS, gis_layer, is_gis, zipped_layer
+from data.readers.maps.json_text import BEFORE_JSON, SEQUENCE_SUFFIXES
 from data.readers.maps.layer import FeatureLayer
 from data.readers.sites.table import table_layer
 from data.readers.tables.encodings import Encoding
 from data.readers.tables.files import ZIP_MAGIC, contents, read_bytes
 
-_MAP_SUFFIXES = (".shp", ".gpkg", ".kml", ".kmz", ".geojson")
+_MAP_SUFFIXES = (".shp", ".gpkg", ".kml", ".kmz", ".geojson", *SEQUENCE_SUFFIXES)
 
 
 def open_polygons(path: Path, layer: str | None, setting: str, encoding: str | None) -> FeatureLayer:
@@ -58,6 +59,6 @@ def _open_map(
     if data.startswith(ZIP_MAGIC) and not points and b"json" not in data[-2000:]:
         return None
     content = next(contents(path))
-    start = content.data[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    start = content.data[:400].replace(b"\0", b"").lstrip(BEFORE_JSON)
     is_json = re.match(rb"\[?\s*\{", start)
     return geojson_layer(content.data, content.place, area_encoding(encoding)) if is_json else None

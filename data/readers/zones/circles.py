@@ -1,7 +1,6 @@
-"""Reads circles' radii, and draws polygons that contain the circles."""
+"""Checks circles' radii, and draws polygons that contain the circles."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -10,8 +9,7 @@ from data.model.area import Projection
 from data.model.arrays import Array
 from data.model.errors import InputError
 from data.readers.limits import MOST_MAP_WIDTH_M
-from data.readers.zones.heights import METRES_IN, number, unit_m
-from data.readers.zones.raw import RawGeometry, RawZone
+from data.readers.zones.heights import number
 
 _FEWEST_CORNERS = 32
 _EXCESS_M = 1.0
@@ -19,8 +17,6 @@ _EXCESS_M = 1.0
 _LONGEST_SIDE_M = 1500.0
 _SPARE_M = 0.01
 """Covers the rounding of a stored copy, and the bending of a side by the projection."""
-_LEAST_BARE_RADIUS_M = 25.0
-"""A smaller number with no unit is likelier to be kilometres or nautical miles."""
 
 
 def checked_radius_m(value: object, unit_in_m: float = 1.0) -> float:
@@ -31,39 +27,6 @@ def checked_radius_m(value: object, unit_in_m: float = 1.0) -> float:
             f"{cause}. Give a number of metres above 0 and up to {MOST_MAP_WIDTH_M / 1000:,.0f} km."
         )
     return radius_m
-
-
-def add_radius(zone: RawZone) -> None:
-    """Make circles of a zone's points, if its properties give a radius."""
-    if any(map(_is_bare_point, zone.figures)):
-        try:
-            radius_m = _radius_property_m(zone)
-        except InputError as error:
-            raise InputError(f"{zone.where}: {error}") from None
-        for volume in zone.volumes:
-            volume.figures[:] = [
-                replace(each, radius_m=radius_m) if _is_bare_point(each) else each for each in volume.figures
-            ]
-
-
-def _is_bare_point(figure: RawGeometry) -> bool:
-    return figure.kind == "point" and not figure.radius_m
-
-
-def _radius_property_m(zone: RawZone) -> float:
-    """The radius that a point's properties give it, or 0."""
-    for unit, metres in METRES_IN.items():
-        if (value := zone.get(f"radius{unit}")) is not None:
-            return checked_radius_m(value, metres)
-    if (value := zone.get("radius")) is None or number(value) == 0:
-        return 0.0
-    unit = zone.get("radiusunit", "radiusunits", "radiusuom")
-    if known_m := unit_m(unit):
-        return checked_radius_m(value, known_m)
-    if unit is not None or number(value) < _LEAST_BARE_RADIUS_M:
-        raise InputError(f'the unit of its radius, {value}, is unclear. Give "radius_m", in metres.')
-    zone.warn("zone-shapes", 'a radius has no unit, and is taken as metres. Call it "radius_m" if so.')
-    return checked_radius_m(value)
 
 
 def circle(centre: Array, radius_m: float, projection: Projection) -> shapely.Polygon:

@@ -10,6 +10,7 @@ from data.model.errors import InputError, Notice, listed, suggestion
 from data.model.settings.sources import AreaSettings
 from data.readers.limits import MOST_FILE_BYTES, MOST_MAP_BYTES
 from data.readers.maps.gis import SHAPEFILE_PARTS, is_gis, is_kml
+from data.readers.maps.json_text import BEFORE_JSON, SEQUENCE_SUFFIXES
 from data.readers.maps.opening import area_encoding, map_file
 from data.readers.tables.encodings import Encoding
 from data.readers.tables.files import ZIP_MAGIC, archive_files, read_bytes, unpacked
@@ -19,7 +20,7 @@ from data.readers.zones.kml import kml_zones
 from data.readers.zones.raw import RawZone
 
 _FORMATS = "GeoJSON, ED-269, ED-318, Esri JSON, KML, GeoPackage or a shapefile"
-_MAP_SUFFIXES = (".shp", ".gpkg", ".kml", ".kmz", ".geojson")
+_MAP_SUFFIXES = (".shp", ".gpkg", ".kml", ".kmz", ".geojson", *SEQUENCE_SUFFIXES)
 _HIDDEN = re.compile(r"(^|/)(\.[^./]|__MAC)")
 _COMPANION = re.compile(r"\.(shx|dbf|prj|cpg|sbn|sbx|qix|qpj|qmd|qml|shp\.xml)$", re.I)
 _ICON = re.compile(r"\.(png|jpe?g|gif|bmp|svg|ico)$", re.I)
@@ -122,7 +123,7 @@ def _is_map(place: str, data: bytes) -> bool:
 
 
 def _start(data: bytes) -> bytes:
-    return data[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return data[:4000].replace(b"\0", b"").lstrip(BEFORE_JSON)
 
 
 def _is_json(data: bytes) -> bool:
@@ -153,7 +154,7 @@ def _read(
             zones = gis_zones(path, place, data, layer, notices)
     elif _is_json(data):
         zones = json_zones(data, place, encoding, notices)
-    elif data.strip(b"\xef\xbb\xbf\xff\xfe \t\r\n"):
+    elif data.strip(BEFORE_JSON):
         raise InputError(f"{place}: this is not a map. Save it as {_FORMATS}.")
     else:
         zones = []

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 
 from data.model.errors import InputError
+from data.readers.maps.layer import LON_LAT
+from data.readers.maps.nested import nodes
 from data.readers.zones.circles import checked_radius_m
 from data.readers.zones.heights import published_limits, unit_m
 from data.readers.zones.raw import Limits, RawGeometry, RawZone, Volume, positions
@@ -40,6 +42,28 @@ def geojson_volumes(geometry: Any, zone: RawZone, limits: Limits | None = None) 
     if limits and unit_m(limits[0].unit) not in (1, None) and any(each.radius_m for each in figures):
         zone.warn("zone-shapes", "the heights are in feet, but the radius is taken as metres, the safer.")
     return [Volume(figures, limits)]
+
+
+def add_nested_volumes(zone: RawZone) -> None:
+    """Add the ED-269 volumes that a converter left in the properties, which may reach beyond the shape."""
+    for _, node in nodes(zone.properties):
+        if isinstance(node, dict) and node.get("horizontalProjection"):
+            if zone.crs not in (None, LON_LAT, "EPSG:4326"):
+                text = 'the property "horizontalProjection" is not used. Check that the shape covers it.'
+                zone.warn("zone-fields", text)
+                continue
+            try:
+                volumes = geojson_volumes(node["horizontalProjection"], zone)
+            except InputError as error:
+                raise InputError(f'{zone.where}, "horizontalProjection": {error}') from None
+            drawn = {_identity(each) for each in zone.figures}
+            zone.volumes.extend(
+                each for each in volumes if not drawn.issuperset(map(_identity, each.figures))
+            )
+
+
+def _identity(figure: RawGeometry) -> tuple[object, ...]:
+    return figure.kind, figure.radius_m, *(ring.tobytes() for ring in figure.rings)
 
 
 def _figures(kind: str, geometry: dict[str, Any]) -> list[RawGeometry]:

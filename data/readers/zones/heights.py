@@ -7,6 +7,7 @@ import numpy as np
 
 from data.model.errors import listed
 from data.readers.tables.cells import folded
+from data.readers.zones.limit_fields import limit_fields
 from data.readers.zones.raw import Height, Limits, RawZone, Volume, is_given
 
 METRES_IN = {
@@ -20,9 +21,6 @@ _GROUND = {"agl", "sfc", "gnd", "ground", "surface", "asfc"}
 _SEA = {"amsl", "msl"}
 _ELLIPSOID = "wgs84"
 _UNLIMITED = {"unl", "unlimited"}
-_LIKE_A_HEIGHT = re.compile(
-    r"floor|ceiling|(lower|upper)($|lim|val|alt|m$|ft)|(min|max)(alt|height)|altitude"
-)
 
 
 def number(value: object) -> float:
@@ -61,21 +59,43 @@ def heights_m(
 
     `ground_m` is the lowest and the highest terrain under the volume, if that is known.
     """
-    floor, ceiling = _limits(zone, volume)
     lowest_m, highest_m = ground_m or (None, None)
-    floor_m = above_ground_m(floor, -np.inf, zone, highest_m)
-    ceiling_m = above_ground_m(ceiling, np.inf, zone, lowest_m)
+    floors, ceilings = zip(*_readings(zone, volume), strict=True)
+    floor_m = _safest_m(floors, zone.get("floorm"), -np.inf, zone, highest_m)
+    ceiling_m = _safest_m(ceilings, zone.get("ceilingm"), np.inf, zone, lowest_m)
     if ceiling_m <= max(floor_m, 0):
         zone.warn(_CODE, "the ceiling is not above the floor, so every height is barred. Correct them.")
         return -np.inf, np.inf
     return floor_m if floor_m > 0 else -np.inf, ceiling_m
 
 
-def above_ground_m(height: Height, unlimited_m: float, zone: RawZone, ground_m: float | None = None) -> float:
-    """The one conversion of heights. `unlimited_m` is minus infinity for a floor and plus for a ceiling."""
+def _safest_m(
+    heights: tuple[Height, ...], own: object, unlimited_m: float, zone: RawZone, ground_m: float | None
+) -> float:
+    """The lowest floor or the highest ceiling. `own` (floor_m or ceiling_m) replaces doubtful ones."""
+    found = [
+        above_ground_m(each, unlimited_m, zone, ground_m, own is not None and each != Height(own))
+        for each in heights
+    ]
+    values = [each for each in found if not np.isnan(each)] or [unlimited_m]
+    if max(values) > min(values) + 1:
+        side = "floors differ, and the lowest" if unlimited_m < 0 else "ceilings differ, and the highest"
+        zone.warn(_CODE, f"the {side} counts for all of it. Give each layer its own feature.")
+    return min(values) if unlimited_m < 0 else max(values)
+
+
+def above_ground_m(
+    height: Height, unlimited_m: float, zone: RawZone, ground_m: float | None, replaced: bool
+) -> float:
+    """The one conversion of heights. `unlimited_m` is minus infinity for a floor and plus for a ceiling.
+
+    A height that is missing or cannot be converted is unlimited, or NaN if another has `replaced` it.
+    """
     is_floor = unlimited_m < 0
     side, outcome = ("floor", "the ground") if is_floor else ("ceiling", "unlimited")
-    if not is_given(height.value) or folded(str(height.value)) in (_GROUND if is_floor else _UNLIMITED):
+    if not is_given(height.value):
+        return np.nan if replaced else unlimited_m
+    if folded(str(height.value)) in (_GROUND if is_floor else _UNLIMITED):
         return unlimited_m
     value, reference = number(height.value), re.sub(r"[\s_-]", "", folded(str(height.reference)))
     if is_floor and value <= 0:
@@ -100,34 +120,36 @@ def above_ground_m(height: Height, unlimited_m: float, zone: RawZone, ground_m: 
             zone.warn(_CODE, f"the {side} is above the sea, and is measured from the {extreme} ground there.")
             return round(value * metres - ground_m, 6)
         return round(value * metres, 6)
+    if replaced:
+        zone.warn(_CODE, f"{cause}, so it is left to {side}_m.")
+        return np.nan
     zone.warn(_CODE, f"{cause}, so it counts as {outcome}. Give floor_m and ceiling_m, above the ground.")
     return unlimited_m
 
 
-def _limits(zone: RawZone, volume: Volume) -> Limits:
+def _readings(zone: RawZone, volume: Volume) -> list[Limits]:
+    """Every pair of limits that the shape and the properties give."""
+    found, unread = limit_fields(zone)
+    found += [volume.limits] if volume.limits else []
     floor, ceiling = zone.get("floorm"), zone.get("ceilingm")
     if floor is not None or ceiling is not None:
-        if volume.limits:
-            zone.warn(_CODE, "floor_m and ceiling_m are used in place of the heights of the shape.")
-        return Height(floor), Height(ceiling)
-    if _is_allowed_height(zone):
+        found.append((Height(floor), Height(ceiling)))
+    elif _is_allowed_height(zone):
         zone.warn(
             "allowed-heights",
             "CEILING is read as the height up to which drones may fly, as on the FAA's facility maps. "
             "Flights under it may still need an authorisation.",
         )
-        return Height(zone.get("ceiling"), zone.get("unit") or "ft"), Height(None)
-    if volume.limits:
-        return volume.limits
-    if zone.get("lowerverticalreference", "upperverticalreference", "lowerreference", "upperreference"):
-        return published_limits(zone.properties)
-    if unread := sorted(name for key, (name, _) in zone.given.items() if _LIKE_A_HEIGHT.match(key)):
+        found.append((Height(zone.get("ceiling"), zone.get("unit") or "ft"), Height(None)))
+        unread = [name for name in unread if name != zone.given["ceiling"][0]]
+    if unread:
+        outcome = "" if found else ", so every height is barred"
         zone.warn(
             _CODE,
-            f"heights are not read from {listed(unread)}, so every height is barred. Give floor_m and "
-            "ceiling_m, above the ground. A height up to which drones may fly is a floor_m.",
+            f"heights are not read from {listed(unread)}{outcome}. Give "
+            "floor_m and ceiling_m, above the ground. A height up to which drones may fly is a floor_m.",
         )
-    return Height(None), Height(None)
+    return found or [(Height(None), Height(None))]
 
 
 def _is_allowed_height(zone: RawZone) -> bool:

@@ -1,6 +1,5 @@
 """Finds the zones in a JSON file: GeoJSON, ED-269, ED-318 or Esri JSON."""
 
-import json
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,6 +9,7 @@ import numpy as np
 
 from data.model.errors import InputError, Notice
 from data.readers.maps.geojson import declared_crs
+from data.readers.maps.json_text import json_values, without_separators
 from data.readers.tables.encodings import Encoding, as_utf8
 from data.readers.zones.esri import esri_crs, esri_volume, is_esri
 from data.readers.zones.geojson import geojson_volumes
@@ -18,14 +18,15 @@ from data.readers.zones.raw import RawZone
 _LISTS = ("features", "UASZoneList", "layers")
 _WRAPPERS = ("featureSet", "featureCollection")
 _POSITIONS = ("coordinates", "rings", "paths")
+_NOT_PROPERTIES = {"geometry", "geometries", "horizontalProjection", "attributes", "properties", *_POSITIONS}
 _NEVER_TWICE = {*_LISTS, *_POSITIONS, "geometry", "geometries", "horizontalProjection"}
 
 
 def json_zones(data: bytes, place: str, encoding: Encoding, notices: list[Notice]) -> list[RawZone]:
-    text, guessed = as_utf8(data, place, encoding)
+    text, guessed = as_utf8(without_separators(data), place, encoding)
     notices += guessed
     try:
-        document = json.loads(text.rstrip(b"\0\x1a"), object_pairs_hook=_packed)
+        document = json_values(text, _packed)
         found = list(_features(document, None, place, notices))
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
@@ -102,7 +103,7 @@ def _check_whole(collection: dict[str, Any], place: str, notices: list[Notice]) 
 def _zone(feature: dict[str, Any], crs: str | None, place: str, label: str) -> RawZone:
     geometry = feature.get("geometry", None if feature.get("type") == "Feature" else feature)
     # ED-269 has a zone's properties beside its geometry.
-    properties = {key: value for key, value in feature.items() if key not in ("geometry", *_POSITIONS)}
+    properties = {key: value for key, value in feature.items() if key not in _NOT_PROPERTIES}
     for key in ("attributes", "properties"):
         if isinstance(feature.get(key), dict):
             properties |= {name.strip(): value for name, value in feature[key].items()}

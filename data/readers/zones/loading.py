@@ -16,12 +16,13 @@ from data.model.zone_selection import zones_notice
 from data.readers.maps.coordinates import in_scenario_coordinates, source_crs
 from data.readers.maps.datums import datum_notices, to_lon_lat
 from data.readers.maps.region_index import NEAR_M, RegionIndex
-from data.readers.zones.circles import add_radius
 from data.readers.zones.files import raw_zones
+from data.readers.zones.geojson import add_nested_volumes
 from data.readers.zones.heights import heights_m
 from data.readers.zones.hours import periods
 from data.readers.zones.outlines import ON_OUTLINE_M, Outline, Plane, joined, outline
 from data.readers.zones.proximity import bounds_layer, could_reach, flying_bounds
+from data.readers.zones.radii import add_radius
 from data.readers.zones.raw import RawZone
 
 _SPARE_M = 100.0
@@ -71,6 +72,7 @@ def _near(
 ) -> Iterator[tuple[RawZone, Plane]]:
     groups: dict[tuple[str, str | None], list[RawZone]] = {}
     for zone in drawn:
+        add_nested_volumes(zone)
         add_radius(zone)
         groups.setdefault((zone.place, zone.crs), []).append(zone)
     bounds = flying_bounds(area)

@@ -9,6 +9,7 @@ import numpy as np
 from data.model.arrays import Array
 from data.model.errors import InputError, Notice
 from data.readers.maps.layer import field_text
+from data.readers.maps.nested import KeyPath, leaves
 from data.readers.tables.cells import MISSING, folded, words
 
 
@@ -62,6 +63,11 @@ class RawZone:
         """The spelling and the value of each property that is filled in."""
         pairs = reversed(self.properties.items())
         return {"".join(words(key)): (key, value) for key, value in pairs if is_given(value)}
+
+    @cached_property
+    def leaves(self) -> dict[KeyPath, object]:
+        """Each plain value that is filled in, at any depth of the properties."""
+        return {path: value for path, value in leaves(self.properties) if is_given(value)}
 
     @cached_property
     def name(self) -> str:

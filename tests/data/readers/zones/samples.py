@@ -13,7 +13,7 @@ OVER_DEPOT = shapely.box(9.004, 45.004, 9.006, 45.006)
 CENTRE = [9.002, 45.015]
 
 
-def feature(geometry=SQUARE, **properties):
+def feature(geometry=SQUARE, /, **properties):
     geometry = mapping(geometry) if isinstance(geometry, shapely.Geometry) else geometry
     return {"type": "Feature", "properties": {"name": "Mill"} | properties, "geometry": geometry}
 
