@@ -34,7 +34,7 @@ class Scenario:
     notices: tuple[Notice, ...] = ()
     weather: Weather = field(default_factory=Weather)
     """From a file, it is that of one plan's time."""
-    read_weather: Callable[[Path, Settings], tuple[pd.DataFrame, tuple[Notice, ...]]] | None = field(
+    read_weather: Callable[[Path, Settings, Area], tuple[pd.DataFrame, tuple[Notice, ...]]] | None = field(
         default=None, repr=False
     )
     """Given by whoever read the scenario, since a weather file is read afresh for each plan."""
@@ -75,17 +75,21 @@ class Scenario:
 
     def _weather_rows(self, path: str) -> tuple[pd.DataFrame, tuple[Notice, ...]]:
         assert self.read_weather, "only a scenario that was read from a file has a weather file"
-        return self.read_weather(self.resolve(path), self.settings)
+        return self.read_weather(self.resolve(path), self.settings, self.area)
 
     def _with_weather(self, start: pd.Timestamp, end: pd.Timestamp) -> "Scenario":
         if not (path := self.settings.weather.path):
             return self
         start, end = (each.tz_convert(self.settings.timezone) for each in (start, end))
-        frame, guessed = self._weather_rows(path)
+        frame, notices = self._weather_rows(path)
         rows = rows_during(frame, start, end, self.resolve(path))
-        others = tuple(each for each in self.notices if each.code != RAIN and each not in guessed)
+        others = tuple(
+            each
+            for each in self.notices
+            if not each.code.startswith((RAIN, "weather-")) and each not in notices
+        )
         return replace(
-            self, weather=as_weather(rows), notices=(*rain_notice(rows, start, end), *guessed, *others)
+            self, weather=as_weather(rows), notices=(*rain_notice(rows, start, end), *notices, *others)
         )
 
     def _with_zones(self, start: pd.Timestamp, end: pd.Timestamp) -> "Scenario":

@@ -21,7 +21,8 @@ class Effect(IntEnum):
 
 
 _CODES = {
-    Effect.SAFETY: "building-conflict building-corners building-fields buildings-unread zone-fields "
+    Effect.SAFETY: "terrain-picture weather-place weather-unread "
+    "building-conflict building-corners building-fields buildings-unread zone-fields "
     "datum fence-incomplete no-separation rain recall terrain-unit vehicle-settings way-home "
     "zones-empty zones-unread",
     Effect.WRONG: "doubtful-counter estimated-sites far-users forecast-lacks-sites guessed-sectors "
@@ -30,8 +31,9 @@ _CODES = {
     "unseen-hours planned-by-regions "
     "no-channel pooling-hides-overflow power-unit "
     "running-total silent-site skipped-file sparse-sites stale-traffic traffic-by-mast unfinished-end",
-    Effect.ROUGH: "slot-outlasts-battery",
-    Effect.NONE: "azimuth-field columns enclave encoding end-times exact-left-out filled-down filled-in "
+    Effect.ROUGH: "weather-place-unchecked weather-worst slot-outlasts-battery",
+    Effect.NONE: "weather-unused "
+    "azimuth-field columns enclave encoding end-times exact-left-out filled-down filled-in "
     "format held-out-left-out hindsight-left-out mast-field name-field names-matched no-header not-learned "
     "numbers other-files pivot repeated-header repeated-rows sheets slivers times title-rows "
     "radio-columns radio-field unused-columns venue wide zones",

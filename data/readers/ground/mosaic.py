@@ -18,6 +18,7 @@ from data.model.errors import InputError, Notice
 from data.model.settings.sources import AreaSettings
 from data.readers.ground.elevations import read_elevations_m
 from data.readers.ground.grid import RasterGrid, grid_of
+from data.readers.ground.pictures import check_not_a_picture
 from data.readers.ground.tiles import Tile, find_tiles
 
 MOST_PIXELS = 50_000_000
@@ -59,6 +60,8 @@ def read_mosaic(
     for part, offset in zip(parts, offsets, strict=True):
         with part.tile.opened() as raster:
             values, new_notices = read_elevations_m(raster, part.window, part.tile.place, keys.terrain_unit)
+            sides_m = part.grid.pixel_sides_m(np.zeros(2))
+            notices += check_not_a_picture(raster, values, sides_m, part.tile.place, keys.terrain_unit)
         notices += new_notices
         if offset is None:
             resampled_m = _resampled(values, part.grid, grid, heights_m.shape)
