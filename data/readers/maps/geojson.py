@@ -30,7 +30,9 @@ def geojson_layer(data: bytes, place: str, encoding: Encoding) -> FeatureLayer:
             f"{place}: this is not valid GeoJSON ({error}). Correct it, or export it again."
         ) from None
     lists = [each.get("features", [each]) if isinstance(each, dict) else each for each in documents]
-    features = [feature for each in lists for feature in (each if isinstance(each, list) else [None])]
+    features: list[Any] = [
+        feature for each in lists for feature in (each if isinstance(each, list) else [None])
+    ]
     if len(systems := {declared_crs(each) for each in documents} - {None}) > 1:
         raise InputError(f"{place}: its parts are in different coordinate systems. Export it again in one.")
     if not all(isinstance(each, dict) for each in features):

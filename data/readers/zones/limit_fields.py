@@ -44,7 +44,7 @@ def limit_fields(zone: RawZone) -> tuple[list[Limits], list[str]]:
             continue
         holders.setdefault(holder, {}).update({(side, part): (path, each) for part, each in parts.items()})
     limits: list[Limits] = []
-    used = {path for path, key in keys.items() if len(path) == 1 and _OWN.fullmatch(key)}
+    used: set[KeyPath] = {path for path, key in keys.items() if len(path) == 1 and _OWN.fullmatch(key)}
     for holder, members in holders.items():
         if any(part == "reference" for _, part in members):
             unit = next((zone.leaves[by_key[holder + u]] for u in _UNITS if holder + u in by_key), None)
