@@ -55,7 +55,7 @@ def weather_tables(path: Path, encoding: Encoding) -> list[Series]:
         head = text[:2000].lstrip()
         if head.startswith((b"{", b"[")):
             blocks = _json_blocks(text, content.place)
-        elif b"utc_offset_seconds" in head.partition(b"\n")[0]:
+        elif b"utc_offset_seconds" in head.lower():
             blocks = _csv_blocks(text, content.place)
         else:
             blocks = [(text, {"": Origin(position=_titled_position(head.decode(errors="replace")))})]
@@ -101,10 +101,10 @@ def _origin(facts: dict[str, object]) -> Origin:
 def _csv_blocks(data: bytes, place: str) -> list[tuple[bytes, dict[str, Origin]]]:
     """Downloads that were pasted one under another each keep their own place."""
     lines = data.splitlines()
-    starts = [at for at, line in enumerate(lines) if re.match(rb'"?(location_id\W+)?time\b', line)]
+    starts = [at for at, line in enumerate(lines) if re.match(rb'"?(location_id\W+)?time\b', line, re.I)]
     if not starts:
         return [(data, {"": Origin()})]
-    heads = [at for at, line in enumerate(lines) if b"utc_offset_seconds" in line]
+    heads = [at for at, line in enumerate(lines) if b"utc_offset_seconds" in line.lower()]
     cuts = sorted({*starts, *heads})
     blocks, origins = [], {"": Origin()}
     for at, end in zip(cuts, [*cuts[1:], len(lines)], strict=True):
@@ -118,8 +118,11 @@ def _csv_blocks(data: bytes, place: str) -> list[tuple[bytes, dict[str, Origin]]
 
 def _csv_origins(lines: list[str], place: str) -> dict[str, Origin]:
     separator = max(",;\t", key=lines[0].count)
-    names, *rows = ([cell.strip(' "') for cell in row] for row in csv.reader(lines, delimiter=separator))
-    places: list[dict[str, object]] = [dict(zip(names, row, strict=False)) for row in rows if any(row[1:])]
+    names, *rows = (
+        [cell.strip(' "').lower() for cell in row] for row in csv.reader(lines, delimiter=separator)
+    )
+    rows = [row for row in rows if row[1:] and re.search(r"\d", row[1])]
+    places: list[dict[str, object]] = [dict(zip(names, row, strict=False)) for row in rows]
     try:
         return {str(each.get("location_id", "")): _origin(each) for each in places or [{}]}
     except (ValueError, KeyError):

@@ -168,3 +168,10 @@ def test_the_places_near_the_area_count(tmp_path, written):
 def test_a_title_may_give_the_place(tmp_path):
     _, notices = read_at_52n_10e(tmp_path, "Latitude: 52.0 N Longitude: 10.0 W\n" + hourly("wind_mps", "3"))
     assert "10.0 W" in said(notices, "weather-place")
+
+
+def test_titles_round_open_meteos_header_hide_neither_its_place_nor_its_clock(tmp_path):
+    text = f"Forecast\n{PLACES.upper()}47.5,10,0,7200,CEST,CEST\n\nDetails,Values\n{hourly('wind_mps', '3')}"
+    frame, notices = read_at_52n_10e(tmp_path, text)
+    assert frame.index[0].hour == 22
+    assert "47.5 N" in said(notices, "weather-place")
