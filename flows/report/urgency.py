@@ -29,14 +29,14 @@ _CODES = {
     "pcis-run-out unknown-pcis "
     "guesses-left held-traffic left-out long-slots margin-not-enough outage-without-users "
     "unseen-hours planned-by-regions "
-    "no-channel pooling-hides-overflow power-unit "
+    "no-channel pooled-sectors pooling-hides-overflow power-unit "
     "running-total silent-site skipped-file sparse-sites stale-traffic traffic-by-mast unfinished-end",
     Effect.ROUGH: "weather-place-unchecked weather-worst slot-outlasts-battery",
     Effect.NONE: "weather-unused "
     "azimuth-field columns enclave encoding end-times exact-left-out filled-down filled-in "
     "format held-out-left-out hindsight-left-out mast-field name-field names-matched no-header not-learned "
     "numbers other-files pivot repeated-header repeated-rows sheets slivers times title-rows "
-    "radio-columns radio-field unused-columns venue wide zones",
+    "radio-columns radio-field time-repeats unused-columns venue wide zones",
 }
 _EFFECTS = {code: effect for effect, codes in _CODES.items() for code in codes.split()}
 

@@ -36,6 +36,21 @@ def pooling_notices(scenario: Scenario, demand: Demand, forecast: Forecast, hist
     return [Notice("pooling-hides-overflow", message)]
 
 
+def pooled_sector_notices(demand: Demand) -> list[Notice]:
+    """For a plan by sites. Sites of one mast that have no azimuth share their users and their capacity."""
+    masts = dict.fromkeys(
+        sector.mast
+        for sector in demand.network.sectors
+        if len(sector.sites) > 1 and any(site.azimuth_deg is None for site, _ in sector.sites)
+    )
+    message = (
+        f"The sectors of {len(masts):,} mast(s) were pooled for lack of an azimuth: {listed(masts)}. That "
+        "hides a sector that is congested alone. To plan each sector, give each site's degrees clockwise "
+        "from north in a column of the site list called azimuth_deg."
+    )
+    return [Notice("pooled-sectors", message)] if masts else []
+
+
 def empty_outage_notices(scenario: Scenario, demand: Demand) -> list[Notice]:
     """For a plan by sites. A dead mast counts nothing, which is not the same as having no users."""
     network, load = demand.network, demand.high

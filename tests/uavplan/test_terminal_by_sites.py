@@ -43,3 +43,18 @@ def test_neighbours_may_take_over_a_sector_that_is_down(tmp_path):
 def test_a_quiet_network_says_so(tmp_path):
     status, text = printed(tmp_path, busy_users=50)
     assert status == 0 and "No sector is congested" in text and "sectors.csv" not in text
+
+
+def test_no_drones_for_pooled_sectors_says_so_and_the_cure_works(tmp_path):
+    city, out = two_masts(tmp_path / "city", busy_users=140), tmp_path / "out"
+    sites = (city / "sites.csv").read_text("utf-8")
+    (city / "sites.csv").write_text(sites.replace("azimuth_deg", "turn"), "utf-8")
+    text = uavplan("plan", city, "--start", START, "--out", out, "--report").out
+    report = (out / "report.html").read_text("utf-8").partition("<h1>")[2]
+    assert "No drones are needed if sectors are pooled" in text
+    assert "No drones are needed if sectors are pooled" in report
+    for each in (text, report, (out / "summary.json").read_text("utf-8")):
+        assert "2 mast(s) were pooled for lack of an azimuth" in each and "called azimuth_deg" in each
+    (city / "sites.csv").write_text(sites, "utf-8")
+    text = uavplan("plan", city, "--start", START, "--out", tmp_path / "again").out
+    assert "1 sector is congested" in text and "were pooled" not in text

@@ -106,6 +106,7 @@ def _show_fleet(result: "Result") -> None:
     from flows.report.crew import stops
     from flows.report.crew.words import clock, crew_needed
     from flows.report.method_costs import emptied_per_hour
+    from flows.report.pooled_sectors import pooled_sectors
     from flows.report.unserved import share_unserved
     from flows.report.wording import counted
 
@@ -133,7 +134,12 @@ def _show_fleet(result: "Result") -> None:
         hours, tethered = number(cost.station_hours), f" on batteries and {trucks} tethered" * bool(trucks)
         print(f"Stations: up to {cost.peak_stations:,} at once{tethered}, for {hours} station-hours.")
     elif result.shortfalls.empty:
-        print("No drones are needed.")
+        pooled = pooled_sectors(result)
+        print(
+            printable(f"No drones are needed if sectors are pooled. {pooled}")
+            if pooled
+            else "No drones are needed."
+        )
     if cost.peak_stations:
         emptied, counting = emptied_per_hour(result)
         print(f"It empties {number(emptied)} batteries an hour, {counting}.")

@@ -66,7 +66,9 @@ def matching_field(layer: FeatureLayer, names: Collection[str]) -> str | None:
 
     best = max(_not_quantities(layer), key=score, default=None) if wanted else None
     if best is not None and not score(best)[0]:  # a cell may be known only by its mast and its number on it
-        places = [each for each in layer.fields if words(each) and vocabulary.names_place(each)][:6]
+        places = sorted(
+            filter(words, _not_quantities(layer)), key=lambda each: not vocabulary.names_place(each)
+        )[:6]
         pairs = [f"{one}+{other}" for one, other in permutations(places, 2)]
         layer = reduce(with_joined, pairs, layer)
         best = max(pairs, key=score, default=None)

@@ -15,6 +15,7 @@ from data.readers.maps.field_values import (
     priorities,
 )
 from data.readers.maps.layer import FeatureLayer
+from data.readers.sites.azimuths import is_plainly_azimuth
 from data.readers.sites.headers import (
     AZIMUTH,
     CAPACITY,
@@ -27,7 +28,9 @@ from data.readers.sites.headers import (
 from data.readers.sites.radio_columns import radio_fields, read_radio_columns
 from data.readers.tables.cells import MISSING, Kind, kind_of, words
 
-_MAST = re.compile(r"(mast|tower|site|enodeb|enb|gnodeb|gnb|nodeb|bts|standort|基站)(id|name|code|名称)?")
+_MAST = re.compile(
+    r"(mast|tower|site|enodeb|enb|gnodeb|gnb|nodeb|bts|bs|basestation|standort|基站)(id|name|code|名称)?"
+)
 _MOST_LISTED = 60
 
 
@@ -190,9 +193,11 @@ def _azimuth_field(layer: FeatureLayer, fields: Collection[str]) -> tuple[Featur
     field, tied = _best(
         layer, fields, AZIMUTH, lambda each: any(angle_deg(c) is not None for c in layer.fields[each])
     )
+    if not field and not tied:
+        field, tied = _agreed(layer, [each for each in fields if is_plainly_azimuth(layer, each)])
     if tied:
         return _noting_tie(layer, tied, AZIMUTH, "azimuth-field", "no azimuth"), None
-    if field and AZIMUTH.rank(field):
+    if field and AZIMUTH.rank(field) != 0:
         layer = layer.noting(
             "azimuth-field",
             f'azimuths come from "{field}", as degrees clockwise from north, such as '
@@ -218,11 +223,16 @@ def _best(
     """The field with the surest header, or those that tie and differ. A vague one needs `fits`."""
     for rank in (0, 1, 2):
         found = [each for each in fields if headers.rank(each) == rank and (rank < 2 or fits(each))]
-        if any(layer.fields[each] != layer.fields[found[0]] for each in found):
-            return None, found
         if found:
-            return found[0], []
+            return _agreed(layer, found)
     return None, []
+
+
+def _agreed(layer: FeatureLayer, found: list[str]) -> tuple[str | None, list[str]]:
+    """The first of fields that are all alike, or else all of them as a tie."""
+    if any(layer.fields[each] != layer.fields[found[0]] for each in found):
+        return None, found
+    return next(iter(found), None), []
 
 
 def _noting_tie(

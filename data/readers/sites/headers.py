@@ -62,6 +62,13 @@ AZIMUTH = Headers(
     vague=f"(?:true)?{_DIRECTION}{_ANTENNA}?{_DEGREES}|orientatio",
     related="a[zc][iy]mut|азимут|方位|方向角|bearing|strahlrichtung|^antenna(?:dir?|bea?)$",
 )
+AZIMUTH_WORD = re.compile(f"{_AZIMUTH}|.*(?:a[zc][iy]mut|азимут|方位角|方向角|strahlrichtung).*")
+DIRECTION_WORD = re.compile(_DIRECTION)
+OTHER_ANGLE = re.compile(
+    "width|breite|ouverture|hpbw|tilt|elev|error|offset|delta|diff|toler|accura|spread|range|magnet|solar|wind"
+    r"|宽|\b(?:m?rad|radians?|mils?|gon|gradians?|bw|min|max|start|end|from|to|old|prev\w*|new|plan\w*|propos\w*|sun)\b"
+)
+"""In a header's words, what makes it another angle than the one that an antenna faces today."""
 OTHER_ANGLE_UNIT = re.compile("m?rad|radians?|mils?|gon|gradians?")
 
 _OWNER = "(?:cell|sector|site|小区)?"

@@ -61,8 +61,8 @@ class Column:
         if count <= _SAMPLE_ROWS:
             return self.cells.to_pylist()
         if self.cells.num_chunks == 1:  # of several chunks, take would first make one
-            return self.cells.take(_sample_rows(count)).to_pylist()
-        return [self.cells[row].as_py() for row in _sample_rows(count).tolist()]
+            return self.cells.take(sample_rows(count)).to_pylist()
+        return [self.cells[row].as_py() for row in sample_rows(count).tolist()]
 
     @cached_property
     def kind(self) -> Kind:
@@ -140,7 +140,10 @@ class Table:
 
 
 @lru_cache(maxsize=8)
-def _sample_rows(count: int) -> Integers:
+def sample_rows(count: int) -> Integers:
+    """The rows that `Column.sample` shows."""
+    if count <= _SAMPLE_ROWS:
+        return np.arange(count)
     return np.sort(np.random.default_rng(0).choice(count, _SAMPLE_ROWS, replace=False))
 
 

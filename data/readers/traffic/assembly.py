@@ -11,6 +11,7 @@ from data.model.errors import InputError, Notice, listed
 from data.model.times import readable
 from data.model.traffic import Traffic
 from data.readers.limits import MOST_NAMES, MOST_SLOTS, MOST_VALUES
+from data.readers.traffic.labels import how_to_tell_apart
 from data.readers.traffic.options import setting
 from data.readers.traffic.plausibility import drop_wrapped, plausibility_notices
 from data.readers.traffic.readings import Readings
@@ -132,17 +133,21 @@ def _conflict(parts: Sequence[Readings], grid: _TableAxes, cell: int, timezone: 
     last, other = next((pair for pair in found if pair[0].values[pair[1]] != first.values[one]), found[-1])
     second = f"{last.row_word} {last.lines[other]}" if last is first else last.at(other)
     moment = local(first.seconds[one], timezone)
-    if moment.day_of_week == 6 and moment.hour <= 3 and moment.month in (4, 10, 11):
-        hint = f"If the clocks went back that night, set {setting('timezone')} to the file's zone."
+    if apart := how_to_tell_apart(first.labels, first.lines[one], last.labels, last.lines[other]):
+        hint = f"{apart} If not, delete the wrong one."
+    elif moment.day_of_week == 6 and moment.hour <= 3 and moment.month in (4, 10, 11):
+        hint = (
+            f"Delete the wrong one. If the clocks went back that night, set {setting('timezone')} to the "
+            "file's zone."
+        )
     else:
         hint = (
-            "If they are different cells, name the column that tells them apart with "
+            "Delete the wrong one. If they are different cells, name the column that tells them apart with "
             f"{setting('region_column')}."
         )
     return InconsistentReadings(
         f'{first.at(one)} and {second}: "{grid.names[cell % len(grid.names)]}" has two values for '
-        f"{readable(moment)}, {first.values[one]:.10g} and {last.values[other]:.10g}. Delete the wrong one. "
-        f"{hint}",
+        f"{readable(moment)}, {first.values[one]:.10g} and {last.values[other]:.10g}. {hint}",
         parts[-1],
     )
 

@@ -11,9 +11,12 @@ from data.model.errors import InputError, listed, suggestion
 from data.readers.tables.cells import Kind, folded, has_date, kind_of, lacks_year, words
 from data.readers.tables.table import Column, DictionaryColumn, Table
 from data.readers.traffic import vocabulary
+from data.readers.traffic.labels import Labels
+from data.readers.traffic.masts import may_be_labels
 from data.readers.traffic.options import ReadingOptions, setting
-from data.readers.traffic.roles import name_columns, several_counters, value_columns
+from data.readers.traffic.roles import IN_HEADER, name_columns, several_counters, value_columns
 from data.readers.traffic.time_columns import TimeColumns, as_clocks, as_days, days_only, find_time_columns
+from data.readers.traffic.time_repeats import repeating_time
 
 _HOUR_HEADER = re.compile(r"(?:h|hr|hour)?[ _]?([01]?\d|2[0-4])(?: ?h| ?[-–] ?\d\d?)?", re.I)
 
@@ -28,8 +31,16 @@ class TrafficCells:
     time_columns: TimeColumns
     names: DictionaryColumn | None
     """None where the table is one series without a name."""
+    naming: list[Column]
     high: Column | None = None
     country: Column | None = None
+
+    def labels(self) -> Labels:
+        used = {*self.values, *self.time_columns.columns, *self.naming}
+        unused = [
+            each for each in self.table.columns if each not in used and each.name and may_be_labels(each)
+        ]
+        return Labels([each.name for each in self.naming], unused, self.table.lines)
 
     def row(self, cell: int) -> int:
         return cell % len(self.table.lines)
@@ -70,12 +81,13 @@ def lay_out(table: Table, options: ReadingOptions) -> TrafficCells:
     high = None if high is table.find(options.value_column or "") else high
     country = next((each for each in table.columns if vocabulary.names_country(each.name)), None)
     free = [each for each in table.columns if each not in (*when.columns, high, country)]
+    table, free = _without_time_repeats(table, free, times, options)
     naming = name_columns(table, free, times, options)
     values = value_columns(table, [each for each in free if each not in naming], not naming, options)
     names = _names(naming)
     if naming or (len(values) == 1 and _is_counter(values[0], table, options)):
         return TrafficCells(
-            _noting_choice(table, when, naming, values[0]), values, times, when, names, high, country
+            _noting_choice(table, when, naming, values[0]), values, times, when, names, naming, high, country
         )
     if unnamed := [each for each in values if not each.name and each.kind is Kind.NUMBER]:
         raise InputError(
@@ -84,7 +96,35 @@ def lay_out(table: Table, options: ReadingOptions) -> TrafficCells:
         )
     headers = [each.name for each in values]
     table = table.noting("wide", f"each column was read as a region or site: {listed(headers, 3)}.")
-    return TrafficCells(table, values, _tiled(times, len(values)), when, _repeated(headers, len(table.lines)))
+    return TrafficCells(
+        table, values, _tiled(times, len(values)), when, _repeated(headers, len(table.lines)), []
+    )
+
+
+def _without_time_repeats(
+    table: Table, free: list[Column], times: DictionaryColumn, options: ReadingOptions
+) -> tuple[Table, list[Column]]:
+    """The columns that may be names or traffic. Those that the user names always may."""
+    if (options.region_column or "").lower() == IN_HEADER:
+        suspects = [each for each in free if vocabulary.hints_at_time(each.name)]
+    else:
+        suspects = [each for each in free if not vocabulary.is_metadata(each.name)]
+    named = [
+        table.find(name.strip())
+        for name in (options.value_column or "", *(options.region_column or "").split("+"))
+    ]
+    repeats = repeating_time([each for each in suspects if each.name and each not in named], times, options)
+    rest = [each for each in free if each not in repeats]
+    if not any(each.kind is Kind.NUMBER for each in rest):  # traffic that was made up may just count up
+        repeats = [each for each in repeats if each.kind is Kind.TEXT or vocabulary.hints_at_time(each.name)]
+    if not repeats:
+        return table, free
+    text = (
+        f"not used, for only repeating the time: {listed(each.name for each in repeats)}. If one is traffic, "
+        f"name it with {setting('value_column')}; if a region, set {setting('region_column')} to "
+        f'"{IN_HEADER}".'
+    )
+    return table.noting("time-repeats", text), [each for each in free if each not in repeats]
 
 
 def _check_years(table: Table) -> None:
@@ -154,13 +194,15 @@ def _pivoted(table: Table, when: TimeColumns, across: list[Column], options: Rea
         times = as_days(headers).joined(_tiled(down, len(across)))
     free = [each for each in table.columns if each not in (*across, *when.columns)]
     free = [each for each in free if not vocabulary.is_total(each.name)]
+    if down and when.day:
+        table, free = _without_time_repeats(table, free, down, options)
     naming = name_columns(table, free, down, replace(options, value_column=None))
     if not naming and down is None and free:
         naming = free[:1]
     names = _names(naming)
-    whose = f', and names from "{naming[0].name}"' if naming and naming[0].name else ""
+    whose = f", and names from {listed(each.name for each in naming)}" if naming and naming[0].name else ""
     table = table.noting("pivot", f"times were read from the header{whose}.")
-    return TrafficCells(table, across, times, when, names and _tiled(names, len(across)))
+    return TrafficCells(table, across, times, when, names and _tiled(names, len(across)), naming)
 
 
 def _names(columns: list[Column]) -> DictionaryColumn | None:

@@ -15,6 +15,7 @@ from data.readers.tables.units import SYMBOLS
 from data.readers.traffic import vocabulary
 from data.readers.traffic.cleaning import tidied
 from data.readers.traffic.clock_changes import to_utc, winter_offset_s
+from data.readers.traffic.labels import Labels
 from data.readers.traffic.layouts import TrafficCells, lay_out
 from data.readers.traffic.names import read_names
 from data.readers.traffic.options import ReadingOptions, setting
@@ -43,6 +44,7 @@ class Readings:
     values: Array
     high: Array | None
     lines: Integers
+    labels: Labels
     notices: tuple[Notice, ...] = ()
     date_order: str | None = None
     ends_slot: bool = False
@@ -72,7 +74,8 @@ def read_table(table: Table, options: ReadingOptions) -> Readings:
     lines = np.tile(cells.table.lines, len(cells.values))[kept]
     readings = Readings(
         table.file, table.sheet, table.place, table.row_word, names, name_codes[kept], np.empty(0, np.int64),
-        values[kept], None if high is None else high[kept], lines, date_order=moments.date_order,
+        values[kept], None if high is None else high[kept], lines, cells.labels(),
+        date_order=moments.date_order,
         ends_slot=_ends_slot(cells, options, notes), ends_blank=bool(ends_blank),
     )  # fmt: skip
     moments = _with_header_clock(moments, cells, options.timezone, notes)

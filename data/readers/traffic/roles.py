@@ -10,6 +10,7 @@ from data.model.errors import InputError, listed
 from data.readers.tables.cells import Kind, words
 from data.readers.tables.table import Column, DictionaryColumn, Table
 from data.readers.traffic import vocabulary
+from data.readers.traffic.masts import with_mast
 from data.readers.traffic.options import ReadingOptions, setting
 
 IN_HEADER = "header"
@@ -36,7 +37,7 @@ def name_columns(
         each for each in free if vocabulary.names_place(each.name) and _may_be_names(each, rows_a_time, free)
     ]
     if len(headed) == 1 and (words(headed[0].name) == ("region",) or len(free) <= 2):
-        return headed
+        return with_mast(table, free, headed[0], times)
     others = [
         each for each in free if each not in headed and _could_tell_rows_apart(each, rows_a_time, table)
     ]
@@ -59,7 +60,7 @@ def name_columns(
         gains = [len(one.coded.joined(two.coded).joined(times).texts) for one, two in pairs]
         if gains and max(gains) > slots[best]:
             return sorted(pairs[int(np.argmax(gains))], key=lambda each: each.kind is not Kind.TEXT)
-    return [best]
+    return with_mast(table, free, best, times)
 
 
 def value_columns(table: Table, free: Sequence[Column], wide: bool, options: ReadingOptions) -> list[Column]:

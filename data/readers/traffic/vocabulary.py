@@ -26,7 +26,7 @@ _TIME_PARTS = {
 _PLACE = _set("""region regions site sites cell cells sector area zone district location square grid station
     sensor node enodeb enb gnodeb gnb nodeb bts mast tower eutrancell eutrancellfdd nrcell ne object place
     eutrancelltdd utrancell nrcelldu nrcellcu lncel wcel
-    eci ecgi cgi ci nci zelle standort gebiet bezirk celda sitio zona región cellule secteur cella sito
+    eci ecgi cgi ci nci zelle sektor standort gebiet bezirk celda sitio zona región cellule secteur cella sito
     regione ячейка сота район регион""")
 _LABEL = _set("id name code no nr number key label labels row unique identity nom nombre nome local e n b g")
 _GLUED_PLACE = re.compile(f"(?:{'|'.join(_PLACE)})(?:id|name|code)")
@@ -47,6 +47,13 @@ _ASIDE = _set("""index idx # no nr n row rownum id sn seq serial unnamed level w
     week quarter weekend isweekend holiday isholiday granularity duration period periodmin interval gp rop
     lat latitude lon lng long longitude xm ym azimuth pci tac lac earfcn band unit units comment comments
     note notes remark remarks status source vendor technology timezone 序号""")
+_CALENDAR = _set("""timeslot stamp night tod dow doy wday weekday weekend week daytype daypart
+    wochentag woche kw zeitschlitz intervall semaine semana settimana créneau 星期""")
+_BREAKDOWN = _set("""direction dir link type kind class category version revision rev run scenario model case
+    variant export file batch quality flag state service app application protocol qci qi bearer slice operator
+    plmn rat tech layer carrier frequency freq channel statistic stat aggregation quantile percentile actual
+    forecast predicted measured estimated observed final preliminary provisional old new in out voice data
+    true false yes no richtung""")
 _TOTAL = re.compile(
     r"(?:grand |sub-? ?)?totals?|sum|all|overall|average|avg|mean|summe|gesamt(?:summe|ergebnis)?|totale?"
     r"(?: complessivo| general| général)?|totaal|suma|razem|итого|всего"
@@ -93,6 +100,26 @@ def names_time(header: str) -> bool:
     return bool(
         _TIME & {*words(header), letters_only(header)} or re.search("时间|時間|日期|日時|시간", header)
     )
+
+
+def hints_at_time(header: str) -> bool:
+    """Whether a header has a word of the clock or the calendar. Its cells must bear that out."""
+    said = {*words(header), letters_only(header)} - {"data"}  # a date only in Italian
+    return any(word in _CALENDAR or names_time(word) or time_part(word) for word in said)
+
+
+def names_breakdown(text: str) -> bool:
+    """Whether a header or a label speaks of a kind of traffic or a version of it, and not of a place."""
+    return bool(counter_words(text) or _BREAKDOWN & set(words(text))) and not has_place_word(text)
+
+
+def names_cell(header: str) -> bool:
+    """Whether a column names cells or sectors, and not masts or regions."""
+    return bool(re.search("cel|zelle|se[ck]t[oe]|ячейка|сота|小区|扇区|セル", letters_only(header)))
+
+
+def has_place_word(header: str) -> bool:
+    return bool(_PLACE & set(words(header)) or _GLUED_PLACE.fullmatch(letters_only(header)))
 
 
 def names_start(header: str) -> bool:

@@ -8,6 +8,7 @@ from flows.report.channels import radio_assumption, spare_carrier
 from flows.report.congestion import congestion
 from flows.report.crew.stops import position, trucks
 from flows.report.method_costs import compared_methods, counts_trips, emptied_per_hour, with_trips_per_hour
+from flows.report.pooled_sectors import pooled_sectors
 from flows.report.recall import RECALL, recall
 from flows.report.sections import Section
 from flows.report.unusual import unusual
@@ -50,6 +51,7 @@ def section(result: Result) -> Section:
     return Section(
         {
             "recall": called_back,
+            "pooled": pooled_sectors(result),
             "wind": too_much_wind(result),
             "congestion": congestion(result, MOST_SECTORS),
             "radio_assumption": radio_assumption(result),

@@ -14,7 +14,7 @@ from data.model.traffic import Traffic
 from data.model.work import Work
 from planning.demand.demand import Demand, known_demand
 from planning.demand.loads import Load
-from planning.demand.notices import empty_outage_notices
+from planning.demand.notices import empty_outage_notices, pooled_sector_notices
 from planning.placement.sites.finer_pool import FinerPool
 from planning.placement.sites.limits import check_size
 from planning.placement.sites.params import SiteSearchParams
@@ -120,7 +120,7 @@ class SiteSolver:
         return [Restriction(kept=airborne), *nearer] if airborne else nearer
 
     def notices(self, demand: Demand, forecast: Forecast, history: Traffic) -> list[Notice]:
-        return empty_outage_notices(self.scenario, demand)
+        return empty_outage_notices(self.scenario, demand) + pooled_sector_notices(demand)
 
     def flown(self, deployment: Deployment, visit: Visit) -> Flown:
         if visit.by_sector is None:

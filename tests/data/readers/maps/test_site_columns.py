@@ -186,3 +186,19 @@ def test_a_run_s_copy_reads_back_with_no_notice_but_the_order(tmp_path, cells):
     assert [each.priority for each in again.area.regions] == [1.125, 0]
     for one, other in zip(first.area.sites, again.area.sites, strict=True):
         assert vars(other) == pytest.approx(vars(one), abs=1e-3)
+
+
+@pytest.mark.parametrize("header", ["AER_NB_AZIMUT", "LTE az (deg)", "realAzimuthValue", "RF_DIR"])
+def test_an_azimuth_is_known_by_a_word_and_its_cells(tmp_path, header):
+    scenario = listing(tmp_path, header, "0", "120", "240")
+    assert [each.azimuth_deg for each in scenario.area.sites] == [0, 120, 240]
+    assert f'come from "{header}"' in said(scenario, "azimuth-field")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("Azimuth beamwidth", "65 360"), ("Planned azimuth", "0 120"), ("NB_AZIMUT", "0 2.09"),
+     ("NB_AZIMUT", "0 1200 2400"), ("A_AZIMUT;B_AZIMUT", "0;10 120;130"), ("PCI", "0 120")],
+)  # fmt: skip
+def test_a_doubtful_angle_is_no_azimuth(tmp_path, header, cells):
+    assert {each.azimuth_deg for each in listing(tmp_path, header, *cells.split()).area.sites} == {None}
