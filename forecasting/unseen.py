@@ -36,7 +36,7 @@ def widen(made: Array, days: Days, index: pd.DatetimeIndex, learned: Mask) -> No
 def unseen_notices(days: Days, names: Sequence[str], learned: Mask) -> list[Notice]:
     never, by_kind = _unseen(days)
     regions = defaultdict(list)
-    for at in np.flatnonzero(learned & by_kind.any(axis=(0, 1))):
+    for at in np.flatnonzero(learned & by_kind.any(axis=(0, 1))).tolist():
         kinds = {"day": never[:, at]} | {
             kind: each[:, at]
             for kind, each in zip(_KINDS, by_kind, strict=True)
@@ -58,7 +58,7 @@ def unseen_notices(days: Days, names: Sequence[str], learned: Mask) -> list[Noti
 def _unseen(days: Days) -> tuple[Mask, Mask]:
     """By slot and region: unseen on every day. And by kind of day first: unseen on that kind."""
     known, day_off = ~np.isnan(days.values), days.day_off[: days.count, :, None]
-    never = ~known.any(axis=0)
+    never = np.asarray(~known.any(axis=0))
     by_kind = [
         never | (~(known & kind).any(axis=0) & (kind.sum(axis=0) >= _LEAST_DAYS))
         for kind in (~day_off, day_off)

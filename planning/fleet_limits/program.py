@@ -125,7 +125,7 @@ class _Program:
             *timed,
             *((upto(kind, now - 1) - upto(kind, now), 0) for kind in (_ARRIVED, _LEFT, _CHARGING)),
             (charging - left, 0),
-            (charging - upto(_CHARGING, now - self.times.charge_s / self.step_s), self.limits[3]),
+            (charging - upto(_CHARGING, np.asarray(now - self.times.charge_s / self.step_s)), self.limits[3]),
             (stations - arrived + left, 0),
         ]
         worth = self.worth[self.steps, self.levels]

@@ -63,7 +63,7 @@ def test_stand_ins_are_never_stored(tmp_path):
 def test_a_plan_by_regions_leaves_the_trucks(tmp_path):
     counts = OwnChoices(lambda problem: 0)
     inputs = known_inputs(load_scenario("storm"), choices=counts)
-    assert inputs.notices[-1].code == "trucks-not-used"
+    assert "trucks-not-used" in [each.code for each in inputs.notices]
     assert stored(tmp_path, inputs.scenario).settings.tethered is None
     with pytest.raises(InputError, match="no others"):
         known_inputs(load_scenario("storm", ALONE), choices=counts)

@@ -52,7 +52,9 @@ def test_a_stored_run_opens_whole_and_is_flown_again_with_a_smaller_fleet(stored
     assert opened.scenario.settings.plan.demand == "sites"
     cut = uavplan.fly(opened, {"fleet.drones": 2})
     assert cut.summary["flights"]["drones"] == 2 and set(cut.shortfalls["cause"]) == {"fleet"}
-    assert cut.sectors["needed_users"].tolist() == pytest.approx(stored.sectors["needed_users"].tolist())
+    # A plan that is cut has shorter slots, each with the demand of the one that it is cut from.
+    hourly_needs = cut.sectors[cut.sectors["timestamp"].dt.minute == 0]["needed_users"]
+    assert hourly_needs.tolist() == pytest.approx(stored.sectors["needed_users"].tolist())
     assert uavplan.fly(cut, {"fleet.drones": None}).shortfalls.empty
 
 

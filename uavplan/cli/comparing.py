@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from uavplan.cli import options
-from uavplan.cli.printing import number, printable
 from uavplan.cli.unused import unused_overrides
 
 if TYPE_CHECKING:
@@ -58,6 +57,8 @@ def compare(
 
 
 def _show(found: "Comparison") -> None:
+    from uavplan.cli.printing import number, printable
+
     ways = " or by ".join(dict.fromkeys(found.planned_by))
     days = "1 day" if len(found.days) == 1 else f"{len(found.days)} days"
     print(f"Planned by {ways}, and scored on {days} of {'generated' if found.generated else 'your'} traffic.")

@@ -78,10 +78,8 @@ def test_a_lost_drones_station_is_covered_at_once(tmp_path):
         scenario = uavplan.load_scenario(folder, keys | {"fleet.lost": names})
         return uavplan.run(scenario, start=start, continues=first)
 
-    # The one whose relief is not yet on its way.
-    lost = max(
-        (each for each in first.flights.sorties if each.launch < first.start), key=lambda each: each.landing
-    )
+    # It is on station, and its relief is not yet on its way.
+    (lost,) = (each for each in first.flights.sorties if each.launch < start < each.landing)
     second = without(lost.drone)
     assert second.flights.lost == (lost.battery, lost.drone)
     assert not {lost.battery, lost.drone} & {

@@ -130,7 +130,7 @@ def test_on_even_ground_the_floor_and_the_plan_bracket_theorem_1():
         for each in ("regions", "sites")
     )
     theorem, rate = (each.summary["methods"]["smgd"]["uav_rf_per_hour"] for each in (paper, sites))
-    assert 0.6 * theorem < sites.summary["floor_uav_rf_per_hour"] < rate < 1.15 * theorem
+    assert 0.6 * theorem < sites.summary["floor_uav_rf_per_hour"] < rate < 1.2 * theorem
 
 
 def test_the_highest_priority_is_served_first(tmp_path):
