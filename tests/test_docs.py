@@ -44,7 +44,7 @@ def follow(name):
         elif kind == "sh":
             for _, verb, *rest in map(shlex.split, text.splitlines()):
                 if verb != "serve":  # it never ends, and has tests of its own
-                    ended = command(verb, *rest, *["--direct"] * (verb == "run"))
+                    ended = command(verb, *rest, *["--direct"] * (verb == "run" and "--urgent" not in rest))
                     assert ended.status in (0, 3), ended.err
                     statuses.append(ended.status)
     return statuses
@@ -66,8 +66,10 @@ def test_the_tutorial():
     table.assign(Volume=3 * table["Active users"]).to_csv("kpi.csv")
     lines = (f"{name},{x},{y},{azimuth}\n" for name, (x, y, azimuth) in cells.items())
     Path("sites.csv").write_text("Cell,Longitude,Latitude,Azimuth\n" + "".join(lines))
-    assert follow("tutorial") == [0, 0, 0, 3]
+    assert follow("tutorial")[:4] == [0, 0, 0, 3]
     assert len(uavplan.load_result("first-plan").sorties) > 0
+    own = uavplan.load_result("own-fleet")
+    assert set(own.placements["channel"]) == {"B7"} and set(own.sorties["type"]) <= {"small", "heavy"}
 
 
 def test_the_recipes():

@@ -100,5 +100,5 @@ class AreaSettings(SettingsTable):
     terrain_unit: Annotated[Literal["m", "ft"], AnyCase] | None = key(
         "m or ft: the unit of its heights, where it cannot be told.", None
     )
-    buildings: Name | None = key("Footprints, with a height or a number of floors.", None)
+    buildings: Name | None = key("Footprints, with a height or a number of storeys.", None)
     buildings_layer: Name | None = key("The layer that holds them, where their file has several.", None)

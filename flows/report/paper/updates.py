@@ -5,7 +5,7 @@ from matplotlib.figure import Figure as Canvas
 from flows.report.paper.look import COLOURS, MARKERS, Tables, legend, stroke
 
 _METHODS = {"smgd": "S-MGD", "lazy": "lazy", "diligent": "diligent", "exact": "exact", "best": "best"}
-_ABOVE_FLOOR = "Mean UAV-RF above the floor (%)"
+_ABOVE_BOUND = "Mean UAV-RF above the lower bound (%)"
 
 
 def held_radii(canvas: Canvas, tables: Tables) -> None:
@@ -29,7 +29,7 @@ def methods(canvas: Canvas, tables: Tables) -> None:
                 line = {"label": label, "zorder": 5 - index, "linewidth": 1.2, **stroke(index)}
                 top.plot(rows["time_h"], rows["uav_rf_per_hour"], **line)
         floor = day[day["method"] == "floor"]
-        top.plot(floor["time_h"], floor["uav_rf_per_hour"], color="0.75", linewidth=4, label="floor")
+        top.plot(floor["time_h"], floor["uav_rf_per_hour"], color="0.75", linewidth=4, label="lower bound")
         top.set(title=f"Mobility power {power_w:g} W", xlabel="Time (h)", xticks=range(0, 25, 6))
         means = tables["means"][tables["means"]["mobility_w"] == power_w].set_index("method")
         excess = 100 * means.loc[list(_METHODS), "above_floor_share"]
@@ -40,7 +40,7 @@ def methods(canvas: Canvas, tables: Tables) -> None:
         bottom.tick_params(axis="x", labelsize="small")
         bottom.grid(axis="x", visible=False)
     upper[0].set_ylabel("Dynamic UAV-RF (batteries/h)")
-    lower[0].set_ylabel(_ABOVE_FLOOR)
+    lower[0].set_ylabel(_ABOVE_BOUND)
     legend(canvas)
 
 
@@ -53,6 +53,6 @@ def starts(canvas: Canvas, tables: Tables) -> None:
             marks = {"marker": MARKERS[index], "markersize": 8 - index, "markerfacecolor": "none"}
             axes.plot(rows["start_h"], 100 * rows["above_floor_share"], label=label, **marks, **stroke(index))
         axes.set(title=f"Mobility power {power_w:g} W", xlabel="Start time (h)", xticks=range(0, 25, 6))
-    canvas.axes[0].set(ylabel=_ABOVE_FLOOR, yscale="log")
+    canvas.axes[0].set(ylabel=_ABOVE_BOUND, yscale="log")
     canvas.axes[0].yaxis.set_major_formatter("{x:g}")
     legend(canvas)
