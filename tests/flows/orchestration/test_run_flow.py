@@ -9,11 +9,13 @@ from tests.scenarios import daily_traffic, write_scenario
 def test_a_flow_run_writes_what_a_direct_run_does(tmp_path):
     scenario = write_scenario(tmp_path / "city", traffic=daily_traffic({"west": 150, "east": 250}))
     keys = ("--set", "plan.horizon=2h")
-    flow = command("run", scenario, "--out", tmp_path / "flow", *keys)
+    # The crew's sheet bears the name of its folder, so both have the same.
+    by_flow, direct = tmp_path / "flow" / "out", tmp_path / "direct" / "out"
+    flow = command("run", scenario, "--out", by_flow, *keys)
     ended = subprocess.run(flow, capture_output=True, text=True, env=environment(tmp_path), timeout=200)
     assert ended.returncode == 0, ended.stderr
-    assert uavplan("run", scenario, "--direct", "--out", tmp_path / "direct", *keys).status == 0
-    first, second = snapshot(tmp_path / "flow"), snapshot(tmp_path / "direct")
+    assert uavplan("run", scenario, "--direct", "--out", direct, *keys).status == 0
+    first, second = snapshot(by_flow), snapshot(direct)
     assert {name for name in first | second if first[name] != second[name]} <= {"summary.json", "report.html"}
     assert json.loads(first["summary.json"])["methods"] == json.loads(second["summary.json"])["methods"]
 
