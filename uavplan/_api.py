@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,7 @@ from flows.jobs.output import store
 from flows.jobs.own_methods import GivenMethod, listed, read_method
 from flows.jobs.plans import plan_known, with_methods
 from flows.store import runs
-from flows.store.folders import check_writable
+from flows.store.claims import claimed
 from flows.store.result import Result
 from planning.placement.own_methods import Method
 from planning.radio.own_loss import with_own_loss
@@ -105,16 +106,14 @@ def plan(
     `by_sites` takes a `SiteProblem` instead. `path_loss(distance_m, height_m)` replaces the built-in
     loss, in dB.
     """
-    scenario, folder = (
-        with_methods(with_own_loss(_scenario(scenario), path_loss), method, compare),
-        _folder(out),
-    )
-    if isinstance(demand, Forecast):
-        demand = Traffic(demand.mean, demand.step, demand.high, demand.notices)
-    traffic = None if demand is None else _traffic(demand, scenario.settings.timezone)
-    choices = OwnChoices(*_methods(scenario, method, compare))
-    result = plan_known(known_inputs(scenario, start, traffic, choices), _WORK)
-    return store(result, folder, report) if folder else result
+    scenario = with_methods(with_own_loss(_scenario(scenario), path_loss), method, compare)
+    with _folder(out) as folder:
+        if isinstance(demand, Forecast):
+            demand = Traffic(demand.mean, demand.step, demand.high, demand.notices)
+        traffic = None if demand is None else _traffic(demand, scenario.settings.timezone)
+        choices = OwnChoices(*_methods(scenario, method, compare))
+        result = plan_known(known_inputs(scenario, start, traffic, choices), _WORK)
+        return store(result, folder, report) if folder else result
 
 
 def fly(
@@ -123,10 +122,10 @@ def fly(
     """Turn a result, or the one stored in a folder, into flights. `overrides` may change the fleet."""
     from flows.jobs.flights import fly_result, with_flight_keys
 
-    folder = _folder(out)
-    planned = result if isinstance(result, Result) else load_result(result)
-    flown = fly_result(with_flight_keys(planned, overrides), _WORK)
-    return store(flown, folder) if folder else flown
+    with _folder(out) as folder:
+        planned = result if isinstance(result, Result) else load_result(result)
+        flown = fly_result(with_flight_keys(planned, overrides), _WORK)
+        return store(flown, folder) if folder else flown
 
 
 def run(
@@ -147,13 +146,11 @@ def run(
     from flows.jobs import runs as job
     from flows.jobs.forecasts import options_of
 
-    scenario, folder = (
-        with_methods(with_own_loss(_scenario(scenario), path_loss), method, compare),
-        _folder(out),
-    )
-    choices = OwnChoices(*_methods(scenario, method, compare), options_of(scenario, model))
-    result = job.run(run_inputs(scenario, start, continues, choices), _WORK)
-    return store(result, folder) if folder else result
+    scenario = with_methods(with_own_loss(_scenario(scenario), path_loss), method, compare)
+    with _folder(out) as folder:
+        choices = OwnChoices(*_methods(scenario, method, compare), options_of(scenario, model))
+        result = job.run(run_inputs(scenario, start, continues, choices), _WORK)
+        return store(result, folder) if folder else result
 
 
 def compare(
@@ -175,20 +172,20 @@ def compare(
     """
     from flows.jobs.comparing import job
 
-    folder = _folder(out)
-    found = job.compare(
-        with_own_loss(_scenario(scenario), path_loss),
-        vary or {},
-        methods=methods,
-        models=models,
-        days=days,
-        seeds=seeds,
-        reference=reference,
-        announce=lambda each: warnings.warn(each.message, stacklevel=4),
-    )
-    if folder:
-        job.store_comparison(found, folder)
-    return found.table
+    with _folder(out) as folder:
+        found = job.compare(
+            with_own_loss(_scenario(scenario), path_loss),
+            vary or {},
+            methods=methods,
+            models=models,
+            days=days,
+            seeds=seeds,
+            reference=reference,
+            announce=lambda each: warnings.warn(each.message, stacklevel=4),
+        )
+        if folder:
+            job.store_comparison(found, folder)
+        return found.table
 
 
 def path_loss_db(scenario: Scenario | str | Path, stations: pd.DataFrame, users: pd.DataFrame) -> Array:
@@ -236,8 +233,5 @@ def _traffic(source: Traffic | str | Path | pd.DataFrame, timezone: str | None) 
     return source.on_clock(timezone) if timezone else source
 
 
-def _folder(out: str | Path | None) -> Path | None:
-    if out is None:
-        return None
-    check_writable(folder := Path(out).expanduser())
-    return folder
+def _folder(out: str | Path | None) -> AbstractContextManager[Path | None]:
+    return nullcontext() if out is None else claimed(Path(out).expanduser())

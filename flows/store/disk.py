@@ -1,13 +1,27 @@
 """What makes a rename last through a power cut, and get past Windows' refusals."""
 
+import errno
 import os
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _PAUSES_S = (0.05, 0.2, 0.5)
 _FLUSHED_AT_ONCE = 16
+
+
+@contextmanager
+def writing_to(path: Path) -> Iterator[None]:
+    """The system's error for a full disk names no path, or only that of a scratch file."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        cause = f"{os.strerror(error.errno)}. Free some space on its disk, or write to another disk"
+        raise OSError(error.errno, cause, str(path)) from None
 
 
 def rename(source: Path, target: Path) -> None:

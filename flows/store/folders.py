@@ -11,8 +11,8 @@ from itertools import count
 from pathlib import Path
 
 from data.model.errors import InputError
-from flows.store.disk import commit, flush
-from flows.store.swapping import recover, rename_all, scratch_in
+from flows.store.disk import commit, flush, writing_to
+from flows.store.swapping import clear, recover, rename_all, scratch_in
 
 MANIFEST = "uavplan-files.json"
 """Lists the files that uavplan wrote, and so marks a folder as one that it may write again."""
@@ -27,7 +27,7 @@ def new_run_folder(parent: Path) -> Iterator[Path]:
     check_can_hold(parent)
     stamp, made = f"{datetime.now():%Y%m%d-%H%M%S}", not parent.exists()
     for number in count(1):
-        with suppress(FileExistsError):
+        with writing_to(parent), suppress(FileExistsError):
             (folder := parent / (f"{stamp}-{number}" if number > 1 else stamp)).mkdir(parents=True)
             break
     try:
@@ -50,14 +50,21 @@ def check_can_hold(folder: Path) -> None:
 def write_whole(path: Path, text: str) -> None:
     """Write one file, which is either the old one or the whole new one at every moment."""
     if path.exists() and not path.is_file():  # a pipe or a device is written to, never replaced
-        path.write_text(text, "utf-8", newline="")
+        with writing_to(path):
+            path.write_text(text, "utf-8", newline="")
         return
-    path = path.resolve()
-    path.parent.mkdir(parents=True, exist_ok=True)
+    with _replacing_file(path.resolve()) as scratch:
+        scratch.write_text(text, "utf-8", newline="")
+
+
+@contextmanager
+def _replacing_file(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f".uavplan-{os.getpid()}-{path.name[:100]}")
     try:
-        scratch.write_text(text, "utf-8", newline="")
-        commit(scratch, path)
+        with writing_to(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            yield scratch
+            commit(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
 
@@ -79,7 +86,12 @@ def replacing(folder: Path) -> Iterator[Path]:
 
     Files that users have added to an earlier output stay.
     """
-    folder = folder.resolve()
+    with writing_to(folder), _replacing(folder.resolve()) as new:
+        yield new
+
+
+@contextmanager
+def _replacing(folder: Path) -> Iterator[Path]:
     check_writable(folder)
     folder.parent.mkdir(parents=True, exist_ok=True)
     # A folder that a shell stands in, or that cannot be renamed, keeps its identity and gets new files.
@@ -115,7 +127,7 @@ def replacing(folder: Path) -> Iterator[Path]:
         stale = [(folder / name, old / name) for name in sorted(present & ours)]
         rename_all(scratch, [*stale, *((new / name, folder / name) for name in [MANIFEST, *sorted(written)])])
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        clear(scratch)
 
 
 def is_edited(folder: Path) -> bool | None:
@@ -135,7 +147,8 @@ def keep_copy(folder: Path) -> Path:
     digest = _digest(folder / PLACEMENTS)
     copy = next(each for each in names if not each.exists() or (each.is_file() and _digest(each) == digest))
     if not copy.exists():
-        shutil.copyfile(folder / PLACEMENTS, copy)
+        with _replacing_file(copy) as scratch:
+            shutil.copyfile(folder / PLACEMENTS, scratch)
     return copy
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from data.model.errors import InputError
-from flows.store.disk import commit, flush_names, rename
+from flows.store.disk import commit, flush_names, rename, writing_to
 
 HOME_FORMAT = 1
 SCRATCH = ".uavplan-"
@@ -32,8 +32,9 @@ def write_record(path: Path, record: dict[str, Any]) -> None:
     scratch = scratch_for(path)
     try:
         text = json.dumps({"format": HOME_FORMAT, **record}, indent=1, ensure_ascii=False, allow_nan=False)
-        scratch.write_text(text + "\n", "utf-8")
-        commit(scratch, path)
+        with writing_to(path):
+            scratch.write_text(text + "\n", "utf-8")
+            commit(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
 

@@ -20,21 +20,29 @@ def scratch_in(host: Path, folder: Path) -> Path:
 
 def rename_all(scratch: Path, pairs: list[tuple[Path, Path]]) -> None:
     journal = scratch / _JOURNAL
-    journal.write_text(
-        json.dumps([[os.path.relpath(each, scratch) for each in pair] for pair in pairs]), "utf-8"
-    )
-    flush(journal)
+    begun = False
     try:
+        journal.write_text(
+            json.dumps([[os.path.relpath(each, scratch) for each in pair] for pair in pairs]), "utf-8"
+        )
+        flush(journal)
+        begun = True
         for source, target in pairs:
             target.parent.mkdir(parents=True, exist_ok=True)
             rename(source, target)
     except BaseException:
-        _undo(pairs)
+        _undo(pairs if begun else [])
+        journal.unlink(missing_ok=True)
         raise
-    finally:
-        journal.unlink()
+    journal.unlink()
     for parent in {scratch, *(target.parent for _, target in pairs)}:
         flush_names(parent)
+
+
+def clear(scratch: Path) -> None:
+    """Unless renames could not be undone, as on a full disk: then it has the old output, for `recover`."""
+    if not (scratch / _JOURNAL).exists():
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def recover(folder: Path) -> None:

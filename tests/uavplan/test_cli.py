@@ -172,7 +172,7 @@ def test_a_full_disk_is_one_message_and_leaves_earlier_output(scenario, monkeypa
 
     monkeypatch.setattr("flows.report.page.html_report", full)
     ended = uavplan("plan", scenario, "--out", "out", "--method", "lazy", "--report")
-    assert (ended.status, "No space left" in ended.err) == (1, True)
+    assert ended.status == 1 and "out: No space left on device. Free some space" in ended.err
     assert snapshot(Path.cwd()) == before
 
 

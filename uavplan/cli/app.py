@@ -12,8 +12,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-    epilog="Exit status: 0 done; 2 bad input; 3 a plan was written, but leaves demand unserved; 4 a plan was "
-    "written, but a drone that is already in the air breaks a rule and must be called back (4 outranks 3).",
+    epilog="Exit status: 0 done; 1 the system refused, as with a full disk; 2 bad input; 3 a plan was "
+    "written, but leaves demand unserved; 4 a plan was written, but a drone that is already in the air "
+    "breaks a rule and must be called back (4 outranks 3).",
 )
 
 

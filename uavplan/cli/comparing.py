@@ -34,14 +34,13 @@ def compare(
     from data.readers.scenario.loading import load_scenario
     from flows.jobs.comparing import job
     from flows.jobs.comparing.variants import parse_vary
-    from flows.store.folders import check_writable
+    from flows.store.claims import claimed
     from uavplan.cli import terminal
     from uavplan.cli.progress import progress
 
     loaded, grid = load_scenario(scenario, overrides), parse_vary(vary)
-    check_writable(out)
     terminal.warn(unused_overrides("compare", overrides))
-    with progress() as work:
+    with claimed(out), progress() as work:
         found = job.compare(
             loaded,
             grid,

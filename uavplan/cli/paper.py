@@ -29,10 +29,11 @@ def paper(out: options.Out, formats: Formats = None) -> None:
     """
     from flows.jobs.paper import PAGE, redraw_paper
     from flows.report.paper.page import NUMBER_HEADER, number_rows, tally
+    from flows.store.claims import claimed
     from uavplan.cli.printing import show_table
     from uavplan.cli.progress import progress
 
-    with progress() as work:
+    with claimed(out), progress() as work:
         figures = redraw_paper(out, work, [each.value for each in formats or ()])
     show_table(NUMBER_HEADER, number_rows(figures))
     print("Figures 5 to 7 leave the factor (4πf/c)² out of the path loss, as the paper's do.")

@@ -47,7 +47,8 @@ def run(
     from data.readers.scenario.loading import FILE_NAME
     from flows.jobs.inputs import run_inputs
     from flows.jobs.plans import with_methods
-    from flows.store.folders import check_writable, new_run_folder
+    from flows.store.claims import claimed
+    from flows.store.folders import new_run_folder
     from uavplan.cli.progress import progress
 
     path = scenario or (FILE_NAME if Path(FILE_NAME).is_file() else "paper")
@@ -56,8 +57,11 @@ def run(
     chosen = with_methods(load_for("run", path, overrides, flags), method)
     chosen = chosen.with_keys("forecast", price_error=False) if urgent else chosen
     own = _own_choices(chosen, method)
-    with nullcontext(out) if out else new_run_folder(Path("runs")) as folder, progress() as work:
-        check_writable(folder)
+    with (
+        nullcontext(out) if out else new_run_folder(Path("runs")) as folder,
+        claimed(folder),
+        progress() as work,
+    ):
         inputs = work.step("Read the traffic", lambda: run_inputs(chosen, start, continues, own))
         if direct or urgent:
             from flows.jobs import runs
@@ -88,15 +92,14 @@ def plan(
     from flows.jobs.inputs import known_inputs
     from flows.jobs.output import store
     from flows.jobs.plans import plan_known, with_methods
-    from flows.store.folders import check_writable
+    from flows.store.claims import claimed
     from uavplan.cli.progress import progress
 
     compare = None if "plan.compare" in parse_overrides(overrides) else ()
     loaded = load_for("plan", scenario, overrides, {"plan.method": "--method"} if method else {})
     chosen = with_methods(loaded, method, compare)
     own = _own_choices(chosen, method)
-    check_writable(out)
-    with progress() as work:
+    with claimed(out), progress() as work:
         inputs = work.step("Read the demand", lambda: known_inputs(chosen, start, choices=own))
         result = store(plan_known(inputs, work=work), out, report, work)
     _finish(result)
@@ -112,11 +115,12 @@ def fly(
     """
     from flows.jobs.flights import fly_result, with_flight_keys
     from flows.jobs.output import store
+    from flows.store.claims import locked
     from flows.store.folders import check_writable
     from flows.store.runs import load_result
     from uavplan.cli.progress import progress
 
-    with progress() as work:
+    with locked(folder), progress() as work:
         planned = with_flight_keys(work.step("Read the plan", lambda: load_result(folder)), overrides)
         check_writable(folder)
         result = store(fly_result(planned, work), folder, work=work)
