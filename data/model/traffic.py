@@ -1,6 +1,7 @@
 """Traffic over time, as the readers give it to everything else."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -25,6 +26,11 @@ class Traffic:
     notices: tuple[Notice, ...] = ()
     sectors: "Traffic | None" = None
     """Where this is regions' users that were counted by site: the same users, by sector."""
+    first_rows: Mapping[str, str] = field(default_factory=dict, repr=False)
+    """The file and line of each name's first value, for messages."""
+    unreadable: pd.DataFrame | None = field(default=None, repr=False)
+    """The cells without a usable number in each file's last days: `name`, `time`, `place`, `row_word`,
+    `line`, `text`, and `is_error` for the likes of #REF!, as against a blank or a word for "missing"."""
 
     @property
     def start(self) -> pd.Timestamp:

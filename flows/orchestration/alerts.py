@@ -7,7 +7,7 @@ from prefect.events import emit_event
 from prefect.runtime import flow_run
 
 from data.model.errors import Notice
-from flows.jobs.serving.intake import HELD, SKIPPED
+from flows.jobs.serving.intake import TROUBLES
 from flows.jobs.serving.publishing import NOT_CONTINUED
 from flows.report.recall import RECALL, recall
 from flows.report.unserved import causes
@@ -15,7 +15,7 @@ from flows.store.result import Result
 
 SHORTFALL = "shortfall"
 STALE = "stale-traffic"
-CODES = (RECALL, "drift", STALE, SHORTFALL, SKIPPED, HELD, NOT_CONTINUED)
+CODES = (RECALL, "drift", STALE, SHORTFALL, *TROUBLES, NOT_CONTINUED)
 """Each is emitted as the event uavplan.CODE."""
 
 

@@ -10,7 +10,7 @@ from data.model.times import readable
 from data.model.traffic import Traffic
 from data.readers.users import region_users
 from flows.jobs.serving.fingerprints import of_files
-from flows.jobs.serving.intake import HELD, SKIPPED, served_traffic
+from flows.jobs.serving.intake import HELD, TROUBLES, served_traffic
 from flows.jobs.serving.publishing import is_planned
 from flows.jobs.serving.retraining import in_use, outcome, retrain
 from flows.jobs.serving.service import Service
@@ -23,8 +23,6 @@ from flows.orchestration.runs_queue import Queue
 from flows.orchestration.tasks import Ending, Tasks, log, log_warnings
 from flows.store.models import Version
 from forecasting import Model
-
-_TROUBLES = {SKIPPED: "a file was skipped", HELD: "traffic is held back"}
 
 
 def retrain_steps(service: Service, label: str, tasks: Tasks, accept: bool) -> Ending:
@@ -55,7 +53,7 @@ def retrain_steps(service: Service, label: str, tasks: Tasks, accept: bool) -> E
             Queue(client, deployment.id).ask("Plan after retraining")
 
     scenario, files, users = tasks.step("Read the traffic", read)
-    trained, troubles = None, [each for each in users.notices if each.code in _TROUBLES]
+    trained, troubles = None, [each for each in users.notices if each.code in TROUBLES]
     if brought := scenario.settings.forecast.path:
         name, said = "Nothing to train", "The scenario brings its own forecast, so no model is trained."
     elif trained := retrain(home.models, scenario, users, tasks):
@@ -78,7 +76,7 @@ def retrain_steps(service: Service, label: str, tasks: Tasks, accept: bool) -> E
     home.note(seen=files, choice=choice, troubles=[asdict(each) for each in troubles])
     if not troubles:
         return Ending(name, said)
-    what = " and ".join(dict.fromkeys(_TROUBLES[each.code] for each in troubles))
+    what = " and ".join(dict.fromkeys(TROUBLES[each.code] for each in troubles))
     news = [each for each in troubles if asdict(each) not in facts.get("troubles", ())]
     if name == "No new traffic":
         return Ending(what.capitalize(), " ".join(each.message for each in troubles), well=False)

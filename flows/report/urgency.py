@@ -26,7 +26,7 @@ _CODES = {
     "datum fence-incomplete no-separation rain recall terrain-unit vehicle-settings way-home "
     "zones-empty zones-unread",
     Effect.WRONG: "doubtful-counter estimated-sites far-users forecast-lacks-sites guessed-sectors "
-    "pcis-run-out unknown-pcis "
+    "pcis-run-out unknown-pcis unknown-site unreadable-values "
     "guesses-left held-traffic left-out long-slots margin-not-enough outage-without-users "
     "unseen-hours planned-by-regions "
     "no-channel pooled-sectors pooling-hides-overflow power-unit "

@@ -13,6 +13,7 @@ from data.readers.tables.units import UNIT
 MISSING = frozenset(
     {"", "-", "--", "---", "/", ".", "?", "–", "—", "na", "n/a", "n.a.", "nan", "nat", "nil", "null", "none"}
     | {"undefined", "missing", "inf", "-inf", "infinity", "\\n", "#n/a", "#div/0", "#div/0!", "/0", "#value!"}
+    | {"#ref!", "#name?", "#num!", "#null!"}
 )
 _NUMBER = re.compile(r"[+\-−]?(?:\d+(?:[.,'’\s]\d{2,3})*(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?", re.I)
 _MONTH = (

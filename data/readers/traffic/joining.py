@@ -10,6 +10,8 @@ from data.readers.tables.files import is_table_name
 from data.readers.traffic.assembly import InconsistentReadings, assemble
 from data.readers.traffic.options import ReadingOptions
 from data.readers.traffic.readings import Readings
+from data.readers.traffic.unknown_names import KnownNames, first_rows, unknown_notices, without_names
+from data.readers.traffic.unreadable import still_unreadable
 
 
 def joined(
@@ -18,11 +20,24 @@ def joined(
     options: ReadingOptions,
     source: Path,
     skip: bool,
+    known: KnownNames | None = None,
 ) -> Traffic:
-    """One table from each file's readings. With `skip`, of two files in conflict the later in `read` goes."""
+    """One table from each file's readings. With `skip`, of two files in conflict the later in `read` goes.
+
+    With `known`, the rows of other names are left out, and a file that has no others is skipped.
+    """
     while read:
         owners = [file for file, parts in read.items() for _ in parts]
         parts = _named([part for each in read.values() for part in each], source)
+        remarks = []
+        if known and (unknown := set(known.unknown(list(first_rows(parts))))):
+            rest = {part: own for part in parts if (own := without_names(part, unknown))}
+            kept = [file for file, part in zip(owners, parts, strict=True) if part in rest]
+            if foreign := set(read) - set(kept):
+                faults = faults | _foreign_files(foreign, owners, parts, known)
+                read = {each: parts for each, parts in read.items() if each not in foreign}
+                continue
+            remarks, owners, parts = unknown_notices(parts, unknown, known), kept, list(rest.values())
         try:
             traffic = assemble(parts, options.timezone, str(source))
         except InconsistentReadings as misfit:
@@ -35,8 +50,24 @@ def joined(
         skipped = [
             Notice("skipped-file", f"{file.name} was skipped. {error}") for file, error in faults.items()
         ]
-        return replace(traffic, notices=(*skipped, *_merged(parts), *traffic.notices))
+        return replace(
+            traffic,
+            notices=(*skipped, *remarks, *_merged(parts), *traffic.notices),
+            first_rows=first_rows(parts),
+            unreadable=still_unreadable(parts, traffic),
+        )
     raise next(iter(faults.values()))
+
+
+def _foreign_files(
+    files: set[Path], owners: list[Path], parts: list[Readings], known: KnownNames
+) -> dict[Path, InputError]:
+    """The fault of each of the `files`, in which no name is known."""
+    faults = {}
+    for file in sorted(files):
+        rows = first_rows([part for owner, part in zip(owners, parts, strict=True) if owner == file])
+        faults[file] = InputError(f"{next(iter(rows.values()))}: {known.complaint(list(rows))}")
+    return faults
 
 
 def _named(parts: list[Readings], source: Path) -> list[Readings]:

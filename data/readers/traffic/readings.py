@@ -24,6 +24,7 @@ from data.readers.traffic.timestamps import Timestamps, read_timestamps
 
 # The years 1900 to 2200, which leaves out the placeholders that databases have for "never".
 _EARLIEST_S, _LATEST_S = -2.21e9, 7.26e9
+_UNREADABLE_KEPT_S = 3 * 86_400
 USE_A_LOAD = "Use the mean of active users, or the volume in each slot."
 
 
@@ -51,6 +52,8 @@ class Readings:
     """Whether the times say when each slot ends."""
     ends_blank: bool = False
     """Whether the file has times after its last value."""
+    unreadable: pd.DataFrame | None = None
+    """The cells of its last days that have no usable number: `name_code`, `seconds`, `line` and `text`."""
 
     def at(self, reading: int) -> str:
         return f"{self.place}, {self.row_word} {self.lines[reading]}"
@@ -86,7 +89,9 @@ def read_table(table: Table, options: ReadingOptions) -> Readings:
         moments, cells.times.codes[kept], series, readings.values,
         options.timezone, readings.at, readings.ends_slot,
     )  # fmt: skip
-    readings = _present(replace(readings, seconds=seconds), series if cells.country else None)
+    readings = replace(readings, seconds=seconds)
+    readings = replace(readings, unreadable=_unreadable(readings, cells, rows))
+    readings = _present(readings, series if cells.country else None)
     readings = _without_unfinished(readings, options.timezone, notes)
     if cells.country:
         notes["countries"] = "the rows of all country codes were added up."
@@ -94,6 +99,23 @@ def read_table(table: Table, options: ReadingOptions) -> Readings:
         raise InputError(f"{table.place}: every value of the traffic is missing. Export it again.")
     found = [Notice(code, f"{table.place}: {text}") for code, text in notes.items() if text]
     return replace(readings, notices=(*cells.table.notices, *found))
+
+
+def _unreadable(readings: Readings, cells: TrafficCells, kept: Mask) -> pd.DataFrame | None:
+    """`readings` still has its missing values, and is of the `kept` cells."""
+    if not (missing := np.isnan(readings.values)).any():
+        return None
+    since_s = readings.seconds.max(where=~missing, initial=0) - _UNREADABLE_KEPT_S
+    if not len(rows := np.flatnonzero(missing & (readings.seconds > since_s))):
+        return None
+    return pd.DataFrame(
+        {
+            "name_code": readings.name_codes[rows],
+            "seconds": readings.seconds[rows],
+            "line": readings.lines[rows],
+            "text": pd.Series(cells.texts().take(np.flatnonzero(kept)[rows]), dtype="str").fillna(""),
+        }
+    )
 
 
 def _ends_slot(cells: TrafficCells, options: ReadingOptions, notes: dict[str, str | None]) -> bool:
@@ -145,7 +167,7 @@ def _without_unfinished(readings: Readings, timezone: str, notes: dict[str, str 
         f"the last slot, at {local(moments[-1], timezone):%Y-%m-%d %H:%M:%S}, was cut short, and is left out."
         + ("" if readings.ends_slot else f' If times end their slots, set {setting("stamps")} to "end".')
     )
-    return _rows(readings, readings.seconds < moments[-1], readings.values)
+    return only_rows(readings, readings.seconds < moments[-1], readings.values)
 
 
 def _with_header_clock(
@@ -253,10 +275,10 @@ def _present(readings: Readings, series: Integers | None) -> Readings:
         rows = frame.drop_duplicates(["name", "time"]).index.to_numpy()
     elif rows.all():
         return readings
-    return _rows(readings, rows, values)
+    return only_rows(readings, rows, values)
 
 
-def _rows(readings: Readings, rows: Mask | Integers, values: Array) -> Readings:
+def only_rows(readings: Readings, rows: Mask | Integers, values: Array) -> Readings:
     return replace(
         readings, name_codes=readings.name_codes[rows], seconds=readings.seconds[rows], values=values[rows],
         high=None if readings.high is None else readings.high[rows], lines=readings.lines[rows],

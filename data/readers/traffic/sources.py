@@ -31,6 +31,7 @@ from data.readers.traffic.options import (
 )
 from data.readers.traffic.readings import Readings, read_table
 from data.readers.traffic.slots import local
+from data.readers.traffic.unknown_names import KnownNames
 
 ALL_SHEETS = "*"
 
@@ -48,13 +49,15 @@ def read_traffic(
     stamps: str | None = None,
     encoding: str | None = None,
     skip_unreadable: bool = False,
+    known: KnownNames | None = None,
 ) -> Traffic:
     """Read traffic from a file, a folder of files, or a DataFrame or dict of columns.
 
     Times without an offset are on the clock of `timezone`. The other settings are needed only where
     the file is ambiguous, and an `InputError` then names the one to give. With `skip_unreadable`, a
     folder's file that cannot be read, or that conflicts with those before it, is left out with a
-    notice. The result's notices say what was assumed, dropped or mended.
+    notice. So are the rows of names that are not `known`, if that is given.
+    The result's notices say what was assumed, dropped or mended.
     """
     with placed(setting("encoding")):
         encoding = encoding and check_encoding(encoding)
@@ -75,7 +78,7 @@ def read_traffic(
     read, faults = _read_files(files, options, skip_unreadable)
     if skip_unreadable:  # so that a bad newcomer cannot displace the history
         read = dict(sorted(read.items(), key=lambda each: _arrival_s(each[0])))
-    traffic = joined(read, faults, options, source, skip_unreadable)
+    traffic = joined(read, faults, options, source, skip_unreadable, known)
     return replace(traffic, notices=(*_passed_over(source), *traffic.notices))
 
 

@@ -40,7 +40,7 @@ def region_users(
     keys = scenario.settings.traffic
     place = place or str(scenario.resolve(keys.path) if keys.path else scenario.path)
     check_unit_suits(scenario, traffic, place)
-    sources, notices = match_names(scenario, traffic.counted_names, place)
+    sources, notices = match_names(scenario, traffic.counted_names, place, traffic.first_rows)
     table, slots_a_day = traffic.table[list(sources)], max(1, round(DAY / traffic.step))
     members = _members(scenario, sources, place)
     hidden = np.zeros(table.shape, dtype=bool)
@@ -73,7 +73,7 @@ def region_users(
 
 def unlearned_sites(scenario: Scenario, traffic: Traffic) -> list[str]:
     """The names in `traffic` that `region_users` leaves out for having too few rows."""
-    sources, _ = match_names(scenario, traffic.counted_names, str(scenario.path))
+    sources, _ = match_names(scenario, traffic.counted_names, str(scenario.path), traffic.first_rows)
     return _left_out(sparse_sites(traffic.table[list(sources)], traffic.step), sources)
 
 

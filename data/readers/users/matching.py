@@ -1,7 +1,7 @@
 """Finds the region that each name in the traffic belongs to."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from data.model.area import Area
@@ -23,10 +23,37 @@ class Source:
     """The site that it is, or those of the mast that it is."""
 
 
+@dataclass(frozen=True)
+class MapNames:
+    """The names that a scenario's traffic may have."""
+
+    scenario: Scenario
+
+    def unknown(self, names: Sequence[str]) -> list[str]:
+        left_out = set(self.scenario.settings.traffic.leave_out)
+        names = [name for name in names if name not in left_out]
+        spelt = spellings(names, _sources(self.scenario.area, names))
+        return [name for name in names if name not in spelt]
+
+    def complaint(self, unknown: Sequence[str]) -> str:
+        keys = self.scenario.settings.area
+        if keys.sites:
+            cause = f"neither a site with a position in {keys.sites} nor a region"
+            cure = "add it to the sites, pick their names' column with area.site_column"
+        else:
+            cause = f"not a region in {keys.regions}"
+            cure = "give the sites' positions in area.sites, pick the regions' names with area.name_field"
+        nearest = suggestion(unknown[0], _sources(self.scenario.area, unknown))
+        return (
+            f"there is traffic for {listed(unknown)}, which is {cause}. {nearest} "
+            f"Otherwise {cure}, or list it in traffic.leave_out."
+        )
+
+
 def match_names(
-    scenario: Scenario, names: Sequence[str], place: str
+    scenario: Scenario, names: Sequence[str], place: str, first_rows: Mapping[str, str] | None = None
 ) -> tuple[dict[str, Source], list[Notice]]:
-    """The source of each name that counts towards a region."""
+    """The source of each name that counts towards a region. `first_rows` is as in `Traffic`."""
     area, left_out = scenario.area, set(scenario.settings.traffic.leave_out)
     notices = []
     if dropped := [name for name in names if name in left_out]:
@@ -35,7 +62,8 @@ def match_names(
     known = _sources(area, names)
     spelt = spellings(names, known)
     if unknown := [name for name in names if name not in spelt]:
-        raise _unknown(scenario, unknown, known, place)
+        where = (first_rows or {}).get(unknown[0], place)
+        raise InputError(f"{where}: {MapNames(scenario).complaint(unknown)}")
     if respelt := [f'{name}" as "{other}' for name, other in spelt.items() if name != other]:
         notices.append(
             Notice("names-matched", f"Names in the traffic were matched to the map: {listed(respelt, 3)}.")
@@ -92,17 +120,3 @@ def _check_counted_once(sources: dict[str, Source], place: str) -> None:
                     f'{place}: there is traffic for "{name}" and also for its part {listed(parts, 3)}, which '
                     "would count twice. Delete one or the other, or list it in traffic.leave_out."
                 )
-
-
-def _unknown(scenario: Scenario, unknown: list[str], known: Collection[str], place: str) -> InputError:
-    keys = scenario.settings.area
-    if keys.sites:
-        cause = f"neither a site with a position in {keys.sites} nor a region"
-        cure = "add it to the sites, pick their names' column with area.site_column"
-    else:
-        cause = f"not a region in {keys.regions}"
-        cure = "give the sites' positions in area.sites, pick the regions' names with area.name_field"
-    return InputError(
-        f"{place}: there is traffic for {listed(unknown)}, which is {cause}. {suggestion(unknown[0], known)} "
-        f"Otherwise {cure}, or list it in traffic.leave_out."
-    )

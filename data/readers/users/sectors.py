@@ -24,7 +24,7 @@ def counted_by_site(scenario: Scenario, sources: dict[str, Source]) -> bool:
 
 def uncounted_sites(scenario: Scenario, traffic: Traffic) -> list[str]:
     """The sites that `traffic`, which is by site and fits the map, never mentions."""
-    sources, _ = match_names(scenario, traffic.counted_names, str(scenario.path))
+    sources, _ = match_names(scenario, traffic.counted_names, str(scenario.path), traffic.first_rows)
     counted = {name for source in sources.values() for name in source.members}
     return [site.name for site in scenario.area.sites if counted and site.region and site.name not in counted]
 

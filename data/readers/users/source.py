@@ -9,7 +9,7 @@ from data.model.times import format_duration
 from data.model.traffic import Traffic
 from data.readers.tables.units import SYMBOLS
 from data.readers.traffic import read_traffic, without_unfinished_end
-from data.readers.users.matching import match_names
+from data.readers.users.matching import MapNames, match_names
 from data.readers.users.spans import in_outages
 
 _RATES = {"kbps": ("kbit/s", 1.0), "mbps": ("Mbit/s", 1e3), "gbps": ("Gbit/s", 1e6)}
@@ -17,25 +17,34 @@ _VOLUMES = {"kb": ("kB", 8.0), "mb": ("MB", 8e3), "gb": ("GB", 8e6)}
 """Each unit's symbol, and its size in kilobits."""
 
 
-def site_traffic(scenario: Scenario, *, skip_unreadable: bool = False) -> Traffic:
-    """The scenario's traffic as its source gives it: by site or region, and in the source's numbers."""
+def site_traffic(scenario: Scenario, *, unattended: bool = False) -> Traffic:
+    """The scenario's traffic as its source gives it: by site or region, and in the source's numbers.
+
+    If `unattended`, files that cannot be read and names that the map lacks are left out, with notices.
+    """
     keys, timezone = scenario.settings.traffic, scenario.settings.timezone
     if keys.path is None:
         return table_i_traffic(scenario)
     return read_traffic(
-        scenario.resolve(keys.path), timezone, skip_unreadable=skip_unreadable, **keys.reading_options
+        scenario.resolve(keys.path),
+        timezone,
+        skip_unreadable=unattended,
+        known=MapNames(scenario) if unattended else None,
+        **keys.reading_options,
     )
 
 
-def recorded_traffic(scenario: Scenario, *, skip_unreadable: bool = False) -> Traffic:
+def recorded_traffic(scenario: Scenario, *, unattended: bool = False) -> Traffic:
     """As `site_traffic`, without an end that is not filled in yet. For history, and not for known demand."""
-    traffic = site_traffic(scenario, skip_unreadable=skip_unreadable)
+    traffic = site_traffic(scenario, unattended=unattended)
     path = scenario.settings.traffic.path
     if path is None:
         return traffic
     finished = without_unfinished_end(traffic)
     if finished.end < traffic.end and scenario.settings.outages:
-        sources, _ = match_names(scenario, traffic.counted_names, str(scenario.resolve(path)))
+        sources, _ = match_names(
+            scenario, traffic.counted_names, str(scenario.resolve(path)), traffic.first_rows
+        )
         if in_outages(scenario, traffic, sources)[len(finished.table) :].all(axis=1).any():
             return traffic
     return finished
