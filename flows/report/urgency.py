@@ -22,7 +22,8 @@ class Effect(IntEnum):
 
 _CODES = {
     Effect.SAFETY: "terrain-picture weather-place weather-unread "
-    "building-conflict building-corners building-fields buildings-unread zone-fields "
+    "building-conflict building-corners building-fields building-heights buildings-unread "
+    "zone-fields zone-heights "
     "datum fence-incomplete no-separation rain recall terrain-unit vehicle-settings way-home "
     "zones-empty zones-unread",
     Effect.WRONG: "doubtful-counter estimated-sites far-users forecast-lacks-sites guessed-sectors "

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from data.readers.ground.building_corners import TALLEST_M
 from data.readers.maps.layer import field_text
 from data.readers.maps.nested import KeyPath, leaves
 from data.readers.tables.cells import words
@@ -29,6 +30,9 @@ _KINDS = {
 _PART = re.compile("roof|min|base|ground|underground|floor|storey|eaves?|door|entrance|source|accuracy")
 _LIKE_A_HEIGHT = re.compile(rf"{_HEIGHT}|heig|level|floor|stor[ei]|elev|^alt|^[hz](max|top|$)|^building\d")
 _BELOW_THE_TOP = re.compile("min(height|level|floor)|underground|source")
+_SIZE_IN_WORDS = re.compile(
+    rf"\d[ -]?(m|met(re|er)s?|ft|feet|foot|storey|story|{_STOREYS})\b|({_HEIGHT})\D{{1,12}}[1-9]", re.I
+)
 _SHAPEFILE_LETTERS = 10
 
 
@@ -40,6 +44,8 @@ class StatedSize:
     """Metres or storeys, by kind and by the field's name."""
     suspects: list[str] = field(default_factory=list)
     """Fields that look like a height, and are not used."""
+    worded_m: dict[str, float] = field(default_factory=dict)
+    """The suspects that are heights among words, such as "approx. 90 m"."""
     others: list[str] = field(default_factory=list)
     """The remaining fields that hold a number."""
 
@@ -61,10 +67,21 @@ def stated_size(fields: dict[str, str]) -> StatedSize:
                 found.readings[kind][name] = value
             elif number(text) != 0:
                 found.suspects.append(name)
+                if kind == "height":
+                    found.worded_m[name] = _among_words_m(text, unit)
         elif _highest(text, "m", True) > 0:
             like = _LIKE_A_HEIGHT.search(key) and not _BELOW_THE_TOP.search(key)
             (found.suspects if like else found.others).append(name)
+        elif _SIZE_IN_WORDS.search(f"{key} {text}") and not _BELOW_THE_TOP.search(key):
+            found.suspects.append(name)
     return found
+
+
+def _among_words_m(text: str, unit: str) -> float:
+    """The greatest length in a text that a building could have, or 0. `unit` is that of a bare number."""
+    lengths = re.findall(r"\d+(?:[.,]\d+)?(?: ?(?:ft|feet|m|met(?:re|er)s?)\b|')?", text.lower())
+    lengths_m = (_length_m(each, unit_m(unit) or 1.0) for each in lengths)
+    return max((each for each in lengths_m if each <= TALLEST_M), default=0.0)
 
 
 @lru_cache(maxsize=4096)

@@ -43,15 +43,23 @@ def building_heights_m(layer: FeatureLayer, ground_m: Array | None) -> tuple[Arr
     counted = np.isnan(given_m) & ~np.isnan(storeys)
     heights_m = np.where(too_low | counted, counted_m, given_m)
     _refuse_absurd(layer, heights_m)
-    text = f"are too low for their storeys, and count as {_RULE}. Correct the height or the storeys"
-    tell(too_low, "building-conflict", text)
-    tell(counted, "building-floors", f"have only storeys, and count as {_RULE}")
 
     drawn_m, is_roof, top_m = corner_heights_m(layer, ground_m, ~np.isnan(heights_m))
     unknown = np.isnan(heights_m) & ~is_roof
     known_m = np.fmax(heights_m, drawn_m)[~unknown]
     assumed_m = max(LEAST_ASSUMED_M, float(np.ceil(np.percentile(known_m, 95))) if len(known_m) else 0)
     heights_m[unknown] = assumed_m
+    # Words may mean "at least", so they only ever raise a height.
+    worded_m = np.array([max(each.worded_m.values(), default=0.0) for each in sizes])
+    worded = worded_m > np.fmax(heights_m, drawn_m)
+    heights_m[worded] = worded_m[worded]
+    for row in np.flatnonzero(worded):
+        sizes[row].suspects.remove(max(sizes[row].worded_m, key=sizes[row].worded_m.__getitem__))
+    text = f"have a height among words, up to {worded_m[worded].max(initial=0):g} m, which counts"
+    tell(worded, "building-conflict", f"{text}. Write it as a plain number")
+    text = f"are too low for their storeys, and count as {_RULE}. Correct the height or the storeys"
+    tell(too_low & ~worded, "building-conflict", text)
+    tell(counted & ~worded, "building-floors", f"have storeys but no readable height, and count as {_RULE}")
     raised = drawn_m > np.nan_to_num(heights_m + _ROUNDING_M, nan=0)
     heights_m = np.where(raised, drawn_m, heights_m)
     text = (
@@ -65,7 +73,7 @@ def building_heights_m(layer: FeatureLayer, ground_m: Array | None) -> tuple[Arr
     )
     tell(np.isnan(drawn_m) & (top_m > heights_m + _ROUNDING_M), "building-corners", text)
     text = f"have no readable height or storeys, and count as {assumed_m:g} m. Give taller ones a height"
-    tell(unknown & ~raised, "building-heights", text)
+    tell(unknown & ~raised & ~worded, "building-heights", text)
 
     # Where nothing gives the height, any number could be it.
     suspects, others = [], []

@@ -41,6 +41,7 @@ def with_header(table: Table, is_known: Callable[[str], bool]) -> Table:
         for number, (name, each) in enumerate(zip(names, table.columns, strict=True))
     )
     body = without_blanks(replace(table, columns=tuple(columns), lines=table.lines[first:]))
+    body = replace(body, titles=tuple(" ".join(filter(None, row)) for row in rows[: header or 0]))
     skipped = first - (header is not None)
     if header is not None and table.separator:
         _check_width(body)

@@ -89,6 +89,8 @@ class Table:
     """Empty where the file has typed cells and not lines of text."""
     sheet: str | None = None
     notices: tuple[Notice, ...] = ()
+    titles: tuple[str, ...] = ()
+    """The rows above the header."""
 
     @property
     def place(self) -> str:

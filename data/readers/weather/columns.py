@@ -76,8 +76,16 @@ def weather_columns(table: Table) -> list[WeatherColumn]:
 
 
 def may_be_wind(column: Column) -> bool:
-    header = _header(column)
-    return bool(re.search(rf"wind(?! ?chill)|speed|peak|{_GUST}", _plain(header)) or units_in(header, SPEEDS))
+    return speaks_of_wind(_header(column))
+
+
+def speaks_of_wind(text: str) -> bool:
+    """`text` is in lower case."""
+    return bool(re.search(rf"wind(?! ?chill)|speed|peak|{_GUST}", _plain(text)) or units_in(text, SPEEDS))
+
+
+def levels_m(text: str) -> list[float]:
+    return [max(float(value) * (0.3048 if unit[0] == "f" else 1), 1) for value, unit in _LEVEL.findall(text)]
 
 
 def is_empty(column: Column) -> bool:
@@ -106,8 +114,7 @@ def _understood(column: Column) -> WeatherColumn | None:
         return None
     _, rest = split_unit(header, _UNITS.get(quantity, ()))
     height_m = _SURFACE_M if re.search(r"surface|\bsfc", plain) else None
-    if level := _LEVEL.search(rest):
-        height_m = max(float(level[1]) * (0.3048 if level[2][0] == "f" else 1), 1)
+    height_m = next(iter(levels_m(rest)), height_m)
     model = _plain(_COMMON_WORDS.sub("", _LEVEL.sub("", rest)))
     sustained = quantity == "wind_mps" and "peak" not in plain
     return WeatherColumn(column, header, quantity, height_m, model, guessed, sustained)

@@ -20,6 +20,7 @@ from data.readers.weather.columns import may_be_wind, weather_columns
 from data.readers.weather.notices import column_choices, unused_columns
 from data.readers.weather.places import places_used
 from data.readers.weather.readings import QUANTITIES, model_readings, worst
+from data.readers.weather.remarks import at_titled_level, unused_remarks
 from data.readers.weather.tables import Series, weather_tables
 
 # The legal ceiling in most places, for a drone that is given none.
@@ -77,12 +78,14 @@ def _layout(table: Table) -> tuple[bool, list[str]]:
 
 def _readings(series: Series, settings: Settings, notices: list[Notice]) -> list[pd.DataFrame]:
     table, ceiling_m = series.table, settings.ceiling_m or _USUAL_CEILING_M
-    columns = weather_columns(table)
+    titles = (*series.origin.titles, *table.titles)
+    columns, titled = at_titled_level(weather_columns(table), titles, ceiling_m, table.place)
     frames = model_readings(table, columns, ceiling_m)
     times, time_columns = _times(table, series.origin.offset_s, settings)
     used = [*time_columns, *(each.column for each in columns)]
     unused = [each for each in table.columns if each not in used and each.name not in series.keys]
     notices += [*column_choices(columns, ceiling_m, table.place), *unused_columns(unused, table.place)]
+    notices += [*titled, *unused_remarks((*titles, *series.origin.extras), table.place)]
     return [each.set_index(times) for each in frames]
 
 

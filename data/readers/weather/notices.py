@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from data.model.errors import Notice, listed
 from data.readers.tables.table import Column
 from data.readers.weather.columns import WeatherColumn, is_empty, may_be_wind
-from data.readers.weather.readings import AGREEING_DEG
+from data.readers.weather.readings import AGREEING_DEG, nearest_first
 
 _MOST_NAMED = 40
 _CURE = (
@@ -33,24 +33,32 @@ def column_choices(columns: list[WeatherColumn], ceiling_m: float, place: str) -
     if guessed := [each.column for each in columns if each.guessed]:
         text = f"these columns hold speeds, so they count as gusts: {_names(guessed)}."
         yield Notice("weather-worst", f"{place}: {text} Remove any that is not wind.")
+    nearest: dict[tuple[str, str], WeatherColumn] = {}
+    for each in nearest_first(columns, ceiling_m):
+        nearest.setdefault((each.quantity, each.model), each)
+    spare = [
+        each
+        for each in columns
+        if each.quantity in ("wind_mps", "wind_from_deg") and each is not nearest[each.quantity, each.model]
+    ]
     for quantity, rule in (
         ("wind_mps", "strongest wind"),
         ("gust_mps", "strongest gust"),
         ("temperature_c", "temperature that is worst for a drone"),
     ):
-        own = [each for each in columns if each.quantity == quantity]
-        levels = {each.height_m for each in own}
-        if len(own) > len(levels) or len({each.model for each in own}) > 1:
-            text = f"for each time, the {rule} of {_names((each.column for each in own), 8)} is used."
+        own = [each.column for each in columns if each.quantity == quantity and each not in spare]
+        if len(own) > 1:
+            text = f"for each time, the {rule} of {_names(own, 8)} is used."
             if quantity == "wind_mps":
                 text += f" Where directions are over {AGREEING_DEG:g}° apart, every leg is into the wind."
             yield Notice("weather-worst", f"{place}: {text} To plan on one alone, remove the others.")
-        elif quantity == "wind_mps" and len(levels) > 1:
-            text = (
-                f"of {_names(each.column for each in own)}, the level nearest {ceiling_m:g} m is used "
-                "(drone.max_altitude_m). A lower one counts as a gust where it is stronger."
-            )
-            yield Notice("weather-unused", f"{place}: {text}")
+    if spare:
+        text = (
+            f"the wind at the level nearest {ceiling_m:g} m is used (drone.max_altitude_m), so these columns "
+            f"are not used, except to fill empty cells: {_names(each.column for each in spare)}. "
+            f"A speed at or below {ceiling_m:g} m also counts as a gust where it is stronger."
+        )
+        yield Notice("weather-unused", f"{place}: {text}")
 
 
 def _names(columns: Iterable[Column], most: int = _MOST_NAMED) -> str:

@@ -27,17 +27,24 @@ def model_readings(table: Table, columns: list[WeatherColumn], ceiling_m: float)
     return list(models.values())
 
 
+def nearest_first(columns: list[WeatherColumn], ceiling_m: float) -> list[WeatherColumn]:
+    return sorted(columns, key=lambda each: abs((each.height_m or ceiling_m) - ceiling_m))
+
+
 def _reading(table: Table, columns: list[WeatherColumn], ceiling_m: float) -> pd.DataFrame:
     """An empty cell is filled from the next nearest level."""
     found: dict[str, Array] = {name: np.full(len(table.lines), np.nan) for name in QUANTITIES}
     below_mps = np.zeros(len(table.lines))
-    for each in sorted(columns, key=lambda each: abs((each.height_m or ceiling_m) - ceiling_m)):
+    for each in nearest_first(columns, ceiling_m):
         values, known = column_values(table, each), found[each.quantity]
         if (each.sustained or each.quantity == "wind_mps") and each.height_m and each.height_m <= ceiling_m:
             below_mps = np.fmax(below_mps, values)
             values = values * (ceiling_m / each.height_m) ** _SHEAR
         if each.quantity in ("gust_mps", "rain"):
             found[each.quantity] = np.fmax(known, values)
+        elif each.quantity == "temperature_c":
+            coldest_c = np.fmin(known, values)
+            found[each.quantity] = np.where(coldest_c < _MILD_C, coldest_c, np.fmax(known, values))
         else:
             found[each.quantity] = np.where(np.isnan(known), values, known)
     # A drone climbs through the lower levels.

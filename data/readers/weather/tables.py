@@ -22,10 +22,15 @@ Position = tuple[float, float]
 
 _KNOWN = re.compile(r"time|date|wind|gust|temp", re.I)
 _BLOCKS = ("hourly", "minutely_15", "daily", "current")
+_USUAL_MEMBERS = re.compile(
+    rf"({'|'.join(_BLOCKS)})(_units)?|latitude|longitude|elevation|location_id|generationtime_ms"
+    "|utc_offset_seconds|timezone(_abbreviation)?"
+)
 _LONGITUDE, _LATITUDE = r"lon|long|lng|longitude", r"lat|latitude"
 _SERIES = re.compile(
     rf"({_LONGITUDE}|{_LATITUDE})( deg\w*)?|(location|station|model|(ensemble )?member)( id| name)?"
 )
+_PLACE_ROW = re.compile(rb'"?-?[\d.]+"?[,;\t]')
 _DEGREES = r"([-+]?\d+(?:[.,]\d+)?)[ °]*([nsew]\b)?"
 
 
@@ -34,6 +39,10 @@ class Origin:
     offset_s: int | None = None
     """How far its clock is ahead of UTC, where the file says so."""
     position: Position | None = None
+    titles: tuple[str, ...] = ()
+    """The lines of text round Open-Meteo's header."""
+    extras: tuple[str, ...] = ()
+    """The members of a JSON file that are not read, each with what it holds."""
 
 
 @dataclass(frozen=True)
@@ -98,6 +107,15 @@ def _origin(facts: dict[str, object]) -> Origin:
     return Origin(int(str(facts["utc_offset_seconds"])), position)
 
 
+def _json_origin(document: dict[str, object]) -> Origin:
+    extras = (
+        f"{key}: {json.dumps(value, ensure_ascii=False)}".replace('"', "")
+        for key, value in document.items()
+        if value and not _USUAL_MEMBERS.fullmatch(key)
+    )
+    return replace(_origin(document), extras=tuple(extras))
+
+
 def _csv_blocks(data: bytes, place: str) -> list[tuple[bytes, dict[str, Origin]]]:
     """Downloads that were pasted one under another each keep their own place."""
     lines = data.splitlines()
@@ -107,13 +125,20 @@ def _csv_blocks(data: bytes, place: str) -> list[tuple[bytes, dict[str, Origin]]
     heads = [at for at, line in enumerate(lines) if b"utc_offset_seconds" in line.lower()]
     cuts = sorted({*starts, *heads})
     blocks, origins = [], {"": Origin()}
+    titles = _titles(lines[: cuts[0]])
     for at, end in zip(cuts, [*cuts[1:], len(lines)], strict=True):
         if at in heads:
             origins = _csv_origins([line.decode() for line in lines[at:end]], place)
+            titles += _titles([each for each in lines[at + 1 : end] if not _PLACE_ROW.match(each)])
+            origins = {key: replace(each, titles=titles) for key, each in origins.items()}
         else:
             # Blank lines stand for what is cut, so that errors give the file's own line numbers.
             blocks.append((b"\n" * at + b"\n".join(lines[at:end]), origins))
     return blocks
+
+
+def _titles(lines: list[bytes]) -> tuple[str, ...]:
+    return tuple(filter(None, (each.decode(errors="replace").strip(' ,;\t"') for each in lines)))
 
 
 def _csv_origins(lines: list[str], place: str) -> dict[str, Origin]:
@@ -135,7 +160,7 @@ def _json_blocks(data: bytes, place: str) -> list[tuple[bytes, dict[str, Origin]
         documents = parsed if isinstance(parsed, list) else [parsed]
         if documents and all("hourly" in each or "minutely_15" in each for each in documents):
             return [
-                (_as_csv(each[name], each.get(f"{name}_units", {})), {"": _origin(each)})
+                (_as_csv(each[name], each.get(f"{name}_units", {})), {"": _json_origin(each)})
                 for each in documents
                 for name in _BLOCKS
                 if name in each

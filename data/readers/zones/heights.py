@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from data.model.errors import listed
+from data.readers.maps.nested import KeyPath
 from data.readers.tables.cells import folded
 from data.readers.zones.limit_fields import limit_fields
+from data.readers.zones.other_heights import height_fields, widest_m
 from data.readers.zones.raw import Height, Limits, RawZone, Volume, is_given
 
 METRES_IN = {
@@ -60,12 +62,29 @@ def heights_m(
     `ground_m` is the lowest and the highest terrain under the volume, if that is known.
     """
     lowest_m, highest_m = ground_m or (None, None)
-    floors, ceilings = zip(*_readings(zone, volume), strict=True)
+    readings, rest = _readings(zone, volume)
+    floors, ceilings = zip(*readings or [(Height(None), Height(None))], strict=True)
     floor_m = _safest_m(floors, zone.get("floorm"), -np.inf, zone, highest_m)
     ceiling_m = _safest_m(ceilings, zone.get("ceilingm"), np.inf, zone, lowest_m)
     if ceiling_m <= max(floor_m, 0):
         zone.warn(_CODE, "the ceiling is not above the floor, so every height is barred. Correct them.")
         return -np.inf, np.inf
+    others = height_fields(zone, rest, limited=floor_m > 0 or ceiling_m < np.inf)
+    if wider := widest_m(zone, others, floor_m, ceiling_m):
+        floor_m = min(floor_m, *(low_m for low_m, _ in wider.values()))
+        ceiling_m = max(ceiling_m, *(high_m for _, high_m in wider.values()))
+        zone.warn(
+            _CODE,
+            f"the floor or ceiling disagrees with {listed(map('.'.join, wider))}, and the reading that bars "
+            "more counts. Correct or remove the one that is wrong.",
+        )
+    if unread := sorted(".".join(path) for path in others if path not in wider):
+        outcome = "" if readings else ", so every height is barred"
+        zone.warn(
+            _CODE,
+            f"heights are not read from {listed(unread, 20)}{outcome}. Give "
+            "floor_m and ceiling_m, above the ground. A height up to which drones may fly is a floor_m.",
+        )
     return floor_m if floor_m > 0 else -np.inf, ceiling_m
 
 
@@ -127,9 +146,9 @@ def above_ground_m(
     return unlimited_m
 
 
-def _readings(zone: RawZone, volume: Volume) -> list[Limits]:
-    """Every pair of limits that the shape and the properties give."""
-    found, unread = limit_fields(zone)
+def _readings(zone: RawZone, volume: Volume) -> tuple[list[Limits], list[KeyPath]]:
+    """Every pair of limits that the shape and the properties give, and the properties left over."""
+    found, rest = limit_fields(zone)
     found += [volume.limits] if volume.limits else []
     floor, ceiling = zone.get("floorm"), zone.get("ceilingm")
     if floor is not None or ceiling is not None:
@@ -141,15 +160,8 @@ def _readings(zone: RawZone, volume: Volume) -> list[Limits]:
             "Flights under it may still need an authorisation.",
         )
         found.append((Height(zone.get("ceiling"), zone.get("unit") or "ft"), Height(None)))
-        unread = [name for name in unread if name != zone.given["ceiling"][0]]
-    if unread:
-        outcome = "" if found else ", so every height is barred"
-        zone.warn(
-            _CODE,
-            f"heights are not read from {listed(unread)}{outcome}. Give "
-            "floor_m and ceiling_m, above the ground. A height up to which drones may fly is a floor_m.",
-        )
-    return found or [(Height(None), Height(None))]
+        rest = [path for path in rest if folded(".".join(path)) not in ("ceiling", "unit")]
+    return found, rest
 
 
 def _is_allowed_height(zone: RawZone) -> bool:

@@ -3,6 +3,7 @@
 import json
 import re
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime, time, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -12,6 +13,7 @@ import pandas as pd
 from data.model.errors import listed
 from data.model.timetable import DailyHours, RecurringHours, on_clock
 from data.readers.maps.layer import field_text
+from data.readers.zones.other_times import other_times
 from data.readers.zones.raw import RawZone, is_given
 
 Period = tuple[pd.Timestamp | None, pd.Timestamp | None, RecurringHours | None]
@@ -22,7 +24,6 @@ _CODE = "zone-hours"
 _WEEK = ("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN")
 _YEARS = range(1970, 2201)
 _PERIOD_KEYS = {"permanent", "startDateTime", "endDateTime", "schedule", "dailyPeriod"}
-_LIKE_HOURS = re.compile(r"(start|end)(date|time)|begin$|valid(from|to|until)|schedule|timestamp|timesofuse")
 
 
 class _UnreadableError(ValueError):
@@ -30,25 +31,50 @@ class _UnreadableError(ValueError):
 
 
 def periods(zone: RawZone, timezone: str) -> list[Period]:
-    """From `start` and `end`, or from the applicability of ED-269 and ED-318."""
+    """Other properties that speak of times may lengthen a single span, and are otherwise named."""
     clock = ZoneInfo(timezone)
+    found = _stated_periods(zone, clock)
+    dates, unread = other_times(zone, limited=found != [ALWAYS])
+    for name, value in dates.items():
+        if len(found) == 1 and (longer := _lengthened(found[0], value, zone, clock)) != found[0]:
+            found, unread = [longer], [each for each in unread if each != name]
+            zone.warn(_CODE, f'"{name}" lies outside the start and end, so the zone counts for that long.')
+    if unread:
+        text = f"hours are not read from {listed(unread, 20)}"
+        cure = 'Give "start" and "end" as properties of the zone itself.'
+        if found == [ALWAYS]:
+            zone.warn(_CODE, f"{text}, so the zone counts as always active. {cure}")
+        else:
+            zone.warn("zone-fields", f"{text}, so the zone may be active at other times too. {cure}")
+    return found
+
+
+def _lengthened(period: Period, value: object, zone: RawZone, clock: ZoneInfo) -> Period:
+    """So that it covers the time in `value`, if that is one."""
+    start, end, timetable = period
+    unheard = replace(zone, warnings=[])
+    with suppress(_UnreadableError):
+        last = _moment(value, True, unheard, clock)  # None is "no end"
+        end = end and last and max(end, last)
+    with suppress(_UnreadableError):
+        first = _moment(value, False, unheard, clock)
+        start = start and first and min(start, first)
+    return start, end, timetable
+
+
+def _stated_periods(zone: RawZone, clock: ZoneInfo) -> list[Period]:
+    """From `start` and `end`, or from the applicability of ED-269 and ED-318."""
     start, end = zone.get("start", "startdatetime"), zone.get("end", "enddatetime")
     published = zone.get("limitedapplicability", "applicability")
     try:
         if published is not None:
             found = [_period(each, zone, clock) for each in _entries(published)] or [ALWAYS]
+            if _is_yes(zone.get("permanent")) and ALWAYS not in found:
+                raise _UnreadableError("the zone is permanent yet has a timetable")
             if start is not None or end is not None:
                 zone.warn(_CODE, "there is a timetable as well as a start or an end, and both count.")
                 found.append((*_dates(start, end, zone, clock), None))
             return [ALWAYS] if ALWAYS in found else found
-        if unread := sorted(
-            name
-            for key, (name, _) in zone.given.items()
-            if _LIKE_HOURS.match(key) and not key.endswith("datetime")
-        ):
-            zone.warn(
-                _CODE, f"hours are not read from {listed(unread)}, which may bar more time than needed."
-            )
         if _is_yes(zone.get("permanent")):
             return [_period({"permanent": True, "startDateTime": start, "endDateTime": end}, zone, clock)]
         return [(*_dates(start, end, zone, clock), None)]

@@ -15,16 +15,12 @@ _LIMIT = re.compile(
 _UNITS = ("uomdimensions", "uomdimensi", "uom", "unit")
 _WRITTEN_OUT = re.compile(r"(\d[\d.,]*)\s*(m|ft)\s+(agl|gnd|sfc|amsl|msl)", re.I)
 _OPENAIP = {"unit": {"0": "m", "1": "ft", "6": "FL"}, "reference": {"0": "GND", "1": "MSL", "2": "STD"}}
-_LIKE_A_HEIGHT = re.compile(
-    r"floor|ceiling|(lower|upper)($|lim|val|alt|m$|ft)|(min|max)(alt|height)|alt(itude|min|max|limit)"
-    r"|height|vertical(lim|ext)"
-)
 _Members = dict[tuple[str, str], tuple[KeyPath, object]]
 """A property's path and value, by its side ("lower") and its part ("value", "unit" or "reference")."""
 
 
-def limit_fields(zone: RawZone) -> tuple[list[Limits], list[str]]:
-    """The pairs of limits besides the zone's own floor_m and ceiling_m, and the names of unread heights."""
+def limit_fields(zone: RawZone) -> tuple[list[Limits], list[KeyPath]]:
+    """The pairs of limits besides the zone's own floor_m and ceiling_m, and the properties left over."""
     keys = {path: "".join(word for each in path for word in words(each)) for path in zone.leaves}
     by_key = {key: path for path, key in keys.items()}
     holders: dict[str, _Members] = {}
@@ -47,17 +43,13 @@ def limit_fields(zone: RawZone) -> tuple[list[Limits], list[str]]:
     used: set[KeyPath] = {path for path, key in keys.items() if len(path) == 1 and _OWN.fullmatch(key)}
     for holder, members in holders.items():
         if any(part == "reference" for _, part in members):
-            unit = next((zone.leaves[by_key[holder + u]] for u in _UNITS if holder + u in by_key), None)
+            shared = [by_key[holder + each] for each in _UNITS if holder + each in by_key][:1]
+            unit = zone.leaves[shared[0]] if shared else None
             limits.append((_height(members, "lower", unit), _height(members, "upper", unit)))
-            used |= {path for path, _ in members.values()}
+            used |= {path for path, _ in members.values()} | set(shared)
     if _entries(set(keys), used) - _entries(used, used):
         limits.append((Height(None), Height(None)))
-    unread = [
-        ".".join(path)
-        for path in keys
-        if path not in used and any(_LIKE_A_HEIGHT.match("".join(words(each))) for each in path)
-    ]
-    return limits, sorted(unread)
+    return limits, [path for path in keys if path not in used]
 
 
 def _height(members: _Members, side: str, shared_unit: object) -> Height:

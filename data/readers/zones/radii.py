@@ -28,6 +28,7 @@ _READ_ELSEWHERE = re.compile(
     r"(object|f|osm|uu)?id$|identifier|name|start|end|floor|ceiling|lower|upper|lat|lon|lng|[xy]$|cent(er|re)"
     r"|bbox|(limited)?applicability"
 )
+_OF_HEIGHTS = re.compile("lower|upper|floor|ceiling|alt|height|vertical")
 _LEAST_BARE_RADIUS_M = 25.0
 """A smaller number with no unit is likelier to be kilometres or nautical miles."""
 
@@ -88,6 +89,27 @@ def _quantity(value: object) -> tuple[float, str]:
     return (number(found[1]), found[2].replace(" ", "")) if found else (np.nan, "")
 
 
+def _unit_fields(zone: RawZone) -> dict[KeyPath, float]:
+    """The metres in each unit that is not plainly a height's, or NaN where it is not known."""
+    return {
+        path: _UNITS.get(_key(str(value)), np.nan)
+        for path, value in zone.leaves.items()
+        if re.search("(unit|units|uom)$|^(unit|uom)", _key(path[-1])) and not _OF_HEIGHTS.search(_key(*path))
+    }
+
+
+def _shared_unit(zone: RawZone) -> KeyPath | None:
+    """The properties' longest unit, if it is over a metre. A shorter one may be that of the heights."""
+    longer = {path: metres for path, metres in _unit_fields(zone).items() if metres > 1}
+    return max(longer, key=longer.__getitem__, default=None)
+
+
+def _unused_units(zone: RawZone, radii_m: dict[KeyPath, float]) -> list[str]:
+    """Those that are unknown, or that would make every radius longer."""
+    longest_m = max(radius_m / _quantity(zone.leaves[path])[0] for path, radius_m in radii_m.items())
+    return [".".join(path) for path, metres in _unit_fields(zone).items() if not metres <= longest_m * 1.001]
+
+
 def _radii_m(zone: RawZone, needed: bool) -> dict[KeyPath, float]:
     """An unclear distance is refused if the point has no other."""
     by_key = {_key(*path): value for path, value in zone.leaves.items()}
@@ -104,6 +126,10 @@ def _radii_m(zone: RawZone, needed: bool) -> dict[KeyPath, float]:
             continue
         beside = (by_key.get(_key(*named, each)) for each in ("unit", "units", "uom"))
         units = [_key(str(each)) for each in (written, match[1], *beside) if each]
+        if not units and (shared := _shared_unit(zone)):
+            units = [_key(str(zone.leaves[shared]))]
+            text = f'the radius "{name}" is taken to be in {zone.leaves[shared]}, from "{".".join(shared)}".'
+            zone.warn("zone-shapes", f'{text} If it is in metres, call it "radius_m".')
         if np.isnan(amount):
             unclear.append(f'"{str(value)[:40]}" in "{name}" is not the radius of a circle')
         elif not set(units) <= _UNITS.keys() or (not units and amount < _LEAST_BARE_RADIUS_M):
@@ -111,10 +137,13 @@ def _radii_m(zone: RawZone, needed: bool) -> dict[KeyPath, float]:
         else:
             found[path] = checked_radius_m(amount, max((_UNITS[each] for each in units), default=1.0))
             if not units and needed:
-                text = f'the radius "{name}" has no unit, and is taken as metres. Call it "radius_m" if so.'
-                zone.warn("zone-shapes", text)
+                text = f'the radius "{name}" has no unit of its own, and is taken as metres.'
+                zone.warn("zone-shapes", f'{text} Call it "radius_m" if so.')
             elif len({_UNITS[each] for each in units}) > 1:
                 zone.warn("zone-shapes", f'the radius "{name}" has two units, and the longer counts.')
+    if found and (odd := _unused_units(zone, found)):
+        text = f"the unit in {listed(odd)} is not used for the radius."
+        zone.warn("zone-fields", f'{text} If it applies, give "radius_m", in metres.')
     if unclear and needed and not found:
         raise InputError(f'{unclear[0]}. Give "radius_m", in metres.')
     return found

@@ -42,7 +42,8 @@ def read_at_52n_10e(folder, text):
 def test_the_strongest_model_counts(tmp_path, header, cells, wind_mps):
     scenario = planned(tmp_path, hourly(header, cells))
     assert scenario.weather.rows[0].wind_mps == pytest.approx(wind_mps, abs=1e-4)
-    assert all(name in said(scenario.notices, "weather-worst") for name in header.split(","))
+    for name in header.split(","):
+        assert name in said(scenario.notices, "weather-unused" if "_10m_icon" in name else "weather-worst")
     assert scenario.during(START, START).notices == scenario.notices
 
 
@@ -175,3 +176,45 @@ def test_titles_round_open_meteos_header_hide_neither_its_place_nor_its_clock(tm
     frame, notices = read_at_52n_10e(tmp_path, text)
     assert frame.index[0].hour == 22
     assert "47.5 N" in said(notices, "weather-place")
+
+
+def test_a_level_that_is_not_used_is_not_said_to_be(tmp_path):
+    header = "wind_speed_120m (m/s),wind_speed_120m_member01 (m/s),wind_speed_180m (m/s)"
+    frame, notices = read_at_52n_10e(tmp_path, hourly(header, "3,5,17"))
+    assert set(frame["wind_mps"]) == {5}
+    assert "member01" in said(notices, "weather-worst") and "180m" not in said(notices, "weather-worst")
+    assert "180m" in said(notices, "weather-unused")
+
+
+@pytest.mark.parametrize(("cells", "worst_c"), [("-15,5", -15), ("5,-15", -15), ("38,30", 38)])
+def test_the_worst_temperature_of_all_levels_counts(tmp_path, cells, worst_c):
+    text = hourly("wind_mps,temperature_2m (°C),temperature_120m (°C)", f"3,{cells}")
+    frame, notices = read_at_52n_10e(tmp_path, text)
+    assert set(frame["temperature_c"]) == {worst_c}
+    assert "temperature_2m" in said(notices, "weather-worst")
+
+
+@pytest.mark.parametrize("between", ["", PLACES + "52,10,80,0,GMT,GMT\n\n"])
+@pytest.mark.parametrize(
+    ("title", "wind_mps", "code"),
+    [
+        ("Wind measured at 10 m", 7 * 12**0.34, "weather-worst"),
+        ("Wind gusts reach 25 m/s", 7, "weather-unread"),
+        ("Wind mast at elevation 40 m", 7, "weather-unread"),
+        ("Town hall roof", 7, "weather-unused"),
+    ],
+)
+def test_a_title_is_used_or_named(tmp_path, between, title, wind_mps, code):
+    frame, notices = read_at_52n_10e(tmp_path, f"{title}\n{between}" + hourly("Wind (m/s)", "7"))
+    assert frame["wind_mps"].tolist() == pytest.approx([wind_mps] * 12)
+    assert title in said(notices, code)
+
+
+def test_further_members_of_json_are_named(tmp_path):
+    document = {"latitude": 52, "longitude": 10, "utc_offset_seconds": 0, "elevation": 80}
+    document["hourly"] = {"time": TIMES, "wind_mps": [3] * 12}
+    assert not read_at_52n_10e(tmp_path, json.dumps(document))[1]
+    document |= {"alerts": [{"event": "Gale", "gust": "90 km/h"}], "source": "town"}
+    _, notices = read_at_52n_10e(tmp_path, json.dumps(document))
+    assert "alerts" in said(notices, "weather-unread") and "90 km/h" in said(notices, "weather-unread")
+    assert "source" in said(notices, "weather-unused")

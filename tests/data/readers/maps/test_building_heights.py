@@ -44,6 +44,11 @@ def heights(scenario):
         ({"height": 12, "Z_MAX": 80}, 12, "building-fields"),
         ({"height": 12, "levels": 1998}, 12, "building-fields"),
         ({"height": 12, "levels": "many"}, 12, "building-fields"),
+        ({"height": "approx. 90 m", "levels": 2}, 90, "building-conflict"),
+        ({"height": "~300 ft (1998)"}, 91.44, "building-conflict"),
+        ({"height": 10, "description": "Spire 95 m tall"}, 10, "building-fields"),
+        ({"height": 10, "note": "a 20-storey tower"}, 10, "building-fields"),
+        ({"height": 10, "address": "12 Mill Lane"}, 10, None),
         ({"height": 12, "area": 800}, 12, "unused-columns"),
     ],
 )
@@ -126,3 +131,9 @@ def test_one_feature_a_line(tmp_path, start, end):
     assert len(load(tmp_path, keys={"area.no_fly": "all"}).area.zones) == 2
     with pytest.raises(InputError, match=r"not valid GeoJSON.*line [23]"):
         read(tmp_path, text[:-20])
+
+
+def test_a_height_among_words_never_lowers_the_assumed_one(tmp_path):
+    scenario = read(tmp_path, feature(height="over 10 m"))
+    assert heights(scenario) == [30]
+    assert 'not used, in "height"' in told(scenario, "building-fields")

@@ -41,7 +41,18 @@ ED318 = {"lower": 40, "upper": 90, "lowerReference": "AGL", "upperReference": "A
         ({"floor_m": 150, "ceiling_m": 500, "geometry": ed269(0, 500)}, (-inf, 500), "floors differ"),
         ({"floor_m": 40, "layer": ED318 | {"lowerReference": "AMSL"}, "ceiling_m": 90}, (40, 90), "floor_m"),
         ({"limits": {"minAltitude": 150}}, (-inf, inf), '"limits.minAltitude"'),
-        ({"floor_m": 40, "more": {"lower": 0}}, (40, inf), '"more.lower"'),
+        ({"floor_m": 40, "more": {"lower": 0}}, (-inf, inf), '"more.lower"'),
+        ({"floor_m": 200, "unit": "ft"}, (60.96, inf), 'disagrees with "unit"'),
+        ({"floor_m": 150, "lower": "SFC"}, (-inf, inf), 'disagrees with "lower"'),
+        ({"floor_m": 150, "floor_reference": "AMSL"}, (-inf, inf), '"floor_reference"'),
+        ({"floor_m": 150, "datum": "MSL"}, (-inf, inf), 'disagrees with "datum"'),
+        ({"floor_m": 130, "layers": [{"lower": 20, "uom": "m"}]}, (20, inf), '"layers.1.lower"'),
+        ({"floor_m": 200, "lower": 200, "unit": "ft"}, (60.96, inf), 'disagrees with "lower"'),
+        ({"floor_m": 61, "lower": 200, "unit": "ft"}, (61, inf), 'not read from "lower", "unit"'),
+        ({"ceiling_m": 30, "upper": "UNL"}, (-inf, inf), 'disagrees with "upper"'),
+        ({"ceiling_m": 30, "max_alt": "400 ft"}, (-inf, 121.92), 'disagrees with "max_alt"'),
+        ({"floor_m": 40, "remark": "down to 50ft at night"}, (40, inf), 'not read from "remark"'),
+        ({"floor_m": 40, "remark": "herons"}, (40, inf), ""),
     ],
 )
 def test_limits(tmp_path, properties, expected, said):
@@ -64,6 +75,9 @@ def test_a_volume_in_the_properties_is_barred_too(tmp_path):
     [
         ({"range": 200}, 200, '"range" has no unit'),
         ({"BUFF_DIST": "0.2 km"}, 200, ""),
+        ({"radius": 0.1, "units": "NM"}, 185.2, 'from "units"'),
+        ({"circle": {"radius": 0.2}, "distanceUnit": "km"}, 200, 'from "distanceUnit"'),
+        ({"radius": 200, "uom": "ft"}, 200, "taken as metres"),
         ({"distance_ft": 500}, 152.4, ""),
         ({"buffer": {"value": 0.1, "unit": "NM"}}, 185.2, ""),
         ({"radius_m": 30, "rules": {"safetyDistanceM": 200}}, 200, "the longest counts"),
@@ -85,3 +99,10 @@ def test_numbers_that_are_not_used_are_named(tmp_path):
 def test_an_unclear_distance_is_refused(tmp_path, properties):
     with pytest.raises(InputError, match=f'"{next(iter(properties))}".*radius_m'):
         read(tmp_path, feature(), feature(shapely.centroid(SQUARE), **properties))
+
+
+@pytest.mark.parametrize("properties", [{"radius_m": 50, "units": "NM"}, {"radius": 50, "units": "chains"}])
+def test_a_unit_that_the_radius_does_not_use_is_named(tmp_path, properties):
+    assert '"units" is not used' in told(
+        read(tmp_path, feature(SQUARE.centroid, **properties)), "zone-fields"
+    )

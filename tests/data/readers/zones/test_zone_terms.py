@@ -95,6 +95,7 @@ def test_a_timetable_is_always_active_until_expanded_and_can_be_expanded_again(t
         {"applicability": [{"permanent": "NO"}]},
         {"applicability": [{"permanent": "YES", "endDateTime": "2020-01-01T00:00Z"}]},
         {"limitedApplicability": [{"schedule": [{"day": ["ANY"], "startEvent": "SR", "endEvent": "SS"}]}]},
+        weekly(["MON"], "08:00", "09:00") | {"permanent": "YES"},
         weekly(["HOL"], "08:00", "09:00"),
         weekly(["MON"], "08:00", None),
     ],
@@ -161,3 +162,20 @@ def test_a_plan_stores_its_zones_and_they_read_back(tmp_path):
     for one, other in zip(first.area.zones, again.area.zones, strict=True):
         assert one == replace(other, shape=one.shape)
         assert one.shape.equals_exact(other.shape, 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("hours", "kept", "code", "name"),
+    [
+        ({"end": "2025-06-01", "extended_until": "2025-07-01"}, 1, "zone-hours", "extended_until"),
+        ({"end": "2025-06-01", "notam": {"validTo": "PERM"}}, 1, "zone-hours", "notam.validTo"),
+        ({"start": "2025-08-01", "effective": "2025-06-01"}, 1, "zone-hours", "effective"),
+        ({"end": "2025-06-01", "remark": "again on 14.06.2025"}, 0, "zone-fields", "remark"),
+        (weekly(["TUE"], "08:00", "09:00") | {"hours": "weekends"}, 0, "zone-fields", "hours"),
+        ({"when": {"start": "2020-01-01", "end": "2020-01-02"}}, 1, "zone-hours", "when.end"),
+    ],
+)
+def test_other_times_lengthen_a_zone_or_are_named(tmp_path, hours, kept, code, name):
+    scenario = read(tmp_path, feature(**hours)).during(SATURDAY, SATURDAY + HOUR)
+    assert len(scenario.area.zones) == kept
+    assert f'"{name}"' in told(scenario, code)
