@@ -19,8 +19,9 @@ from prefect.client.orchestration import SyncPrefectClient
 from prefect.runner import Runner
 from prefect.types.entrypoint import EntrypointType
 
-from flows.jobs.serving.front_page import ServiceState, front_page
+from flows.jobs.serving.front_page import front_page
 from flows.jobs.serving.service import Service
+from flows.jobs.serving.verdict import PLAN, RETRAINING, WHAT_IF, ServiceState
 from flows.jobs.serving.watching import Watcher
 from flows.jobs.serving.web import Pages
 from flows.orchestration.alerts import tell
@@ -46,7 +47,7 @@ class _Deployments:
     def __init__(
         self, client: SyncPrefectClient, runner: Runner, service: Service, label: str, watcher: Watcher
     ) -> None:
-        self._client, self._label, self._watcher, self._home = client, label, watcher, service.home
+        self._client, self._label, self._watcher, self._service = client, label, watcher, service
         self.schedule = schedule = Schedule(client, service, f"plan/{deployment_name('plan', label)}")
 
         def deploy(flow: Flow[..., Any]) -> UUID:
@@ -66,7 +67,8 @@ class _Deployments:
         set_notifications(client, label, [self._retrain, self.plan], self._notify)
         self._withdrawals = Withdrawals(client, service.home)
         self._retrainings, self._plans = Queue(client, self._retrain), Queue(client, self.plan)
-        for queue in (self._retrainings, self._plans, Queue(client, what_if)):
+        self._queues = {RETRAINING: self._retrainings, PLAN: self._plans, WHAT_IF: Queue(client, what_if)}
+        for queue in self._queues.values():
             for notice in queue.close_abandoned():
                 tell(notice, label)
         for queue in (self._retrainings, self._plans):
@@ -92,17 +94,16 @@ class _Deployments:
     def front_page(self, ui_url: str) -> str:
         troubles = [self.fault] if self.fault else []
         try:
-            for name, queue in (("plan", self._plans), ("retraining", self._retrainings)):
-                if (why := queue.failure()) and why != self.fault:
-                    troubles.append(f"The last {name} failed. {why}")
+            runs = [run for kind, queue in self._queues.items() for run in queue.under_way(kind)]
+            runs += [*self._retrainings.ended(RETRAINING), *self._plans.ended(PLAN)]
             running = self.schedule.running(self.plan)
             due = next_time(running) or (self._plans.next_due() if running else None)
-            state = ServiceState(ui_url, troubles, pd.Timestamp(due) if due else None, not running)
+            state = ServiceState(ui_url, troubles, pd.Timestamp(due) if due else None, not running, runs)
         except httpx.HTTPError:
             state = ServiceState(
                 ui_url, [*troubles, "Prefect's server does not answer, so nothing is planned."]
             )
-        return front_page(self._home, self._watcher.settings, state)
+        return front_page(self._service, self._watcher.settings, state)
 
 
 def serve_deployments(

@@ -1,16 +1,19 @@
 """Decides, second by second, whether to ask for a retraining or a plan."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
+import pandas as pd
+
+from flows.jobs.serving.verdict import PLAN, FlowRun, last_ended
 from flows.jobs.serving.watching import Watcher
 from flows.store.home import Home
 
 _FIRST_RETRY_S = 60
 _LONGEST_RETRY_S = 6 * 3600
 _FIRST_PLAN_WITHIN_S = 60
-_THINNING_S = 10
+_QUEUE_LOOK_S = 3
 
 
 class Runs(Protocol):
@@ -19,6 +22,8 @@ class Runs(Protocol):
     def ask(self, name: str) -> None: ...
 
     def thin_out(self) -> None: ...
+
+    def ended(self, kind: str) -> list[FlowRun]: ...
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,11 @@ class Dispatcher:
         self._home, self._watcher, self._retrainings, self._plans = home, watcher, retrainings, plans
         self._attempt: _Attempt | None = None
         self._first_plan_by: float | None = now + _FIRST_PLAN_WITHIN_S
-        self._thinned_at = -math.inf
+        self._looked_at = -math.inf
+        self._changed_at = watcher.changed_at()
+        self._retried_for: pd.Timestamp | None = None
+        self._replan_at: float | None = None
+        self._replan_pause_s: float = _FIRST_RETRY_S
         self._fault: str | None = None
         self._model = home.facts().get("choice", {})
 
@@ -57,9 +66,39 @@ class Dispatcher:
         if self._first_plan_by is not None and (files or now >= self._first_plan_by):
             self._plans.ask("Plan at start")
             self._first_plan_by = None
-        if now - self._thinned_at >= _THINNING_S:
+        if now - self._looked_at >= _QUEUE_LOOK_S:
             self._plans.thin_out()
-            self._thinned_at = now
+            self._looked_at = now
+            if files and not self._watcher.fault:
+                self._try_again(now)
+
+    def _try_again(self, now: float) -> None:
+        """What has failed is tried as soon as an input changes, and else after ever longer pauses.
+
+        Those are for causes that no input shows, such as a full disk. A cancel is someone's wish, and stays.
+        """
+        if self._retrainings.busy() or self._plans.busy():
+            return
+        if (changed_at := self._watcher.changed_at()) != self._changed_at:
+            self._changed_at = changed_at
+            if self._attempt:
+                self._attempt = replace(self._attempt, next_at=now)
+                return
+        last = last_ended(self._plans.ended(PLAN), PLAN)
+        if not last or last.state != "failed":
+            self._replan_at, self._replan_pause_s = None, _FIRST_RETRY_S
+            return
+        if self._replan_at is None:
+            self._replan_at = now + self._replan_pause_s
+        # Once for each change, since a file server's clock may run ahead of ours.
+        if changed_at > last.began and changed_at != self._retried_for:
+            self._retried_for = changed_at
+        elif now >= self._replan_at:
+            self._replan_pause_s = min(4 * self._replan_pause_s, _LONGEST_RETRY_S)
+        else:
+            return
+        self._plans.ask("Plan again")
+        self._replan_at = None
 
     def _is_new(self, files: str | None, now: float) -> bool:
         if files is None or self._watcher.fault:

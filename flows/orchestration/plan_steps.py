@@ -18,7 +18,7 @@ from flows.jobs.inputs import Inputs
 from flows.jobs.output import store
 from flows.jobs.serving.form import Form
 from flows.jobs.serving.intake import served_traffic
-from flows.jobs.serving.publishing import NOT_CONTINUED, next_inputs, publish
+from flows.jobs.serving.publishing import NOT_CONTINUED, files_to_plan, next_inputs, publish
 from flows.jobs.serving.scoring import score_published, trend
 from flows.jobs.serving.service import Service
 from flows.jobs.serving.watching import wait_until_settled
@@ -54,10 +54,11 @@ def plan_steps(service: Service, label: str, tasks: Tasks, work: Work, form: For
             home.keep("drift", messages=[each.message for each in scoring.notices if each.code == "drift"])
         return scoring.notices
 
+    files = files_to_plan(service, form.start)
     traffic, inputs = tasks.step("Read the traffic", read)
     result = runs.run(inputs, work)
     _wait_if_cancelled()
-    result = publish(home, result, work, flow_run.id)
+    result = publish(home, result, work, flow_run.id, files)
     if urgent := call_back(result):
         say(" ".join(each.message for each in urgent))
         alert(urgent, label)

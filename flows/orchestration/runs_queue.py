@@ -1,20 +1,26 @@
 """The runs of a deployment that have not ended."""
 
 from datetime import UTC, datetime
+from typing import Any
 from uuid import UUID
 
+import pandas as pd
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas import filters
-from prefect.client.schemas.objects import FlowRun, StateType
+from prefect.client.schemas.objects import FlowRun, State, StateType
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.states import Cancelled, Crashed
 
 from data.model.errors import Notice
+from flows.jobs.serving import verdict
+from flows.jobs.serving.form import AS_IN_SCENARIO
 
 INTERRUPTED = "interrupted"
 ASKED = "uavplan.asked"
 """The label of a run that serve itself has asked for and named."""
 _UNDER_WAY = [StateType.PENDING, StateType.RUNNING, StateType.PAUSED, StateType.CANCELLING]
+_ENDED = [StateType.COMPLETED, StateType.FAILED, StateType.CRASHED, StateType.CANCELLED]
+_RECENT = 20
 
 
 class Queue:
@@ -38,11 +44,16 @@ class Queue:
     def next_due(self) -> datetime | None:
         return next((run.next_scheduled_start_time for run in self._runs([StateType.SCHEDULED])), None)
 
-    def failure(self) -> str | None:
-        """Why the last run that did its work to the end went wrong, if it did."""
-        ended = self._runs([StateType.COMPLETED, StateType.FAILED, StateType.CRASHED], newest=True)
-        state = ended[0].state if ended else None
-        return (state.message or state.name) if state and state.name in ("Failed", "Crashed") else None
+    def under_way(self, kind: str) -> list[verdict.FlowRun]:
+        """Runs that are due or running. The due ones are read first, so that none slips between the two."""
+        due = filters.FlowRunFilterNextScheduledStartTime.model_validate({"before_": datetime.now(UTC)})
+        runs = {run.id: run for run in (*self._runs([StateType.SCHEDULED], due), *self._runs(_UNDER_WAY))}
+        return _described(kind, list(runs.values()))
+
+    def ended(self, kind: str) -> list[verdict.FlowRun]:
+        """The last few, less those whose work serve has handed to another run."""
+        runs = self._runs(_ENDED, newest=True)
+        return _described(kind, [run for run in runs if run.state_name not in ("Skipped", "Interrupted")])
 
     def thin_out(self) -> None:
         for run in self.waiting()[1:]:
@@ -77,6 +88,32 @@ class Queue:
         )
         if newest:
             return self._client.read_flow_runs(
-                flow_run_filter=ours, sort=FlowRunSort.START_TIME_DESC, limit=1
+                flow_run_filter=ours, sort=FlowRunSort.START_TIME_DESC, limit=_RECENT
             )
         return self._client.read_flow_runs(flow_run_filter=ours, sort=FlowRunSort.EXPECTED_START_TIME_ASC)
+
+
+def _described(kind: str, runs: list[FlowRun]) -> list[verdict.FlowRun]:
+    return [
+        verdict.FlowRun(
+            kind,
+            str(run.id),
+            run.name,
+            _word(state),
+            began=pd.Timestamp(run.start_time or state.timestamp),
+            at=pd.Timestamp((state.is_scheduled() and run.next_scheduled_start_time) or state.timestamp),
+            message=state.message or state.name or "",
+            from_form=any(each and each != AS_IN_SCENARIO for each in run.parameters.values()),
+        )
+        for run in runs
+        if (state := run.state)
+    ]
+
+
+def _word(state: State[Any]) -> verdict.RunState:
+    if not state.is_final():
+        return "waiting" if state.is_scheduled() else "running"
+    if state.is_cancelled():
+        return "cancelled"
+    # A run that is red under a name of its own has done its work, and found trouble.
+    return "failed" if state.name in ("Failed", "Crashed") else "done"

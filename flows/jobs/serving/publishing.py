@@ -16,6 +16,8 @@ from flows.jobs.output import store
 from flows.jobs.reading import read_for_forecast
 from flows.jobs.serving.fingerprints import of_data
 from flows.jobs.serving.retraining import InUse, in_use
+from flows.jobs.serving.service import Service
+from flows.jobs.serving.watching import on_disk
 from flows.jobs.timing import NOW, Timing, continuation, rested_at, urgent_notices
 from flows.store.home import Home
 from flows.store.result import Result
@@ -24,6 +26,7 @@ from flows.store.runs import load_result, read_summary
 NOT_CONTINUED = "not-continued"
 PUBLISHING = "publishing"
 _RECENT_RUNS = 1000
+_ORIGINS = 20
 _LONGEST_REST = pd.Timedelta(days=3)
 """A plan that ended longer ago is not even opened."""
 
@@ -100,13 +103,33 @@ def _under_way(earlier: Result, timing: Timing) -> bool:
     return now < earlier.end and any(each.launch <= fixed_until for each in earlier.flights.sorties)
 
 
-def publish(home: Home, result: Result, work: Work = IN_TURN, by: str | None = None) -> Result:
-    """Store the run, and make it `latest`. `by` names the flow run, so that a cancel can withdraw it."""
+def publish(
+    home: Home, result: Result, work: Work = IN_TURN, by: str | None = None, files: str | None = None
+) -> Result:
+    """Store the run, and make it `latest`.
+
+    `by` names the flow run, so that a cancel can withdraw it. `files` is from `files_to_plan`.
+    """
     folder = home.new_run(result.start)
-    home.keep(PUBLISHING, by=by, run=folder.name)
+    earlier = {each.name: origin(home, each) for each in home.runs()[:_ORIGINS]}
+    home.keep(PUBLISHING, by=by, run=folder.name, origins=earlier | {folder.name: {"by": by, "files": files}})
     stored = store(result, folder, work=work)
     home.publish(folder)
     return stored
+
+
+def files_to_plan(service: Service, start: str) -> str | None:
+    """The files' fingerprint. Take it before reading them, so that one which arrives meanwhile counts as new.
+
+    None for a plan with a start of its own, which may leave out the newest traffic.
+    """
+    settings = service.settings()
+    return None if start and not settings.forecast.path else on_disk(service, settings).fingerprint
+
+
+def origin(home: Home, run: Path) -> dict[str, str | None]:
+    """`by` and `files`, as `publish` was given them. Empty for an old run."""
+    return dict(home.record(PUBLISHING).get("origins", {}).get(run.name, {}))
 
 
 def is_planned(home: Home, scenario: Scenario, users: Traffic) -> bool:

@@ -3,15 +3,28 @@
 import math
 import time
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
+
+import pandas as pd
 
 from data.model.errors import InputError
 from data.model.settings import Settings
 from data.readers.traffic import traffic_files, unread_files
-from flows.jobs.serving.fingerprints import Stamp, of_files, stamps
+from flows.jobs.serving.fingerprints import CTIME_IS_CREATION, Stamp, of_files, stamps
 from flows.jobs.serving.service import Service
 
 _MOST_SETTLING_TIMES = 12
+
+
+@dataclass(frozen=True)
+class OnDisk:
+    """The inputs as they are now."""
+
+    fingerprint: str
+    """Of the watched files."""
+    changed_at: pd.Timestamp
+    """When the scenario, or any file that it names, last changed."""
 
 
 class Watcher:
@@ -47,6 +60,14 @@ class Watcher:
         self._settled = of_files(self.settings, files) if quiet else None
         return self._settled
 
+    def changed_at(self) -> pd.Timestamp:
+        return _changed_at(self._service, self.settings, self._files or ())
+
+
+def on_disk(service: Service, settings: Settings) -> OnDisk:
+    files = watched(service, settings)
+    return OnDisk(of_files(settings, files), _changed_at(service, settings, files))
+
 
 def watched(service: Service, settings: Settings) -> tuple[Stamp, ...]:
     """All in the traffic's folder, a forecast that is brought along, and the map of sites and regions."""
@@ -71,6 +92,18 @@ def wait_until_settled(service: Service, settings: Settings) -> None:
         if not any(abs(age_s) < settle_s for age_s in ages_s):
             return
         time.sleep(0.2)
+
+
+def _changed_at(service: Service, settings: Settings, files: tuple[Stamp, ...]) -> pd.Timestamp:
+    area, parking = settings.area, settings.tethered.parking if settings.tethered else None
+    named = [area.no_fly, area.terrain, area.buildings, parking]
+    named += [settings.users.density, settings.weather.path]
+    others = [service.file, *_sources(service, settings), *(service.resolve(each) for each in named if each)]
+    moments_ns = (
+        each.modified_ns if CTIME_IS_CREATION and each.modified_ns > each.changed_ns else each.changed_ns
+        for each in (*files, *stamps(others))
+    )
+    return pd.Timestamp(max(moments_ns, default=0), tz="UTC")
 
 
 def _sources(service: Service, settings: Settings) -> list[Path]:

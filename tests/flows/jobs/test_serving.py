@@ -13,12 +13,13 @@ from data.readers.users import region_users
 from flows.jobs.runs import run as run_job
 from flows.jobs.serving import fingerprints
 from flows.jobs.serving.form import Form
-from flows.jobs.serving.front_page import ServiceState, front_page
+from flows.jobs.serving.front_page import front_page
 from flows.jobs.serving.intake import served_traffic
 from flows.jobs.serving.publishing import next_inputs, publish
 from flows.jobs.serving.retraining import retrain
 from flows.jobs.serving.scoring import score_published, trend
 from flows.jobs.serving.service import Service
+from flows.jobs.serving.verdict import ServiceState
 from flows.jobs.serving.watching import Watcher
 from flows.jobs.serving.web import Pages
 from flows.store.home import Home
@@ -245,7 +246,7 @@ def test_the_pages_give_out_a_runs_own_files_alone_and_only_with_the_password(se
     (run / "moves.csv").unlink()
     (run / "moves.csv").symlink_to(home.folder / "home.json")
     with Pages(home, 0, "ann:word", None) as pages, httpx.Client(base_url=pages.url, trust_env=False) as web:
-        pages.start(lambda: front_page(home, service.settings(), ServiceState("http://ui", ["<b>bad"])))
+        pages.start(lambda: front_page(service, service.settings(), ServiceState("http://ui", ["<b>bad"])))
         assert web.get("/").status_code == web.get("/", auth=("ann", "no")).status_code == 401
         web.auth = ("ann", "word")
         front = web.get("/").text
