@@ -47,7 +47,7 @@ def unknown_notices(parts: Sequence[Readings], unknown: Collection[str], known: 
         if rows:
             told |= rows.keys()
             message = (
-                f"{next(iter(rows.values()))}: {known.complaint(list(rows))} Until then, plans go on with "
+                f"{next(iter(rows.values()))}: {known.complaint(list(rows))} Meanwhile, plans go on with "
                 "the rest of the traffic, and do not provide for these users."
             )
             notices.append(Notice(UNKNOWN_SITE, message))

@@ -39,14 +39,14 @@ class MapNames:
         keys = self.scenario.settings.area
         if keys.sites:
             cause = f"neither a site with a position in {keys.sites} nor a region"
-            cure = "add it to the sites, pick their names' column with area.site_column"
+            cure = "Add it to the sites, pick their names' column with area.site_column"
         else:
             cause = f"not a region in {keys.regions}"
-            cure = "give the sites' positions in area.sites, pick the regions' names with area.name_field"
+            cure = "Give the sites' positions in area.sites, pick the regions' names with area.name_field"
         nearest = suggestion(unknown[0], _sources(self.scenario.area, unknown))
         return (
-            f"there is traffic for {listed(unknown)}, which is {cause}. {nearest} "
-            f"Otherwise {cure}, or list it in traffic.leave_out."
+            f"there is traffic for {listed(unknown)}, which is {cause}. "
+            f"{cure}, or list it in traffic.leave_out. {nearest}"
         )
 
 
