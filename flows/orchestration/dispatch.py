@@ -31,6 +31,7 @@ class _Attempt:
     files: str
     next_at: float
     pause_s: float
+    changed_at: pd.Timestamp
 
 
 class Dispatcher:
@@ -41,7 +42,6 @@ class Dispatcher:
         self._attempt: _Attempt | None = None
         self._first_plan_by: float | None = now + _FIRST_PLAN_WITHIN_S
         self._looked_at = -math.inf
-        self._changed_at = watcher.changed_at()
         self._retried_for: pd.Timestamp | None = None
         self._replan_at: float | None = None
         self._replan_pause_s: float = _FIRST_RETRY_S
@@ -79,11 +79,10 @@ class Dispatcher:
         """
         if self._retrainings.busy() or self._plans.busy():
             return
-        if (changed_at := self._watcher.changed_at()) != self._changed_at:
-            self._changed_at = changed_at
-            if self._attempt:
-                self._attempt = replace(self._attempt, next_at=now)
-                return
+        changed_at = self._watcher.changed_at()
+        if self._attempt and self._attempt.changed_at != changed_at:
+            self._attempt = replace(self._attempt, next_at=now)
+            return
         last = last_ended(self._plans.ended(PLAN), PLAN)
         if not last or last.state != "failed":
             self._replan_at, self._replan_pause_s = None, _FIRST_RETRY_S
@@ -112,4 +111,4 @@ class Dispatcher:
         last = self._attempt if self._attempt and self._attempt.files == files else None
         self._retrainings.ask("Retrain again" if last else "Retrain on new traffic")
         pause_s = min(4 * last.pause_s, _LONGEST_RETRY_S) if last else _FIRST_RETRY_S
-        self._attempt = _Attempt(files, now + pause_s, pause_s)
+        self._attempt = _Attempt(files, now + pause_s, pause_s, self._watcher.changed_at())

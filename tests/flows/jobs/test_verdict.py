@@ -159,15 +159,15 @@ def test_the_old_homes_page_opens_and_so_does_a_damaged_ones(case):
     assert RED in page() and "home.json: this file is damaged" in page()
 
 
-def tries(case, last, changes, until_s):
-    """The seconds at which a plan is asked for again. `changes` maps a second to the inputs' new time."""
+def tries(case, last, changes, until_s, again="Plan again"):
+    """The seconds at which a run is asked for again. `changes` maps a second to the inputs' new time."""
     asked, clock = [], SimpleNamespace(s=0, changed_at=at(-2))
     watcher = SimpleNamespace(fault=None, look=lambda *_, **__: "files", changed_at=lambda: clock.changed_at)
     queue = SimpleNamespace(
         busy=lambda: False,
         thin_out=lambda: None,
         ended=lambda _: last,
-        ask=lambda name: name == "Plan again" and asked.append(clock.s),
+        ask=lambda name: name == again and asked.append(clock.s),
     )
     dispatcher = Dispatcher(case.home, watcher, queue, queue, 0)
     for clock.s in range(0, until_s, 3):
@@ -192,3 +192,8 @@ def test_a_failed_plan_is_tried_once_for_each_change_and_after_longer_pauses(cas
 )
 def test_nothing_that_a_person_chose_is_tried_again_or_replaced(case, last):
     assert tries(case, last, {9: at(0)}, 120) == []
+
+
+def test_a_retraining_that_failed_is_tried_again_when_any_input_changes(case):
+    case.home.note(seen="older files")
+    assert tries(case, [], {9: at(0)}, 60, "Retrain again") == [12]

@@ -43,7 +43,10 @@ def box(page):
     return html.unescape(re.search(r'id="state">(.*?)</div>', page, re.DOTALL)[1])
 
 
-def at_rest(served):
+def at_rest(served, run=None):
+    """The page costs the server several questions, so the wait for a run asks just one."""
+    if run:
+        eventually(lambda: served.ask("GET", f"flow_runs/{run}")["end_time"], "The run's end")
     return eventually(lambda: "Under way" not in (page := served.front()) and page, "A rest")
 
 
@@ -67,10 +70,10 @@ def a_skipped_file_is_listed_until_it_is_deleted(served, file):
 def only_a_plan_that_covers_now_is_well(served, hour):
     late = f"{hour + pd.Timedelta(hours=16):%Y-%m-%d %H:%M}"
     run = served.start("plan", "Late", start=late)
-    said = box(at_rest(served))
+    said = box(at_rest(served, run))
     assert RED in said and f"starts only at {late}" in said and run in said
-    served.start("plan", "Now", start=f"{hour:%Y-%m-%d %H:%M}")
-    assert WELL in box(at_rest(served))
+    run = served.start("plan", "Now", start=f"{hour:%Y-%m-%d %H:%M}")
+    assert WELL in box(at_rest(served, run))
 
 
 def a_plan_must_last_until_the_next_is_due(served, cron):
@@ -85,7 +88,7 @@ def a_plan_must_last_until_the_next_is_due(served, cron):
 
 def a_typo_in_the_form_harms_nothing(served):
     run = served.start("plan", "Typo", horizon="6 huors")
-    page = at_rest(served)
+    page = at_rest(served, run)
     assert WELL in box(page) and "The box Horizon" in page and run in page
 
 
@@ -104,7 +107,7 @@ def a_failed_plan_is_tried_again_once_its_cause_is_cured(served, file):
     text, live = file.read_text(), (served.home / "latest").resolve()
     file.write_text("{")
     run = served.start("plan", "Fails")
-    assert RED in (said := box(at_rest(served))) and file.name in said and run in said
+    assert RED in (said := box(at_rest(served, run))) and file.name in said and run in said
     file.write_text(text)
     assert RED not in served.front()
     eventually(lambda: (served.home / "latest").resolve() != live, "The plan that is tried again")
