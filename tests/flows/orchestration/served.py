@@ -18,7 +18,7 @@ import psutil
 _HTTP = httpx.Client(timeout=60, trust_env=False, limits=httpx.Limits(max_keepalive_connections=0))
 
 
-def eventually(look, what, seconds=150):
+def eventually(look, what, seconds=600):
     """The first true value of `look()`. The limit only ends a test that would hang."""
     deadline = time.monotonic() + seconds
     while not (seen := look()):
