@@ -116,7 +116,8 @@ def _service(result: Result, rows: pd.DataFrame) -> str:
     needed, unserved = slots["needed_users"], slots["unserved_users"]
     if not needed.any():
         return "Working masts nearby take over all of those users, so none needs a drone."
-    peak = needed.idxmax()
+    # A peak may last for several slots, and the one that is served worst speaks for them.
+    peak = unserved[needed >= needed.max() - ROUNDING_USERS].idxmax()
     said = [
         f"At the peak, on {moment(peak)}, the ground network leaves out "
         f"{counted(np.ceil(needed[peak] - ROUNDING_USERS), 'user')}."

@@ -59,10 +59,10 @@ WORDING = {
         placement="a region's set of stations",
         best_method="Any number of stations in any region and slot, so never worse than those four.",
         ideal_placement=Markup(
-            "is the one that draws least power within the drone's limits. The <dfn>floor</dfn>, "
+            "is the one that draws least power within the drone's limits. The <dfn>lower bound</dfn>, "
             "<b>{bound} per hour</b>, is what the ideal placements would take if moving were free."
         ),
-        lower_bound="The floor, with free moves, is {bound} batteries an hour.",
+        lower_bound="The lower bound, with free moves, is {bound} batteries an hour.",
         outside_theorem="Here a limit binds, or the ground network carries users, in {binding} of {regions}.",
         theorem_scope="",
         most_shortfalls=25,
@@ -92,11 +92,11 @@ WORDING = {
         placement="the set of stations that is held",
         best_method="May use any placement in any slot, so never worse than those four.",
         ideal_placement=Markup(
-            "is the best that the search finds for that slot alone. The <dfn>floor</dfn>, "
-            "<b>{bound} per hour</b>, is a proven lower bound on the UAV-RF of any stations, anywhere, that "
+            "is the best that the search finds for that slot alone. The <dfn>lower bound</dfn>, "
+            "<b>{bound} per hour</b>, is proven: no stations, anywhere, can take less and "
             "serve as many users as the ideal placements do. It may be that no plan can reach it."
         ),
-        lower_bound="The floor is {bound} batteries an hour: a proven lower bound for any stations, "
+        lower_bound="The lower bound is {bound} batteries an hour. It is proven for any stations, "
         "anywhere, that serve as many users as each slot's ideal placement.",
         outside_theorem="It is for each region's total, spread evenly, whereas this plan follows each "
         "sector's overflow.",

@@ -7,7 +7,7 @@ from flows.store.summary import MethodCost
 
 TRIPS = (
     "Methods rank by users unserved, and then by energy with the trips to the charger, which the batteries "
-    "an hour (UAV-RF) and the floor leave out."
+    "an hour (UAV-RF) and the lower bound leave out."
 )
 
 
@@ -50,8 +50,8 @@ def lazy_left_out(result: Result) -> str:
     if len(compared_methods(result)) == len(result.figures.methods):
         return ""
     return (
-        "Never moving (lazy) is not compared. It may hold no more stations than the plan's tightest slot "
-        "allows, so it would be no fair rival."
+        "Never moving (lazy) is not compared. It keeps the same stations throughout, so a limit at one time "
+        "holds it back at all times, and it serves fewer users than this plan."
     )
 
 

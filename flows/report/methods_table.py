@@ -47,7 +47,7 @@ def brief_methods_table(
 ) -> tuple[list[str], list[list[str]]]:
     """The header and the rows, as plain text. `figure` writes a number to so many digits."""
     trips = counts_trips(result)
-    header = ["Method", "Batteries an hour", *(["With trips"] if trips else []), "Above the floor"]
+    header = ["Method", "Batteries an hour", *(["With trips"] if trips else []), "Above lower bound"]
     return [*header, "Updates", "Peak stations", "Unserved"], [
         [
             f"{each.name} (published)" if each.published else each.name,

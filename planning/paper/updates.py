@@ -142,8 +142,8 @@ def figure_9(days: PlannedDays) -> Figure:
         9,
         "Dynamic UAV-RF of each method",
         "Above, each slot's UAV-RF, with a move charged to the slot that it starts. Below, the day's mean "
-        "over the floor, which is every slot's ideal placement with free moves. The methods exact and best "
-        "are not in the paper.",
+        "over the lower bound, which is every slot's ideal placement with free moves. The methods exact and "
+        "best are not in the paper.",
         _ASSUMED,
         {"slots": pd.concat(tables), "means": days.means.query("start_h == 0").drop(columns="start_h")},
         [
@@ -176,13 +176,13 @@ def figure_10(days: PlannedDays) -> Figure:
     return Figure(
         10,
         "Mean dynamic UAV-RF against the start time",
-        "The mean over the 24 hours from each start, as an excess over the floor of the same hours.",
+        "The mean over the 24 hours from each start, as an excess over the lower bound of the same hours.",
         f"{_ASSUMED} The starts are two hours apart.",
         {"means": days.means},
         claims=[
             Claim(
                 "The lazy method depends on the start time.",
-                f"It lies {lazy.min():.2%} to {lazy.max():.2%} above the floor.",
+                f"It lies {lazy.min():.2%} to {lazy.max():.2%} above the lower bound.",
                 lazy.max() - lazy.min() > TOLERANCE,
             ),
             Claim(

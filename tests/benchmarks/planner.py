@@ -38,7 +38,7 @@ def figures(city, folder, options):
                 row[f"`{method}`, × {label}"] = seconds[key] / own_s
     cost = json.loads((folder / "own" / "summary.json").read_text())["methods"]["best"]
     above = 100 * cost["above_floor_share"]
-    return row | {"Peak stations": cost["peak_stations"], "`best` above the floor, %": above}
+    return row | {"Peak stations": cost["peak_stations"], "`best` above the lower bound, %": above}
 
 
 def print_row(name, row):

@@ -30,7 +30,7 @@ def measure(path, start, demand, job):
     flown, cost = replay(planner, held, actual), result.figures.cost
     print(
         f"{job.__name__} by {demand}: {cost.station_hours:.1f} station-hours, "
-        f"{flown.unserved_of_needed_share:.2%} unserved, {cost.above_floor_share:.1%} above the floor, "
+        f"{flown.unserved_of_needed_share:.2%} unserved, {cost.above_floor_share:.1%} above the lower bound, "
         f"margin {result.figures.margin}, {seconds:.0f} s"
     )
 

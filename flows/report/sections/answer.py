@@ -1,4 +1,4 @@
-"""The first screen: what is congested, what to bring, what it costs, and what is left unserved."""
+"""What is wrong, what to bring and what stays unserved: for the first screen, and the two folds after it."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -81,8 +81,8 @@ def section(result: Result) -> Section:
             "uncompared": [rival for rival in _RIVALS if rival not in summary.methods],
             "shortfalls": worst.sort_values(["start", "region"]).to_dict("records"),
             "worst": worst.iloc[0].to_dict() if len(worst) else None,
-            "short_regions": shortfalls["region"].nunique(),
             "warnings": notices[: max(urgent, min(MOST_WARNINGS, notable))],
+            "urgent": urgent > 0,
             "notes": len(notices),
         }
     )

@@ -47,6 +47,8 @@ def section(result: Result) -> Section:
         "binding": sum(each.limits_bind for each in summary.regions.values()),
         "quantiles": quantiles,
         "whom": whom,
+        "margins_differ": len({(each["uav_rf_per_hour"], each["unserved"]) for each in quantiles}) > 1,
+        "idle": hindsight and hindsight.needed_user_hours == 0 and not hindsight.forecast_uav_rf_per_hour,
         "unserved": hindsight and share_of_whom(hindsight.unserved_of_needed_share, hindsight.unserved_share),
         "limits": held_out_limits(result),
         "unlike": held_out_unlike(result),

@@ -17,7 +17,7 @@ def section(result: Result) -> Section:
     demand = result.demand.drop(columns="region").groupby("timestamp").sum()
     charts = {
         "published": summary.method,
-        "floor": summary.floor_uav_rf_per_hour,
+        "bound": summary.floor_uav_rf_per_hour,
         "methods": [
             {
                 "name": name,

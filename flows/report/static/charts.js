@@ -28,7 +28,9 @@ function chart(id, describe) {
   drawChart(element);
 }
 
+// A chart in a shut section has no width yet, and is drawn when that opens.
 function drawChart(element) {
+  if (element.closest("details:not([open])")) return;
   const width = printing ? PRINTED_PX[element.closest(".pair") ? "half" : "whole"] : element.clientWidth;
   const { traces, layout, time } = charts.get(element)(width);
   const ticks = (from, to) => {
@@ -63,8 +65,8 @@ function drawChart(element) {
   });
 }
 
-function redrawCharts() {
-  for (const element of charts.keys()) drawChart(element);
+function redrawCharts(within = document) {
+  for (const element of charts.keys()) if (within.contains(element)) drawChart(element);
 }
 
 function axis(title, more = {}) {

@@ -1,5 +1,21 @@
 // Draws the page from the top, and again for another width or for paper.
 
+function layOutFold(fold) {
+  redrawCharts(fold);
+  fitTables();
+}
+
+// Opens the sections round what a link such as "#margin" points at, and goes there.
+function reveal(hash) {
+  const target = byId(hash.slice(1));
+  if (!target) return;
+  for (let fold; (fold = target.closest("details:not([open])")); ) {
+    fold.open = true;
+    layOutFold(fold);
+  }
+  target.scrollIntoView();
+}
+
 async function main() {
   const data = await unpacked(byId("charts").textContent);
   const clock = new Clock(data.clock);
@@ -10,29 +26,30 @@ async function main() {
     draw(data, clock);
   }
 
-  let [width, timer, opened] = [document.body.clientWidth, null, []];
+  let [width, timer] = [document.body.clientWidth, null];
   const layOut = () => {
     width = document.body.clientWidth;
     layOutMap();
     redrawCharts();
     fitTables();
   };
-  for (const each of document.querySelectorAll("details")) each.addEventListener("toggle", fitTables);
+  for (const each of document.querySelectorAll("details")) each.addEventListener("toggle", () => layOutFold(each));
+  addEventListener("hashchange", () => reveal(location.hash));
+  // A second click on the same link changes no address.
+  addEventListener("click", ({ target }) => target.closest?.("a")?.getAttribute("href") === location.hash && reveal(location.hash));
   addEventListener("resize", () => {
     clearTimeout(timer);
     timer = setTimeout(() => !printing && width !== document.body.clientWidth && layOut(), 150);
   });
   addEventListener("beforeprint", () => {
     printing = true;
-    opened = [...document.querySelectorAll("details:not([open])")];
-    for (const each of opened) each.open = true;
     layOut();
   });
   addEventListener("afterprint", () => {
     printing = false;
-    for (const each of opened) each.open = false;
     layOut();
   });
+  if (location.hash) reveal(location.hash);
   document.body.classList.add("drawn");
 }
 

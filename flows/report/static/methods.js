@@ -1,4 +1,4 @@
-// Users and stations over time, and each method's distance from the floor.
+// Users and stations over time, and each method's distance from the lower bound.
 
 const METHOD_LINES = new Map([
   ["lazy", { color: COLOURS.vermilion, dash: "dash" }],
@@ -8,7 +8,7 @@ const METHOD_LINES = new Map([
   ["best", { color: COLOURS.ink, dash: "longdash" }],
 ]);
 
-function drawMethods({ methods: { methods, published, floor, demand, airborne, load_name } }, clock) {
+function drawMethods({ methods: { methods, published, bound, demand, airborne, load_name } }, clock) {
   const time = { clock, from: 0, to: clock.end_s };
   const moments = range(clock.slots).map((slot) => clock.moment(slot * clock.slot_s));
   const label = (name) => (name === published ? `${name} (this plan)` : name);
@@ -47,19 +47,19 @@ function drawMethods({ methods: { methods, published, floor, demand, airborne, l
 
   chart("methods-chart", (width) => {
     const rates = methods.map((each) => each.per_hour);
-    const [least, most] = [smallest([floor, ...rates]), largest([floor, ...rates])];
-    const span = most - least || 0.01 * floor || 1;
+    const [least, most] = [smallest([bound, ...rates]), largest([bound, ...rates])];
+    const span = most - least || 0.01 * bound || 1;
     const notes = methods.map((each) =>
       `  ${figure(each.per_hour, 4)}${each.unserved_share ? `, ${percent(each.unserved_share)} unserved` : ""}`);
     const room = Math.min(0.6, (8 * largest(notes.map((each) => each.length))) / (width - 150));
     const traces = [
       {
-        x: rates.flatMap((rate) => [floor, rate, null]), y: rates.flatMap((_, row) => [row, row, null]),
+        x: rates.flatMap((rate) => [bound, rate, null]), y: rates.flatMap((_, row) => [row, row, null]),
         mode: "lines", line: { color: COLOURS.grey, width: 2 }, hoverinfo: "skip",
       },
       {
         x: rates, y: range(rates.length), text: notes, mode: "markers+text", cliponaxis: false,
-        textposition: rates.map((rate) => (rate < floor ? "top right" : "middle right")),
+        textposition: rates.map((rate) => (rate < bound ? "top right" : "middle right")),
         textfont: { color: COLOURS.ink },
         marker: { size: 13, color: methods.map((each) => (each.name === published ? COLOURS.blue : COLOURS.grey)) },
         ...hovering(methods.map((each) => `${literal(each.name)}: ${figure(each.per_hour, 6)} batteries per hour`)),
@@ -71,8 +71,8 @@ function drawMethods({ methods: { methods, published, floor, demand, airborne, l
       showlegend: false,
       xaxis: axis("UAV-RF (batteries emptied per hour)", { range: [least - 0.06 * span, least + span / (1 - room)] }),
       yaxis: rowsAxis("Method", methods.map((each) => label(each.name)), width, { showline: false }),
-      shapes: [{ type: "line", x0: floor, x1: floor, yref: "paper", y0: 0, y1: 1, layer: "below", line: { color: COLOURS.ink, dash: "dash", width: 1.5 } }],
-      annotations: [{ x: floor, yref: "paper", y: 1, yanchor: "bottom", text: "floor", showarrow: false, font: { color: COLOURS.ink } }],
+      shapes: [{ type: "line", x0: bound, x1: bound, yref: "paper", y0: 0, y1: 1, layer: "below", line: { color: COLOURS.ink, dash: "dash", width: 1.5 } }],
+      annotations: [{ x: bound, yref: "paper", y: 1, xanchor: "left", xshift: -8, yanchor: "bottom", text: "lower bound", showarrow: false, font: { color: COLOURS.ink } }],
     };
     return { traces, layout };
   });

@@ -18,7 +18,7 @@ def browser():
 def opened(browser, request):
     """Opens a result's report, and afterwards checks that it neither complained nor called out.
 
-    A test that gives it a parameter gives the page's settings.
+    Its sections are opened too, unless `folded`. A test that gives it a parameter gives the page's settings.
     """
     page, troubles = browser.new_page(**getattr(request, "param", {})), []
     page.on("console", lambda said: said.type == "error" and troubles.append(said.text))
@@ -27,9 +27,12 @@ def opened(browser, request):
         "request", lambda sent: sent.url.startswith(("file:", "data:", "blob:")) or troubles.append(sent.url)
     )
 
-    def open_report(result):
+    def open_report(result, folded=False):
         page.goto((result.folder / "report.html").as_uri())
         page.wait_for_selector("body.drawn")
+        if not folded:
+            page.evaluate("for (const each of document.querySelectorAll('.fold')) reveal('#' + each.id)")
+            page.evaluate("scrollTo(0, 0)")
         return page
 
     yield open_report

@@ -42,6 +42,14 @@ def test_a_shortfall_is_shown(opened, tmp_path):
     assert page.locator(".footprint").count() == len(result.scenario.area.regions)
 
 
+def test_held_out_days_that_needed_no_drone_show_no_rise_and_no_chart_of_margins(opened, tmp_path):
+    keys = {"ground": {"capacity_users": 10_000}, "plan": {"horizon": "1h"}, "forecast": {"holdout_days": 2}}
+    page = opened(uavplan.run(scenario(tmp_path, **keys), out=tmp_path / "out"))
+    assert page.inner_text("#own-rise").startswith("The rise is not known")
+    assert page.is_visible("#margins-alike") and page.locator("#quantile-chart").count() == 0
+    assert "describe it" not in page.inner_text("#limits-bind")
+
+
 @pytest.mark.parametrize("peak", [0, 400])
 def test_one_day_of_history_gives_a_report_with_a_warning(opened, tmp_path, peak):
     result = uavplan.run(scenario(tmp_path, days=1, peak=peak), out=tmp_path / "out")

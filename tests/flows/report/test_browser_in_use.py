@@ -91,6 +91,41 @@ def test_taps_leave_a_chart_as_it_is(opened, plans, kind):
         assert chart.evaluate(ranges) == before
 
 
+@pytest.mark.parametrize(
+    "opened", [{"viewport": {"width": 1280, "height": 800}}], indirect=True, ids=["desk"]
+)
+def test_the_answer_is_on_the_first_screen_and_the_rest_is_shut_even_on_paper(opened, plans):
+    page = opened(plans["short"], folded=True)
+    for each in ("h1", "#depots", "#unserved b"):
+        box = page.locator(each).first.bounding_box()
+        assert box["y"] + box["height"] < 800
+    assert re.search(r"would take .* chargers? and \d+ pilots", page.inner_text("#unserved"))
+    assert page.is_visible("#map-drawing") and page.locator(".fold[open], .chart svg").count() == 0
+    shut = len(re.findall(rb"/Type /Page\b", page.pdf()))
+    page.click("#methods summary")
+    assert shut <= 3 and len(re.findall(rb"/Type /Page\b", page.pdf())) > shut
+
+
+def test_a_link_opens_its_section_and_charts_fit_the_width_at_which_they_open(opened, plans):
+    page = opened(plans["short"], folded=True)
+    fits = "id => byId(id).querySelector('svg')?.getAttribute('width') == byId(id).clientWidth"
+    targets = page.eval_on_selector_all("a[href^='#']", "all => all.map(each => each.hash)")
+    assert [each for each in targets if not page.locator(each).count()] == []
+    for width in (900, 600):  # the second click is on a link that is already the address
+        page.set_viewport_size({"width": width, "height": 700})
+        page.click("#bring a[href='#timetable']")
+        page.wait_for_function(fits, arg="drone-chart")
+        assert abs(page.locator("#timetable").bounding_box()["y"]) < 50
+        page.click("#fleet > summary")
+    page.click("#methods summary")
+    page.wait_for_function(fits, arg="methods-chart")
+    assert "lower bound" in page.text_content("#methods-chart") and "floor" not in page.inner_text("#methods")
+    page.evaluate("history.replaceState(null, '', '#limits-bind')")
+    page.reload()
+    page.wait_for_selector("body.drawn")
+    assert page.is_visible("#limits-bind") and page.evaluate(fits, "rise-chart")
+
+
 @each_kind
 def test_a_drones_next_flight_is_found_by_keyboard_and_printed(opened, plans, kind):
     result = plans[kind]
@@ -161,7 +196,7 @@ def test_a_small_fleet_has_no_false_rival_and_leads_with_what_is_flown(opened, p
     result = plans["short"]
     page, summary = opened(result), result.summary
     assert summary["methods"]["lazy"]["peak_stations"] < summary["methods"]["best"]["peak_stations"]
-    assert "never moving" not in page.inner_text("#answer") and "lazy" not in page.inner_text(
+    assert "never moving" not in page.inner_text("#outline") and "lazy" not in page.inner_text(
         "#methods-table"
     )
     flown = result.sorties["energy_wh"].sum() / result.scenario.settings.drone.battery_wh / 2
