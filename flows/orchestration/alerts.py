@@ -1,6 +1,8 @@
-"""What someone should be told about, as Prefect's events and as tags on the run."""
+"""What someone should be told about, as Prefect's events, as tags on the run, and in a home's outbox."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from prefect import get_client
 from prefect.events import emit_event
@@ -11,21 +13,32 @@ from flows.jobs.serving.intake import TROUBLES
 from flows.jobs.serving.publishing import NOT_CONTINUED
 from flows.report.recall import RECALL, recall
 from flows.report.unserved import causes
+from flows.store.outbox import Alert, Outbox
 from flows.store.result import Result
 
 SHORTFALL = "shortfall"
 STALE = "stale-traffic"
 CODES = (RECALL, "drift", STALE, SHORTFALL, *TROUBLES, NOT_CONTINUED)
 """Each is emitted as the event uavplan.CODE."""
+_OUTBOX: ContextVar[Outbox | None] = ContextVar("outbox", default=None)
 
 
-def resource_id(label: str) -> str:
-    return f"uavplan.scenario.{label}"
+@contextmanager
+def posting_to(outbox: Outbox) -> Iterator[None]:
+    """Within it, what is told goes to `serve.notify` too."""
+    token = _OUTBOX.set(outbox)
+    try:
+        yield
+    finally:
+        _OUTBOX.reset(token)
 
 
 def tell(notice: Notice, label: str) -> None:
-    resource = {"prefect.resource.id": resource_id(label), "prefect.resource.name": label}
-    emit_event(f"uavplan.{notice.code}", resource, payload={"message": notice.message[:10_000]})
+    event, message = f"uavplan.{notice.code}", notice.message[:10_000]
+    if outbox := _OUTBOX.get():
+        outbox.write(Alert(event, message, flow_run.id))
+    resource = {"prefect.resource.id": f"uavplan.scenario.{label}", "prefect.resource.name": label}
+    emit_event(event, resource, payload={"message": message})
 
 
 def alert(notices: Iterable[Notice], label: str, *, emit: bool = True) -> None:

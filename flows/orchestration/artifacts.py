@@ -4,6 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 from prefect.artifacts import create_markdown_artifact
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.filters import ArtifactFilter, ArtifactFilterKey
+from prefect.client.schemas.sorting import ArtifactSort
 
 from data.model.errors import Notice
 from data.model.times import readable
@@ -22,6 +25,13 @@ def log_inputs(inputs: Inputs) -> None:
     if inputs.continues:
         log(f"The plan starts from the stations of {inputs.continues.source}.")
     log_warnings(inputs.notices)
+
+
+def newest_artifact(client: SyncPrefectClient, ui_url: str, key: str) -> str | None:
+    """Its address in the UI. That of the key itself opens a list of versions."""
+    ours = ArtifactFilter(key=ArtifactFilterKey(any_=[key]))
+    found = client.read_artifacts(artifact_filter=ours, sort=ArtifactSort.CREATED_DESC, limit=1)
+    return f"{ui_url}/v2/artifacts/artifact/{found[0].id}" if found else None
 
 
 def publish_plan(

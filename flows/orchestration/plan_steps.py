@@ -21,11 +21,13 @@ from flows.jobs.serving.intake import served_traffic
 from flows.jobs.serving.publishing import NOT_CONTINUED, files_to_plan, next_inputs, publish
 from flows.jobs.serving.scoring import score_published, trend
 from flows.jobs.serving.service import Service
+from flows.jobs.serving.titles import outcome
 from flows.jobs.serving.watching import wait_until_settled
 from flows.orchestration.alerts import STALE, alert, call_back, shortfall
 from flows.orchestration.artifacts import log_inputs, publish_plan
 from flows.orchestration.pages.plan import plan_headline
 from flows.orchestration.pages.scores import score_line
+from flows.orchestration.run_names import typed_name
 from flows.orchestration.tasks import Ending, Tasks, log, log_warnings, say
 from flows.store.home import WHAT_IFS
 from forecasting import MAX_GAP
@@ -72,14 +74,17 @@ def plan_steps(service: Service, label: str, tasks: Tasks, work: Work, form: For
     )
     if pruned := home.prune(inputs.scenario.settings.serve.keep_runs):
         log(f"Deleted, as serve.keep_runs asks: {', '.join(run.name for run in pruned)}.")
-    return Ending(f"Plan from {readable(result.start)}", plan_headline(result))
+    title = f"{form.asked('Plan', readable(result.start))}: {outcome(result.figures)}"
+    return Ending(f"Plan from {readable(result.start)}", plan_headline(result), title=title)
 
 
 def what_if_steps(service: Service, label: str, tasks: Tasks, work: Work, form: Form) -> Ending:
     home = service.home
     _, inputs = tasks.step("Read the traffic", lambda: _read(service, form, lambda _: None))
     result = runs.run(inputs, work)
-    result = store(result, home.new_run(result.start, WHAT_IFS), work=work)
+    folder, asked = home.new_run(result.start, WHAT_IFS), form.asked("What-if", readable(result.start))
+    result = store(result, folder, work=work)
+    home.note_asked(folder, f"{typed}. {asked}" if (typed := typed_name()) else asked)
     log_warnings([*(each for each in result.warnings if each not in inputs.notices), *shortfall(result)])
     trial = [Notice("what-if", "This is a trial. The live plan is as it was.")]
     tasks.step(
@@ -87,7 +92,7 @@ def what_if_steps(service: Service, label: str, tasks: Tasks, work: Work, form: 
         lambda: publish_plan(result, f"what-if-{label}", None, trial, service.pages_url),
     )
     home.prune(inputs.scenario.settings.serve.keep_runs, WHAT_IFS)
-    return Ending(f"What if, from {readable(result.start)}", f"A trial: {plan_headline(result)}")
+    return Ending(f"{asked}: {outcome(result.figures)}", f"A trial: {plan_headline(result)}")
 
 
 def _read(service: Service, form: Form, tell: Callable[[list[Notice]], None]) -> tuple[Traffic, Inputs]:

@@ -5,10 +5,9 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, Literal
 
-from prefect import Flow, flow, get_client
+from prefect import Flow, flow
 from prefect.client.schemas.objects import State
 from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
@@ -16,8 +15,10 @@ from prefect.states import Completed, Failed
 from data.model.settings.methods import MethodName
 from flows.jobs.serving.form import Form
 from flows.jobs.serving.service import Service
-from flows.orchestration.runs_queue import ASKED
+from flows.orchestration.alerts import posting_to
+from flows.orchestration.run_names import RunName
 from flows.orchestration.tasks import EXPECTED, Ending, Tasks, explained, log_failure, say
+from flows.store.home import Home
 from flows.store.layouts import remembering
 from flows.store.shelf import shelving
 
@@ -28,13 +29,13 @@ _Method = Literal["as in the scenario", MethodName]
 def served_flows(service: Service, label: str) -> tuple[Flow[..., Any], ...]:
     """The paths are no parameters, so that nobody can change them through the UI."""
 
-    def planned(steps: Callable[..., Ending], form: Form) -> State[Any]:
+    def planned(steps: Callable[..., Ending], form: Form, kind: str) -> State[Any]:
         def with_caches(tasks: Tasks) -> Ending:
             home = service.home
             with shelving(home.past_days, tasks) as shelved, remembering(home.layouts, shelved) as work:
                 return steps(service, label, tasks, work, form)
 
-        return _ended(with_caches)
+        return _ended(with_caches, service.home, form.asked(kind))
 
     @flow(name="retrain", persist_result=False)
     def retrain(accept_held_traffic: bool = False) -> State[Any]:
@@ -45,7 +46,10 @@ def served_flows(service: Service, label: str) -> tuple[Flow[..., Any], ...]:
         """
         from flows.orchestration.retrain_steps import retrain_steps
 
-        return _ended(lambda tasks: retrain_steps(service, label, tasks, accept_held_traffic))
+        asked = "Retrain, and accept held traffic" if accept_held_traffic else "Retrain"
+        return _ended(
+            lambda tasks: retrain_steps(service, label, tasks, accept_held_traffic), service.home, asked
+        )
 
     @flow(name="plan", persist_result=False, validate_parameters=False)
     def plan(method: _Method = "as in the scenario", start: str = "", horizon: str = "") -> State[Any]:
@@ -59,7 +63,7 @@ def served_flows(service: Service, label: str) -> tuple[Flow[..., Any], ...]:
         from flows.orchestration.plan_steps import plan_steps
 
         form = Form.of(method=method, start=start, horizon=horizon)
-        return planned(plan_steps, form)
+        return planned(plan_steps, form, "Plan")
 
     @flow(name="what-if", persist_result=False, validate_parameters=False)
     def what_if(
@@ -81,38 +85,33 @@ def served_flows(service: Service, label: str) -> tuple[Flow[..., Any], ...]:
         from flows.orchestration.plan_steps import what_if_steps
 
         form = Form.of(method=method, start=start, horizon=horizon, drones=drones, batteries=batteries)
-        return planned(what_if_steps, form)
+        return planned(what_if_steps, form, "What-if")
 
     return retrain, plan, what_if
 
 
-def _ended(steps: Callable[[Tasks], Ending]) -> State[Any]:
+def _ended(steps: Callable[[Tasks], Ending], home: Home, asked: str) -> State[Any]:
     threading.Thread(target=_follow_parent, daemon=True).start()
     began = time.monotonic()
-    _rename(f"Scheduled {flow_run.flow_name}", even_if_asked=False)
+    name = RunName(asked)
     try:
-        ending = steps(Tasks())
+        with posting_to(home.outbox):
+            ending = steps(Tasks())
     except EXPECTED as error:
+        name.failed()
         log_failure(error)
         say(f"Failed: {flow_run.flow_name}. {explained(error)}")
         return Failed(message=explained(error))
     except Exception as error:
+        name.failed()
         say(f"Failed: {flow_run.flow_name}. {error!r}; the run's log in the UI has the traceback.")
         raise
-    _rename(ending.name, even_if_asked=True)
+    name.ended(ending)
     say(f"{ending.message} ({time.monotonic() - began:.0f} s)")
     # Red, but under a name of its own, since its event has told the webhook already.
     return (
         Completed(message=ending.message) if ending.well else Failed(name="Attention", message=ending.message)
     )
-
-
-def _rename(name: str, even_if_asked: bool) -> None:
-    """A run that a person started keeps the name that they gave it."""
-    with suppress(Exception), get_client(sync_client=True) as client:
-        run = client.read_flow_run(flow_run.id)
-        if run.auto_scheduled or (even_if_asked and run.labels.get(ASKED)):
-            client.set_flow_run_name(run.id, name)
 
 
 def _follow_parent() -> None:

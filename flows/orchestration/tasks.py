@@ -27,6 +27,8 @@ class Ending:
     name: str
     message: str
     well: bool = True
+    title: str = ""
+    """A fuller name, for a run from the form: what was asked, and what came out."""
 
 
 class Tasks(Work):

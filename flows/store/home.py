@@ -17,6 +17,7 @@ from data.model.errors import InputError
 from flows.store.disk import commit, flush_names, rename
 from flows.store.folders import MANIFEST, check_can_hold, our_files, replacing
 from flows.store.models import Models
+from flows.store.outbox import Outbox
 from flows.store.records import clear_scratch, discard, read_record, scratch_for, write_record
 
 # Numbered, because the clock may be set back and a plan may start in the past.
@@ -46,6 +47,10 @@ class Home:
     def models(self) -> Models:
         return Models(self.folder / "models")
 
+    @property
+    def outbox(self) -> Outbox:
+        return Outbox(self.folder / "alerts")
+
     @contextmanager
     def claimed(self, label: str) -> Iterator[None]:
         """Keep any other serve out, and tidy up after one that was killed. `label` names a new home."""
@@ -68,6 +73,7 @@ class Home:
             for folder in (self.folder, self.folder / RUNS, self.folder / WHAT_IFS, self.models.folder):
                 folder.mkdir(exist_ok=True)
                 clear_scratch(folder)
+            clear_scratch(self.outbox.waiting)
             self._publish_newest()
             yield
 
@@ -92,6 +98,16 @@ class Home:
 
     def new_run(self, start: datetime, kind: str = RUNS) -> Path:
         return self._next(kind, f"{start:%Y%m%d-%H%M}")
+
+    def asked(self, run: Path) -> str | None:
+        """What a what-if was asked, in words. Those of earlier releases, and plans, have no such note."""
+        notes: dict[str, str] = self.record("asked").get(run.parent.name, {})
+        return notes.get(run.name)
+
+    def note_asked(self, what_if: Path, words: str) -> None:
+        notes = self.record("asked").get(WHAT_IFS, {})
+        kept = {name: each for name, each in notes.items() if what_if.with_name(name).is_dir()}
+        self.keep("asked", **{WHAT_IFS: kept | {what_if.name: words}})
 
     def publish(self, run: Path) -> None:
         """Point `latest` at a run. Where links are not allowed, as for most users of Windows, copy it."""

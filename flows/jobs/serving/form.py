@@ -10,6 +10,8 @@ from flows.jobs.timing import NOW
 from forecasting import MAX_HORIZON
 
 AS_IN_SCENARIO = "as in the scenario"
+_QUOTED = 30
+"""The most characters of a box that go into a run's name."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,16 @@ class Form:
         keys |= {"fleet.drones": self.drones, "fleet.batteries": self.batteries}
         keys["plan.flights"] = "true" if self.drones or self.batteries else ""  # or they would bind nothing
         return [f"{key}={value}" for key, value in keys.items() if value]
+
+    def asked(self, kind: str, start: str = "") -> str:
+        """Such as "What-if from 2025-06-14 18:00 (lazy, 6h, 4 drones)". `start` is the one that was found."""
+        drones = self.drones and f"{self.drones} {'drone' if self.drones == '1' else 'drones'}"
+        batteries = (
+            self.batteries and f"{self.batteries} {'battery' if self.batteries == '1' else 'batteries'}"
+        )
+        boxes = ", ".join(each[:_QUOTED] for each in (self.method, self.horizon, drones, batteries) if each)
+        start = start or self.start[:_QUOTED]
+        return f"{kind}{start and f' from {start}'}{boxes and f' ({boxes})'}"
 
     def blamed(self, error: InputError) -> InputError:
         """An error that only shows with the traffic, such as a start long after its end."""

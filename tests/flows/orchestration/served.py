@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import socket
 import subprocess
 import sys
 import threading
@@ -38,21 +39,35 @@ def environment(folder):
 
 
 class Listener(HTTPServer):
-    """A webhook on loopback. `heard` has the last message of each event."""
+    """A webhook on loopback, which answers `status`. `taken` has each body that it has accepted."""
 
     def __init__(self):
-        heard = self.heard = {}
+        self.status, self.taken, self.heard = 204, [], {}
 
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
                 body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-                heard[body["event"]] = body["text"]
-                self.send_response(204)
+                if (status := self.server.status) < 300:
+                    self.server.taken.append(body)
+                    self.server.heard[body["event"]] = body["text"]
+                self.send_response(status)
                 self.end_headers()
 
         super().__init__(("127.0.0.1", 0), Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}/"
-        threading.Thread(target=self.serve_forever, daemon=True).start()
+        self.url = f"http://127.0.0.1:{self.server_port}/SECRET"
+        self.accept()
+
+    def accept(self):
+        self.status = 204
+        self.server_activate()
+        threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+
+    def refuse(self):
+        """It keeps its port, but does not listen."""
+        self.shutdown()
+        self.server_close()
+        self.socket = socket.socket()
+        self.server_bind()
 
     def hears(self, event):
         return eventually(lambda: self.heard.get(event), event)
@@ -116,8 +131,12 @@ class Served:
         """The run of this name, once it is in one of these states."""
         return eventually(lambda: [each for each in self.runs(*states) if each["name"] == name], name)[0]
 
+    def open(self, title):
+        """The address that the terminal gives under this title."""
+        return _HTTP.get(re.search(rf"{title}: (\S+)", self.log.read_text())[1])
+
     def front(self):
-        return _HTTP.get(re.search(r"Front page: (\S+)", self.log.read_text())[1]).text
+        return self.open("Front page").text
 
     def runs(self, *states):
         return self.post("flow_runs/filter", flow_runs={"state": {"type": {"any_": states}}})
