@@ -8,6 +8,8 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from multiprocessing import resource_tracker
 from typing import Any, cast
 from uuid import UUID
@@ -19,16 +21,18 @@ from prefect.client.orchestration import SyncPrefectClient
 from prefect.runner import Runner
 from prefect.types.entrypoint import EntrypointType
 
+from flows.jobs.serving.courier import Courier
 from flows.jobs.serving.front_page import front_page
 from flows.jobs.serving.service import Service
 from flows.jobs.serving.verdict import PLAN, RETRAINING, WHAT_IF, ServiceState
 from flows.jobs.serving.watching import Watcher
 from flows.jobs.serving.web import Pages
-from flows.orchestration.alerts import tell
+from flows.orchestration.alerts import posting_to, tell
+from flows.orchestration.artifacts import newest_artifact
 from flows.orchestration.cancelling import Withdrawals
 from flows.orchestration.dispatch import Dispatcher
 from flows.orchestration.names import deployment_name
-from flows.orchestration.notifications import set_notifications
+from flows.orchestration.notifications import Failures, remove_automations
 from flows.orchestration.runs_queue import Queue
 from flows.orchestration.schedule import Schedule, next_time
 from flows.orchestration.served_flows import served_flows
@@ -47,7 +51,7 @@ class _Deployments:
     def __init__(
         self, client: SyncPrefectClient, runner: Runner, service: Service, label: str, watcher: Watcher
     ) -> None:
-        self._client, self._label, self._watcher, self._service = client, label, watcher, service
+        self._watcher, self._service = watcher, service
         self.schedule = schedule = Schedule(client, service, f"plan/{deployment_name('plan', label)}")
 
         def deploy(flow: Flow[..., Any]) -> UUID:
@@ -63,14 +67,16 @@ class _Deployments:
 
         self._retrain, self.plan, what_if = map(deploy, served_flows(service, label))
         schedule.follow(self.plan, watcher.settings)
-        self._notify = watcher.settings.serve.notify
-        set_notifications(client, label, [self._retrain, self.plan], self._notify)
+        remove_automations(client, label)
+        self._failures = Failures(client, service.home, [self._retrain, self.plan])
+        self.courier = Courier(service.home.outbox, label, lambda: watcher.settings, say)
         self._withdrawals = Withdrawals(client, service.home)
         self._retrainings, self._plans = Queue(client, self._retrain), Queue(client, self.plan)
         self._queues = {RETRAINING: self._retrainings, PLAN: self._plans, WHAT_IF: Queue(client, what_if)}
         for queue in self._queues.values():
             for notice in queue.close_abandoned():
-                tell(notice, label)
+                with posting_to(service.home.outbox):
+                    tell(notice, label)
         for queue in (self._retrainings, self._plans):
             queue.thin_out()
         self._dispatcher = Dispatcher(service.home, watcher, self._retrainings, self._plans, time.monotonic())
@@ -78,21 +84,18 @@ class _Deployments:
 
     def tick(self) -> None:
         try:
+            for failure in self._failures.look(time.monotonic()):
+                self.courier.take(failure)
             self._withdrawals.look()
             self._dispatcher.tick(time.monotonic())
             settings = self._watcher.settings
             self.schedule.follow(self.plan, settings)
-            if settings.serve.notify != self._notify:
-                set_notifications(
-                    self._client, self._label, [self._retrain, self.plan], settings.serve.notify
-                )
-                self._notify = settings.serve.notify
             self.fault = self._watcher.fault
         except Exception as error:  # whatever it was, such as a share that is down, it may pass
             self.fault = explained(error) or repr(error)
 
     def front_page(self, ui_url: str) -> str:
-        troubles = [self.fault] if self.fault else []
+        troubles = [*filter(None, [self.fault]), *self.courier.faults]
         try:
             runs = [run for kind, queue in self._queues.items() for run in queue.under_way(kind)]
             runs += [*self._retrainings.ended(RETRAINING), *self._plans.ended(PLAN)]
@@ -103,6 +106,7 @@ class _Deployments:
             state = ServiceState(
                 ui_url, [*troubles, "Prefect's server does not answer, so nothing is planned."]
             )
+        state = replace(state, undelivered=self.courier.undelivered())
         return front_page(self._service, self._watcher.settings, state)
 
 
@@ -148,15 +152,19 @@ def serve_deployments(
     with get_client(sync_client=True) as client:
         served = _Deployments(client, runner, service, label, watcher)
         served.tick()  # before the runner starts, so that a plan which was missed is not made twice
-        pages.start(lambda: served.front_page(ui_url))
+        briefs = {
+            each: partial(newest_artifact, client, ui_url, f"{each}-{label}") for each in ("plan", "model")
+        }
+        pages.start(lambda: served.front_page(ui_url), briefs)
+        threading.Thread(target=served.courier.run, args=(stop,), name="courier", daemon=True).start()
         for task in (guard, watch):
             threading.Thread(target=task, name=task.__name__, daemon=True).start()
         _stop_tidily_on_ctrl_c(runner)
         print(
             f"Front page: {pages.url}/",
             f"UI: {ui_url}",
-            f"The plan in brief: {ui_url}/v2/artifacts/key/plan-{label}",
-            f"The model in brief: {ui_url}/v2/artifacts/key/model-{label}",
+            f"The plan in brief: {pages.url}/plan",
+            f"The model in brief: {pages.url}/model",
             f"The newest plan's files: {service.home.latest}",
             f"{served.schedule.sentence(served.plan)} Ctrl-C stops it.",
             sep="\n",

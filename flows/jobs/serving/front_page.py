@@ -9,6 +9,7 @@ import pandas as pd
 from data.model.errors import InputError
 from data.model.settings import Settings
 from flows.jobs.serving.service import Service
+from flows.jobs.serving.titles import title_of
 from flows.jobs.serving.verdict import ServiceState, verdict
 from flows.jobs.serving.watching import on_disk
 from flows.report.page import environment
@@ -25,6 +26,7 @@ def front_page(service: Service, settings: Settings, state: ServiceState) -> str
     with suppress(InputError):  # the verdict names what is damaged
         label = home.facts()["label"]
         summary = read_summary(runs[0]) if runs else None
+    what_ifs = home.runs(WHAT_IFS)[:_LISTED]
     return (
         environment()
         .get_template("front.html")
@@ -37,7 +39,11 @@ def front_page(service: Service, settings: Settings, state: ServiceState) -> str
             files=(our_files(runs[0]) or []) if runs else [],
             has_missions=bool(runs) and (runs[0] / "missions").is_dir(),
             runs=[address_of(each) for each in runs[:_LISTED]],
-            what_ifs=[address_of(each) for each in home.runs(WHAT_IFS)[:_LISTED]],
+            what_ifs=[address_of(each) for each in what_ifs],
+            titles={
+                address_of(each): title_of(home, each, settings.timezone)
+                for each in (*runs[1:_LISTED], *what_ifs)
+            },
             next_run=state.next_run and state.next_run.tz_convert(settings.timezone),
             state=state,
             replay=settings.serve.replay,

@@ -16,6 +16,7 @@ from data.model.times import readable
 from flows.jobs.serving.publishing import NOT_CONTINUED, origin, published
 from flows.jobs.serving.watching import OnDisk
 from flows.store.home import Home
+from flows.store.outbox import Alert
 from flows.store.runs import read_summary
 from flows.store.summary import Summary
 
@@ -51,6 +52,8 @@ class ServiceState:
     paused: bool = False
     runs: Sequence[FlowRun] = ()
     """Those that are due or running, and the last few that have ended."""
+    undelivered: Sequence[tuple[Alert, str]] = ()
+    """Alerts that the webhook has not taken, each with its line for the page."""
 
     def link(self, flow_run: str) -> str:
         return f"{self.ui_url}/v2/runs/flow-run/{flow_run}"
@@ -128,6 +131,9 @@ class _Check:
         return Verdict(troubles, self._pending, under_way, list(self._harmless_failures()))
 
     def _check_service(self) -> None:
+        for alert, text in self._state.undelivered:
+            link = alert.flow_run and self._state.link(alert.flow_run)
+            self._troubles.append(Message(text, pd.Timestamp(alert.time), link))
         for text in self._state.troubles:
             met = [each for each in self._state.runs if each.state == "failed" and each.message == text]
             run = max(met, key=lambda each: each.at, default=None)

@@ -5,7 +5,7 @@ import mimetypes
 import secrets
 import socket
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from http import HTTPStatus
 from pathlib import Path
@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 
 import uvicorn
 from starlette.requests import Request
-from starlette.responses import Response
+from starlette.responses import RedirectResponse, Response
 from starlette.routing import request_response
 
 from flows.jobs.serving.front_page import address_of, files_page
@@ -37,6 +37,7 @@ class Pages:
         self._home, self._password = home, password
         self._hosts = {"127.0.0.1", "localhost", "::1", urlsplit(self.url).hostname}
         self._front: Callable[[], str] = str
+        self._briefs: Mapping[str, Callable[[], str | None]] = {}
         # serve's terminal is for plans, and its logging is Prefect's.
         config = uvicorn.Config(
             request_response(self._answer),
@@ -52,8 +53,11 @@ class Pages:
             target=self._server.run, args=([self._socket],), name="pages", daemon=True
         )
 
-    def start(self, front: Callable[[], str]) -> None:
-        self._front = front
+    def start(
+        self, front: Callable[[], str], briefs: Mapping[str, Callable[[], str | None]] | None = None
+    ) -> None:
+        """`briefs` find the addresses in Prefect's UI that paths such as /plan lead to."""
+        self._front, self._briefs = front, briefs or {}
         self._thread.start()
 
     def __enter__(self) -> Self:
@@ -74,6 +78,10 @@ class Pages:
             return _refusal(HTTPStatus.FORBIDDEN, "Behind a proxy, set serve.pages_url to this address.")
         if not (path := request.scope["path"].lstrip("/")):
             return _page(self._front(), _HTML)
+        if path in self._briefs:
+            if brief := self._briefs[path]():
+                return RedirectResponse(brief, headers=_HEADERS)
+            return _refusal(HTTPStatus.NOT_FOUND, f"There is no {path} to show yet. Try again later.")
         runs = {address_of(each): each for kind in (RUNS, WHAT_IFS) for each in self._home.runs(kind)}
         if newest := self._home.runs():
             runs["latest/"] = newest[0]
