@@ -1,4 +1,4 @@
-"""A home's alerts, a file each. One stays in `alerts/waiting` until it is dealt with, then moves to `done`."""
+"""A home's alerts, a file each. One stays in `waiting` until it is dealt with, then moves to `done`."""
 
 import uuid
 from dataclasses import dataclass, field

@@ -124,10 +124,12 @@ class Courier:
         }
 
     def _line(self, alert: Alert) -> str:
-        tries = f" after {counted(alert.tries, 'try', 'tries')} (last answer: {alert.answer})"
+        tries = (
+            alert.answer and f" after {counted(alert.tries, 'try', 'tries')} (last answer: {alert.answer})"
+        )
         cut = "…" if len(alert.message) > _QUOTED_CHARACTERS else ""
         return (
-            f"The alert {alert.event} of {self._clock(alert)} is not delivered{tries if alert.tries else ''}. "
+            f"The alert {alert.event} of {self._clock(alert)} is not delivered{tries}. "
             f"serve keeps trying; check serve.notify. It says: {alert.message[:_QUOTED_CHARACTERS]}{cut}"
         )
 
@@ -139,7 +141,7 @@ class Courier:
 
 
 def _post(url: str, payload: dict[str, str]) -> tuple[bool, str]:
-    """Whether the webhook took it, and its answer. Its own words are left out, as they may echo the address."""
+    """Whether the webhook took it, and its answer. Its body is left out, as it may echo the address."""
     try:
         with httpx.stream("POST", url, json=payload, timeout=_ANSWER_S) as answer:
             status = answer.status_code

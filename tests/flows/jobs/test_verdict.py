@@ -15,6 +15,7 @@ from flows.jobs.serving.verdict import PLAN, RETRAINING, WHAT_IF, FlowRun, Servi
 from flows.jobs.serving.watching import OnDisk
 from flows.orchestration.dispatch import Dispatcher
 from flows.store.home import Home
+from flows.store.outbox import Alert
 
 STORED = Path(__file__).parents[2] / "stored" / "release-f93bfef"
 NOW = pd.Timestamp("2024-02-01 12:00", tz="UTC")
@@ -197,3 +198,30 @@ def test_nothing_that_a_person_chose_is_tried_again_or_replaced(case, last):
 def test_a_retraining_that_failed_is_tried_again_when_any_input_changes(case):
     case.home.note(seen="older files")
     assert tries(case, [], {9: at(0)}, 60, "Retrain again") == [12]
+
+
+def test_an_undelivered_alert_alone_turns_the_page_red(case):
+    case.plan(0, 3)
+    state = ServiceState(
+        "http://ui", undelivered=[(Alert("uavplan.drift", "", "its-run", at(-5)), "Not sent.")]
+    )
+    said = verdict(case.home, case.service.settings(), OnDisk("files", at(-2)), NOW, state)
+    assert [(each.text, each.at, each.link) for each in said.troubles] == [
+        ("Not sent.", at(-5), state.link("its-run"))
+    ]
+
+
+def test_runs_are_listed_by_what_was_asked_and_what_came_out(case):
+    cost = case._summary["methods"][case._summary["method"]] | {"unserved_share": 0.125, "peak_stations": 3}
+    short = [{"region": "east", "start": NOW.isoformat(), "end": at(1).isoformat(), "users": 9}]
+    keys = {"method": "lazy", "methods": {"lazy": cost}, "flights": None}
+    trial = case.home.withdraw(case.plan(0, 3, shortfalls=short, **keys).name)
+    case.home.note_asked(trial, "<b>Derby")
+    case.plan(1, 3, **keys)
+    (case.plan(2, 3) / "summary.json").write_text("{")
+    case.plan(0, 3)
+    settings = case.service.settings()
+    page = front_page(case.service, settings, ServiceState("http://ui"))
+    assert f'{trial.name}/report.html">&lt;b&gt;Derby: 12% unserved, with up to 3 stations<' in page
+    assert f">Plan from {at(1).tz_convert(settings.timezone):%Y-%m-%d %H:%M} (lazy): all served, with" in page
+    assert "which cannot be opened" in page
