@@ -215,6 +215,7 @@ def test_runs_are_listed_by_what_was_asked_and_what_came_out(case):
     cost = case._summary["methods"][case._summary["method"]] | {"unserved_share": 0.125, "peak_stations": 3}
     short = [{"region": "east", "start": NOW.isoformat(), "end": at(1).isoformat(), "users": 9}]
     keys = {"method": "lazy", "methods": {"lazy": cost}, "flights": None}
+    (case.home.folder / "what-ifs").mkdir()
     trial = case.home.withdraw(case.plan(0, 3, shortfalls=short, **keys).name)
     case.home.note_asked(trial, "<b>Derby")
     case.plan(1, 3, **keys)
