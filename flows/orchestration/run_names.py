@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from importlib.resources import files
+from typing import Any
 
 from coolname.data import config as coolname_lists
 from prefect import get_client
@@ -58,7 +59,8 @@ def is_random(name: str) -> bool:
 
 
 def _words(kind: str) -> set[str]:
-    return {word for each in coolname_lists[kind]["lists"] for word in coolname_lists[each]["words"]}
+    lists: dict[str, Any] = dict(coolname_lists)
+    return {word for each in lists[kind]["lists"] for word in lists[each]["words"]}
 
 
 def _rename(name: str) -> None:
