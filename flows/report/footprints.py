@@ -17,6 +17,12 @@ from flows.store.plan_tables import stored_demand, wide
 from flows.store.result import Result
 
 MOST_SHADES = 500_000
+_BECAUSE = {
+    "unserved": "when the most users go unserved",
+    "shortfall": "the busiest time of the largest shortfall",
+    "needed": "when the most users need a drone",
+    "quiet": "the plan's start, since nobody needs a drone at any time",
+}
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,8 @@ class Footprints:
     """For each slot. All have `needed`, the users who need a drone; sectors also have `unserved`."""
     masts: list[Mast]
     worst_slot: int
+    worst_because: str
+    """What sets that slot apart, as the end of the sentence "The map opens at …"."""
 
 
 def footprints(result: Result) -> Footprints:
@@ -95,6 +103,7 @@ def _of_sectors(result: Result) -> Footprints:
             by_mast.setdefault(sector.mast, (sector.position, []))[1].append(index)
     # Summed before rounding, so that they agree with the text.
     totals = {"needed": _whole_users(needed.sum(axis=1)), "unserved": _whole_users(unserved.sum(axis=1))}
+    worst = "unserved" if totals["unserved"].any() else "needed"
     return Footprints(
         places=[Footprint(each.name, each.footprint) for each in network.sectors],
         figures={name: Figure(table, stride) for name, table in tables.items()},
@@ -103,7 +112,8 @@ def _of_sectors(result: Result) -> Footprints:
             Mast(name, position, _spans(np.any(tables["down"][:, own] > 0, axis=1), stride), own)
             for name, (position, own) in by_mast.items()
         ],
-        worst_slot=int(totals["unserved" if totals["unserved"].any() else "needed"].argmax()),
+        worst_slot=int(totals[worst].argmax()),
+        worst_because=_BECAUSE[worst if totals[worst].any() else "quiet"],
     )
 
 
@@ -118,9 +128,9 @@ def _of_regions(result: Result) -> Footprints:
     for column, first, end, count in zip(columns, firsts, ends, short["users"], strict=True):
         unserved[first:end, column] = np.maximum(unserved[first:end, column], np.ceil(float(f"{count:.4g}")))
     totals = result.demand.groupby("timestamp")[["users", "users_high"]].sum().round(2)
-    worst_slot = totals["users_high"].argmax()
+    worst_slot, because = totals["users_high"].argmax(), "needed" if totals["users_high"].any() else "quiet"
     if len(short):  # the busiest slot of the largest shortfall
-        worst = short["users"].argmax()
+        worst, because = short["users"].argmax(), "shortfall"
         slots = np.arange(firsts[worst], ends[worst])
         worst_slot = slots[load[slots // stride, columns[worst]].argmax()]
     return Footprints(
@@ -135,6 +145,7 @@ def _of_regions(result: Result) -> Footprints:
         totals={"needed": totals["users"].to_numpy()},
         masts=_masts_of_sites(result),
         worst_slot=int(worst_slot),
+        worst_because=_BECAUSE[because],
     )
 
 

@@ -10,7 +10,17 @@ from flows.report import unserved, wording
 from flows.report.crew.words import crew_needed
 from flows.report.demand_wording import wording_of
 from flows.report.packing import clock, packed
-from flows.report.sections import answer, area_map, error_cost, fleet, forecast, inputs, methods, reception
+from flows.report.sections import (
+    answer,
+    area_map,
+    error_cost,
+    fleet,
+    forecast,
+    inputs,
+    methods,
+    reception,
+    timetable,
+)
 from flows.store.result import Result
 
 _SECTIONS = {
@@ -19,6 +29,7 @@ _SECTIONS = {
     "reception": reception,
     "methods": methods,
     "fleet": fleet,
+    "timetable": timetable,
     "forecast": forecast,
     "cost": error_cost,
     "inputs": inputs,

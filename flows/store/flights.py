@@ -18,12 +18,13 @@ from data.model.arrays import Array
 from data.model.errors import InputError, Notice
 from data.model.scenario import Scenario
 from flows.store.kmz import write_kmz
+from flows.store.old_visits import visits_from_track
 from flows.store.summary import DepotStock, FleetAdvice, FlightFigures, TypeFigures
 from flows.store.tables import damaged, position_columns, write_csv
 from planning.flights import Flights, Grounded, Sortie
 from planning.flights.failsafe import blocked_ways_home
 from planning.flights.fleet.crew import Rota, depot_rotas, most_airborne
-from planning.flights.sorties import Advice, Needs
+from planning.flights.sorties import Advice, Needs, Visit
 from planning.missions.dji_routes import dji_routes
 from planning.missions.failsafes import Failsafes
 from planning.missions.mission_items import mission_plans
@@ -180,11 +181,14 @@ def _stored(tracks: Sequence[Array], projection: Projection) -> list[list[list[f
 
 
 def _records(sorties: Sequence[Sortie], area: Area) -> list[dict[str, Any]]:
+    visits = [visit for each in sorties for visit in each.visits]
+    points = _above_ground(np.reshape([(each.station, each.point) for each in visits], (-1, 3)), area)
+    places = dict(zip(visits, _stored(list(points.reshape(-1, 2, 3)), area.projection), strict=True))
     return [
         {name: getattr(each, name) for name in _PLAIN_FIELDS}
         | {"regions": each.regions, "launch": each.launch.isoformat()}
         | {"elapsed_s": each.elapsed_s.tolist(), "track": track}
-        | {"pilot": each.pilot}
+        | {"pilot": each.pilot, "visits": [_visit_record(visit, *places[visit]) for visit in each.visits]}
         | ({"type": each.type.name} if each.type.prefix else {})
         | ({"pcis": each.pcis} if each.pcis else {})
         for each, track in zip(
@@ -193,6 +197,10 @@ def _records(sorties: Sequence[Sortie], area: Area) -> list[dict[str, Any]]:
             strict=True,
         )
     ]
+
+
+def _visit_record(visit: Visit, station: list[float], point: list[float]) -> dict[str, Any]:
+    return {"station": station, "point": point, "arrive_s": visit.arrive_s, "leave_s": visit.leave_s}
 
 
 def _flights(state: dict[str, Any], file: Path, scenario: Scenario) -> Flights:
@@ -207,23 +215,32 @@ def _flights(state: dict[str, Any], file: Path, scenario: Scenario) -> Flights:
 
     types = drone_types(scenario.settings)
 
+    def on_plane(rows: Array) -> Array:
+        return scenario.area.with_elevation(np.column_stack([projection.to_metres(rows[:, :2]), rows[:, 2]]))
+
+    def visit(record: dict[str, Any]) -> Visit:
+        station, point = on_plane(np.array([record["station"], record["point"]], dtype=float))
+        return Visit(station, point, float(record["arrive_s"]), float(record["leave_s"]))
+
     def sortie(record: dict[str, Any]) -> Sortie:
         elapsed_s = np.array(record["elapsed_s"], dtype=float)
         track = np.array(record["track"], dtype=float).reshape(len(elapsed_s), 3)
         # The name becomes that of a mission's file.
         if len(track) < 2 or not record["id"].replace("-", "").isalnum():
             raise ValueError(f"the sortie {record['id']!r}")
+        track = on_plane(track)
         return Sortie(
             **{name: record[name] for name in _PLAIN_FIELDS},
             launch=pd.Timestamp(record["launch"]).tz_convert(timezone),
             elapsed_s=elapsed_s,
-            track=scenario.area.with_elevation(
-                np.column_stack([projection.to_metres(track[:, :2]), track[:, 2]])
-            ),
+            track=track,
             regions=tuple(record["regions"]),
             type=types.named(record.get("type")),
             pilot=record.get("pilot"),
             pcis=tuple((float(from_s), int(pci)) for from_s, pci in record.get("pcis", ())),
+            visits=tuple(map(visit, record["visits"]))
+            if "visits" in record
+            else visits_from_track(elapsed_s, track, scenario.settings.fleet),
         )
 
     def grounded(record: dict[str, Any]) -> Grounded:

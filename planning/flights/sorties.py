@@ -22,6 +22,17 @@ KINDS: tuple[Kind, Kind] = "drone", "battery"
 
 
 @dataclass(frozen=True, eq=False)
+class Visit:
+    """A sortie's time at one station, in seconds from its launch. A relief's wait beside it is included."""
+
+    station: Array
+    point: Array
+    """Where it hovers, which is beside the station if another drone is too near."""
+    arrive_s: float
+    leave_s: float
+
+
+@dataclass(frozen=True, eq=False)
 class Sortie:
     """One flight on one battery, straight and at constant speed between the corners of its track."""
 
@@ -42,6 +53,8 @@ class Sortie:
     """With channels, each PCI that it sends, after the seconds from its launch at which it starts to."""
     pilot: str | None = None
     """Who flies it, once the plan has its roster."""
+    visits: tuple[Visit, ...] = ()
+    """The stations that it holds, in order."""
 
     def pci_at(self, moment: pd.Timestamp) -> int | None:
         """Until it reaches its first station, it has that station's."""

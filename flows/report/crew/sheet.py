@@ -42,6 +42,7 @@ def crew_sheet(result: Result) -> str:
     codes.discard("slot-outlasts-battery")  # advice for the planner
     pilots = {words.pilot_title(name): each for name, each in shifts(result).items()}
     trucks = {f"Truck {name}": each for name, each in stays(result).items()}
+    blocked = blocked_ways_home(sorties, area, scenario.settings.fleet.timing_s)
     hovers, changed = stops.hovers(result), changes(result)
     points = [stop.point for each in hovers.values() for stop in each]
     elevations_m = area.with_elevation(np.reshape(points, (-1, 3)))[:, 2]
@@ -71,7 +72,8 @@ def crew_sheet(result: Result) -> str:
             pad=partial(words.pad, area=area),
             wind_limit=words.wind_limit,
             parameter_files=parameter_file_names,
-            failsafes=_failsafes(result),
+            failsafes=_failsafes(result, blocked),
+            blocked=blocked,
             mission_file=lambda each: each.id + (".kmz" if each.type.drone.autopilot == "dji" else ".plan"),
             uneven_landings=any(abs(each.track[-1, 2] - each.track[0, 2]) > _LEVEL_M for each in sorties),
             return_height_m=return_height_m,
@@ -99,12 +101,11 @@ def crew_sheet(result: Result) -> str:
     )
 
 
-def _failsafes(result: Result) -> dict[str, list[str]]:
+def _failsafes(result: Result, blocked: dict[str, tuple[str, ...]]) -> dict[str, list[str]]:
     """Under a heading for each type."""
     scenario, flights = result.scenario, result.flights
     if not (flights and scenario.area.projection.geographic):
         return {}
-    blocked = blocked_ways_home(flights.sorties, scenario.area, scenario.settings.fleet.timing_s)
     return {
         f"Failsafes of type {own.name}" if own.prefix else "Failsafes": [
             *Failsafes.of(own, scenario, flights.sorties, blocked).explained(),

@@ -1,11 +1,8 @@
 """Where each sortie hovers, and where each truck stands."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from itertools import groupby
-from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
@@ -15,14 +12,16 @@ from scipy.spatial import KDTree
 
 from data.model.area import Area
 from data.model.arrays import Array
+from data.model.settings.fleet import TETHERED
 from flows.store.result import Result
 from flows.store.tables import positions
 
 if TYPE_CHECKING:
-    from planning.flights import Flights, Sortie
+    from planning.flights import Flights
+    from planning.flights.sorties import Visit
 
 _SAME_M = 0.5
-_LONGEST_WAIT_MS = 120_000
+_EPOCH = pd.Timestamp(0, tz="UTC")
 _ELSEWHERE = "Earlier station"
 """One of the plan that this one continues."""
 
@@ -70,7 +69,7 @@ def position_texts(points: Sequence[Array], area: Area) -> dict[bytes, str]:
 
 
 def hovers(result: Result) -> dict[str, list[Stop]]:
-    """For each sortie, without its short waits beside a station or on the way."""
+    """For each sortie, the visits that the flight planner gave it, under their stations' names."""
     if not (flights := result.flights):
         return {}
     if flights not in _HOVERS or not _HOVERS[flights][0].equals(result.placements):
@@ -78,64 +77,45 @@ def hovers(result: Result) -> dict[str, list[Stop]]:
     return _HOVERS[flights][1]
 
 
-class _Stations:
-    """Each distinct station, with its name and the times at which it is held."""
+class _StationNames:
+    """The names that `placements` gives to the stations of battery drones."""
 
     def __init__(self, result: Result) -> None:
-        from planning.flights.rules import on_station_m  # a plan without flights does not load them
+        from planning.flights.rules import GRACE_S, on_station_m  # a plan without flights does not load them
 
-        table, projection = result.placements, result.scenario.area.projection
-        rows = list(table.groupby([*projection.columns, "altitude_m"], sort=False).indices.values())
-        first = table.iloc[[each[0] for each in rows]]
-        times = (pd.to_datetime(table[each], utc=True).dt.as_unit("ms") for each in ("start", "end"))
-        spans_ms = np.column_stack([each.astype("int64") for each in times])
-        self._spans_ms, self._names = (
-            [spans_ms[each] for each in rows],
-            [*first.get("station", first["region"])],
+        table, fleet = result.placements, result.scenario.settings.fleet
+        table = table[table["kind"] != TETHERED] if "kind" in table else table
+        self._starts_s, self._ends_s = (
+            (pd.to_datetime(table[each], utc=True) - _EPOCH).dt.total_seconds().to_numpy()
+            for each in ("start", "end")
         )
-        self._tree = KDTree(positions(first, projection))
-        self._reach_m = on_station_m(result.scenario.settings.fleet.separation_m)
+        self._names = [*table.get("station", table["region"])]
+        self._tree = KDTree(positions(table, result.scenario.area.projection))
+        self._reach_m, self._margin_s = on_station_m(fleet.separation_m), GRACE_S + 2 * fleet.timing_s
 
-    def held_near(self, point: Array, start_ms: float, end_ms: float) -> str:
-        """The nearest that is held during a wait, or else one that is held just before or after it."""
-        ranked = [(float(_LONGEST_WAIT_MS), 0.0, _ELSEWHERE)]
-        for at in self._tree.query_ball_point(point, self._reach_m):
-            starts, ends = self._spans_ms[at].T
-            gap_ms = max(np.maximum(starts - end_ms, start_ms - ends).min(), -1.0)
-            ranked.append((gap_ms, math.dist(point, self._tree.data[at]), self._names[at]))
-        return min(ranked)[2]
+    def of(self, station: Array, start: pd.Timestamp, end: pd.Timestamp) -> str:
+        """The name of the station at that place, and within the flights' margin of that time.
+
+        A drone that an earlier plan launched may be at none. As in the audit, it then holds one in reach.
+        """
+        rows = np.array(self._tree.query_ball_point(station, self._reach_m, return_sorted=True), dtype=int)
+        away_m = np.linalg.norm(self._tree.data[rows] - station, axis=1)
+        gaps_s = np.maximum(self._starts_s[rows] - end.timestamp(), start.timestamp() - self._ends_s[rows])
+        if (same := (away_m < _SAME_M) & (gaps_s <= self._margin_s)).any():
+            return str(self._names[rows[same][gaps_s[same].argmin()]])
+        held = gaps_s < 0
+        return str(self._names[rows[held][away_m[held].argmin()]]) if held.any() else _ELSEWHERE
 
 
 def _hovers(flights: "Flights", result: Result) -> dict[str, list[Stop]]:
-    area, stations = result.scenario.area, _Stations(result)
+    area, names = result.scenario.area, _StationNames(result)
 
-    def of(sortie: "Sortie") -> list[Stop]:
-        track, elapsed_ms = area.with_altitude(sortie.track), (sortie.elapsed_s * 1000).round().tolist()
-        still = np.linalg.norm(np.diff(track, axis=0), axis=1) < _SAME_M / 10
-        corners = np.flatnonzero(still & (np.diff(sortie.elapsed_s) > 0) & (track[1:, 2] > _SAME_M))
-        spans: list[tuple[int, float, float]] = []
-        for at in corners.tolist():
-            if spans and spans[-1][2] == elapsed_ms[at]:
-                spans[-1] = (*spans[-1][:2], elapsed_ms[at + 1])
-            else:
-                spans.append((at, elapsed_ms[at], elapsed_ms[at + 1]))
-        launch_ms = sortie.launch.value / 1e6
-        waits = [
-            (stations.held_near(track[at], launch_ms + start, launch_ms + end), at, start, end)
-            for at, start, end in spans
-        ]
-        longest = [max(own, key=_length_ms) for _, own in groupby(waits, itemgetter(0))]
-        kept = [each for each in longest if each[0] != _ELSEWHERE or _length_ms(each) > _LONGEST_WAIT_MS]
-        return [
-            Stop(name, track[at], *(sortie.launch + timedelta(milliseconds=each) for each in span_ms))
-            for name, at, *span_ms in kept or longest
-        ]
+    def stop(visit: "Visit", launch: pd.Timestamp) -> Stop:
+        station, point = area.with_altitude(np.array([visit.station, visit.point]))
+        start, end = (launch + timedelta(seconds=each) for each in (visit.arrive_s, visit.leave_s))
+        return Stop(names.of(station, start, end), point, start, end)
 
-    return {each.id: of(each) for each in flights.sorties}
-
-
-def _length_ms(wait: tuple[str, int, float, float]) -> float:
-    return wait[3] - wait[2]
+    return {each.id: [stop(visit, each.launch) for visit in each.visits] for each in flights.sorties}
 
 
 def trucks(result: Result) -> dict[str, list[Stop]]:
@@ -143,7 +123,7 @@ def trucks(result: Result) -> dict[str, list[Stop]]:
     area, table = result.scenario.area, result.placements
     if "drone" not in table:
         return {}
-    table = table[table["kind"] == "tethered"].sort_values(["drone", "start"])
+    table = table[table["kind"] == TETHERED].sort_values(["drone", "start"])
     found: dict[str, list[Stop]] = {}
     for row, point in zip(table.to_dict("records"), positions(table, area.projection), strict=True):
         stops = found.setdefault(row["drone"], [])

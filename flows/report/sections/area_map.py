@@ -73,6 +73,8 @@ def section(result: Result) -> Section:
     cut = moves["time"].iloc[-1] if len(moves) < len(result.moves) else None
     return Section(
         {
+            "opens": result.start + shaded.worst_slot * result.slot,
+            "opens_because": shaded.worst_because,
             "stride": shaded.figures["load"].stride,
             "shared_out": any(each.region is not None for each in shaded.places),
             "moves_until": cut,

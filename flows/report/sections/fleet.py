@@ -1,17 +1,14 @@
-"""The fleet by depot, the flights as a table and as timelines, and the energy that is really flown."""
+"""The fleet by depot, the flights as timelines, and the energy that is really flown."""
 
 import re
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from flows.report.crew.stops import hovers
 from flows.report.packing import differences, seconds
 from flows.report.sections import Section
 from flows.store.result import Result
-from planning.flights import Sortie
 from planning.world import World
 
 MOST_SORTIES = 100_000
@@ -53,7 +50,6 @@ def section(result: Result) -> Section:
     types = [each.type for each in flights.sorties[:MOST_SORTIES]]
     charge_wh = np.array([full_wh[each.name] for each in types])
     charts = {
-        **_stops(result, flights.sorties[:MOST_SORTIES]),
         "sortie": drawn["sortie"].tolist(),
         "whole": len(drawn) == len(sorties),
         "launch_s": differences(launch_s),
@@ -67,30 +63,6 @@ def section(result: Result) -> Section:
         **{name: _coded(drawn[name]) for name in ("drone", "battery", "depot", "landing_depot", "regions")},
     }
     return Section(text, charts)
-
-
-def _stops(result: Result, sorties: Sequence[Sortie]) -> dict[str, Any]:
-    """Each place once, and for each sortie its [place, seconds from launch to arrival, and to leaving]."""
-    found, places = hovers(result), dict[tuple[Any, ...], int]()
-    stops = [
-        [
-            [
-                places.setdefault((stop.name, *stop.point.round(2).tolist()), len(places)),
-                *(round((each - sortie.launch).total_seconds()) for each in (stop.start, stop.end)),
-            ]
-            for stop in found[sortie.id]
-        ]
-        for sortie in sorties
-    ]
-    points = np.array([each[1:] for each in places]).reshape(-1, 3)
-    coordinates = result.scenario.area.projection.from_metres(points[:, :2]).round(7).tolist()
-    return {
-        "stops": stops,
-        "places": [
-            {"name": name, "coordinates": at, "altitude_m": round(altitude_m)}
-            for (name, _, _, altitude_m), at in zip(places, coordinates, strict=True)
-        ],
-    }
 
 
 def _coded(column: pd.Series) -> dict[str, Any]:

@@ -25,6 +25,7 @@ class MastView {
     Object.assign(this, { masts, isDown: () => false });
     this.working = svg(marks, "path", { id: "map-masts", class: "mast" });
     this.dead = svg(marks, "path", { id: "map-dead", class: "mast dead" });
+    this.names = svg(marks, "g", { id: "map-dead-names", class: "labels" });
   }
 
   show(slot) {
@@ -38,5 +39,20 @@ class MastView {
     this.working.setAttribute("d", marks(this.masts.filter((mast) => !this.isDown(mast)), `m0 ${-size}l${size} ${1.8 * size}h${-2 * size}z`));
     this.dead.setAttribute("d", marks(this.masts.filter(this.isDown), "m-7-4 3-3 4 4 4-4 3 3-4 4 4 4-3 3-4-4-4 4-3-3 4-4z"));
     this.reach = size + 2;
+    this.nameDead(view);
+  }
+
+  // A name that would cover another is left out until the map is zoomed.
+  nameDead(view) {
+    const taken = [];
+    this.names.replaceChildren();
+    for (const mast of this.masts.filter(this.isDown)) {
+      const [[x, y], name] = [view.pixel(mast.at), shortened(mast.name, 24)];
+      const half = 3.4 * name.length;
+      const covers = (other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 13;
+      if (!view.inView([x, y]) || taken.some(covers)) continue;
+      taken.push({ x, y, half });
+      svg(this.names, "text", { x: Math.min(Math.max(x, half), view.width - half), y: y + 20, class: "dead-name" }).textContent = name;
+    }
   }
 }

@@ -79,7 +79,8 @@ function drawMap({ map, methods, reception }, clock) {
     tip.refresh();
     if (map.signal) view.showSignal(byId("map-signal-on").checked);
     const stations = `${counted(view.stations.length, "station")} for ${counted(totals.needed, "user")}.`;
-    describeSlot(words.sentences({ states, totals, stations, update: describeMoves(moves) }), words.rows(states));
+    const dead = describeDead(map.footprints.masts.filter(view.masts.isDown));
+    describeSlot([...words.sentences({ states, totals, stations, update: describeMoves(moves) }), dead], words.rows(states));
     byId("map-time").textContent = clock.moment(slot * clock.slot_s);
     slider.setAttribute("aria-valuetext", byId("map-time").textContent);
     for (const [id, update] of Object.entries(neighbours())) byId(id).disabled = update === undefined;
@@ -125,8 +126,14 @@ function describeMoves(moves) {
   return kinds.length ? `Update: ${kinds.map((each) => counted(...each)).join(", ")}.` : "No update.";
 }
 
+function describeDead(masts) {
+  const more = masts.length > LISTED_ROWS ? ` and ${figure(masts.length - LISTED_ROWS)} more` : "";
+  const names = masts.slice(0, LISTED_ROWS).map((each) => each.name).join(", ");
+  return masts.length ? `${masts.length > 1 ? "Masts" : "Mast"} down, or partly: ${names}${more}.` : "";
+}
+
 function describeSlot(sentences, rows) {
-  byId("map-state").textContent = sentences.join(" ");
+  byId("map-state").textContent = sentences.filter(Boolean).join(" ");
   const body = byId("map-regions").tBodies[0];
   body.replaceChildren();
   for (const texts of rows.slice(0, LISTED_ROWS)) {

@@ -24,6 +24,7 @@ class MapView {
     Object.assign(this, { streets, raster: svg(signal, "g", { class: "raster" }) });
     drawGround(ground, map);
     this.signal = map.signal && svg(signal, "path", { id: "map-signal", class: "signal" });
+    this.signalEdge = map.signal && svg(signal, "path", { class: "signal-edge" });
     this.regionBoxes = map.regions.map((region) => boxOf(region.rings));
     for (const { rings } of map.regions) svg(borders, "path", { d: outline(rings), class: "border" });
     this.zones = map.zones.map((zone, index) =>
@@ -103,19 +104,22 @@ class MapView {
   // A station's runs count the cells that are weak and good by turns, row by row.
   showSignal(shown) {
     const { cell, columns } = this.map.signal;
-    const strips = [];
+    const good = new Set();
     for (const { runs } of shown ? this.stations : []) {
-      const ends = accumulated(runs);
-      for (let index = 0; index < ends.length; index += 2) {
-        for (let at = ends[index]; at < ends[index + 1]; ) {
-          const length = Math.min(ends[index + 1] - at, columns - (at % columns));
-          strips.push(`M${at % columns} ${Math.floor(at / columns)}h${length}v1h${-length}z`);
-          at += length;
-        }
-      }
+      for (const [first, end] of pairs(accumulated(runs))) for (let at = first; at < end; at++) good.add(at);
     }
-    this.signal.setAttribute("transform", `scale(${cell})`);
-    this.signal.setAttribute("d", strips.join(""));
+    const [squares, edges] = [[], []];
+    for (const at of good) {
+      const [column, row] = [at % columns, Math.floor(at / columns)];
+      const [left, top, right, bottom] = [column, row, column + 1, row + 1].map((each) => Math.round(each * cell));
+      squares.push(`M${left} ${top}H${right}V${bottom}H${left}z`);
+      if (!good.has(at - columns)) edges.push(`M${left} ${top}H${right}`);
+      if (!good.has(at + columns)) edges.push(`M${left} ${bottom}H${right}`);
+      if (!column || !good.has(at - 1)) edges.push(`M${left} ${top}V${bottom}`);
+      if (column === columns - 1 || !good.has(at + 1)) edges.push(`M${right} ${top}V${bottom}`);
+    }
+    this.signal.setAttribute("d", squares.join(""));
+    this.signalEdge.setAttribute("d", edges.join(""));
   }
 
   showZones(slot) {

@@ -9,7 +9,18 @@ function fillTable(id, rows) {
     row.firstChild.scope = "row";
     return row;
   }));
+  table.parentNode.addEventListener("keydown", stepThroughLinks);
   fitTable(table.parentNode);
+}
+
+// A table is one stop for the Tab key, however many links it has. The arrow keys go through those.
+function stepThroughLinks(event) {
+  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  const links = [...event.currentTarget.querySelectorAll("a")];
+  const next = links[links.indexOf(event.target) + step];
+  if (!next || event.ctrlKey || event.metaKey || event.altKey) return;
+  event.preventDefault();
+  next.focus();
 }
 
 // One that would hide a column off the edge becomes a card for each row, with a label on each figure.
@@ -30,5 +41,5 @@ function positionLink(place, coordinates) {
   if (!place.geographic) return place.words(coordinates);
   const [latitude, longitude] = place.words(coordinates).split(", ");
   const href = `https://www.openstreetmap.org/?mlat=${latitude}&mlon=${longitude}#map=17/${latitude}/${longitude}`;
-  return Object.assign(document.createElement("a"), { href, target: "_blank", rel: "noreferrer", textContent: place.words(coordinates) });
+  return Object.assign(document.createElement("a"), { href, tabIndex: -1, target: "_blank", rel: "noreferrer", textContent: place.words(coordinates) });
 }

@@ -1,70 +1,112 @@
-// The table of flights, its filter, and what one drone does next.
+// The tables of flights and of trucks' stops, their filter, and what one drone or truck does next.
 
 const MOST_FLIGHT_ROWS = 1500;
 
-function drawTimetable({ fleet, map }, clock) {
-  if (!fleet) return;
+function drawTimetable({ fleet, timetable, map }, clock) {
+  if (!timetable) return;
   const place = new Place(map.place);
-  const flights = flightsOf(fleet);
+  const [flights, stays] = [fleet ? flightsOf(fleet, timetable) : [], staysOf(timetable)];
   const [drone, day, hour, search] = ["drone", "day", "time", "search"].map((name) => byId(`flights-${name}`));
-  for (const name of fleet.drone.names) drone.add(new Option(name));
-  const times = flights.flatMap((each) => [each.launch, each.landing]).sort((a, b) => a - b);
+  const trucks = timetable.trucks.map((each) => each.name);
+  for (const name of [...(fleet?.drone.names ?? []), ...trucks]) drone.add(new Option(name));
+  const times = [...flights, ...stays].flatMap((each) => [each.start, each.end]).sort((a, b) => a - b);
   for (const [date, time] of new Map(times.map((each) => [clock.date(each), each]))) day.add(new Option(clock.day(time), date));
   if ([...day.options].some((each) => each.value === clock.date(0))) day.value = clock.date(0);
   day.hidden = day.length < 2;
 
-  function stopsCell({ stops }) {
+  function stopsCell({ stops, crosses }) {
     const cell = document.createDocumentFragment();
     for (const { name, coordinates, altitude_m, start, end } of stops) {
       const during = `${clock.brief(start, true)} to ${clock.brief(end, true)}`;
       cell.appendChild(document.createElement("div")).append(`${name}, ${during}, ${altitude_m} m up at `, positionLink(place, coordinates));
     }
+    if (crosses) cell.append(Object.assign(document.createElement("b"), { className: "failsafe", textContent: `⚠ Failsafe crosses ${crosses}` }));
     return cell;
   }
+
+  const tables = [
+    {
+      id: "flights", noun: "flight", all: flights,
+      cells: (each) => [
+        each.drone, each.battery, `${clock.brief(each.start, true)} ${each.depot}`, stopsCell(each),
+        `${clock.brief(each.end, true)} ${each.landing_depot}`, each.sortie,
+      ],
+    },
+    {
+      id: "truck-stops", noun: "truck stop", all: stays,
+      cells: (each) => [
+        each.drone, each.name, `${clock.brief(each.start)} to ${clock.brief(each.end)}`, positionLink(place, each.coordinates), `${each.altitude_m} m`,
+      ],
+    },
+  ].filter(({ all }) => all.length);
 
   function show() {
     const from = hour.value ? clock.time(day.value, hour.value) : -Infinity;
     const words = search.value.toLowerCase().split(/\s+/);
-    const own = flights.filter((each) => (!drone.value || each.drone === drone.value) && each.landing > from);
-    const found = own.filter((each) => words.every((word) => each.words.includes(word)));
-    fillTable("flights", found.slice(0, MOST_FLIGHT_ROWS).map((each) => [
-      each.drone, each.battery, `${clock.brief(each.launch, true)} ${each.depot}`, stopsCell(each),
-      `${clock.brief(each.landing, true)} ${each.landing_depot}`, each.sortie,
-    ]));
+    const own = (all) => all.filter((each) => (!drone.value || each.drone === drone.value) && each.end > from);
     const filters = [drone.value, hour.value && `from ${clock.moment(from)}`, search.value.trim() && `matching “${search.value.trim()}”`].filter(Boolean);
-    byId("flights-count").textContent = [
-      filters.length ? `${figure(found.length)} of ${counted(flights.length, "flight")}: ${filters.join(", ")}.` : `${counted(flights.length, "flight")}.`,
-      found.length > MOST_FLIGHT_ROWS ? `These are the first ${figure(MOST_FLIGHT_ROWS)}; pick a drone or a time for the others.` : "",
-    ].join(" ");
-    byId("flights-next").textContent = drone.value && hour.value ? whatNext(drone.value, own, from, clock, fleet.whole) : "";
+    let cut = "";
+    const counts = tables.map(({ id, noun, all, cells }) => {
+      const found = own(all).filter((each) => words.every((word) => each.words.includes(word)));
+      byId(id).parentNode.hidden = !found.length;
+      fillTable(id, found.slice(0, MOST_FLIGHT_ROWS).map(cells));
+      if (found.length > MOST_FLIGHT_ROWS) cut = ` These are the first ${figure(MOST_FLIGHT_ROWS)}; pick a drone or a time for the others.`;
+      return `${filters.length ? `${figure(found.length)} of ` : ""}${counted(all.length, noun)}`;
+    });
+    byId("flights-count").textContent = `${counts.join(" and ")}${filters.length ? `: ${filters.join(", ")}` : ""}.${cut}`;
+    const next = () => (trucks.includes(drone.value) ? truckNext(drone.value, own(stays), from, clock) : droneNext(drone.value, own(flights), from, clock, fleet.whole));
+    byId("flights-next").textContent = drone.value && hour.value ? next() : "";
   }
 
   for (const each of [drone, day, hour, search]) each.addEventListener("input", show);
   show();
 }
 
-function flightsOf(fleet) {
-  return accumulated(fleet.launch_s).map((launch, index) => {
-    const flight = { launch, landing: launch + fleet.length_s[index], sortie: fleet.sortie[index] };
+const stopsOf = (packed, places, zero) => packed.map(([at, start, end]) => ({ ...places[at], start: zero + start, end: zero + end }));
+
+// Each runs from its launch at `start` to its landing at `end`.
+function flightsOf(fleet, { stops, places, way_home_crosses }) {
+  return accumulated(fleet.launch_s).map((start, index) => {
+    const sortie = fleet.sortie[index];
+    const flight = { start, end: start + fleet.length_s[index], sortie, stops: stopsOf(stops[index], places, start), crosses: way_home_crosses[sortie]?.join(", ") };
     for (const column of ["drone", "battery", "depot", "landing_depot", "regions"]) flight[column] = fleet[column].names[fleet[column].codes[index]];
-    flight.stops = fleet.stops[index].map(([at, start, end]) => ({ ...fleet.places[at], start: launch + start, end: launch + end }));
-    const names = [flight.sortie, flight.drone, flight.battery, flight.depot, flight.landing_depot, flight.regions, ...flight.stops.map((each) => each.name)];
-    return { ...flight, words: names.join(" ").toLowerCase() };
+    const names = [sortie, flight.drone, flight.battery, flight.depot, flight.landing_depot, flight.regions, ...flight.stops.map((each) => each.name)];
+    return { ...flight, words: [...names, flight.crosses ? `failsafe ${flight.crosses}` : ""].join(" ").toLowerCase() };
   });
 }
 
+function staysOf({ trucks, places }) {
+  return trucks.flatMap(({ name, stops }) => stopsOf(stops, places, 0).map((stop) => ({ ...stop, drone: name, words: `${name} ${stop.name}`.toLowerCase() })));
+}
+
 // `flights` are the drone's that land after `time`, in order. `whole` is whether the page has all of them.
-function whatNext(drone, flights, time, clock, whole) {
+function droneNext(drone, flights, time, clock, whole) {
   const at = (moment) => clock.brief(moment, true);
-  const now = flights.find((each) => each.launch <= time);
-  const next = flights.find((each) => each.launch > time);
-  const stop = now?.stops.find((each) => each.end > time);
-  const doing = stop ? `${stop.start <= time ? "holds" : "is on its way to"} ${stop.name}, which it leaves at ${at(stop.end)},` : "is on its way back,";
-  const target = next?.stops.length ? `, for ${next.stops[0].name}` : "";
+  const warning = (flight) => (flight?.crosses ? `That flight's failsafe crosses ${flight.crosses}.` : "");
+  const now = flights.find((each) => each.start <= time);
+  const next = flights.find((each) => each.start > time);
+  const [stop, ...later] = now?.stops.filter((each) => each.end > time) ?? [];
+  const doing = [
+    stop ? `${stop.start <= time ? "holds" : "is on its way to"} ${stop.name}, which it leaves at ${at(stop.end)},` : "is on its way back,",
+    ...later.map((each) => `then holds ${each.name} from ${at(each.start)} to ${at(each.end)},`),
+  ].join(" ");
+  const targets = next?.stops.length ? `, for ${next.stops.map((each) => each.name).join(" and then ")}` : "";
   return [
-    now ? `At ${clock.brief(time)}, ${drone} ${doing} and lands at ${now.landing_depot} at ${at(now.landing)}.` : "",
+    now ? `At ${clock.brief(time)}, ${drone} ${doing} and lands at ${now.landing_depot} at ${at(now.end)}.` : "",
+    warning(now),
     !now && (next || whole) ? `At ${clock.brief(time)}, ${drone} is on the ground.` : "",
-    next ? `It next launches from ${next.depot} at ${at(next.launch)} with battery ${next.battery}${target}.` : "",
+    next ? `It next launches from ${next.depot} at ${at(next.start)} with battery ${next.battery}${targets}.` : "",
+    warning(next),
     next ? "" : whole ? "It has no later flight in this plan." : "Later flights are only in sorties.csv.",
-  ].join(" ").trim();
+  ].filter(Boolean).join(" ");
+}
+
+// `stays` are the truck's that end after `time`, in order.
+function truckNext(truck, stays, time, clock) {
+  const now = stays.find((each) => each.start <= time);
+  const next = stays.find((each) => each.start > time);
+  return [
+    `At ${clock.brief(time)}, truck ${truck} ${now ? `holds ${now.name}, until ${clock.brief(now.end)}` : "holds no station"}.`,
+    next ? `It next holds ${next.name}, from ${clock.brief(next.start)} to ${clock.brief(next.end)}.` : "It has no later stop in this plan.",
+  ].join(" ");
 }

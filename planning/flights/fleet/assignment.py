@@ -91,6 +91,7 @@ class FleetAssignment:
                     energy_wh=flight.energy_j / 3600,
                     regions=tuple(dict.fromkeys(each.hold.region for each in flight.hovers)),
                     type=self.rules.energy.type,
+                    visits=flight.visits,
                 )
             )
         return sorties

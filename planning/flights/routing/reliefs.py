@@ -24,6 +24,8 @@ class Relief:
 
     incoming: Leg
     outgoing: Leg
+    arrival_s: float
+    """When the incoming drone stops beside the point, and so holds the station."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,7 @@ class ReliefRouter:
         """A relief at the very moment asked for, using that many of the ways."""
         for outgoing in islice(self._ways_home(request, variants), 2 + variants // 30):
             if incoming := self._way_in(request, outgoing, variants):
-                return Relief(incoming, outgoing)
+                return Relief(incoming, outgoing, request.moment_s - self.legs.rules.early_s)
         return None
 
     def book(self, relief: Relief) -> None:

@@ -15,6 +15,7 @@ from planning.flights.scheduling.holds import Failure
 from planning.flights.scheduling.hovers import Hover
 from planning.flights.scheduling.splitting import Split, relief_moments_s
 from planning.flights.scheduling.tours import Tour
+from planning.flights.sorties import Visit
 
 # A relief that is in someone's way tries so many variants, with these shifts in tenths of the slip. Another
 # place or height comes first, since another time upsets the staggering.
@@ -36,6 +37,7 @@ class RoutedFlight:
     track: Array
     energy_j: float
     hovers: tuple[Hover, ...]
+    visits: tuple[Visit, ...]
 
 
 def route(
@@ -87,21 +89,23 @@ class _TourRouter:
         tour = self.tour
         scheduled = list(zip(split.moments_s[1:-1], split.origins[1:], split.targets[:-1], strict=True))[::-1]
         finish_j, first_s = tour.drawn_j(landing.start_s) + landing.energy_j, out.end_s + 2
+        arrival_s = out.end_s
         while scheduled or finish_j > self._empty_at_j(out):
             if relief := self._relieve(
                 out, first_s, *(scheduled.pop() if scheduled else (np.inf, None, None))
             ):
                 self.relief_router.book(relief)
-                yield self._flight(out, relief.outgoing)
+                yield self._flight(out, arrival_s, relief.outgoing)
                 # The new drone's own way in is booked, and must be behind it before it is relieved in turn.
                 out, first_s = relief.incoming, relief.incoming.end_s + self.legs.rules.slip_s
+                arrival_s = relief.arrival_s
             elif finish_j <= self._empty_at_j(out):
                 break
             else:
                 moment_s = min(out.end_s + self.legs.rules.endurance_s / 2, tour.hovers[-1].end_s)
                 self._failures.append(tour.hovers[tour.hover_at(moment_s)].failure(moment_s))
                 return
-        yield self._flight(out, landing)
+        yield self._flight(out, arrival_s, landing)
 
     def _empty_at_j(self, out: Leg) -> float:
         """The tour's energy at which the drone that came by this leg reaches its reserve."""
@@ -148,14 +152,22 @@ class _TourRouter:
             hover, self._indexes[max(index - 2, 0) : index + 3], moment_s, origin, target, left_j
         )
 
-    def _flight(self, out: Leg, home: Leg) -> RoutedFlight:
+    def _flight(self, out: Leg, arrival_s: float, home: Leg) -> RoutedFlight:
         first, last = self.tour.hover_at(np.array([out.end_s, home.start_s]))
-        whole = joined([out, *self.tour.moves[first:last], home], 0)
+        hovers, moves = self.tour.hovers[first : last + 1], self.tour.moves[first:last]
+        whole = joined([out, *moves, home], 0)
+        arrivals_s = [arrival_s, *(each.end_s for each in moves)]
+        visits = tuple(
+            Visit(
+                hover.hold.station,
+                hover.point,
+                *(round(float(each - out.start_s), 3) for each in (from_s, onward.start_s)),
+            )
+            for hover, from_s, onward in zip(hovers, arrivals_s, [*moves, home], strict=True)
+        )
         held_j = np.diff(self.tour.drawn_j(np.array([out.end_s, home.start_s])))[0]
         # Waits that follow each other are one.
         still = np.abs(np.diff(whole.track, axis=0)).max(axis=1) == 0
         kept = np.concatenate([[True], ~(still[:-1] & still[1:]), [True]])
         energy_j = float(out.energy_j + held_j + home.energy_j)
-        return RoutedFlight(
-            whole.times_s[kept], whole.track[kept], energy_j, self.tour.hovers[first : last + 1]
-        )
+        return RoutedFlight(whole.times_s[kept], whole.track[kept], energy_j, hovers, visits)

@@ -164,6 +164,17 @@ def test_stations_hills_and_trucks_are_placed_on_earth(opened, plans):
     assert "° N" in page.text_content("#map-drawing")
 
 
+def test_a_table_of_links_is_one_tab_stop(opened, plans):
+    page = opened(plans["sites"])
+    page.eval_on_selector_all("details", "all => all.forEach(each => each.open = true)")
+    page.focus(".table:has(#flights)")
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("ArrowDown")
+    assert page.locator("#flights a").nth(1).evaluate("link => link === document.activeElement")
+    page.keyboard.press("Tab")
+    assert page.locator("#flights a").count() > 2 and not page.locator("#flights :focus").count()
+
+
 def test_tiles_load_only_when_asked_and_lie_under_the_right_place(browser, plans, tile_server):
     (origin, asked), result = tile_server, plans["sites"]
     page = browser.new_page()
