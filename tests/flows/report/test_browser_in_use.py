@@ -166,7 +166,6 @@ def test_stations_hills_and_trucks_are_placed_on_earth(opened, plans):
 
 def test_a_table_of_links_is_one_tab_stop(opened, plans):
     page = opened(plans["sites"])
-    page.eval_on_selector_all("details", "all => all.forEach(each => each.open = true)")
     page.focus(".table:has(#flights)")
     page.keyboard.press("ArrowDown")
     page.keyboard.press("ArrowDown")

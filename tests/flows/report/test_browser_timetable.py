@@ -88,7 +88,6 @@ def assert_same(stops, visits):
 
 def test_every_slot_shows_what_the_files_have(opened, plan):
     page, held, visits = opened(plan), read(plan, "placements", "start", "end"), served(plan)
-    page.eval_on_selector_all("details", "all => all.forEach(each => each.open = true)")
     sorties = read(plan, "sorties", "launch", "landing")
     assert set(held["kind"]) == {"battery", "tethered"} and max(map(len, visits.values())) > 1
     for slot in range(6):
