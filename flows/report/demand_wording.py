@@ -69,7 +69,8 @@ WORDING = {
         map_title="Where the drones are",
         map_introduction=Markup(
             "Each region is shaded by the users that drones must carry, a <dfn>user</dfn> being someone "
-            "active at {rate} kbit/s. A station serves the part of the region nearest to it."
+            "active at {rate} kbit/s. A <dfn>station</dfn> is a point at which a drone hovers. It serves the "
+            "part of the region nearest to it."
         ),
         map_contents="regions",
         map_list_titles=("Region", "Busiest regions"),
@@ -107,7 +108,8 @@ WORDING = {
             "A sector's <dfn>footprint</dfn> is the ground that it faces and that is nearest to its mast, "
             "and its users are taken to be spread {spread}. Each is shaded by its <dfn>overflow</dfn>, "
             "the users beyond the sector's capacity{on_high}. A <dfn>user</dfn> is someone active at {rate} "
-            "kbit/s. One whom drones serve goes to the station that they hear best, in any region."
+            "kbit/s. A <dfn>station</dfn> is a point at which a drone hovers. A user whom drones serve goes "
+            "to the station that they hear best, in any region."
         ),
         map_contents="regions, masts, footprints",
         map_list_titles=("Worst sectors", "Worst sectors"),

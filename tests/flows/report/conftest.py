@@ -31,8 +31,11 @@ def opened(browser, request):
         page.goto((result.folder / "report.html").as_uri())
         page.wait_for_selector("body.drawn")
         if not folded:
-            page.evaluate("for (const each of document.querySelectorAll('.fold')) reveal('#' + each.id)")
-            page.evaluate("scrollTo(0, 0)")
+            page.eval_on_selector_all(
+                ".fold",
+                "all => Promise.all(all.map(each => new Promise(drawn => {"
+                "each.addEventListener('toggle', drawn); each.open = true; })))",
+            )
         return page
 
     yield open_report

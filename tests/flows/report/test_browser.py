@@ -4,6 +4,8 @@ import pytest
 import shapely
 
 import uavplan
+from flows.report.paper.page import html_page
+from planning.paper.figure import Claim, Figure, Number
 from tests.scenarios import daily_traffic, write_scenario
 
 HOSTILE = "</script><script>window.broken = 1</script><img src=x onerror='window.broken = 1'>"
@@ -59,3 +61,12 @@ def test_one_day_of_history_gives_a_report_with_a_warning(opened, tmp_path, peak
 def test_a_plan_of_one_slot_with_no_forecast_has_a_report(opened, tmp_path):
     result = uavplan.plan(scenario(tmp_path, plan={"horizon": "1h"}), out=tmp_path / "out", report=True)
     assert "station" in opened(result).inner_text("#map-state")
+
+
+def test_the_papers_page_fits_a_phone(browser):
+    number = Number("Best radius at 0.1 users/m² (m)", 0.56233, 0.56234)
+    claim = Claim("The best altitude is proportional to the radius.", "It is, in all environments.", True)
+    page = browser.new_page(viewport={"width": 360, "height": 800})
+    page.set_content(html_page([Figure(5, "Coverage", "", "", {}, [number], [claim])], {5: b""}))
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    page.close()

@@ -47,6 +47,14 @@ def test_a_harmed_sector_is_named_and_is_not_congested(result):
     assert "more harm than good: 1.33 users" in share_unserved(80 / 60)
 
 
+def test_a_peak_that_lasts_is_told_by_its_worst_slot(result):
+    busy = result.sectors[result.sectors["sector"] == BUSY].head(1)
+    earlier = busy.assign(timestamp=busy["timestamp"] - result.slot, unserved_users=0.0)
+    rows = pd.concat([earlier, busy.assign(unserved_users=25.0)], ignore_index=True)
+    service = congestion(replace(result, sectors=rows), 10).service
+    assert "10:00, the ground network leaves out 60 users. Drones serve 35 of them" in service
+
+
 def test_a_spare_carrier_is_set_against_the_plan(result):
     own = replace(result.figures.cost, station_hours=8, peak_stations=4, unserved_share=0.2)
     spare = SpareCarrierCost(uav_rf_per_hour=1, station_hours=2, peak_stations=1, unserved_share=0)
