@@ -9,7 +9,13 @@ for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(name, "1")
 
 # The files that take longest start first, so that no worker is left to run one alone at the end.
-_SLOWEST = ("test_serve.py", "test_docs.py", "test_browser_in_use.py")
+_SLOWEST = (
+    "test_serve.py",
+    "test_serve_verdict.py",
+    "test_serve_intake.py",
+    "test_docs.py",
+    "test_browser_in_use.py",
+)
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -10,7 +10,7 @@ from typing import Literal
 
 import pandas as pd
 
-from data.model.errors import InputError
+from data.model.errors import InputError, listed
 from data.model.settings import Settings
 from data.model.times import readable
 from flows.jobs.serving.publishing import NOT_CONTINUED, origin, published
@@ -166,6 +166,10 @@ class _Check:
         plans = self._in_force(newest, now)
         self._troubles[:0] = self._unsound(plans, now)
         self._check_cover(plans, now)
+        made = _written(newest.folder / "summary.json")
+        if changed := [name for name, at in self._disk.safety_files.items() if at > made]:
+            text = f"The plan was made before the last change to {listed(changed)}, so it may not be safe."
+            self._lacking(self._of_plan(newest, text))
         for plan in plans:
             if (plan is newest or plan.until - now > _HANDOVER) and not self._is_fresh(plan):
                 text = f"The plan from {self._clock(plan.start)} was not made from the newest traffic."

@@ -2,8 +2,9 @@
 
 import math
 import time
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
@@ -25,6 +26,8 @@ class OnDisk:
     """Of the watched files."""
     changed_at: pd.Timestamp
     """When the scenario, or any file that it names, last changed."""
+    safety_files: Mapping[str, pd.Timestamp] = field(default_factory=dict)
+    """When each file of zones, buildings, terrain or weather last changed, by its name."""
 
 
 class Watcher:
@@ -66,7 +69,8 @@ class Watcher:
 
 def on_disk(service: Service, settings: Settings) -> OnDisk:
     files = watched(service, settings)
-    return OnDisk(of_files(settings, files), _changed_at(service, settings, files))
+    safety = {each.path.name: _moment(each) for each in stamps(_safety_files(service, settings))}
+    return OnDisk(of_files(settings, files), _changed_at(service, settings, files), safety)
 
 
 def watched(service: Service, settings: Settings) -> tuple[Stamp, ...]:
@@ -95,15 +99,22 @@ def wait_until_settled(service: Service, settings: Settings) -> None:
 
 
 def _changed_at(service: Service, settings: Settings, files: tuple[Stamp, ...]) -> pd.Timestamp:
-    area, parking = settings.area, settings.tethered.parking if settings.tethered else None
-    named = [area.no_fly, area.terrain, area.buildings, parking]
-    named += [settings.users.density, settings.weather.path]
+    named = [settings.tethered.parking if settings.tethered else None, settings.users.density]
     others = [service.file, *_sources(service, settings), *(service.resolve(each) for each in named if each)]
-    moments_ns = (
-        each.modified_ns if CTIME_IS_CREATION and each.modified_ns > each.changed_ns else each.changed_ns
-        for each in (*files, *stamps(others))
+    every = (*files, *stamps([*others, *_safety_files(service, settings)]))
+    return max(map(_moment, every), default=pd.Timestamp(0, tz="UTC"))
+
+
+def _moment(file: Stamp) -> pd.Timestamp:
+    return pd.Timestamp(
+        max(file.modified_ns, file.changed_ns) if CTIME_IS_CREATION else file.changed_ns, tz="UTC"
     )
-    return pd.Timestamp(max(moments_ns, default=0), tz="UTC")
+
+
+def _safety_files(service: Service, settings: Settings) -> list[Path]:
+    area = settings.area
+    named = (area.no_fly, area.terrain, area.buildings, settings.weather.path)
+    return [service.resolve(each) for each in named if each]
 
 
 def _sources(service: Service, settings: Settings) -> list[Path]:

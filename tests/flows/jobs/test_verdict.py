@@ -226,3 +226,12 @@ def test_runs_are_listed_by_what_was_asked_and_what_came_out(case):
     assert f'{trial.name}/report.html">&lt;b&gt;Derby: 12% unserved, with up to 3 stations<' in page
     assert f">Plan from {at(1).tz_convert(settings.timezone):%Y-%m-%d %H:%M} (lazy): all served, with" in page
     assert "which cannot be opened" in page
+
+
+@pytest.mark.parametrize(("later_s", "headline"), [(-1, WELL), (1, RED)])
+def test_a_plan_that_has_not_seen_the_newest_zones_is_not_well(case, later_s, headline):
+    made = pd.Timestamp((case.plan(0, 9) / "summary.json").stat().st_mtime_ns, tz="UTC")
+    disk = OnDisk("files", at(-2), {"zones.kml": made + pd.Timedelta(seconds=later_s)})
+    settings = replace(case.service, overrides=("serve.replay=false",)).settings()
+    found = verdict(case.home, settings, disk, NOW, ServiceState("http://ui", next_run=at(3)))
+    assert found.headline == headline and all("zones.kml" in each.text for each in found.troubles)
