@@ -107,8 +107,9 @@ def _with_margins(
 def _doubts(calibration: Calibration, quantile: float) -> list[Notice]:
     if not calibration.is_significant:
         message = (
-            "There are too few earlier days to choose the plan's margin from, so a usual one is taken. "
-            "Two weeks of traffic give a measured one."
+            "Too few slots of earlier days could be tried to choose the plan's margin, so a usual one is "
+            "taken. A measured one takes two weeks of traffic. With outages or events, only the plan's own "
+            "hours are tried, so it may take a longer plan.horizon too."
         )
         return [Notice("margin-not-measured", message)]
     if (served := calibration.served_share) >= quantile - 0.02:
