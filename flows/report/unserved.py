@@ -74,7 +74,7 @@ def _fleet_cure(result: Result) -> str:
         ]
     elif result.figures.fleet_limited and flights and (limit := flights.binding_limit):
         cures.append(
-            f"The plan is cut to fit your fleet. The limit that binds is {limit}: "
+            f"The plan is cut to fit your fleet. It is most short of {limit}: "
             f"raise {_limit_key(limit, result)}."
         )
     elif result.figures.fleet_limited:
@@ -107,7 +107,7 @@ def _type_cure(own: TypeFigures, result: Result) -> str:
     if limit in ("drones", "batteries"):
         total = f" and {key}" * (getattr(fleet, limit) is not None)
         key = f"drones.{own.type}.{'count' if limit == 'drones' else limit}{total}"
-    return f"For {own.type}, the limit that binds is {limit}: raise {key}."
+    return f"The type {own.type} is most short of {limit}: raise {key}."
 
 
 def uncut_fleet(result: Result) -> str:
