@@ -1,20 +1,17 @@
 """How a continued plan's timetable differs from the one that it replaces."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
 import pandas as pd
 
-from data.model.arrays import Array
-from planning.flights.sorties import KINDS, Flights, Handover, Sortie
+from planning.flights.sorties import KINDS, Flights, Handover, Sortie, Visit
 
 _SAME_S = 1.0
 _RETIMED_S = 900.0
 _SAME_M = 1.0
-_STAY_S = 120.0
-"""A shorter wait is taken to be one for another drone to pass."""
 
 
 @dataclass(frozen=True)
@@ -69,12 +66,11 @@ def _to_bring(earlier: Handover, sorties: Sequence[Sortie]) -> Iterator[Change]:
 
 
 def _differences(sortie: Sortie, was: Sortie) -> Iterator[Change]:
-    (points, middles_s, lengths_s), old = _waits(sortie), _waits(was)[0]
-    apart_m = np.linalg.norm(points[:, None] - old, axis=2).min(axis=1)
-    apart_m[lengths_s < min(_STAY_S, lengths_s.max())] = 0
-    if apart_m.max() > _SAME_M:
-        at = sortie.launch + pd.Timedelta(seconds=middles_s[apart_m.argmax()])
-        yield Change("moved", sortie.id, sortie, was, float(apart_m.max()), at)
+    moves = [(_moved_m(each, sortie.launch, was), each) for each in sortie.visits if was.visits]
+    if moves := [each for each in moves if each[0] > _SAME_M]:
+        moved_m, visit = max(moves, key=lambda each: each[0])
+        at = sortie.launch + pd.Timedelta(seconds=(visit.arrive_s + visit.leave_s) / 2)
+        yield Change("moved", sortie.id, sortie, was, moved_m, at)
     elif _apart_s(sortie, was) > _SAME_S:
         yield Change("retimed", sortie.id, sortie, was)
     if sortie.battery != was.battery:
@@ -83,12 +79,18 @@ def _differences(sortie: Sortie, was: Sortie) -> Iterator[Change]:
         yield Change("pilot", sortie.id, sortie, was)
 
 
-def _waits(sortie: Sortie) -> tuple[Array, Array, Array]:
-    """Where it stands still, the middle of each wait, and its length. One that never does has its launch."""
-    lengths_s = np.diff(sortie.elapsed_s)
-    still = np.flatnonzero(np.linalg.norm(np.diff(sortie.track, axis=0), axis=1) < _SAME_M / 10)
-    still = still if len(still) else np.zeros(1, int)
-    return sortie.track[still], sortie.elapsed_s[still] + lengths_s[still] / 2, lengths_s[still]
+def _moved_m(visit: Visit, launch: pd.Timestamp, was: Sortie) -> float:
+    """From the station that `was` held for most of the visit's time. Zero if it held this one at any time."""
+    # Earlier releases stored only the point at which a drone hovers, so that counts as the same place too.
+    if any(
+        min(math.dist(visit.station, each.station), math.dist(visit.point, each.point)) <= _SAME_M
+        for each in was.visits
+    ):
+        return 0.0
+    later_s = (launch - was.launch).total_seconds()
+    from_s, to_s = visit.arrive_s + later_s, visit.leave_s + later_s
+    replaced = max(was.visits, key=lambda each: min(each.leave_s, to_s) - max(each.arrive_s, from_s))
+    return math.dist(visit.station, replaced.station)
 
 
 def _job(sortie: Sortie) -> tuple[object, ...]:

@@ -16,6 +16,7 @@ from flows.report.crew.shifts import stays
 from flows.report.crew.spares import spares
 from planning.flights import Flights, Handover
 from planning.flights.changes import timetable_changes
+from planning.flights.sorties import Visit
 from tests.flows.report.test_crew_sheet import ZERO, sortie
 from tests.networks import START, grid_sites, hourly, write_network
 
@@ -77,11 +78,35 @@ def test_a_lost_drones_relief_is_asked_for_and_an_unmoved_truck_stays(first):
     assert spares(later)[0] == "1 spare drone: D04."
 
 
-def test_a_sortie_that_keeps_its_times_may_still_change_its_place_and_pilot():
-    was = replace(sortie(1, 0), pilot="P1")
-    now = replace(was, track=was.track + np.array([30, 40, 0]), pilot="P2")
+def holding(*stations):
+    """A sortie that waits over the depot, and then holds each (x, y) for 200 s."""
+    points = [np.array([*each, 40.0]) for each in stations]
+    visits = tuple(Visit(each, each, 100 + 200 * n, 300 + 200 * n) for n, each in enumerate(points))
+    track = np.repeat([np.array([0, 0, 40.0]), *points], 2, axis=0)
+    elapsed_s = np.array([0, 5, *(at for each in visits for at in (each.arrive_s, each.leave_s))], float)
+    return replace(sortie(1, 0), track=track, elapsed_s=elapsed_s, visits=visits)
+
+
+def differences(was, now):
     found = timetable_changes(Handover(Flights((was,), 1, 1), ZERO), Flights((now,), 1, 1))
-    assert [(each.kind, each.moved_m) for each in found] == [("moved", 50), ("pilot", None)]
+    return [(each.kind, each.moved_m) for each in found]
+
+
+def test_a_sortie_that_keeps_its_times_may_still_change_its_place_and_pilot():
+    was, now = replace(holding((0, 0)), pilot="P1"), replace(holding((30, 40)), pilot="P2")
+    assert differences(was, now) == [("moved", 50), ("pilot", None)]
+
+
+@pytest.mark.parametrize(
+    ("was", "now", "found"),
+    [
+        ([(490, 0)], [(90, 0)], [("moved", 400)]),  # the depot is nearer than the earlier station
+        ([(100, 0), (500, 0)], [(100, 0), (200, 0)], [("moved", 300)]),  # and here the other station is
+        ([(100, 0), (500, 0)], [(100, 0), (500, 0)], []),
+    ],
+)
+def test_a_move_is_measured_from_the_station_that_is_replaced(was, now, found):
+    assert differences(holding(*was), holding(*now)) == found
 
 
 def test_a_wait_is_named_after_the_station_that_is_held_then(first):
