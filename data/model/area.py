@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 
 _LEAST_DETOUR_M = 2000.0
 
+GROUND_KEYS = "channel", "height_m", "power_dbm", "gain_dbi", "tilt_deg"
+"""The radio values that a site takes from `[ground]` where it has none of its own."""
+
 
 def wrapped(points: Array) -> Array:
     """Rows of degrees, with their longitudes from -180 to 180."""

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,9 @@ import tomlkit
 from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
-from data.model.area import Area, Zone
+from data.model.area import GROUND_KEYS, Area, Site, Zone
 from data.model.scenario import Scenario
+from data.model.settings.demand import Ground
 from data.readers.scenario.loading import FILE_NAME
 from flows.store.tables import write_csv
 from flows.store.terrain_copy import write_terrain
@@ -21,7 +23,7 @@ from flows.store.weather_copy import write_weather
 
 # A tenth of a millimetre: enough to give back the coordinates that the user's own file had.
 _DEGREE_DECIMALS = 9
-_RADIO_COLUMNS = ["channel", "height_m", "power_dbm", "gain_dbi", "tilt_deg", "pci"]
+_RADIO_COLUMNS = [*GROUND_KEYS, "pci"]
 
 
 def write_scenario(folder: Path, scenario: Scenario) -> None:
@@ -31,6 +33,8 @@ def write_scenario(folder: Path, scenario: Scenario) -> None:
     for table, key in (("traffic", "path"), ("forecast", "path"), ("forecast", "chronos_path")):
         if key in document[table]:
             document[table][key] = str(scenario.resolve(document[table][key]).resolve())
+    if settings.channels:
+        area = replace(area, sites=tuple(_as_used(each, settings.ground) for each in area.sites))
     document["area"] = _write_map(folder, area, bool(settings.channels)) | {
         "environment": settings.area.environment
     }
@@ -51,6 +55,12 @@ def write_geojson(path: Path, features: Iterable[tuple[dict[str, Any], dict[str,
         for properties, geometry in features
     )
     path.write_text(f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n', "utf-8")
+
+
+def _as_used(site: Site, ground: Ground) -> Site:
+    """With the radio values that `[ground]` gave it. A site outside every region used none."""
+    usual = {name: getattr(ground, name) for name in GROUND_KEYS if getattr(site, name) is None}
+    return site if site.region is None else replace(site, **usual)
 
 
 def _write_parking(folder: Path, area: Area) -> str:

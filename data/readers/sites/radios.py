@@ -5,11 +5,12 @@ from dataclasses import replace
 from functools import cache
 from math import log10
 
-from data.model.area import Site
+from data.model.area import GROUND_KEYS, Site
 from data.model.errors import InputError, Notice, listed
 from data.model.resource_blocks import subcarriers
 from data.model.settings import Settings
 from data.model.settings.channels import Channel
+from data.model.settings.demand import Ground
 from data.readers.maps.layer import FeatureLayer
 from data.readers.sites.carriers import Carrier, first_number
 
@@ -58,7 +59,19 @@ def with_radios(
         Notice(code, f"{layer.place}: {len(names)} site(s), such as {listed(names[:3])}, {text}.")
         for code, (names, text) in doubts.items()
         if names
+    ] + _outranked_keys(found, settings.ground, layer.place)
+
+
+def _outranked_keys(sites: Sequence[Site], ground: Ground, place: str) -> list[Notice]:
+    """Keys that were set but reach no site, as when a stored run's full list is planned again."""
+    keys = [
+        f"ground.{name}"
+        for name in GROUND_KEYS
+        if (value := getattr(ground, name)) != Ground.model_fields[name].default
+        and not any(getattr(each, name) in (None, value) for each in sites if each.region is not None)
     ]
+    text = f"{place} gives every site its own value, so these keys are not used: {', '.join(keys)}."
+    return [Notice("ground-keys-unused", f"{text} Blank the cells that should take them.")] if keys else []
 
 
 def _only_channel(

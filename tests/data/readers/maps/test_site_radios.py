@@ -114,8 +114,11 @@ def test_doubts_and_idle_keys_are_named(tmp_path):
     assert "radio.drone_bias_db" in idle and "users.density" in idle
 
 
-def test_a_stored_run_has_the_same_radios(tmp_path):
-    scenario = listing(tmp_path, "EARFCN;RS power;E-tilt;PCI;Height;Gain", "1300;15.2;25;7;31;18", ";;;;;")
+def test_a_stored_run_has_the_radios_as_they_were_used(tmp_path):
+    usual = {"ground.channel": "low", "ground.tilt_deg": 60, "ground.height_m": 1000, "ground.power_dbm": 20}
+    scenario = listing(
+        tmp_path, "EARFCN;RS power;E-tilt;PCI;Height;Gain", "1300;15.2;25;7;31;18", ";;;;;", **usual
+    )
     (tmp_path / "run").mkdir()
     write_scenario(tmp_path / "run", scenario)
     keys = ("channel", "height_m", "power_dbm", "gain_dbi", "tilt_deg", "pci")
@@ -123,7 +126,11 @@ def test_a_stored_run_has_the_same_radios(tmp_path):
         [[getattr(site, key) for key in keys] for site in each.area.sites]
         for each in (scenario, load_scenario(tmp_path / "run"))
     )
-    assert before == after and None not in before[0]
+    assert before[0] == after[0] and None not in before[0]
+    assert after[1] == ["low", 1000, 20, 17, 60, None]
+    assert not [each for each in load_scenario(tmp_path / "run").notices if each.code == "ground-keys-unused"]
+    changed = load_scenario(tmp_path / "run", {"ground.gain_dbi": 12})
+    assert "not used: ground.gain_dbi." in said(changed, "ground-keys-unused")
 
 
 def test_init_writes_channels_that_open_once_uncommented(tmp_path):
