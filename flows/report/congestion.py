@@ -74,6 +74,11 @@ def sector_rows(result: Result) -> pd.DataFrame:
     )
 
 
+def sectors_made_worse(result: Result) -> int:
+    rows = sector_rows(result)
+    return rows.loc[rows["harmed_users"] >= NOTABLE_HARM_USERS, "sector"].nunique()
+
+
 def counted_sectors(result: Result) -> list[str]:
     return [
         each.name for each in result.scenario.network.sectors if any(site.counted for site, _ in each.sites)
@@ -133,12 +138,16 @@ def _service(result: Result, rows: pd.DataFrame) -> str:
             "user-hours)."
         )
     if harmed.any():
-        sectors = rows.loc[rows["harmed_users"] >= NOTABLE_HARM_USERS, "sector"].nunique()
+        sectors = sectors_made_worse(result)
         worse = f"makes {counted(sectors, 'sector')} worse, and " if sectors else ""
+        hours_lost = figure(harmed.sum() * (result.slot / HOUR))
         said.append(
             f"But their interference {worse}pushes out up to "
-            f"{counted(np.ceil(harmed.max()), 'other user')} at once "
-            f"({figure(harmed.sum() * (result.slot / HOUR))} user-hours), who count as unserved too."
+            f"{counted(np.ceil(harmed.max() - ROUNDING_USERS), 'other user')} at once "
+            f"({hours_lost} user-hours), who count as unserved too."
+            if harmed.max() >= 1
+            else f"Their interference {worse}pushes out less than one other user at any time "
+            f"({hours_lost} user-hours in all), which counts as unserved too."
         )
     if result.forecast is not None and _has_margin(rows):
         expected = rows.loc[~rows["down"] & (rows["overflow_users"] > 0), "sector"].nunique()

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from data.model.arrays import Array
-from flows.report.congestion import NOTABLE_HARM_USERS
+from flows.report.congestion import NOTABLE_HARM_USERS, sectors_made_worse
 from flows.report.map_grid import MapGrid
 from flows.report.sections import Section
 from flows.store.result import Result
@@ -53,6 +53,7 @@ def section(result: Result) -> Section:
         {
             "time": time,
             "sectors": len(ground),
+            "made_worse": sectors_made_worse(result),
             "square_m": square * grid.step_m,
             "least_sinr_db": 10 * np.log10(LEAST_SINR),
             "rows": [
