@@ -55,6 +55,17 @@ def lazy_left_out(result: Result) -> str:
     )
 
 
+def ranking_caveat(result: Result) -> str:
+    """Why, with channels, the unserved shares that are shown need not be in the search's order."""
+    if not result.scenario.settings.channels or len(compared_methods(result)) < 2:
+        return ""
+    return (
+        "With channels, the search ranks placements on one random sample of users. If two serve nearly as "
+        "many, it takes the one that needs less energy. The shares unserved are then measured on a second, "
+        "larger sample. So another method may leave fewer users unserved than best does."
+    )
+
+
 def lower_bound_sentence(result: Result, bound: str) -> str:
     """`bound` is the figure, as the page writes its numbers."""
     if not result.summary["floor_uav_rf_per_hour"]:

@@ -14,6 +14,7 @@ _MEANINGS = {
     "smgd": "The paper's S-MGD: holds an ideal placement until a move pays, one update at a time.",
     "exact": "The best times to update, among the ideal placements.",
 }
+_BEST_WITH_CHANNELS = "May use any placement in any slot. Another method may still serve more users."
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class MethodRow:
 
 def method_rows(result: Result) -> list[MethodRow]:
     summary, meanings = result.figures, _MEANINGS | {"best": wording_of(result).best_method}
+    if result.scenario.settings.channels:
+        meanings["best"] = _BEST_WITH_CHANNELS
     return [
         MethodRow(
             name=name,

@@ -41,7 +41,13 @@ def _show_regions(result: "Result", shown: list[tuple[str, "RegionFigures"]]) ->
 
 
 def _show_methods(result: "Result") -> None:
-    from flows.report.method_costs import TRIPS, counts_trips, lazy_left_out, lower_bound_sentence
+    from flows.report.method_costs import (
+        TRIPS,
+        counts_trips,
+        lazy_left_out,
+        lower_bound_sentence,
+        ranking_caveat,
+    )
     from flows.report.methods_table import brief_methods_table
     from flows.report.unserved import MEANING
 
@@ -49,6 +55,8 @@ def _show_methods(result: "Result") -> None:
     print(lower_bound_sentence(result, number(result.figures.floor_uav_rf_per_hour, 6)))
     if counts_trips(result):
         print(TRIPS)
+    if caveat := ranking_caveat(result):
+        print(caveat)
     print(f"{MEANING} {lazy_left_out(result)}".strip())
 
 

@@ -21,6 +21,7 @@ from flows.report.method_costs import (
     emptied_per_hour,
     lazy_left_out,
     lower_bound_sentence,
+    ranking_caveat,
     theorem_scope,
 )
 from flows.report.methods_table import brief_methods_table
@@ -76,6 +77,7 @@ def plan_page(
         table(*brief_methods_table(result, figure)),
         lower_bound_sentence(result, figure(summary.floor_uav_rf_per_hour, 6)),
         TRIPS if counts_trips(result) else "",
+        ranking_caveat(result),
         unserved.MEANING,
         lazy_left_out(result),
         "## Regions",

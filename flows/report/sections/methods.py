@@ -4,7 +4,7 @@ import numpy as np
 
 from data.model.settings.methods import METHODS
 from flows.report.demand_wording import wording_of
-from flows.report.method_costs import compared_methods, counts_trips, lazy_left_out
+from flows.report.method_costs import compared_methods, counts_trips, lazy_left_out, ranking_caveat
 from flows.report.methods_table import method_rows
 from flows.report.packing import seconds
 from flows.report.sections import Section
@@ -39,6 +39,7 @@ def section(result: Result) -> Section:
         "unequal_service": max(unserved) - min(unserved) > 1e-9,
         "left_out": [each.message for each in result.warnings if each.code == "exact-left-out"]
         + [*filter(None, [lazy_left_out(result)])],
+        "ranking_caveat": ranking_caveat(result),
         "built_in": METHODS,
         "has_high": bool((demand["users_high"] > demand["users"]).any()),
         "has_ground": bool(demand["ground_users"].any()),

@@ -10,6 +10,9 @@ from data.model.errors import InputError
 from flows.jobs.comparing.variants import parse_vary
 from flows.report.channels import radio_assumption, spare_carrier
 from flows.report.congestion import congestion
+from flows.report.method_costs import ranking_caveat
+from flows.report.methods_table import method_rows
+from flows.report.sections import reception
 from flows.report.unserved import share_unserved
 from flows.store.summary import SpareCarrierCost
 from tests.flows.report.two_masts import BUSY, START, two_masts
@@ -38,6 +41,7 @@ def test_a_harmed_sector_is_named_and_is_not_congested(result):
     harmed = busy.assign(
         sector="hill-n", overflow_users=0.0, overflow_users_high=0.0, needed_users=0.0, unserved_users=70.0
     )
+    assert reception.section(replace(result, sectors=harmed)).text["made_worse"] == 1
     traces = [harmed.assign(sector=each, unserved_users=0.1) for each in ("hill-s", "park-s")]
     found = congestion(replace(result, sectors=pd.concat([busy, harmed, *traces], ignore_index=True)), 10)
     assert found.headline == "1 sector is congested."
@@ -45,6 +49,20 @@ def test_a_harmed_sector_is_named_and_is_not_congested(result):
     assert "makes 1 sector worse, and pushes out up to 71 other users" in found.service
     assert [each.rows for each in found.listings][1:] == [[["hill-n", "10:00–11:00", "0", "70"]]]
     assert "more harm than good: 1.33 users" in share_unserved(80 / 60)
+
+
+def test_a_trace_of_harm_is_not_rounded_up_to_a_user(result):
+    busy = result.sectors[result.sectors["sector"] == BUSY].assign(unserved_users=10.0)
+    trace = busy.assign(sector="hill-n", overflow_users_high=0.0, needed_users=0.0, unserved_users=0.03)
+    service = congestion(replace(result, sectors=pd.concat([busy, trace], ignore_index=True)), 10).service
+    assert "interference pushes out less than one other user at any time (0.0300 user-hours" in service
+
+
+def test_best_is_not_promised_to_serve_the_most(result):
+    methods = dict.fromkeys(("lazy", "best"), result.figures.cost)
+    both = result.with_figures(replace(result.figures, methods=methods))
+    assert "never worse" not in method_rows(both)[1].meaning
+    assert "another method may leave fewer users unserved than best" in ranking_caveat(both)
 
 
 def test_a_peak_that_lasts_is_told_by_its_worst_slot(result):
@@ -95,6 +113,7 @@ def test_the_page_shows_the_signal_and_each_stations_radio(opened, tmp_path):
     scenario = on_channels(tmp_path / "city", **{"plan.horizon": "2h", "channels.B7.drones": True})
     result = uavplan.plan(scenario, start=f"{START} 09:00", out=tmp_path / "out", report=True)
     page = opened(result)
+    assert "The drones make no sector worse" in page.text_content("#made-worse")
     medians = page.locator("#reception-table tbody td:nth-child(3)").all_inner_texts()
     _, outdoors, _, indoors = (float(each.replace("−", "-")) for each in medians)
     assert outdoors - indoors == pytest.approx(20, abs=0.15)
