@@ -62,7 +62,7 @@ def sparse_notice(table: pd.DataFrame, left_out: bool = False) -> Notice:
     return Notice(
         "sparse-sites",
         f"{'; '.join(told)}. That is too little to learn from, so {effect or 'its forecast is a guess'}. "
-        "Export at least a day of its traffic.",
+        "Export at least a day of its traffic, or name it in traffic.leave_out.",
     )
 
 

@@ -30,7 +30,9 @@ def in_use(models: Models, scenario: Scenario, users: Traffic) -> InUse:
         return InUse(None, obstacle="There is no earlier model.")
     name = f"Model {version.number}"
     if version.recipe != of_recipe(scenario):
-        return InUse(version, obstacle=f"{name} was trained for other regions, units or forecast settings.")
+        return InUse(
+            version, obstacle=f"{name} was trained for other regions, sites, units or forecast settings."
+        )
     try:
         model = load_model(models.file(version))
     except (InputError, OSError) as error:

@@ -22,7 +22,7 @@ from flows.store.summary import Summary
 
 PLAN, RETRAINING, WHAT_IF = "plan", "retraining", "what-if"
 RunState = Literal["waiting", "running", "done", "failed", "cancelled"]
-_UNSOUND = ("stale-traffic", NOT_CONTINUED)
+_UNSOUND = ("stale-traffic", "sparse-sites", NOT_CONTINUED)
 _HANDOVER = pd.Timedelta(minutes=90)
 """The longest usual wait for a plan that is made for now: an hour's slot, and half an hour to fly out."""
 
@@ -215,7 +215,9 @@ class _Check:
             elif first.start - pd.Timestamp(soonest) > _HANDOVER:
                 gaps.append(self._of_plan(first, f"{text} Shorten plan.slot, and run plan again."))
             else:
-                self._pending.append(self._of_plan(first, f"{text} It is the first slot within reach."))
+                self._pending.append(
+                    self._of_plan(first, f"{text} Drones could not be there for an earlier slot.")
+                )
         if newest.until <= now:
             text = f"The newest plan ended at {self._clock(newest.until)}, and none follows it."
             gaps.append(self._of_plan(newest, text))

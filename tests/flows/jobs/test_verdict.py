@@ -235,3 +235,8 @@ def test_a_plan_that_has_not_seen_the_newest_zones_is_not_well(case, later_s, he
     settings = replace(case.service, overrides=("serve.replay=false",)).settings()
     found = verdict(case.home, settings, disk, NOW, ServiceState("http://ui", next_run=at(3)))
     assert found.headline == headline and all("zones.kml" in each.text for each in found.troubles)
+
+
+def test_a_site_that_is_left_out_for_too_few_rows_is_a_trouble(case):
+    case.plan(0, 9, warnings=[{"code": "sparse-sites", "message": '"new" has 2 rows'}])
+    assert [each.text for each in case.verdict().troubles] == ['"new" has 2 rows']
