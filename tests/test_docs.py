@@ -55,6 +55,7 @@ def _empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 def test_the_tutorial():
     cells = {f"M{n // 2}-{n % 2}": (9.18 + n // 2 * 0.008, 45.46, n % 2 * 180) for n in range(4)}
     rows = (
@@ -72,6 +73,7 @@ def test_the_tutorial():
     assert set(own.placements["channel"]) == {"B7"} and set(own.sorties["type"]) <= {"small", "heavy"}
 
 
+@pytest.mark.slow
 def test_the_recipes():
     assert follow("recipes") == [0, 3, 0, 0, 0, 0, 0, 0, 0]
     concert, outage, by_hand = map(uavplan.load_result, ("saturday", "at-10", "by-hand"))
@@ -90,6 +92,7 @@ def test_the_scenario_page():
     assert uavplan.load_result("measured").scenario.settings.radio.own_environment == (11.95, 0.14, 3, 23)
 
 
+@pytest.mark.slow
 def test_the_python_page(capsys):
     follow("python")
     printed = capsys.readouterr().out

@@ -17,6 +17,7 @@ from uavplan.cli.app import app
 FIGURES = (3, 5, 6, 7, 8, 9, 10, 11, 12)
 
 
+@pytest.mark.slow
 def test_the_command_writes_every_figure_with_its_data_and_compares_the_numbers(tmp_path, monkeypatch):
     monkeypatch.setattr(updates, "START_HOURS", (0,))
     monkeypatch.setattr(forecast_error, "REPETITIONS", 10_000)
@@ -65,6 +66,7 @@ def test_the_command_writes_every_figure_with_its_data_and_compares_the_numbers(
     assert all(each in done.stdout for each in statements["statement"][~statements["holds"]])
 
 
+@pytest.mark.slow
 def test_figures_come_as_pdf_and_svg_too_and_repeat(tmp_path, monkeypatch):
     monkeypatch.setattr(paper, "redraw", lambda scenario, work: [coverage.figure_5()])
     written = []

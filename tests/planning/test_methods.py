@@ -113,6 +113,7 @@ def test_exact_is_the_best_of_all_update_times(tmp_path, seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_best_is_never_worse_than_the_others(tmp_path, seed):
     planner, problem = random_problem(tmp_path, seed, slots=12)
     if seed % 3 == 0:

@@ -39,6 +39,7 @@ def test_wind_that_grounds_the_light_type_leaves_the_heavy_one(tmp_path):
     assert set(result.placements["type"]) == {"heavy"} and result.figures.cost.unserved_share == 0
 
 
+@pytest.mark.slow
 def test_a_small_mixed_fleet_serves_more_than_either_type_alone_and_keeps_its_counts(tmp_path):
     types = [LIGHT | {"count": 3, "batteries": 8}, HEAVY | {"count": 2, "batteries": 5, "max_users": 200}]
     mixed, *alone = (flown(tmp_path, drones=each) for each in (types, types[:1], types[1:]))
@@ -47,6 +48,7 @@ def test_a_small_mixed_fleet_serves_more_than_either_type_alone_and_keeps_its_co
     assert (used.loc[["light", "heavy"]].to_numpy() <= [[3, 8], [2, 5]]).all()
 
 
+@pytest.mark.slow
 def test_the_unserved_of_two_like_types_are_those_of_a_plain_count(tmp_path):
     types = [{"name": name, "count": 2, "batteries": 8} for name in "ab"]
     result = flown(tmp_path, drones=types)
@@ -73,6 +75,7 @@ def test_a_pin_is_held_for_its_hours_and_its_price_is_said(tmp_path):
     assert "0 more user-hours" in next(each.message for each in result.warnings if each.code == "pins-cost")
 
 
+@pytest.mark.slow
 def test_a_pin_comes_before_the_other_stations_of_a_small_fleet(tmp_path):
     result = flown(tmp_path, pins=[PIN], fleet={"drones": 2, "separation_m": 10})
     assert result.placements["x_m"].tolist() == [1200] and len(result.shortfalls)
@@ -103,6 +106,7 @@ def test_a_pin_that_cannot_be_held_is_refused(tmp_path, pins, message):
         planned(tmp_path, sites=SITES, traffic=BUSY, tables={"pins": pins})
 
 
+@pytest.mark.slow
 def test_a_whole_run_prices_the_error_of_a_mixed_fleet(tmp_path):
     traffic = hourly(SITES, hours=72, M0A=np.tile(np.where(np.arange(24) == 1, 380, 50), 3))
     types = [LIGHT | {"count": 3, "batteries": 8}, HEAVY | {"count": 2, "batteries": 5, "max_users": 200}]
@@ -114,6 +118,7 @@ def test_a_whole_run_prices_the_error_of_a_mixed_fleet(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_continued_plan_gives_up_a_pin_whose_drone_is_lost_and_says_so(tmp_path):
     tables = {"pins": [PIN], "fleet": {"drones": 2}}
     folder = write_network(tmp_path, SITES, traffic=hourly(SITES, hours=48, M0A=380), tables=tables)

@@ -46,6 +46,7 @@ def test_the_margin_is_less_than_every_sectors_own_and_serves_the_held_out_days(
     assert totals.tolist() == pytest.approx(stored.forecast["forecast_users"].tolist())
 
 
+@pytest.mark.slow
 def test_a_stored_run_opens_whole_and_is_flown_again_with_a_smaller_fleet(stored):
     opened = uavplan.load_result(stored.folder)
     pd.testing.assert_frame_equal(opened.sectors, stored.sectors, check_dtype=False)
@@ -59,6 +60,7 @@ def test_a_stored_run_opens_whole_and_is_flown_again_with_a_smaller_fleet(stored
 
 
 @pytest.mark.parametrize("demand", ["sites", "regions"])
+@pytest.mark.slow
 def test_the_held_out_days_keep_the_fleets_limits(folder, demand):
     keys = BRIEF | {
         "fleet.drones": 2,
@@ -80,6 +82,7 @@ def test_a_plan_by_regions_is_scored_on_each_sectors_traffic(folder):
     assert result.summary["hindsight"]["unserved_of_needed_share"] == 1
 
 
+@pytest.mark.slow
 def test_a_dead_mast_is_planned_on_what_it_used_to_carry(tmp_path):
     down = {"outages": [{"sites": ["M2"], "start": "2025-03-15 18:00"}]}
     traffic = TRAFFIC.copy()
@@ -113,6 +116,7 @@ def test_counts_and_demand_by_region_are_planned_by_regions_and_can_be_continued
     assert set(own.sorties.query("launch < @later.start < landing")["sortie"]) <= set(later.sorties["sortie"])
 
 
+@pytest.mark.slow
 def test_serve_keeps_to_regions_while_its_model_does_and_scores_by_sector(tmp_path):
     folder, home = write_network(tmp_path / "in", traffic=TRAFFIC[:-48]), Home(tmp_path / "home")
     keys = {"serve.replay": True, "plan.flights": False, "forecast.holdout_days": 0, "plan.compare": []}
@@ -136,6 +140,7 @@ def test_serve_keeps_to_regions_while_its_model_does_and_scores_by_sector(tmp_pa
     assert pooled == 1 and by_sites < 0.1
 
 
+@pytest.mark.slow
 def test_a_small_fleet_that_is_continued_keeps_the_stations_of_its_drones_in_the_air(folder):
     keys = {"plan.compare": [], "forecast.holdout_days": 0, "plan.horizon": "3h", "fleet.drones": 5}
     scenario = uavplan.load_scenario(folder, keys | {"ground.capacity_users": 20})

@@ -229,6 +229,7 @@ def test_help_imports_nothing_heavy():
     assert not {"numpy", "pandas", "pydantic", "prefect"} & set(ended.stderr.split())
 
 
+@pytest.mark.slow
 def test_the_command_works_beside_modules_of_the_same_names(scenario):
     Path("data.py").write_text("raise SystemExit(9)")
     Path("flows").mkdir()

@@ -91,6 +91,7 @@ def test_with_equal_days_the_interval_is_students():
 @pytest.mark.filterwarnings("ignore:This plan is by regions")
 @pytest.mark.parametrize("fleet", [{}, {"fleet.drones": 2, "fleet.batteries": 5}], ids=["any", "small"])
 @pytest.mark.parametrize("way", ["regions", "sites", "channels"])
+@pytest.mark.slow
 def test_a_copy_of_a_built_in_method_scores_exactly_as_it_does(tmp_path, way, fleet):
     case, keys = (network(spare=True, shared=False), CELL) if way == "channels" else ({"sites": FEW}, {})
     keys = keys | fleet | ({"ground.capacity_users": 40} if way == "regions" else {})

@@ -38,6 +38,7 @@ def test_where_the_ground_carries_everyone_no_drone_flies(tmp_path):
     assert result.placements.empty and result.shortfalls.empty and result.summary["flights"]["sorties"] == 0
 
 
+@pytest.mark.slow
 def test_a_concert_gets_what_the_fleet_can_fly_and_says_what_full_service_takes(tmp_path):
     regions = HALVES | {"venue": shapely.box(600, 100, 900, 400)}
     concert = {"name": "concert", "region": "venue", "start": "2025-03-22 18:00", "end": "2025-03-22 24:00"}
@@ -55,6 +56,7 @@ def test_a_concert_gets_what_the_fleet_can_fly_and_says_what_full_service_takes(
 
 
 @pytest.mark.parametrize("counted", [0, np.nan])
+@pytest.mark.slow
 def test_an_outage_is_not_learned_as_low_demand(tmp_path, counted):
     whole = daily_traffic(PEAKS, days=19)[:-12]
     silent = whole.copy()
@@ -135,6 +137,7 @@ def test_an_outage_outside_the_history_and_the_horizon_is_a_warning(tmp_path):
     assert any("outage" in each.message.lower() for each in result.warnings)
 
 
+@pytest.mark.slow
 def test_planning_for_now_tells_of_a_long_wait_and_of_launches_that_are_still_due(tmp_path):
     now = pd.Timestamp.now("UTC").floor("min")
     # Hourly slots, of which the next starts in 55 minutes.

@@ -27,6 +27,7 @@ def by_regions(problem):
     "fleet", [{}, {"fleet.drones": 2, "fleet.batteries": 5}], ids=["any fleet", "small fleet"]
 )
 @pytest.mark.parametrize("way", ["regions", "sites", "channels"])
+@pytest.mark.slow
 def test_a_copy_of_a_built_in_method_scores_exactly_as_it_does(tmp_path, way, fleet):
     case, keys = (network(spare=True, shared=False), CELL) if way == "channels" else ({"sites": SITES}, {})
     keys = keys | fleet | {"plan.horizon": "3h", "forecast.holdout_days": 1}

@@ -104,6 +104,7 @@ def test_a_policy_is_costed_beside_the_five_as_it_reckons_itself(folder):
     assert result.shortfalls.empty
 
 
+@pytest.mark.slow
 def test_a_policy_with_too_few_stations_has_shortfalls_and_can_be_flown(folder, tmp_path):
     scenario = uavplan.load_scenario(folder, {"plan.horizon": "16h"})
     result = uavplan.plan(scenario, method=lambda problem: np.ones((16, 2)), out=tmp_path / "out")

@@ -48,12 +48,14 @@ def test_the_files_count_each_type(run):
     assert "raise drones.heavy.count." in (run.folder / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_stored_plan_is_flown_with_other_keys_for_a_type_or_for_all(run):
     flights = uavplan.fly(run, overrides={"drones.heavy.count": 0, "drone.reserve": 0.5}).flights
     assert {each.type.name for each in flights.sorties} == {"small"}
     assert max(each.energy_wh for each in flights.sorties) <= 550 / 2
 
 
+@pytest.mark.slow
 def test_a_continued_plan_loses_one_types_drone_and_keeps_the_others(run, folder):
     second = uavplan.run(
         uavplan.load_scenario(folder, KEYS | {"fleet.lost": "heavy-D01"}), start=LATER, continues=run
@@ -100,6 +102,7 @@ def test_each_type_has_its_own_price_and_wears_its_own_batteries(folder):
 
 
 @pytest.mark.parametrize("types", [(HEAVY,), (SMALL, HEAVY)])
+@pytest.mark.slow
 def test_compare_varies_one_types_count(tmp_path, types):
     noon = np.where(np.arange(24) == 12, 200, 20)
     scenario = uavplan.load_scenario(

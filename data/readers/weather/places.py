@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import numpy as np
-import pyproj
 import shapely
 
 from data.model.area import Area
@@ -44,6 +43,8 @@ def places_used(positions: list[Position], area: Area, path: Path) -> tuple[list
 
 def _distance_km(position: Position, area: Area) -> float:
     """To the nearest point of the area. Far away the plane no longer holds, and a corner stands in."""
+    import pyproj
+
     corners = area.projection.from_metres(shapely.get_coordinates(area.hull))
     globe = pyproj.Geod(ellps="WGS84")
     metres = min(globe.inv(*position, *corner)[2] for corner in corners.tolist())

@@ -17,6 +17,7 @@ def run(folder, scheduler=None):
     return uavplan.run(uavplan.load_scenario(folder, keys))
 
 
+@pytest.mark.slow
 def test_two_workers_give_the_same_plan_even_if_one_is_killed(folder, tmp_path):
     mark = tmp_path / "killed"
 

@@ -94,6 +94,7 @@ def test_outside_serve_an_unknown_site_is_refused_with_its_file_and_line(city, t
 
 @pytest.mark.parametrize("demand", ["regions", "sites"])
 @pytest.mark.parametrize("listed_first", [False, True])
+@pytest.mark.slow
 def test_a_new_site_is_planned_for_before_the_model_knows_it(city, demand, listed_first):
     city.keys["plan.demand"] = demand
     (city.folder / "sites.csv").write_text(SITES + NEW_SITE * listed_first)

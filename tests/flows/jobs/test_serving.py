@@ -89,6 +89,7 @@ def test_a_plan_continues_the_last_which_is_scored_on_the_traffic_that_came(serv
     )
 
 
+@pytest.mark.slow
 def test_the_same_traffic_trains_no_second_model_and_going_back_holds(service):
     cycle(service)
     arrive(service, TABLE[:-24])
@@ -108,6 +109,7 @@ def test_runs_are_pruned_only_when_asked(service):
 
 
 @pytest.mark.parametrize("call", ["fsync", "replace", "symlink"])
+@pytest.mark.slow
 def test_a_full_disk_keeps_the_last_plan_and_the_next_run_works(service, monkeypatch, call):
     before = snapshot(cycle(service).folder)
 

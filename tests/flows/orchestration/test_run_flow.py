@@ -1,6 +1,8 @@
 import json
 import subprocess
 
+import pytest
+
 from tests.commands import snapshot, uavplan
 from tests.flows.orchestration.served import Served, command, environment, eventually
 from tests.scenarios import daily_traffic, write_scenario
@@ -20,6 +22,7 @@ def test_a_flow_run_writes_what_a_direct_run_does(tmp_path):
     assert json.loads(first["summary.json"])["methods"] == json.loads(second["summary.json"])["methods"]
 
 
+@pytest.mark.slow
 def test_the_schedule_plans_again_and_old_traffic_fails_with_its_cure(tmp_path):
     scenario = write_scenario(tmp_path / "city", traffic=daily_traffic({"west": 150, "east": 250}))
     keys = ("--set", "serve.cron=* * * * * */20", "--set", "serve.settle_s=0")

@@ -6,6 +6,7 @@ import subprocess
 import httpx
 import pandas as pd
 import psutil
+import pytest
 
 from flows.store.home import Home
 from flows.store.outbox import Alert
@@ -23,6 +24,7 @@ KEYS = (
 OPTIONS = [part for key in KEYS for part in ("--set", key)]
 
 
+@pytest.mark.slow
 def test_a_home_from_its_first_start_through_two_kills_to_a_clean_stop(tmp_path):
     scenario, home, hook = write_scenario(tmp_path / "city"), tmp_path / "home", Listener()
     options = [*OPTIONS, "--set", f"serve.notify={hook.url}"]

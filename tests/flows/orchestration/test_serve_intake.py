@@ -1,6 +1,7 @@
 """A new site and unreadable values, against a real server: two retrainings, and the plans that follow."""
 
 import pandas as pd
+import pytest
 
 from flows.store.home import Home
 from tests.flows.orchestration.served import Served, eventually
@@ -15,6 +16,7 @@ KEYS = (
 )  # fmt: skip
 
 
+@pytest.mark.slow
 def test_plans_go_on_through_a_new_site_and_unreadable_values_until_both_are_mended(tmp_path):
     scenario, home = write_scenario(tmp_path / "city"), Home(tmp_path / "home")
     (scenario / "sites.csv").write_text(SITES)

@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import pandas as pd
+import pytest
 import shapely
 
 from tests.flows.orchestration.served import Served, eventually
@@ -19,6 +20,7 @@ KEYS = (
 WELL, RED = "All is well", "Something needs a look"
 
 
+@pytest.mark.slow
 def test_the_verdict_follows_the_plan_and_the_files(tmp_path):
     hour = pd.Timestamp.now("UTC").floor("h")
     table = daily_traffic({"west": 30, "east": 50}, days=3, start=hour - pd.Timedelta(days=3))

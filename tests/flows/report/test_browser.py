@@ -17,6 +17,7 @@ def scenario(folder, days=16, peak=400, **keys):
     return uavplan.load_scenario(write_scenario(folder / "city", REGIONS, traffic=traffic), keys)
 
 
+@pytest.mark.slow
 def test_the_slider_moves_the_stations_and_names_stay_text(opened, tmp_path):
     result = uavplan.run(scenario(tmp_path), out=tmp_path / "out")
     page, totals = opened(result), result.counts.groupby("timestamp")["best"].sum().tolist()
@@ -35,6 +36,7 @@ def test_the_slider_moves_the_stations_and_names_stay_text(opened, tmp_path):
     assert page.is_visible("#limits-bind") and not page.is_visible("#unserved")
 
 
+@pytest.mark.slow
 def test_a_shortfall_is_shown(opened, tmp_path):
     result = uavplan.run(scenario(tmp_path, fleet={"max_stations": 3}), out=tmp_path / "out")
     page = opened(result)
@@ -44,6 +46,7 @@ def test_a_shortfall_is_shown(opened, tmp_path):
     assert page.locator(".footprint").count() == len(result.scenario.area.regions)
 
 
+@pytest.mark.slow
 def test_held_out_days_that_needed_no_drone_show_no_rise_and_no_chart_of_margins(opened, tmp_path):
     keys = {"ground": {"capacity_users": 10_000}, "plan": {"horizon": "1h"}, "forecast": {"holdout_days": 2}}
     page = opened(uavplan.run(scenario(tmp_path, **keys), out=tmp_path / "out"))
@@ -53,6 +56,7 @@ def test_held_out_days_that_needed_no_drone_show_no_rise_and_no_chart_of_margins
 
 
 @pytest.mark.parametrize("peak", [0, 400])
+@pytest.mark.slow
 def test_one_day_of_history_gives_a_report_with_a_warning(opened, tmp_path, peak):
     result = uavplan.run(scenario(tmp_path, days=1, peak=peak), out=tmp_path / "out")
     assert opened(result).is_visible("#warnings")

@@ -3,6 +3,8 @@
 import math
 import re
 
+import pytest
+
 import uavplan
 from tests.flows.report.two_masts import BUSY, OUTAGE, START, two_masts
 from tests.scenarios import daily_traffic, make_scenario
@@ -60,6 +62,7 @@ def test_a_shortfall_shows_its_cause_and_its_footprint(opened, tmp_path):
     page.wait_for_function("() => document.documentElement.scrollWidth <= 390")
 
 
+@pytest.mark.slow
 def test_a_plan_by_regions_has_the_same_map_with_a_footprint_for_each_region(opened, tmp_path):
     keys = {
         "plan": {"demand": "regions", "horizon": "2h"},

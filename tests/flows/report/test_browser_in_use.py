@@ -66,6 +66,7 @@ def rows(page, table):
 
 @on_a_phone
 @each_kind
+@pytest.mark.slow
 def test_nothing_is_off_the_edge_of_a_phone(opened, plans, kind):
     page = opened(plans[kind])
     page.eval_on_selector_all("details", "all => all.forEach(each => each.open = true)")
@@ -79,6 +80,7 @@ def test_nothing_is_off_the_edge_of_a_phone(opened, plans, kind):
 
 @on_a_phone
 @each_kind
+@pytest.mark.slow
 def test_taps_leave_a_chart_as_it_is(opened, plans, kind):
     page = opened(plans[kind])
     chart = page.locator("#drone-chart")
@@ -106,6 +108,7 @@ def test_the_answer_is_on_the_first_screen_and_the_rest_is_shut_even_on_paper(op
     assert shut <= 3 and len(re.findall(rb"/Type /Page\b", page.pdf())) > shut
 
 
+@pytest.mark.slow
 def test_a_link_opens_its_section_and_charts_fit_the_width_at_which_they_open(opened, plans):
     page = opened(plans["short"], folded=True)
     fits = "id => byId(id).querySelector('svg')?.getAttribute('width') == byId(id).clientWidth"
@@ -127,6 +130,7 @@ def test_a_link_opens_its_section_and_charts_fit_the_width_at_which_they_open(op
 
 
 @each_kind
+@pytest.mark.slow
 def test_a_drones_next_flight_is_found_by_keyboard_and_printed(opened, plans, kind):
     result = plans[kind]
     page, sorties = opened(result), result.sorties
@@ -149,6 +153,7 @@ def test_a_drones_next_flight_is_found_by_keyboard_and_printed(opened, plans, ki
     assert drone in page.inner_text("#flights-count") and not page.is_visible("#flights-drone")
 
 
+@pytest.mark.slow
 def test_stations_hills_and_trucks_are_placed_on_earth(opened, plans):
     result = plans["sites"]
     page, stations = opened(result), result.placements.drop_duplicates("station").sort_values("station")
@@ -164,6 +169,7 @@ def test_stations_hills_and_trucks_are_placed_on_earth(opened, plans):
     assert "° N" in page.text_content("#map-drawing")
 
 
+@pytest.mark.slow
 def test_a_table_of_links_is_one_tab_stop(opened, plans):
     page = opened(plans["sites"])
     page.focus(".table:has(#flights)")
@@ -202,6 +208,7 @@ def test_a_bad_address_of_tiles_is_refused(address):
         uavplan.load_scenario("town", {"report.tiles_url": address})
 
 
+@pytest.mark.slow
 def test_a_small_fleet_has_no_false_rival_and_leads_with_what_is_flown(opened, plans):
     result = plans["short"]
     page, summary = opened(result), result.summary
@@ -217,6 +224,7 @@ def test_a_small_fleet_has_no_false_rival_and_leads_with_what_is_flown(opened, p
     assert f"{worst['start']:%H:%M}" <= page.inner_text("#map-time")[-5:] < f"{worst['end']:%H:%M}"
 
 
+@pytest.mark.slow
 def test_charts_keep_their_zoom_their_band_and_their_labels_apart(opened, plans):
     page = opened(plans["short"])
     chart, shown = page.locator("#forecast-chart"), "chart => chart.layout.xaxis.range"
@@ -246,6 +254,7 @@ def test_charts_keep_their_zoom_their_band_and_their_labels_apart(opened, plans)
             assert abs(one["x"] - other["x"]) > one["width"] or abs(one["y"] - other["y"]) > one["height"]
 
 
+@pytest.mark.slow
 def test_the_map_pans_by_keyboard_and_its_tip_follows_the_time(opened, tmp_path):
     scenario = uavplan.load_scenario(
         two_masts(tmp_path / "city", outages=[OUTAGE]), {"plan.demand": "regions"}
@@ -278,6 +287,7 @@ def test_buildings_are_drawn_where_they_stand(opened, tmp_path):
     assert corner == pytest.approx([200, 650], abs=5)
 
 
+@pytest.mark.slow
 def test_trucks_alone_are_the_headline(opened, tmp_path):
     keys = {"fleet.drones": 0, "plan.horizon": "1h", "ground.capacity_users": 10}
     scenario = uavplan.load_scenario("storm", keys)

@@ -39,6 +39,7 @@ def on_screen(page):
 
 @pytest.mark.parametrize("opened", [{"has_touch": True}], indirect=True)
 @pytest.mark.parametrize("touch", [False, True])
+@pytest.mark.slow
 def test_a_truck_is_dragged(opened, result, touch):
     page, truck = opened(result), result.placements.query("kind == 'tethered'").iloc[0]
     page.fill("#map-slider", "0")

@@ -109,6 +109,7 @@ def test_compare_shows_what_a_spare_carrier_is_worth(tmp_path):
     assert spare["unserved_share"] < 0.05 and spare["unserved_share"] < shared["unserved_share"]
 
 
+@pytest.mark.slow
 def test_the_page_shows_the_signal_and_each_stations_radio(opened, tmp_path):
     scenario = on_channels(tmp_path / "city", **{"plan.horizon": "2h", "channels.B7.drones": True})
     result = uavplan.plan(scenario, start=f"{START} 09:00", out=tmp_path / "out", report=True)

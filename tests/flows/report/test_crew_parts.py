@@ -140,6 +140,7 @@ def test_a_pilot_sees_one_part_and_the_next_launch(first, browser):
     page.close()
 
 
+@pytest.mark.slow
 def test_among_hills_the_sheet_has_the_missions_height_and_pasted_pins_are_held(opened, tmp_path):
     keys = {"plan.horizon": "1h", "plan.compare": [], "forecast.price_error": False}
     result = uavplan.run(uavplan.load_scenario("storm", keys), start="2024-01-28 10:00", out=tmp_path / "out")

@@ -13,6 +13,7 @@ def flown(folder, keys, **options):
     return uavplan.fly(planned(folder, keys, traffic=TRAFFIC, hours=3), **options)
 
 
+@pytest.mark.slow
 def test_full_service_takes_what_the_advice_says(tmp_path):
     keys = {"fleet.drones": 2, "fleet.batteries": 5, "depots.1.chargers": 1, "crew.pilots": 2}
     flown(tmp_path / "cut", keys, out=tmp_path / "out")
@@ -40,6 +41,7 @@ def test_full_service_takes_what_the_advice_says(tmp_path):
         ({"fleet.drones": 5, "crew.pilots": 1}, "crew.pilots", "pilot"),
     ],
 )
+@pytest.mark.slow
 def test_the_best_purchase_gains_about_what_is_said(tmp_path, keys, key, word):
     before, after = flown(tmp_path / "a", keys), flown(tmp_path / "b", keys | {key: keys[key] + 1})
     gained = before.summary["unserved_user_hours"] - after.summary["unserved_user_hours"]
@@ -52,6 +54,7 @@ def test_no_single_purchase_helps_where_two_limits_bind(tmp_path):
     assert "No single drone" in uncut_fleet(flown(tmp_path, keys))
 
 
+@pytest.mark.slow
 def test_one_drone_serves_as_many_whatever_the_slot(tmp_path):
     short, *longer = (
         flown(tmp_path / slot, {"fleet.drones": 1, "plan.slot": slot}).summary["unserved_user_hours"]

@@ -119,6 +119,7 @@ CASES = [
 
 
 @pytest.mark.parametrize(("limits", "share"), CASES, ids=[str(limits) for limits, _ in CASES])
+@pytest.mark.slow
 def test_the_fitting_is_near_the_optimum_and_under_the_bound(tmp_path, limits, share):
     flown, bound = flown_station_minutes(tmp_path, **limits), most_station_minutes(**limits)
     optimum = most_on_slots(**limits)

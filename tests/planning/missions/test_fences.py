@@ -99,6 +99,7 @@ def test_a_zone_that_the_track_enters_is_left_out():
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.slow
 def test_random_zones_round_random_tracks(seed):
     random = np.random.default_rng(seed)
     flight = sortie(*random.uniform(-700, 700, (random.integers(2, 6), 2)))
@@ -113,6 +114,7 @@ def test_random_zones_round_random_tracks(seed):
     assert len(zones) > 2 or not left_out
 
 
+@pytest.mark.slow
 def test_a_large_plan_is_quick():
     random = np.random.default_rng(0)
     zones = [Zone(str(n), disc(500 * (n % 6) - 1250, 500 * (n // 6) - 1250, 244)) for n in range(30)]

@@ -150,6 +150,7 @@ def test_the_pilots_fly_the_hours_that_matter_most(tmp_path):
 
 
 @pytest.mark.parametrize("pilots", [4, 3])
+@pytest.mark.slow
 def test_a_continued_plan_knows_who_has_worked(tmp_path, pilots):
     folder = write_network(tmp_path / "net", traffic=hourly(SITES, hours=48, M4A=180))
     keys = {"plan.horizon": "2h", "plan.slot": "10min", "forecast.holdout_days": 0, "crew.shift_h": 2}
@@ -182,6 +183,7 @@ def test_a_continued_truck_is_down_while_its_only_pilot_rests(tmp_path):
     assert hours_out(2) == [("P1", 1), ("P2", 2)]
 
 
+@pytest.mark.slow
 def test_two_types_and_a_truck_share_the_people(tmp_path):
     keys = TRUCK | {"crew.pilots": 3, "crew.break_after_h": 1, "plan.slot": "20min"}
     types = {"drones": [{"name": "small", "count": 2}, {"name": "heavy", "count": 1}]}

@@ -58,6 +58,7 @@ def test_chargers_take_batteries_in_turn():
         ({"fleet.batteries": 12, "depots.1.chargers": 1}, "chargers"),
     ],
 )
+@pytest.mark.slow
 def test_the_limit_that_binds_is_kept_and_named(tmp_path, keys, limit):
     result = uavplan.fly(planned(tmp_path, keys, traffic=hourly(SITES, hours=3, M0A=200, M5A=200), hours=3))
     sorties = result.flights.sorties

@@ -162,6 +162,7 @@ def test_users_out_of_range_are_a_shortfall_and_the_rest_is_planned(tmp_path):
     assert uavplan.fly(result).summary["flights"]["drones"] == 2
 
 
+@pytest.mark.slow
 def test_a_small_fleet_goes_to_the_near_hole(tmp_path):
     network = two_holes(5500)
     traffic = hourly(network["sites"], hours=4, near=190, far=200)
