@@ -41,7 +41,7 @@ def steadied(margins: Array, mean: Array, features: Features, quantiles: Sequenc
     margins = margins + share * (second - margins)
     if days.count < _FEW_DAYS:
         # The highest of n days is passed once in n + 1, so any rarer quantile lies above it.
-        rarer = (np.array(quantiles) > days.count / (days.count + 1))[:, None, None] & (normal > 0)
+        rarer = (np.array(quantiles) > days.count / (days.count + 1))[:, None, None]
         margins = np.maximum(margins, rarer * (_highest(features) - mean))
     return np.asarray(margins)
 

@@ -34,10 +34,10 @@ def listed(names: Iterable[object], most: int = 5) -> str:
     return ", ".join(quoted[:most]) + rest
 
 
-def suggestion(name: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known name, or else lists some."""
+def suggestion(name: str, known: Iterable[str], lead: str = "Use one of") -> str:
+    """A sentence that offers the nearest known name, or else lists some after `lead`."""
     by_folded = {each.casefold(): each for each in known}
     nearest = get_close_matches(name.casefold(), by_folded, n=1)
     if nearest:
         return f'Did you mean "{by_folded[nearest[0]]}"?'
-    return f"Use one of {listed(by_folded.values(), 12)}."
+    return f"{lead} {listed(by_folded.values(), 12)}."

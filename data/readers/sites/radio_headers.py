@@ -11,6 +11,7 @@ from math import inf, log10
 from data.model.resource_blocks import RESOURCE_BLOCKS
 from data.readers.sites.bands import arfcn_mhz, earfcn_mhz, nr_arfcn_mhz
 from data.readers.sites.headers import letters
+from data.readers.tables.units import FOOT_M
 
 Convert = Callable[[float], float | None]
 
@@ -52,7 +53,7 @@ _POWER = _units(
 _HERTZ = _units(mhz_m=float, ghz=lambda x: x * 1e3, khz=lambda x: x / 1e3, hz=lambda x: x / 1e6)
 _BLOCKS = _units(rb_rbs_prb_prbs_resourceblocks=_blocks_mhz)
 _DEGREES = _units(degrees_degree_deg_grad_度=float)
-_LENGTH = _units(m_metres_meters=float, ft_feet=lambda x: x * 0.3048, cm=lambda x: x / 100)
+_LENGTH = _units(m_metres_meters=float, ft_feet=lambda x: x * FOOT_M, cm=lambda x: x / 100)
 _GAIN = _units(dbi_db=float, dbd=lambda x: x + 2.15)
 _DL, _ANTENNA = "(?:dl|downlink|下行)?", "(?:antenna|antennen?|antena|ant|天线)?"
 _TILT, _PWR = f"{_ANTENNA}(?:down)?tilt(?:angle)?", "(?:power|pwr)"

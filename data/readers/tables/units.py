@@ -11,6 +11,8 @@ UNIT = (
 SYMBOLS = {"mbps": "Mbit/s", "mb": "MB"}
 """What rates and volumes are converted to, by their names for `traffic.unit`."""
 
+FOOT_M = 0.3048
+
 
 def converted(unit: str) -> tuple[str, float]:
     """What it measures ("mbps", "mb", "%", or "" for a count), and its size in that."""

@@ -43,8 +43,7 @@ class MapNames:
         else:
             cause = f"not a region in {keys.regions}"
             cure = "Give the sites' positions in area.sites, pick the regions' names with area.name_field"
-        nearest = suggestion(unknown[0], _sources(self.scenario.area, unknown))
-        nearest = nearest.replace("Use one of", "The map has")
+        nearest = suggestion(unknown[0], _sources(self.scenario.area, unknown), "The map has")
         return (
             f"there is traffic for {listed(unknown)}, which is {cause}. "
             f"{cure}, or list it in traffic.leave_out. {nearest}"

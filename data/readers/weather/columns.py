@@ -11,6 +11,7 @@ from data.model.errors import InputError
 from data.readers.tables.cells import MISSING, Kind, folded
 from data.readers.tables.numbers import NumberStyle, parse_numbers
 from data.readers.tables.table import Column, Table
+from data.readers.tables.units import FOOT_M
 from data.readers.weather.units import DEGREES, SPEEDS, converted, split_unit, units_in
 
 _GUST = r"gust|squall|\b(gst|wpgt)\b|b(ö|oe)e?n?\b|rafale|racha|raffic|rajada|windsto"
@@ -85,7 +86,7 @@ def speaks_of_wind(text: str) -> bool:
 
 
 def levels_m(text: str) -> list[float]:
-    return [max(float(value) * (0.3048 if unit[0] == "f" else 1), 1) for value, unit in _LEVEL.findall(text)]
+    return [max(float(value) * (FOOT_M if unit[0] == "f" else 1), 1) for value, unit in _LEVEL.findall(text)]
 
 
 def is_empty(column: Column) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from data.model.arrays import Array
 from data.model.errors import InputError
+from data.readers.tables.units import FOOT_M
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ SPEEDS = (
     Unit(rf"(?:m|met(?:re|er)s?){_SECOND}|mps"),
     Unit(rf"dm{_SECOND}", 0.1),
     Unit(rf"cm{_SECOND}", 0.01),
-    Unit(rf"(?:ft|feet){_SECOND}|fps", 0.3048),
+    Unit(rf"(?:ft|feet){_SECOND}|fps", FOOT_M),
     _BEAUFORT,
 )
 DEGREES = (

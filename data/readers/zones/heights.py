@@ -8,13 +8,14 @@ import numpy as np
 from data.model.errors import listed
 from data.readers.maps.nested import KeyPath
 from data.readers.tables.cells import folded
+from data.readers.tables.units import FOOT_M
 from data.readers.zones.limit_fields import limit_fields
 from data.readers.zones.other_heights import height_fields, widest_m
 from data.readers.zones.raw import Height, Limits, RawZone, Volume, is_given
 
 METRES_IN = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
-    **dict.fromkeys(("ft", "feet", "foot"), 0.3048),
+    **dict.fromkeys(("ft", "feet", "foot"), FOOT_M),
     "km": 1000.0,
     "nm": 1852.0,
 }

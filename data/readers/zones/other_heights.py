@@ -6,9 +6,9 @@ import numpy as np
 
 from data.readers.maps.nested import KeyPath
 from data.readers.tables.cells import folded, words
+from data.readers.tables.units import FOOT_M
 from data.readers.zones.raw import RawZone
 
-_FOOT_M = 0.3048
 _LIKE_A_HEIGHT = re.compile(
     r"floor|ceiling|(lower|upper)($|lim|val|alt|m$|ft)|(min|max)(alt|height)|alt(itude|min|max|limit)"
     r"|height|vertical(lim|ext)"
@@ -54,17 +54,17 @@ def widest_m(
         feet, metres = (bool(each.search(f"{name} {text}")) for each in (_FEET, _METRES))
         if _UPPER.search(name):
             if amount:
-                high_m = float(amount[1]) * (_FOOT_M if feet else 1)
+                high_m = float(amount[1]) * (FOOT_M if feet else 1)
             elif re.match(r"unl|fl ?\d", text):
                 high_m = np.inf
         elif _LOWER.search(name) and amount:
             low_m = float(amount[1])
             is_metres = metres or (not in_feet and (in_metres or low_m == floor_m))
-            low_m *= 1 if is_metres and not feet else _FOOT_M
+            low_m *= 1 if is_metres and not feet else FOOT_M
         elif _may_reach_the_ground(name, text):
             low_m = 0
         elif _FEET.fullmatch(text) and zone.get("floorm") is not None and not has_amounts:
-            low_m = floor_m * _FOOT_M
+            low_m = floor_m * FOOT_M
         if (floor_m > 0 and low_m < floor_m - 1) or high_m > ceiling_m + 1:
             found[path] = round(low_m, 6), round(high_m, 6)
     return found
